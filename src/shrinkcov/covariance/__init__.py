@@ -1,0 +1,1 @@
+"""Covariance estimators. They know arrays only; `shrinkcov` exports the public names."""

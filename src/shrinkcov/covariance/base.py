@@ -1,0 +1,120 @@
+"""What every covariance estimator shares: checking input, centring, precision and score."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import psutil
+from numpy.typing import ArrayLike
+from scipy.linalg import pinvh
+from sklearn.base import BaseEstimator
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from shrinkcov.arrays import Floats
+from shrinkcov.covariance.matrices import gaussian_log_likelihood, to_correlation
+from shrinkcov.errors import InputError
+
+
+class CovarianceEstimator(BaseEstimator, ABC):
+    """Base class. A subclass stores its parameters in `__init__` and implements `_estimate`.
+
+    Attributes after `fit`: `covariance_`, `location_`, `n_features_in_`, `feature_names_in_` (for
+    a DataFrame), and `correlation_` and `precision_`, which are computed when first asked for.
+    """
+
+    _min_samples: ClassVar[int] = 2
+    _takes_missing: ClassVar[bool] = False
+    _dense_copies: ClassVar[int] = 4  # p x p arrays of float64 alive at the peak of a fit
+
+    @abstractmethod
+    def _estimate(self, centred: Floats) -> Floats:
+        """The symmetric estimate, from centred data in which constant genes are exactly zero."""
+
+    def fit(self, X: ArrayLike, y: object = None) -> Self:
+        """Estimate the covariance of `X`, samples by genes. `y` is ignored."""
+        centred = self._centre(X)
+        require_dense_memory(centred.shape[1], self._dense_copies)
+        self.covariance_ = self._estimate(centred)
+        return self
+
+    @cached_property
+    def correlation_(self) -> Floats:
+        """The estimate scaled to a unit diagonal."""
+        check_is_fitted(self, "covariance_")
+        return to_correlation(self.covariance_)
+
+    @cached_property
+    def precision_(self) -> Floats:
+        """The inverse of the estimate, or its pseudo-inverse if it is singular."""
+        check_is_fitted(self, "covariance_")
+        return pinvh(self.covariance_)
+
+    def score(self, X: ArrayLike, y: object = None) -> float:
+        """Mean Gaussian log-likelihood of the rows of `X`; -inf unless positive definite."""
+        check_is_fitted(self, "covariance_")
+        data = validate_data(self, X, dtype=np.float64, reset=False)
+        return gaussian_log_likelihood(self.covariance_, data - self.location_)
+
+    def _centre(self, X: ArrayLike) -> Floats:
+        """Check `X`, forget any earlier fit, set `location_` and return the centred data."""
+        for name in [name for name in vars(self) if name.endswith("_") and name[0] != "_"]:
+            delattr(self, name)
+        try:
+            data = validate_data(
+                self, X, dtype=np.float64, order="C", ensure_all_finite=False, ensure_min_samples=0
+            )
+        except ValueError as error:
+            raise InputError(f"X must be a table of numbers, samples by genes: {error}") from None
+        if len(data) < self._min_samples:
+            raise InputError(
+                f"{type(self).__name__} needs at least {self._min_samples} samples, "
+                f"but got {len(data)} sample{'' if len(data) == 1 else 's'}."
+            )
+        complete = np.isfinite(data)
+        if complete.all():
+            mean, first = data.mean(axis=0), data[0]
+            constant = (data == first).all(axis=0)
+        else:
+            self._refuse_unusable_cells(data, getattr(X, "index", None))
+            # Signalling NaNs, which R files hold, mislead NumPy's NaN-aware functions.
+            data = np.where(complete, data, np.nan)
+            mean = np.where(complete, data, 0).sum(axis=0) / np.maximum(complete.sum(axis=0), 1)
+            first = data[complete.argmax(axis=0), np.arange(data.shape[1])]
+            constant = (data == first).sum(axis=0) == np.maximum(complete.sum(axis=0), 1)
+        # The mean of equal numbers can be off by round-off, which would pass for variance.
+        self.location_ = np.where(constant, first, mean)
+        return data - self.location_
+
+    def _refuse_unusable_cells(self, data: Floats, index: Any) -> None:
+        bad = np.isinf(data) if self._takes_missing else ~np.isfinite(data)
+        if not bad.any():
+            return
+        row, column = np.argwhere(bad)[0]
+        sample = row if index is None or callable(index) else index[row]
+        gene = getattr(self, "feature_names_in_", range(data.shape[1]))[column]
+        place = f"Gene {str(gene)!r} in sample {str(sample)!r}"
+        if np.isinf(data[row, column]):
+            raise InputError(f"{place} is infinite. If it is the log of zero, add an offset first.")
+        raise InputError(
+            f"{place} is missing (NaN), and {type(self).__name__} needs complete data. "
+            "Use 'corshrink', which takes missing values, or drop the gene."
+        )
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self._takes_missing
+        return tags
+
+
+def require_dense_memory(n_genes: int, copies: int) -> None:
+    """Refuse a dense problem that this machine's memory cannot hold."""
+    needed, present = 8 * copies * n_genes**2, psutil.virtual_memory().total
+    if needed > present:
+        raise InputError(
+            f"A dense estimate for {n_genes:,} genes needs about {needed / 1e9:,.0f} GB of memory, "
+            f"and this machine has {present / 1e9:,.0f} GB. Select fewer genes, or ask for the "
+            "strongest edges alone (`shrinkcov estimate --edges-only`, or a study of kind "
+            "`network`)."
+        )

@@ -1,0 +1,59 @@
+"""Fitting several estimators to one data set without repeating shared work."""
+
+import time
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shrinkcov.arrays import Floats
+from shrinkcov.covariance.registry import EstimatorSpec, make_estimator
+
+
+class Fit(NamedTuple):
+    """An estimate, the fitted estimator behind it, and the CPU time it takes on its own."""
+
+    covariance: Floats
+    estimator: Any  # for MSGCor, the uncorrected MSG
+    seconds: float
+
+
+class Fitter:
+    """Fits estimators to `data` with one seed. An MSG and its corrected form share a fit."""
+
+    def __init__(self, data: Any, random_state: int) -> None:
+        self.data = data
+        self.random_state = random_state
+        self._shared: dict[str, tuple[Fit, list[warnings.WarningMessage]]] = {}
+
+    def fit(self, spec: EstimatorSpec) -> Fit:
+        """The same estimate as `make_estimator(...).fit(data)` gives."""
+        estimator = make_estimator(
+            spec.method, **{"random_state": self.random_state, **spec.params}
+        )
+        params = estimator.get_params(deep=False)
+        if "positive_definite" not in params:
+            return self._timed_fit(estimator)
+        correct = params.pop("positive_definite")
+        with np.printoptions(threshold=2**62, floatmode="unique"):
+            key = f"{type(estimator).__name__}{params!r}"
+        if key not in self._shared:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                fit = self._timed_fit(estimator.set_params(positive_definite=False))
+            self._shared[key] = fit, caught
+        fit, caught = self._shared[key]
+        for warning in caught:
+            warnings.warn(warning.message, stacklevel=2)
+        if not correct:
+            return fit
+        from shrinkcov.covariance.posdef import floor_eigenvalues
+
+        start = time.process_time()
+        corrected = floor_eigenvalues(fit.covariance)
+        return Fit(corrected, fit.estimator, fit.seconds + time.process_time() - start)
+
+    def _timed_fit(self, estimator: Any) -> Fit:
+        start = time.process_time()
+        estimator.fit(self.data)
+        return Fit(estimator.covariance_, estimator, time.process_time() - start)

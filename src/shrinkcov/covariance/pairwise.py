@@ -1,0 +1,40 @@
+"""The interface of estimators that give each pair of genes a posterior of its own."""
+
+from abc import abstractmethod
+from typing import Literal, NamedTuple, Self
+
+from numpy.typing import ArrayLike
+
+from shrinkcov.arrays import Floats, Ints
+from shrinkcov.covariance.base import CovarianceEstimator
+
+Scale = Literal["covariance", "correlation"]
+
+
+class EdgePosterior(NamedTuple):
+    """Posterior mean, standard deviation and local false sign rate, one entry per pair."""
+
+    mean: Floats
+    sd: Floats
+    lfsr: Floats
+
+
+class PairwiseEstimator(CovarianceEstimator):
+    """An empirical Bayes estimator that can answer for some pairs without forming the matrix.
+
+    The answers need `fit` or `fit_prior`, and precede any positive-definite repair.
+    """
+
+    @abstractmethod
+    def fit_prior(self, X: ArrayLike) -> Self:
+        """Fit the prior alone, in memory that does not grow with the square of the genes."""
+
+    @abstractmethod
+    def posterior_block(self, rows: slice, columns: slice, scale: Scale = "covariance") -> Floats:
+        """That block of the estimate. Safe to call from several threads."""
+
+    @abstractmethod
+    def edge_posterior(
+        self, rows: Ints, columns: Ints, scale: Scale = "covariance"
+    ) -> EdgePosterior:
+        """The posterior of the pairs `(rows[i], columns[i])` of distinct genes."""

@@ -1,0 +1,1 @@
+"""Downloading, reading and preparing data. Nothing here knows an estimator."""

@@ -1,0 +1,24 @@
+"""The error that users can act on, and help for wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Data, a config or a parameter cannot be used. The message names the cause and the remedy."""
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Quote the first few items and count the rest."""
+    names = [repr(str(item)) for item in items]
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest if names else "none"
+
+
+def suggest(name: object, known: Iterable[str]) -> str:
+    """A sentence that offers the known name closest to `name`, or else all of them."""
+    by_folded = {option.casefold(): option for option in known}
+    close = get_close_matches(str(name).strip().casefold(), by_folded, n=1)
+    if close:
+        return f"Did you mean {by_folded[close[0]]!r}?"
+    return f"Choose from: {listing(by_folded.values(), most=40)}."

@@ -1,0 +1,62 @@
+"""Writing files so that a crash or a full disk leaves nothing that looks complete."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@contextmanager
+def atomic_path(target: Path) -> Iterator[Path]:
+    """Yield a hidden path beside `target` that takes its place once the block succeeds."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
+    try:
+        yield partial
+        partial.replace(target)
+    except OSError as error:
+        if error.errno is not None and error.filename in (None, partial, str(partial)):
+            error.filename = str(target)
+        raise
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def write_text(target: Path, text: str) -> None:
+    """Write UTF-8 text atomically."""
+    with atomic_path(target) as partial:
+        partial.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_table(target: Path, table: "pd.DataFrame", *, index: bool = False) -> None:
+    """Write a tab-separated table atomically. Floats keep every digit; missing cells are empty."""
+    with atomic_path(target) as partial:
+        table.to_csv(partial, sep="\t", index=index, lineterminator="\n", encoding="utf-8")
+
+
+def read_table(source: Path, text: tuple[str, ...] = ()) -> "pd.DataFrame":
+    """Read what `write_table` wrote. The `text` columns stay text, even `NA`, `007` or ``."""
+    import pandas as pd
+
+    return pd.read_csv(
+        source,
+        sep="\t",
+        converters=dict.fromkeys(text, str),
+        keep_default_na=False,
+        na_values={
+            name: [""] for name in pd.read_csv(source, sep="\t", nrows=0) if name not in text
+        },
+        float_precision="round_trip",
+    )
+
+
+def sha256(path: Path) -> str:
+    """The file's SHA-256 checksum in hexadecimal."""
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -1,0 +1,1 @@
+"""The config and the steps of the workflow, free of Snakemake itself."""

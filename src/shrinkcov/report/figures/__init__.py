@@ -1,0 +1,1 @@
+"""Figures: a module per kind of study, each with a `draw` function."""

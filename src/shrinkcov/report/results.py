@@ -1,0 +1,65 @@
+"""Reading one study's folder of results."""
+
+import json
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from shrinkcov.files import read_table
+
+_TEXT = ("setting", "estimator", "metric", "best", "verdict", "status", "message")
+
+
+class StudyResults:
+    """The tables in `results/<study>/`, each read when first asked for."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        description = json.loads((folder / "study.json").read_text(encoding="utf-8"))
+        self.name: str = description["name"]
+        self.options: dict[str, Any] = description["options"]
+        self.labels: dict[str, str] = description["estimators"]
+        self.references: list[str] = description["references"]
+        self.settings: dict[str, dict[str, Any]] = description["settings"]
+        self.metrics: dict[str, dict[str, str]] = description["metrics"]
+
+    @cached_property
+    def losses(self) -> pd.DataFrame:
+        """`setting, estimator, replicate, metric, value`."""
+        return self._read("losses")
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """`setting, estimator, metric, n, mean, se, median, q25, q75, failed, warned`."""
+        return self._read("summary")
+
+    @cached_property
+    def comparison(self) -> pd.DataFrame:
+        """Each estimator's paired difference to the best."""
+        return self._read("comparison")
+
+    @cached_property
+    def timings(self) -> pd.DataFrame:
+        """`setting, estimator, n, mean_seconds, median_seconds`."""
+        return self._read("timings")
+
+    @cached_property
+    def problems(self) -> pd.DataFrame:
+        """`setting, estimator, replicate, status, message`."""
+        return self._read("problems")
+
+    def with_factors(self, table: pd.DataFrame) -> pd.DataFrame:
+        """`table` with a column for each factor of its settings."""
+        factors = [{"setting": name, **entry["factors"]} for name, entry in self.settings.items()]
+        return table.merge(
+            pd.DataFrame(factors), on="setting", how="left", suffixes=("", "_factor")
+        )
+
+    def detail(self, name: str, text: tuple[str, ...] = ()) -> pd.DataFrame:
+        """One of the study's one-off tables. The `text` columns stay text."""
+        return read_table(self.folder / "details" / f"{name}.tsv", (*_TEXT, *text))
+
+    def _read(self, name: str) -> pd.DataFrame:
+        return read_table(self.folder / f"{name}.tsv", _TEXT)

@@ -1,0 +1,81 @@
+"""One look for all figures: colours by estimator, plain text, PNG and PDF files."""
+
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from shrinkcov.files import atomic_path
+
+# Okabe and Ito's and Paul Tol's colour-blind-safe colours. Related methods get related hues.
+_COLOURS = {
+    "sample": "#777777",
+    "linear": "#0072B2",
+    "oas": "#88CCEE",
+    "qis": "#56B4E9",
+    "nercome": "#332288",
+    "necm": "#44AA99",
+    "adap": "#999933",
+    "corpcor": "#6699CC",
+    "pdsce": "#DDCC77",
+    "glasso": "#117733",
+    "corshrink": "#009E73",
+    "msg": "#E69F00",
+    "msgcor": "#D55E00",
+    "msg_grid": "#CC79A7",
+    "msgcor_grid": "#882255",
+    "stacked": "#000000",
+}
+_SPARE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#999933"]
+_SPARE += ["#882255", "#44AA99", "#AA4499", "#661100", "#117733", "#6699CC", "#CC6677", "#555555"]
+
+MARKERS = "osD^v<>PXph*Hd8+"
+
+_PARAMETERS: dict[Any, Any] = {
+    "text.parse_math": False,  # a gene may be called $x$
+    "axes.formatter.use_mathtext": False,
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    "pdf.fonttype": 42,
+}
+
+
+class Illustration(NamedTuple):
+    """A figure, the stem of its files, and a caption that says how to read it."""
+
+    name: str
+    caption: str
+    figure: Figure
+
+
+def figure_style() -> AbstractContextManager[None]:
+    """The context in which figures are drawn and saved.
+
+    Mathtext is off in it, so logarithmic axes need a plain formatter such as `"{x:g}"`.
+    """
+    return mpl.rc_context(_PARAMETERS)
+
+
+def estimator_colours(names: Iterable[str]) -> dict[str, str]:
+    """A registry estimator always has the same colour; other names get colours left free."""
+    names = list(names)
+    taken = {_COLOURS[name] for name in names if name in _COLOURS}
+    free = [colour for colour in _SPARE if colour not in taken] or _SPARE
+    others = [name for name in names if name not in _COLOURS]
+    return {name: _COLOURS.get(name) or free[others.index(name) % len(free)] for name in names}
+
+
+def save_figure(figure: Figure, stem: Path, dpi: int = 150) -> None:
+    """Write `stem`.png and `stem`.pdf, without time stamps."""
+    with atomic_path(stem.with_name(f"{stem.name}.png")) as partial:
+        figure.savefig(partial, format="png", dpi=dpi)
+    figure.set_layout_engine("none")  # The layout is found; finding it again doubles the time.
+    with atomic_path(stem.with_name(f"{stem.name}.pdf")) as partial:
+        figure.savefig(partial, format="pdf", dpi=dpi, metadata={"CreationDate": None})

@@ -1,0 +1,1 @@
+"""Studies that compare estimators: one module per kind, run by one shared loop."""

@@ -1,0 +1,97 @@
+"""What a kind of study provides to the shared loop in `runner`."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
+from shrinkcov.data.dataset import Dataset
+
+# Scores one estimator on one replicate's data: metric name to value. The key "seconds" is no
+# metric: it replaces the measured time, for fits that share work.
+Trial = Callable[[EstimatorSpec], Mapping[str, float]]
+
+
+@dataclass(frozen=True)
+class Metric:
+    """How to name a metric and which way is good."""
+
+    label: str
+    better: Literal["lower", "higher", "neither"] = "lower"
+
+
+class Study:
+    """One study of the config. The module `studies/<kind>.py` names its subclass `STUDY`.
+
+    `options` have passed `workflow/schemas/studies/<kind>.yaml` and hold its defaults. They lack
+    the number of replicates, the batch size and the keys that only affect presentation, so that
+    these cannot change a number. `datasets` holds those named by the `dataset` option.
+    """
+
+    def __init__(
+        self, name: str, options: Mapping[str, Any], seed: int, datasets: Mapping[str, Dataset]
+    ) -> None:
+        self.name = name
+        self.options = options
+        self.seed = seed
+        self.datasets = datasets
+        self.estimators = [EstimatorSpec.parse(item) for item in options.get("estimators", [])]
+
+    @property
+    def dataset(self) -> Dataset:
+        """The data set of a study that has just one."""
+        (dataset,) = self.datasets.values()
+        return dataset
+
+    def label(self, estimator: str) -> str:
+        """How tables and figures spell an estimator's name."""
+        return estimator_label(estimator)
+
+    def reference_estimators(self) -> list[str]:
+        """Names that are shown but never ranked, such as oracles that know the truth."""
+        return []
+
+    def details(self) -> dict[str, pd.DataFrame]:
+        """Tables that are computed once, stored as `details/<name>.tsv` without their index."""
+        return {}
+
+    def network_data(self) -> dict[str, pd.DataFrame]:
+        """Samples by genes for each group that gets networks."""
+        return {}
+
+
+class RepeatedStudy(Study, ABC):
+    """A study that scores its estimators on repeated splits or simulations."""
+
+    @abstractmethod
+    def settings(self) -> list[str]:
+        """The settings' names in table order. They seed the replicates, so keep them stable."""
+
+    @abstractmethod
+    def metrics(self) -> dict[str, Metric]:
+        """The metrics that a trial returns, the headline one first."""
+
+    @abstractmethod
+    def trial(self, setting: str, rng: np.random.Generator, random_state: int) -> Trial:
+        """Draw one replicate's data from `rng`. Every estimator is seeded with `random_state`."""
+
+    def factors(self, setting: str) -> dict[str, str | float]:
+        """The setting taken apart, for figures: `{"model": "sparse", "p": 100}`."""
+        return {}
+
+    def overlap(self, setting: str) -> float:
+        """Test size over training size if replicates resplit the same samples, else 0."""
+        return 0.0
+
+
+def make_study(
+    name: str, options: Mapping[str, Any], seed: int, datasets: Mapping[str, Dataset]
+) -> Study:
+    """The study that a validated config entry describes."""
+    module = import_module(f"shrinkcov.studies.{options['kind']}")
+    return module.STUDY(name, options, seed, datasets)

@@ -1,0 +1,17 @@
+import os
+from pathlib import Path
+
+import pytest
+
+# Tests run side by side, and stored numbers must not depend on the machine's cores.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+
+
+@pytest.fixture(scope="session")
+def mirror():
+    """The folder of real data sets, which the repository does not hold."""
+    folder = os.environ.get("SHRINKCOV_MIRROR")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("needs the real data sets: set SHRINKCOV_MIRROR to a folder that holds them")
+    return Path(folder).resolve()
