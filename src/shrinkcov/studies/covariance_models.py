@@ -1,0 +1,108 @@
+"""The true covariance matrices of the papers' simulations, and samples drawn from them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from shrinkcov.arrays import Floats
+from shrinkcov.covariance.matrices import to_correlation
+from shrinkcov.errors import InputError, suggest
+
+Generator = np.random.Generator
+
+__all__ = ["draw_samples", "true_covariance"]
+
+
+def _halves(p: int, first: float, second: float) -> Floats:
+    return np.where(np.arange(p) < p // 2, first, second)
+
+
+def _scaled(correlation: Floats, deviations: Floats) -> Floats:
+    return correlation * np.outer(deviations, deviations)
+
+
+def _toeplitz(p: int) -> Floats:
+    lags = np.abs(np.subtract.outer(np.arange(p), np.arange(p)))
+    return np.maximum(1 - lags / 10, 0)
+
+
+def _sparse(p: int) -> Floats:
+    """Model 2 of Cai and Liu: a band among the first half, nothing among the second."""
+    correlation = np.eye(p)
+    correlation[: p // 2, : p // 2] = _toeplitz(p // 2)
+    return correlation
+
+
+def _compound(p: int, strength: float) -> Floats:
+    return np.where(np.eye(p, dtype=bool), 1.0, strength)
+
+
+def _hypercorrelated(p: int) -> Floats:
+    """Correlations of 0.8, 0.4 and 0.2 at deviations of 1 and 2 make every covariance 0.8."""
+    covariance = np.full((p, p), 0.8)
+    np.fill_diagonal(covariance, _halves(p, 1.0, 4.0))
+    return covariance
+
+
+def _rotated(eigenvalues: Floats, rng: Generator) -> Floats:
+    # The signs that would make this Q uniform on the orthogonal matrices cancel in Q L Q'.
+    basis = np.linalg.qr(rng.standard_normal((len(eigenvalues),) * 2)).Q
+    root = basis * np.sqrt(eigenvalues)
+    return root @ root.T
+
+
+def _hub(p: int) -> Floats:
+    block = np.arange(p) // 10
+    return np.where(np.equal.outer(block, block), _compound(p, 0.7), 0.0)
+
+
+def _banded_precision(p: int) -> Floats:
+    """The inverse of the tridiagonal (1, -0.5) matrix is 2 min(j, k) (1 - max(j, k) / (p + 1))."""
+    index = np.arange(1.0, p + 1)
+    inverse = np.minimum.outer(index, index) * (p + 1 - np.maximum.outer(index, index))
+    return to_correlation(inverse)
+
+
+MODELS: dict[str, Callable[[int, Generator], Floats]] = {
+    # Xin and Zhao (2024), section 4.1
+    "sparse": lambda p, rng: _scaled(_sparse(p), _halves(p, 1.0, 1.5)),
+    "hypercorrelated": lambda p, rng: _hypercorrelated(p),
+    "dense_07": lambda p, rng: _scaled(_compound(p, 0.7), _halves(p, 1.0, 1.5)),
+    "dense_09": lambda p, rng: _scaled(_compound(p, 0.9), _halves(p, 1.0, 1.5)),
+    "orthogonal": lambda p, rng: _rotated(rng.uniform(1, 4, p), rng),
+    "spiked": lambda p, rng: _rotated(np.maximum(4.0 - np.arange(p), 1), rng),
+    # Xin and Zhao (2021), section 3.2; their second model is `hypercorrelated`
+    "sparse_2021": lambda p, rng: _scaled(_sparse(p), rng.uniform(1, 1.5, p)),
+    "dense_07_2021": lambda p, rng: _scaled(_compound(p, 0.7), rng.uniform(1, 1.5, p)),
+    "dense_09_2021": lambda p, rng: _scaled(_compound(p, 0.9), rng.uniform(1, 1.5, p)),
+    "orthogonal_2021": lambda p, rng: _rotated(_halves(p, 1.0, 4.0), rng),
+    # Dey and Stephens, section 3.2
+    "hub": lambda p, rng: _hub(p),
+    "toeplitz": lambda p, rng: _toeplitz(p),
+    "banded_precision": lambda p, rng: _banded_precision(p),
+}
+
+# Independent draws with mean 0 and variance 1.
+ERRORS: dict[str, Callable[[Generator, tuple[int, int]], Floats]] = {
+    "normal": lambda rng, shape: rng.standard_normal(shape),
+    "t": lambda rng, shape: rng.standard_t(5, shape) * np.sqrt(3 / 5),
+    "uniform": lambda rng, shape: rng.uniform(-np.sqrt(3), np.sqrt(3), shape),
+    # Size 10 and mean 4, hence variance 4 + 4² / 10.
+    "negative_binomial": lambda rng, shape: (
+        (rng.negative_binomial(10, 10 / 14, shape) - 4) / np.sqrt(5.6)
+    ),
+}
+
+
+def true_covariance(model: str, p: int, rng: Generator) -> Floats:
+    """The p x p matrix of a named model. Its random parameters, if any, come from `rng`."""
+    if model not in MODELS:
+        raise InputError(f"Unknown covariance model {model!r}. {suggest(model, MODELS)}")
+    return MODELS[model](p, rng)
+
+
+def draw_samples(covariance: Floats, n: int, rng: Generator, errors: str = "normal") -> Floats:
+    """`n` rows with mean zero and this covariance: independent errors times its Cholesky factor."""
+    if errors not in ERRORS:
+        raise InputError(f"Unknown distribution of errors {errors!r}. {suggest(errors, ERRORS)}")
+    return ERRORS[errors](rng, (n, len(covariance))) @ np.linalg.cholesky(covariance).T
