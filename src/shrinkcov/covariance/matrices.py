@@ -22,6 +22,22 @@ def to_correlation(covariance: Floats) -> Floats:
     return correlation
 
 
+def to_covariance(correlation: Floats, deviations: Floats) -> Floats:
+    """Scale rows and columns by the genes' standard deviations."""
+    return correlation * np.outer(deviations, deviations)
+
+
+def standardise(centred: Floats) -> tuple[Floats, Floats]:
+    """The data in units of each gene's standard deviation, and those. Constant genes stay zero."""
+    deviations = np.sqrt(np.einsum("ij,ij->j", centred, centred) / (len(centred) - 1))
+    return centred / np.where(deviations > 0, deviations, 1), deviations
+
+
+def soft_threshold(values: Floats, threshold: float | Floats) -> Floats:
+    """Move values toward zero by `threshold`, stopping there."""
+    return values - np.clip(values, -threshold, threshold)
+
+
 def gaussian_log_likelihood(covariance: Floats, residuals: Floats) -> float:
     """Mean log-density of the rows under N(0, covariance); -inf unless it is positive definite."""
     n_genes = len(covariance)

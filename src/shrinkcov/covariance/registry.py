@@ -39,6 +39,9 @@ ESTIMATORS = {
     "stacked": Entry("Stacked", "stacked", "Stacked"),
 }
 
+# The estimator with the best measured worst case; see docs/choosing.md.
+RECOMMENDED = "msgcor"
+
 
 def make_estimator(name: str, /, random_state: Any = None, **params: Any) -> Any:
     """Make an unfitted estimator from a registry name or `sklearn.covariance.<Class>`.

@@ -1,0 +1,57 @@
+"""Shrinkage of correlations and of variances, as in the R package corpcor.
+
+Schäfer and Strimmer, "A shrinkage approach to large-scale covariance matrix estimation and
+implications for functional genomics"; Opgen-Rhein and Strimmer, "Accurate ranking of differentially
+expressed genes by a distribution-free shrinkage approach".
+"""
+
+import numpy as np
+
+from shrinkcov.arrays import Floats
+from shrinkcov.covariance.base import CovarianceEstimator
+from shrinkcov.covariance.matrices import sample_covariance, standardise, to_covariance
+
+
+def shrink_correlations(centred: Floats) -> tuple[Floats, float]:
+    """Correlations moved toward zero, and the intensity."""
+    n = len(centred)
+    scores, _ = standardise(centred)
+    correlation = sample_covariance(scores)
+    np.fill_diagonal(correlation, 0)
+    signal = np.vdot(correlation, correlation)
+    squares = scores**2
+    squared_products = (squares.sum(axis=1) ** 2).sum() - np.vdot(squares, squares)
+    noise = n / (n - 1) ** 3 * squared_products - signal / (n - 1)
+    intensity = _intensity(noise, signal)
+    correlation *= 1 - intensity
+    np.fill_diagonal(correlation, 1)
+    return correlation, intensity
+
+
+def shrink_variances(centred: Floats) -> tuple[Floats, float]:
+    """Variances moved toward their median, and the intensity."""
+    n = len(centred)
+    squares = centred**2
+    variances = squares.sum(axis=0) / (n - 1)
+    median = np.median(variances)
+    noise = n**2 / (n - 1) ** 3 * squares.var(axis=0).sum()
+    intensity = _intensity(noise, ((variances - median) ** 2).sum())
+    return intensity * median + (1 - intensity) * variances, intensity
+
+
+def _intensity(noise: float, signal: float) -> float:
+    return float(np.clip(noise / signal, 0, 1)) if signal > 0 else 1.0
+
+
+class Corpcor(CovarianceEstimator):
+    """Schäfer and Strimmer's estimate: correlations toward zero, variances toward their median.
+
+    After `fit`, `shrinkage_` and `variance_shrinkage_` are the two intensities.
+    """
+
+    _min_samples = 3
+
+    def _estimate(self, centred: Floats) -> Floats:
+        correlation, self.shrinkage_ = shrink_correlations(centred)
+        variances, self.variance_shrinkage_ = shrink_variances(centred)
+        return to_covariance(correlation, np.sqrt(variances))

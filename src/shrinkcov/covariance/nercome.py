@@ -1,0 +1,102 @@
+"""Lam, "Nonparametric eigenvalue-regularized precision or covariance matrix estimator"."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shrinkcov.arrays import Floats, Ints
+from shrinkcov.covariance.base import CovarianceEstimator
+from shrinkcov.covariance.parameters import random_generator, require_count
+from shrinkcov.covariance.spectrum import from_spectrum, principal_axes
+from shrinkcov.errors import InputError
+
+
+class _Average(NamedTuple):
+    """The mean estimate for one split size, in the coordinates of the space the samples span."""
+
+    within: Floats
+    elsewhere: float  # the eigenvalue outside that space
+    criterion: float
+
+
+def candidate_splits(n: int) -> list[int]:
+    """Lam's seven sizes for the first part, leaving at least one sample on either side."""
+    root = np.sqrt(n)
+    sizes = [2 * root, 0.2 * n, 0.4 * n, 0.6 * n, 0.8 * n, n - 2.5 * root, n - 1.5 * root]
+    return sorted({min(max(round(size), 1), n - 1) for size in sizes})
+
+
+def nercome(centred: Floats, permutations: Ints, splits: Sequence[int]) -> tuple[Floats, int]:
+    """The estimate averaged over the rows of `permutations`, and the best of `splits`."""
+    p = centred.shape[1]
+    _, basis = principal_axes(centred)
+    if basis.size == 0:
+        return np.zeros((p, p)), splits[0]
+    # Every part of the data lies in the span of the samples, so the work need not grow with p.
+    scores = centred @ basis
+    averages = {split: _average(scores, permutations, split, p) for split in splits}
+    split = min(splits, key=lambda size: averages[size].criterion)
+    eigenvalues, rotation = np.linalg.eigh(averages[split].within)
+    return from_spectrum(basis @ rotation, eigenvalues, averages[split].elsewhere), split
+
+
+def _average(scores: Floats, permutations: Ints, split: int, p: int) -> _Average:
+    rank = scores.shape[1]
+    within, elsewhere = np.zeros((rank, rank)), 0.0
+    for order in permutations:
+        axes, held_out = _axes(scores[order[:split]]), scores[order[split:]]
+        projected = held_out @ axes
+        variances = np.einsum("ij,ij->j", projected, projected) / len(held_out)
+        # The first part's null space has no preferred basis, so it gets one common eigenvalue.
+        common = 0.0
+        if len(variances) < p:
+            residual = held_out - projected @ axes.T
+            common = np.vdot(residual, residual) / len(held_out) / (p - len(variances))
+        within += (axes * (variances - common)) @ axes.T
+        elsewhere += common
+    elsewhere /= len(permutations)
+    within = within / len(permutations) + elsewhere * np.eye(rank)
+    second_parts = permutations[:, split:]
+    share = np.bincount(second_parts.ravel(), minlength=len(scores)) / second_parts.size
+    difference = within - (scores.T * share) @ scores
+    criterion = np.vdot(difference, difference) + (p - rank) * elsewhere**2
+    return _Average(within, elsewhere, float(criterion))
+
+
+def _axes(rows: Floats) -> Floats:
+    """Eigenvectors of `rows.T @ rows` with a positive eigenvalue, from the smaller Gram matrix."""
+    wide = len(rows) < rows.shape[1]
+    eigenvalues, vectors = np.linalg.eigh(rows @ rows.T if wide else rows.T @ rows)
+    null = np.count_nonzero(eigenvalues <= 1e-14 * eigenvalues[-1])
+    if wide:
+        return rows.T @ (vectors[:, null:] / np.sqrt(eigenvalues[null:]))
+    return vectors[:, null:]
+
+
+class NERCOME(CovarianceEstimator):
+    """Eigenvectors from one part of the samples and eigenvalues from the rest, averaged.
+
+    `split` is the size of the first part, chosen from the data when absent; `split_` is the one
+    used. `n_permutations` random orders of the samples are averaged.
+    """
+
+    _min_samples = 3
+
+    def __init__(
+        self, *, split: int | None = None, n_permutations: int = 50, random_state: Any = None
+    ) -> None:
+        self.split = split
+        self.n_permutations = n_permutations
+        self.random_state = random_state
+
+    def _estimate(self, centred: Floats) -> Floats:
+        n = len(centred)
+        splits = candidate_splits(n) if self.split is None else [require_count("split", self.split)]
+        if splits[-1] >= n:
+            raise InputError(f"`split` must be below the {n} samples, but is {self.split}.")
+        rng = random_generator(self.random_state)
+        count = require_count("n_permutations", self.n_permutations)
+        permutations = np.array([rng.permutation(n) for _ in range(count)])
+        covariance, self.split_ = nercome(centred, permutations, splits)
+        return covariance

@@ -1,0 +1,36 @@
+"""The sample's principal axes, for estimators that keep them and change the eigenvalues."""
+
+import numpy as np
+from scipy.linalg import LinAlgError, svd
+
+from shrinkcov.arrays import Floats
+
+
+def principal_axes(centred: Floats) -> tuple[Floats, Floats]:
+    """The positive eigenvalues of `centred.T @ centred`, descending, and their axes as columns.
+
+    A thin SVD costs n²p where genes outnumber samples, against p³ for an eigendecomposition.
+    """
+    try:
+        axes, singular, _ = svd(centred.T, full_matrices=False, check_finite=False)
+    except LinAlgError:  # the fast driver fails to converge on rare inputs
+        axes, singular, _ = svd(centred.T, full_matrices=False, lapack_driver="gesvd")
+    # Centring costs one dimension, and leaves round-off there in proportion to the means.
+    # The wide margin serves dependent genes, for the same reason.
+    rank = min(np.count_nonzero(singular > 1e-10 * singular[0]), len(centred) - 1)
+    return singular[:rank] ** 2, axes[:, :rank]
+
+
+def from_spectrum(axes: Floats, eigenvalues: Floats, elsewhere: float = 0) -> Floats:
+    """The matrix with `eigenvalues` along `axes`, and `elsewhere` in every other direction."""
+    if axes.shape[0] == axes.shape[1]:
+        elsewhere = 0
+    excess = eigenvalues - elsewhere
+    # NumPy computes a product of the form A @ A.T in half the time, and exactly symmetric.
+    above = axes[:, excess > 0] * np.sqrt(excess[excess > 0])
+    matrix = above @ above.T
+    if (excess < 0).any():
+        below = axes[:, excess < 0] * np.sqrt(-excess[excess < 0])
+        matrix -= below @ below.T
+    matrix.flat[:: len(matrix) + 1] += elsewhere
+    return matrix
