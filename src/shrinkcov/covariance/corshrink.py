@@ -1,0 +1,171 @@
+"""CorShrink: empirical Bayes shrinkage of each correlation, with missing values allowed.
+
+Dey and Stephens, "CorShrink: Empirical Bayes shrinkage estimation of correlations, with
+applications".
+"""
+
+from functools import cached_property
+from typing import Self, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.utils.validation import check_is_fitted
+
+from shrinkcov.arrays import Floats, Ints
+from shrinkcov.covariance.corshrink_pairs import PairwiseCorrelations
+from shrinkcov.covariance.corshrink_priors import MATRIX_PENALTY, check_prior, estimate_prior
+from shrinkcov.covariance.corshrink_scores import ScoreGrid, Scores, fisher_z, standard_error
+from shrinkcov.covariance.nearest_correlation import nearest_correlation
+from shrinkcov.covariance.pairwise import EdgePosterior, PairwiseEstimator, Scale
+from shrinkcov.covariance.threads import thread_map
+from shrinkcov.errors import InputError, suggest
+
+_TILE = 256
+
+
+class CorShrink(PairwiseEstimator):
+    """Shrinks each correlation under a prior learnt from all pairs. NaN marks a missing value.
+
+    The covariance is the shrunk correlation times the sample standard deviations.
+
+    Parameters
+    ----------
+    prior : the family: `normal`, `halfuniform`, `uniform`, `plusuniform`, `minusuniform` or
+        `nonparametric`.
+    mode : the correlation to shrink toward, or `"estimate"`.
+    correlation : `pearson` or `spearman`.
+    repair : whether to end with the nearest positive-definite correlation matrix.
+    exact : whether to treat every pair on its own, however many there are, rather than in bins.
+
+    Attributes
+    ----------
+    prior_ : the fitted prior on Fisher's z scale, with `weights`, `null_weight`, `mode` and `cdf`.
+    unrepaired_correlation_ : the shrunk correlations before the repair.
+    """
+
+    _min_samples = 3
+    _takes_missing = True
+    _dense_copies = 8
+
+    def __init__(
+        self,
+        prior: str = "normal",
+        *,
+        mode: float | str = 0.0,
+        correlation: str = "pearson",
+        repair: bool = True,
+        exact: bool = False,
+    ) -> None:
+        self.prior = prior
+        self.mode = mode
+        self.correlation = correlation
+        self.repair = repair
+        self.exact = exact
+
+    def fit_prior(self, X: ArrayLike) -> Self:
+        """Fit the prior to all pairs, a tile at a time, without forming the matrix."""
+        self._fit_prior(self._centre(X))
+        return self
+
+    def posterior_block(self, rows: slice, columns: slice, scale: Scale = "covariance") -> Floats:
+        """That block of the estimate before the repair."""
+        self._check_query(scale)
+        genes = np.arange(self.n_features_in_)
+        left, right = genes[rows], genes[columns]
+        block = self._shrink(*self._pairs.block(rows, columns))
+        block[self._constant[rows]] = 0
+        block[:, self._constant[columns]] = 0
+        block[left[:, None] == right] = 1
+        if scale == "covariance":
+            block *= np.outer(self._deviations[rows], self._deviations[columns])
+        return block
+
+    def edge_posterior(
+        self, rows: Ints, columns: Ints, scale: Scale = "covariance"
+    ) -> EdgePosterior:
+        """The posterior of these pairs. `mean` is the posterior mean of z, transformed back."""
+        self._check_query(scale)
+        rows, columns = np.asarray(rows, dtype=int), np.asarray(columns, dtype=int)
+        correlations, sizes = self._pairs.pairs(rows, columns)
+        posterior = self.prior_.posterior(fisher_z(correlations), standard_error(sizes))
+        varies = ~(self._constant[rows] | self._constant[columns])
+        mean, lfsr = varies * self._shrink(correlations, sizes), np.where(varies, posterior.lfsr, 1)
+        if scale == "correlation":
+            return EdgePosterior(mean, varies * posterior.correlation_sd, lfsr)
+        # The standard deviations are estimates too. To first order under normality, the error of
+        # a covariance in their units is that of z plus r times an independent one of variance 1/n.
+        counts = np.minimum(self._pairs.counts[rows], self._pairs.counts[columns])
+        from_units = (mean**2 + posterior.correlation_sd**2) / np.maximum(counts - 1, 1)
+        units = self._deviations[rows] * self._deviations[columns]
+        sd = units * np.sqrt(posterior.z_sd**2 + from_units)
+        return EdgePosterior(units * mean, sd, np.where(units > 0, lfsr, 1))
+
+    @cached_property
+    def unrepaired_correlation_(self) -> Floats:
+        """The shrunk correlations, which need not be positive definite."""
+        check_is_fitted(self, "prior_")
+        return self._shrunk_matrix()
+
+    def _estimate(self, centred: Floats) -> Floats:
+        self._fit_prior(centred)
+        correlation = self._shrunk_matrix()
+        if self.repair:
+            varying = np.ix_(~self._constant, ~self._constant)
+            with thread_map():  # LAPACK's round-off depends on its number of threads.
+                correlation[varying] = nearest_correlation(correlation[varying])
+        self.correlation_ = correlation
+        return correlation * np.outer(self._deviations, self._deviations)
+
+    def _fit_prior(self, centred: Floats) -> None:
+        check_prior(self.prior, self.mode)
+        self._pairs = pairs = PairwiseCorrelations(centred, self.correlation)
+        self._deviations = np.sqrt(np.nansum(centred**2, axis=0) / np.maximum(pairs.counts - 1, 1))
+        # A gene seen once or never is unknown rather than constant: its pairs get the prior mean.
+        self._constant = ~pairs.varies & (pairs.counts > 1)
+        n_samples, n_genes = centred.shape
+        grid = ScoreGrid(2 * pairs.counts.min() - n_samples, max(pairs.counts.max(), 3))
+        binned = not self.exact and n_genes * (n_genes - 1) // 2 > grid.size
+        with thread_map() as mapper:
+            if binned:
+                tallies = mapper(lambda tile: grid.tally(*self._scores(tile)), self._tiles())
+                scores = grid.scores(tallies)
+            else:
+                parts = [np.broadcast_arrays(*self._scores(tile)) for tile in self._tiles()]
+                z, sizes = map(np.concatenate, zip(*parts, strict=True))
+                scores = Scores.exact(z, standard_error(sizes))
+            self.prior_ = estimate_prior(scores, self.prior, self.mode, MATRIX_PENALTY)
+        self._table = (grid, np.tanh(self.prior_.posterior_mean(*grid.nodes()))) if binned else None
+
+    def _tiles(self) -> list[tuple[slice, slice]]:
+        """Square blocks that cover the diagonal and everything above it."""
+        bands = [slice(start, start + _TILE) for start in range(0, self.n_features_in_, _TILE)]
+        return [(rows, columns) for index, rows in enumerate(bands) for columns in bands[index:]]
+
+    def _scores(self, tile: tuple[slice, slice]) -> tuple[Floats, Ints]:
+        """The z-scores and sample sizes of a tile's distinct pairs."""
+        correlations, sizes = self._pairs.block(*tile)
+        above = ~np.tri(len(correlations), dtype=bool) if tile[0] == tile[1] else slice(None)
+        return fisher_z(correlations[above].ravel()), sizes[above].ravel() if sizes.ndim else sizes
+
+    def _shrink(self, correlations: Floats, sizes: Ints) -> Floats:
+        z = fisher_z(correlations)
+        if self._table is not None:
+            grid, shrunk = self._table
+            return grid.interpolate(shrunk, z, sizes)
+        errors = np.broadcast_to(standard_error(sizes), z.shape)
+        return np.tanh(self.prior_.posterior_mean(z.ravel(), errors.ravel())).reshape(z.shape)
+
+    def _shrunk_matrix(self) -> Floats:
+        matrix = np.empty((self.n_features_in_, self.n_features_in_))
+        tiles = self._tiles()
+        with thread_map() as mapper:
+            blocks = mapper(lambda tile: self.posterior_block(*tile, scale="correlation"), tiles)
+            for (rows, columns), block in zip(tiles, blocks, strict=True):
+                matrix[rows, columns] = (block + block.T) / 2 if rows == columns else block
+                matrix[columns, rows] = matrix[rows, columns].T
+        return matrix
+
+    def _check_query(self, scale: str) -> None:
+        check_is_fitted(self, "prior_")
+        if scale not in get_args(Scale):
+            raise InputError(f"Unknown scale {scale!r}. {suggest(scale, get_args(Scale))}")
