@@ -1,13 +1,23 @@
-"""A prepared data set, as studies receive it."""
+"""A prepared data set, as studies receive it, and the files behind it."""
 
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from shrinkcov.files import atomic_path
+
+
+class SourceFile(NamedTuple):
+    """A file that a data set is made from, and where it came from."""
+
+    name: str
+    path: Path
+    sha256: str
+    origin: str
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,23 @@
+"""Gathering the files of a data set."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from shrinkcov.data.cache import Cache, Remote
+from shrinkcov.data.dataset import SourceFile
+from shrinkcov.data.spec import file_entries, local_file, naming
+
+__all__ = ["SourceFile", "fetch_dataset"]
+
+
+def fetch_dataset(
+    name: str, spec: Mapping[str, Any], cache: Path, mirror: Path | None = None
+) -> list[SourceFile]:
+    """Every file that the data set needs, checked, and downloaded into `cache` where necessary."""
+    with naming(name):
+        store = Cache(Path(cache), Path(mirror) if mirror else None)
+        entries = file_entries(spec)
+        files = [local_file(entry) for entry in entries if not isinstance(entry, Mapping)]
+        files += store.fetch_all([Remote(**e) for e in entries if isinstance(e, Mapping)])
+        return list(dict.fromkeys(files))

@@ -1,0 +1,52 @@
+"""A data set's entry in the config: the files that it names, and errors that name it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from shrinkcov.data.dataset import SourceFile
+from shrinkcov.errors import InputError
+from shrinkcov.files import sha256
+
+Spec = Mapping[str, Any]
+Entry = str | Path | Mapping[str, str]
+
+
+def as_list(value: Any) -> list[Any]:
+    """A key's values, whether it holds none, one or several."""
+    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+
+
+def file_entries(spec: Spec) -> list[Entry]:
+    """The local paths and remote files that `spec` names."""
+    if not spec.get("matrix") and not spec.get("geo"):
+        raise InputError("It has no values. Set `matrix` to a table, or `geo` to an accession.")
+    return [entry for key in ("matrix", "samples", "soft") for entry in as_list(spec.get(key))]
+
+
+def local_file(entry: str | Path) -> SourceFile:
+    """Describe one of the user's own files."""
+    path = Path(entry).expanduser()
+    try:
+        return SourceFile(str(entry), path, sha256(path), "local file")
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read: {error.strerror}. Check the path; a relative one starts at "
+            f"{Path.cwd()}."
+        ) from None
+
+
+def path_of(entry: Entry, files: Sequence[SourceFile]) -> Path:
+    """Where an entry's file is now."""
+    name = entry["file"] if isinstance(entry, Mapping) else str(entry)
+    return next((Path(file.path) for file in files if file.name == name), Path(name).expanduser())
+
+
+@contextmanager
+def naming(dataset: str) -> Iterator[None]:
+    """Start the message of an `InputError` with the data set's name."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"Data set {dataset!r}: {error}") from None

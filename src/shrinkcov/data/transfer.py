@@ -1,0 +1,102 @@
+"""Getting a file's bytes from a web server or a package index."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+import zlib
+from pathlib import Path
+
+import requests
+import tenacity
+import urllib3
+
+from shrinkcov.data.integrity import LARGEST_FILE, Unusable
+
+CONNECT_SECONDS = 10.0
+STALL_SECONDS = 60.0
+ATTEMPTS = 4
+BACKOFF_SECONDS = 1.0
+LONGEST_PAUSE = 60.0
+
+
+class Interrupted(Unusable):
+    """A failure that may not happen again."""
+
+    pause = 0.0
+
+
+class NotFound(Unusable):
+    """The server has no such file."""
+
+
+def _pause(state: tenacity.RetryCallState) -> float:
+    asked = getattr(state.outcome and state.outcome.exception(), "pause", 0.0)
+    return min(max(asked, BACKOFF_SECONDS * 2 ** (state.attempt_number - 1)), LONGEST_PAUSE)
+
+
+def retrying() -> tenacity.Retrying:
+    """Repeat a call that is `Interrupted`, a few times and ever more slowly."""
+    return tenacity.Retrying(
+        retry=tenacity.retry_if_exception_type(Interrupted),
+        stop=tenacity.stop_after_attempt(ATTEMPTS),
+        wait=_pause,
+        reraise=True,
+    )
+
+
+def download(url: str, target: Path) -> None:
+    """Write the body at `url` to `target`. The caller checks what arrived."""
+    try:
+        with requests.get(url, stream=True, timeout=(CONNECT_SECONDS, STALL_SECONDS)) as reply:
+            _check_status(reply)
+            with target.open("wb") as stream:
+                for block in reply.iter_content(1 << 16):
+                    stream.write(block)
+                    if stream.tell() > LARGEST_FILE:
+                        raise Unusable(f"it is larger than the limit of {LARGEST_FILE:,} bytes")
+    except requests.RequestException as error:
+        # urllib3 wraps a failure to connect in MaxRetryError; waiting would not help with those.
+        if error.args and isinstance(error.args[0], urllib3.exceptions.MaxRetryError):
+            raise Unusable(f"no connection ({type(error.args[0].reason).__name__})") from error
+        raise Interrupted(f"the transfer stalled or broke off ({type(error).__name__})") from error
+
+
+def _check_status(reply: requests.Response) -> None:
+    message = f"the server answered {reply.status_code} {reply.reason}"
+    if reply.status_code in (408, 429) or reply.status_code >= 500:
+        busy = Interrupted(message)
+        if reply.headers.get("Retry-After", "").isdecimal():
+            busy.pause = float(reply.headers["Retry-After"])
+        raise busy
+    if reply.status_code != 200:
+        raise (NotFound if reply.status_code == 404 else Unusable)(message)
+
+
+def download_wheel(requirement: str, target: Path) -> None:
+    """Fetch one wheel from the user's package index. Nothing of it is installed or run."""
+    with tempfile.TemporaryDirectory() as folder:
+        options = ["--no-deps", "--only-binary=:all:", "--ignore-requires-python", "--no-input"]
+        options += ["--disable-pip-version-check", "--retries=1", f"--timeout={CONNECT_SECONDS}"]
+        command = [sys.executable, "-m", "pip", "download", *options, "-d", folder, requirement]
+        done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+        wheels = list(Path(folder).glob("*.whl"))
+        if done.returncode or not wheels:
+            last_line = done.stderr.strip().rpartition("\n")[2].removeprefix("ERROR: ")
+            raise Unusable(f"pip could not get it ({last_line})")
+        shutil.copyfile(wheels[0], target)
+
+
+def extract_member(wheel: Path, member: str, target: Path) -> None:
+    """Copy one file out of a wheel."""
+    try:
+        with zipfile.ZipFile(wheel) as archive:
+            if archive.getinfo(member).file_size > LARGEST_FILE:
+                raise Unusable(f"{member} is larger than the limit of {LARGEST_FILE:,} bytes")
+            with archive.open(member) as source, target.open("wb") as stream:
+                shutil.copyfileobj(source, stream)
+    except KeyError:
+        raise Unusable(f"it has no member {member}") from None
+    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+        raise Unusable(f"the wheel is damaged ({error})") from error

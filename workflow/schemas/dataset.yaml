@@ -1,0 +1,167 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: A data set, from tables (`matrix`) or from GEO (`geo`).
+type: object
+additionalProperties: false
+properties:
+  description:
+    description: What the data are and whom they belong to, for the report.
+    type: string
+
+  # Where the data are
+  matrix:
+    description: >-
+      The table of values: text, xlsx, h5ad or an R file. With `geo`, a table or RAW.tar downloaded
+      by hand.
+    x-path: true
+    $ref: "#/$defs/file"
+  samples:
+    description: >-
+      The sample sheet, with the sample ids in its first column. Several sheets are joined side by
+      side.
+    x-path: true
+    type: [string, object, array]
+    if: {type: array}
+    then: {minItems: 1, items: {$ref: "#/$defs/file"}}
+    else: {$ref: "#/$defs/file"}
+  geo:
+    description: A GEO accession, such as GSE96870.
+    type: string
+    pattern: "^\\s*[Gg]([Ss][Ee]|[Dd][Ss])[0-9]+\\s*$"
+  geo_url:
+    description: Where GEO's file tree starts. By default https://ftp.ncbi.nlm.nih.gov/geo.
+    type: string
+    pattern: "^https?://"
+  soft:
+    description: The series' family SOFT file or series matrix, downloaded by hand.
+    x-path: true
+    type: string
+  subseries:
+    description: Which sub-series of a super-series to use.
+    type: string
+  platform:
+    description: Which platform's samples to use, such as GPL570.
+    type: string
+  files:
+    description: >-
+      Which of GEO's files hold the values: part of a file name, with `*` for anything, or
+      `sample_tables` or `series_matrix`.
+    type: string
+  value_column:
+    description: The column of a per-sample GEO file that holds the values, by name or number.
+    type: [string, integer]
+  match_by:
+    description: The column of the sample sheet that holds the matrix's sample names.
+    type: string
+
+  # How the tables are laid out
+  values:
+    description: Raw counts are filtered and turned into log-CPM. Expression values (the default) are not.
+    enum: [counts, expression]
+  samples_in:
+    description: Where the matrix has its samples. By default as the sheet's ids show, or else in columns.
+    enum: [rows, columns]
+  table:
+    description: The matrix's worksheet (xlsx), layer (h5ad) or object (R file).
+    type: [string, integer]
+  samples_table:
+    description: The sample sheet's worksheet (xlsx) or object (R file).
+    type: [string, integer]
+  columns:
+    description: Names for the columns of a matrix without a header line.
+    type: array
+    items: {type: [string, integer]}
+  ids:
+    description: >-
+      False when no table has a column of ids. Rows are then numbered, and the sheet must be in the
+      matrix's order.
+    type: boolean
+  annotations:
+    description: Numeric columns of the matrix that hold no measurements, such as a batch number.
+    type: array
+    items: {type: [string, integer]}
+  decimal:
+    description: The decimal mark, for a table that leaves it open.
+    enum: [".", ","]
+  encoding:
+    description: The encoding of text tables that are not Unicode, such as cp1250.
+    type: string
+  missing:
+    description: Whether a missing value is an error (the default) or is kept, for `corshrink`.
+    enum: [error, keep]
+  duplicate_genes:
+    description: What to do with a gene id that appears twice. By default it is an error.
+    enum: [error, sum, mean, first]
+  duplicate_samples:
+    description: What to do with a sample id that appears twice in the matrix. By default it is an error.
+    enum: [error, sum, mean, first]
+
+  # Which samples, in which groups
+  include:
+    description: Keep only the samples that match.
+    $ref: "#/$defs/selector"
+  exclude:
+    description: Drop the samples that match.
+    $ref: "#/$defs/selector"
+  group:
+    description: The column of the sample sheet that holds the groups. With `groups`, the name to give it.
+    type: [string, integer]
+  groups:
+    description: Each group's name and what its samples match. Samples in no group are dropped.
+    type: object
+    minProperties: 1
+    additionalProperties: {$ref: "#/$defs/selector"}
+  expect:
+    description: How many samples a group must have. Any other number stops the run early.
+    type: object
+    additionalProperties: {type: integer, minimum: 1}
+
+  # Normalising
+  filter:
+    description: Which genes of a count table to keep.
+    type: object
+    additionalProperties: false
+    properties:
+      min_cpm:
+        description: The counts per million that a gene must reach. By default 1.
+        type: number
+        minimum: 0
+      min_samples:
+        description: In how many samples it must reach them. By default 3.
+        type: integer
+        minimum: 0
+      nonzero:
+        description: Also require a count above zero in every sample.
+        type: boolean
+  transform:
+    description: Steps for expression values, applied in the order listed here.
+    type: object
+    additionalProperties: false
+    properties:
+      floor: {description: Raise smaller values to this., type: number}
+      ceiling: {description: Lower larger values to this., type: number}
+      min_fold: {description: Keep genes whose maximum exceeds this many times their minimum., type: number}
+      min_range: {description: Keep genes whose maximum exceeds their minimum by more than this., type: number}
+      offset: {description: Add this to every value., type: number}
+      log: {description: Take logarithms to this base., type: number, exclusiveMinimum: 1}
+      scale_samples: {description: Scale each sample to variance one., type: boolean}
+
+$defs:
+  file:
+    description: A local path, or a file to download.
+    type: [string, object]
+    additionalProperties: false
+    required: [file, sha256]
+    properties:
+      file: {description: Its path inside the mirror and the download folder., type: string}
+      sha256: {description: Its checksum., type: string, pattern: "^[0-9a-fA-F]{64}$"}
+      wheel: {description: "A package that holds it, as name==version.", type: string, pattern: "^\\w[\\w.-]*==[\\w.]+$"}
+      member: {description: Its path inside that package's wheel., type: string}
+      url: {description: Its address., type: string, pattern: "^https?://"}
+    dependentRequired: {wheel: [member]}
+  selector:
+    description: >-
+      A pattern to find in any column of the sample sheet, or `{column: pattern}` pairs that must all
+      match, or a list of these of which one must match.
+    type: [string, number, object, array]
+    additionalProperties: {type: [string, number, array], items: {type: [string, number]}}
+    items: {$ref: "#/$defs/selector"}

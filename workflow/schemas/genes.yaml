@@ -1,0 +1,27 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: Which genes a study uses. Without `top`, `bottom` or `names`, all of them.
+type: object
+additionalProperties: false
+properties:
+  rank:
+    description: >-
+      Rank genes by the F or Kruskal-Wallis statistic across the groups, by variance, or keep the
+      order of the table.
+    enum: [f, kruskal, variance, order]
+    default: variance
+  top:
+    description: How many of the highest-ranked genes to take.
+    type: integer
+    minimum: 0
+  bottom:
+    description: How many of the lowest-ranked genes to take.
+    type: integer
+    minimum: 0
+  names:
+    description: Genes to take whatever their rank. Quote ids that look like numbers, such as "007".
+    type: array
+    minItems: 1
+    items: {type: [string, integer]}
+  exclude:
+    description: A regular expression. Genes whose id contains a match, in any letter case, are not ranked.
+    type: string
