@@ -1,0 +1,1 @@
+"""Gene networks from covariance estimates: edges, their confidence, hubs and modules."""

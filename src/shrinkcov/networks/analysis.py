@@ -1,0 +1,168 @@
+"""The network step of a study: every group and estimator, written to one folder."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
+from shrinkcov.files import write_table, write_text
+from shrinkcov.networks.differences import correlation_differences
+from shrinkcov.networks.edges import POSTERIOR, EdgeFinder
+from shrinkcov.networks.estimates import Problem, recording
+from shrinkcov.networks.export import file_names, write_graphml, write_spreadsheet
+from shrinkcov.networks.group import GroupNetworks
+from shrinkcov.networks.options import NetworkOptions
+from shrinkcov.networks.sample import SampleStatistics
+from shrinkcov.networks.search import Pairs
+from shrinkcov.seeds import derive_random_state
+
+FALSE_DISCOVERY_RATE = 0.05
+# With more groups than this, each is compared with the first alone.
+_GROUPS_IN_ALL_PAIRS = 6
+
+_ESTIMATES = ["covariance", "correlation", *POSTERIOR, "stability", "posterior_from"]
+_COLUMNS = {
+    "edges": ["gene_a", "gene_b", "n_methods", "methods", *_ESTIMATES],
+    "genes": ["gene", "module", "degree", "x", "y"],
+    "hubs": ["gene", "module", "degree", "n_methods", "methods"],
+    "modules": ["module", "n_genes", "n_edges", "hub", "genes"],
+    "jaccard": ["estimator_a", "estimator_b", "jaccard"],
+    "problems": list(Problem._fields),
+}
+
+
+def write_networks(
+    groups: Mapping[str, pd.DataFrame],
+    estimators: Sequence[EstimatorSpec],
+    options: Mapping[str, Any],
+    seed: int,
+    folder: Path,
+) -> None:
+    """Write the files of docs/networks.md for `groups`, each samples by the same genes."""
+    parsed = NetworkOptions.parse(options, estimators)
+    stems = file_names((spec.name for spec in estimators), reserved=["consensus"])
+    tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    notes, found, described = [], {}, {}
+    for name, subfolder in file_names(groups).items():
+        finder = EdgeFinder(groups[name], estimators, parsed, derive_random_state(seed, name))
+        group = _find_networks(finder, estimators)
+        problems = pd.DataFrame(list(dict.fromkeys(finder.problems)), columns=_COLUMNS["problems"])
+        tables["problems"].append(problems.assign(group=name))
+        if group is None:
+            notes.append(f"{name}: No estimator could be fitted, so there is no network.")
+            continue
+        notes += [f"{name}: {note}" for note in [group.summary(), *finder.notes]]
+        for kind, table in _group_tables(group).items():
+            tables[kind].append(table.assign(group=name))
+        _export(group, folder / subfolder, stems)
+        found[name] = group.edges
+        described[name] = {
+            "folder": subfolder,
+            "n_samples": len(groups[name]),
+            "n_genes": group.n_genes,
+            "estimators": {key: stems[key] for key in group.networks},
+        }
+    _write_tables(tables, folder)
+    notes += _write_differences(groups, found, folder / "differences.tsv")
+    write_text(folder / "notes.txt", "".join(" ".join(note.split()) + "\n" for note in notes))
+    description = {
+        "format": 1,
+        "rank": parsed.rank,
+        "hub_fraction": parsed.hub_fraction,
+        "false_discovery_rate": FALSE_DISCOVERY_RATE,
+        "labels": {spec.name: estimator_label(spec.name) for spec in estimators},
+        "groups": described,
+    }
+    write_text(folder / "networks.json", json.dumps(description, indent=1) + "\n")
+
+
+def _find_networks(finder: EdgeFinder, estimators: Sequence[EstimatorSpec]) -> GroupNetworks | None:
+    networks = {}
+    # The estimator that describes all edges goes first, so that it is fitted only once.
+    for spec in sorted(estimators, key=lambda spec: spec is not finder.judge_spec):
+        with recording(spec.name, finder.problems):
+            networks[spec.name] = finder.edges(spec, finder.fit(spec))
+    if not networks:
+        return None
+    networks = {spec.name: networks[spec.name] for spec in estimators if spec.name in networks}
+    edges = finder.consensus(networks)
+    return GroupNetworks(networks, edges, finder.sample.n_genes, finder.options)
+
+
+def _group_tables(group: GroupNetworks) -> dict[str, pd.DataFrame]:
+    return {
+        "edges": group.edges,
+        "genes": group.genes.reset_index(),
+        "hubs": group.hubs(),
+        "modules": group.modules(),
+        "jaccard": group.hub_similarity(),
+    }
+
+
+def _export(group: GroupNetworks, folder: Path, stems: Mapping[str, str]) -> None:
+    write_graphml(folder / "consensus.graphml", group.edges, group.genes)
+    for name, edges in group.networks.items():
+        write_table(folder / f"{stems[name]}.tsv", edges)
+        write_graphml(folder / f"{stems[name]}.graphml", edges, group.nodes(name))
+
+
+def _write_tables(tables: Mapping[str, list[pd.DataFrame]], folder: Path) -> None:
+    for kind, columns in _COLUMNS.items():
+        parts = [part for part in tables.get(kind, []) if len(part)]
+        table = (pd.concat(parts) if parts else pd.DataFrame()).reindex(columns=["group", *columns])
+        write_table(folder / f"{kind}.tsv", table)
+        if kind == "edges":
+            write_spreadsheet(folder / "edges.xlsx", table)
+
+
+def _write_differences(
+    groups: Mapping[str, pd.DataFrame], edges: Mapping[str, pd.DataFrame], target: Path
+) -> list[str]:
+    """Write the comparisons of the groups, if there are any, and return a note on each."""
+    notes, tables = [], []
+    for a, b in _comparisons(list(edges)):
+        table = compare_edges(groups[a], groups[b], edges[a], edges[b])
+        tables.append(table.assign(group_a=a, group_b=b))
+        differing = (table["q_value"] <= FALSE_DISCOVERY_RATE).sum()
+        notes.append(
+            f"{a} against {b}: Of the {len(table):,} edges found in either, {differing:,} differ "
+            f"in correlation at a false discovery rate of {FALSE_DISCOVERY_RATE:.0%}; "
+            f"{(table['found_in'] != 'both').sum():,} were found in one group only, which alone "
+            "is no evidence of a difference."
+        )
+    target.unlink(missing_ok=True)
+    if tables:
+        table = pd.concat([part for part in tables if len(part)] or tables)
+        write_table(target, table[["group_a", "group_b", *table.columns[:-2]]])
+    return notes
+
+
+def _comparisons(names: list[str]) -> Iterator[tuple[str, str]]:
+    if len(names) <= _GROUPS_IN_ALL_PAIRS:
+        return combinations(names, 2)
+    return ((names[0], other) for other in names[1:])
+
+
+def compare_edges(
+    values_a: pd.DataFrame, values_b: pd.DataFrame, edges_a: pd.DataFrame, edges_b: pd.DataFrame
+) -> pd.DataFrame:
+    """The edges of either group with the test of their difference, most different first."""
+    genes = values_a.columns[values_a.columns.isin(values_b.columns)]
+    codes = []
+    for edges in (edges_a, edges_b):
+        ends = np.sort([genes.get_indexer(edges[end]) for end in ("gene_a", "gene_b")], axis=0)
+        codes.append(Pairs(*ends[:, ends[0] >= 0]).codes())
+    either = np.union1d(*codes)
+    pairs, in_a, in_b = Pairs.from_codes(either), *(np.isin(either, part) for part in codes)
+    samples = SampleStatistics(values_a[genes]), SampleStatistics(values_b[genes])
+    table = correlation_differences(*samples, pairs)
+    table.insert(0, "gene_a", genes[pairs.rows])
+    table.insert(1, "gene_b", genes[pairs.columns])
+    table.insert(2, "found_in", np.where(in_a & in_b, "both", np.where(in_a, "a", "b")))
+    return table.sort_values(["p_value", "gene_a", "gene_b"], ignore_index=True)

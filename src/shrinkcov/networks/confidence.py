@@ -1,0 +1,68 @@
+"""How far edges can be trusted: false sign rates, and stability under resampling."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from tqdm import trange
+
+from shrinkcov.arrays import Floats
+from shrinkcov.covariance.pairwise import Scale
+from shrinkcov.covariance.registry import EstimatorSpec
+from shrinkcov.networks.estimates import Estimate
+from shrinkcov.networks.sample import SampleStatistics
+from shrinkcov.networks.search import Block, Pairs, strongest_pairs
+from shrinkcov.seeds import derive_random_state, derive_seed
+
+SMALLEST_HALF = 5
+
+
+def within_false_sign_rate(
+    candidates: Pairs, estimate: Estimate, judge: Estimate, rate: float
+) -> Pairs:
+    """The most `candidates` whose mean local false sign rate, by `judge`, is at most `rate`.
+
+    That mean is the expected share of wrong signs (the s-value of Stephens, "False discovery rates:
+    a new deal"). An estimate that judges itself gives up its least certain pairs first; any other
+    its last candidates. The candidates keep their order.
+    """
+    posterior = judge.posterior(candidates, "correlation")
+    opposed = posterior.mean * estimate.entries(candidates, "correlation") <= 0
+    lfsr = np.where(opposed, 1, posterior.lfsr)
+    order = np.argsort(lfsr, kind="stable") if estimate is judge else np.arange(len(lfsr))
+    running_mean = np.cumsum(lfsr[order]) / np.arange(1, len(lfsr) + 1)
+    kept = np.flatnonzero(running_mean <= rate).max(initial=-1) + 1
+    return candidates.take(np.sort(order[:kept]))
+
+
+def half_size(n_samples: int) -> int:
+    """The size of a resample. Halves vary about as much as bootstrap samples, and repeat none."""
+    return max((n_samples + 1) // 2, SMALLEST_HALF)
+
+
+def stability(
+    values: pd.DataFrame,
+    pairs: Pairs,
+    spec: EstimatorSpec | None,
+    *,
+    count: int,
+    scale: Scale,
+    resamples: int,
+    seed: int,
+    progress: bool = False,
+) -> Floats:
+    """The share of random halves of the samples in which each pair is among the `count` strongest.
+
+    `spec` is refitted to each half; without one, the sample statistic ranks the pairs.
+    """
+    found = np.zeros(pairs.size)
+    for resample in trange(resamples, desc="Resampling", delay=2, disable=not progress):
+        rng = np.random.default_rng(derive_seed(seed, "half", resample))
+        half = values.iloc[np.sort(rng.permutation(len(values))[: half_size(len(values))])]
+        sample = SampleStatistics(half)
+        block: Block = partial(sample.block, scale=scale)
+        if spec is not None:
+            state = derive_random_state(seed, "half", resample)
+            block = Estimate.of_prior(half, spec, state).blocks(scale)
+        found += np.isin(pairs.codes(), strongest_pairs(block, sample, count).codes())
+    return found / resamples

@@ -1,0 +1,195 @@
+"""From one group's samples to each estimator's edges, and to the table of all of them."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from shrinkcov.covariance.fitting import Fitter
+from shrinkcov.covariance.pairwise import Scale
+from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
+from shrinkcov.networks.confidence import half_size, stability, within_false_sign_rate
+from shrinkcov.networks.estimates import Estimate, Problem, recording
+from shrinkcov.networks.options import NetworkOptions
+from shrinkcov.networks.sample import SampleStatistics
+from shrinkcov.networks.search import Pairs, strongest_pairs
+
+# Where no number of edges is asked for, a network stops here: more is no use as a table or graph.
+EDGE_LIMIT = 100_000
+# Past this size, refitting to every resample would take many times longer than all else.
+REFIT_GENES = 500
+
+POSTERIOR = ["posterior_mean", "sd", "lfsr"]
+
+
+class EdgeFinder:
+    """Thresholds estimates of `values`, samples by genes, by one rule.
+
+    Edge tables are indexed by `Pairs.codes`. `notes` and `problems` collect what a reader should
+    know about them.
+    """
+
+    def __init__(
+        self,
+        values: pd.DataFrame,
+        estimators: Sequence[EstimatorSpec],
+        options: NetworkOptions,
+        random_state: int,
+        progress: bool = False,
+    ) -> None:
+        self.values = values
+        self.options = options
+        self.random_state = random_state
+        self.progress = progress
+        self.sample = SampleStatistics(values)
+        self.judge_spec = options.confidence_estimator(estimators)
+        self.notes: list[str] = []
+        self.problems: list[Problem] = []
+        self._estimators = estimators
+        self._fitter = Fitter(values, random_state)
+        self._judge: Estimate | None = None
+        self._n_pairs = values.shape[1] * (values.shape[1] - 1) // 2
+
+    def fit(self, spec: EstimatorSpec) -> Estimate:
+        """The estimate, as a matrix unless edges alone are asked for."""
+        if self.options.edges_only:
+            estimate = Estimate.of_prior(self.values, spec, self.random_state)
+        else:
+            estimate = Estimate.of_matrix(self._fitter, spec)
+        if spec is self.judge_spec:
+            self._judge = estimate
+        return estimate
+
+    def edges(self, spec: EstimatorSpec, estimate: Estimate) -> pd.DataFrame:
+        """The estimate's network, strongest edge first, with its own posterior if it has one."""
+        pairs = self._select(spec, estimate)
+        genes = np.array(self.values.columns, dtype=object)
+        table = pd.DataFrame(
+            {
+                "gene_a": genes[pairs.rows],
+                "gene_b": genes[pairs.columns],
+                "covariance": estimate.entries(pairs, "covariance"),
+                "correlation": estimate.entries(pairs, "correlation"),
+            },
+            index=pairs.codes(),
+        )
+        if estimate.has_posterior:
+            table[POSTERIOR] = np.transpose(estimate.posterior(pairs, self.options.rank))
+        return table.sort_values(self.options.rank, key=np.abs, ascending=False, kind="stable")
+
+    def consensus(self, networks: dict[str, pd.DataFrame]) -> pd.DataFrame:
+        """Every edge of `networks`, with who found it, their mean estimate and its confidence."""
+        found = pd.concat(
+            [table.assign(methods=estimator_label(name)) for name, table in networks.items()]
+        )
+        by_pair = found.groupby(level=0, sort=False)
+        table = by_pair[["gene_a", "gene_b"]].first()
+        table["n_methods"] = by_pair.size()
+        table["methods"] = (found["methods"] + ", ").groupby(level=0, sort=False).sum().str[:-2]
+        table[["covariance", "correlation"]] = by_pair[["covariance", "correlation"]].mean()
+        table = table.iloc[np.lexsort((-table[self.options.rank].abs(), -table["n_methods"]))]
+        return self._with_confidence(table, max(map(len, networks.values())))
+
+    @cached_property
+    def judge(self) -> Estimate | None:
+        """The estimate whose posterior describes all edges; none if its fit failed."""
+        if self._judge is None:
+            with recording(self.judge_spec.name, self.problems):
+                self._judge = Estimate.of_prior(self.values, self.judge_spec, self.random_state)
+        return self._judge
+
+    def _select(self, spec: EstimatorSpec, estimate: Estimate) -> Pairs:
+        rate, label = self.options.false_sign_rate, estimator_label(spec.name)
+        scale: Scale = self.options.rank
+        if rate is not None and estimate.has_posterior and self.options.edges is None:
+            scale = "correlation"  # The surest signs belong to the strongest correlations.
+        bar = f"Searching with {label}" if self.progress else None
+        pairs = strongest_pairs(estimate.blocks(scale), self.sample, self._count, bar)
+        if rate is None:
+            return pairs
+        judge = estimate if estimate.has_posterior else self.judge
+        if judge is None:
+            raise RuntimeError(f"a false sign rate needs {self.judge_spec.name}, which failed")
+        kept = within_false_sign_rate(pairs, estimate, judge, rate)
+        if kept.size == self._count < self._n_pairs:
+            self.notes.append(
+                f"{label} stopped at the limit of {self._count:,} edges; more would meet the rate."
+            )
+        return kept
+
+    @cached_property
+    def _count(self) -> int:
+        """How many pairs each search keeps."""
+        asked, rate, rank = self.options.edges, self.options.false_sign_rate, self.options.rank
+        if rate is not None:
+            count = min(asked or EDGE_LIMIT, self._n_pairs)
+            among = f", among the {count:,} strongest pairs" if count < self._n_pairs else ""
+            self.notes.append(
+                f"Edges were kept up to an expected false sign rate of {100 * rate:g}%{among}. "
+                "The true rate can be higher, above all with outliers or few samples."
+            )
+            return count
+        count, reason = (asked, "as asked") if asked else self._default_count()
+        count = min(count, self._n_pairs)
+        self.notes.append(f"Up to {count:,} edges were kept, ranked by {rank}: {reason}.")
+        return count
+
+    def _default_count(self) -> tuple[int, str]:
+        n_genes = self.sample.n_genes
+        if self.options.edges_only:
+            return n_genes, "one per gene, since no number was asked for"
+        listed = (spec for spec in self._estimators if spec.method == "adap")
+        spec = next(listed, EstimatorSpec("adap", "adap"))
+        found = None
+        with recording(spec.name, []):
+            matrix = self._fitter.fit(spec).covariance
+            found = int(np.count_nonzero(matrix) - np.count_nonzero(np.diag(matrix))) // 2
+        if not found:
+            why = "could not be fitted to these data" if found is None else "found none"
+            return n_genes, f"one per gene, since Adap, which usually sets the number, {why}"
+        if found > EDGE_LIMIT:
+            return EDGE_LIMIT, f"the limit, since Adap found {found:,}"
+        return found, "as many as Adap found"
+
+    def _with_confidence(self, table: pd.DataFrame, count: int) -> pd.DataFrame:
+        pairs = Pairs.from_codes(table.index.to_numpy(dtype=np.int64))
+        label, rank = estimator_label(self.judge_spec.name), self.options.rank
+        table = table.assign(**dict.fromkeys([*POSTERIOR, "stability"], np.nan), posterior_from="")
+        if pairs.size == 0:
+            return table
+        if self.judge is not None:
+            table[POSTERIOR] = np.transpose(self.judge.posterior(pairs, rank))
+            table["posterior_from"] = label
+            self.notes.append(
+                f"The posterior mean and sd of each {rank}, and the chance that its sign is wrong "
+                f"(lfsr), are {label}'s."
+            )
+        if self.options.resamples:
+            with recording(self.judge_spec.name, self.problems):
+                table["stability"] = self._stability(pairs, count)
+        return table
+
+    def _stability(self, pairs: Pairs, count: int) -> np.ndarray | float:
+        n_samples, resamples = len(self.values), self.options.resamples
+        if half_size(n_samples) >= n_samples:
+            self.notes.append(f"{n_samples} samples are too few to resample for stability.")
+            return np.nan
+        refit = self.sample.n_genes <= REFIT_GENES and self.judge is not None
+        scale: Scale = "correlation" if self.options.false_sign_rate else self.options.rank
+        shares = stability(
+            self.values,
+            pairs,
+            self.judge_spec if refit else None,
+            count=count,
+            scale=scale,
+            resamples=resamples,
+            seed=self.random_state,
+            progress=self.progress,
+        )
+        by = f"{estimator_label(self.judge_spec.name)}'s" if refit else "the sample"
+        self.notes.append(
+            f"Stability is the share of {resamples} random sets of {half_size(n_samples)} samples "
+            f"in which an edge is among the {count:,} strongest by {by} {scale}."
+        )
+        return shares

@@ -1,0 +1,101 @@
+"""One group's networks taken together: hubs, modules and the layout that they share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from shrinkcov.covariance.registry import estimator_label
+from shrinkcov.networks.graphs import degrees, find_modules, hub_count, jaccard
+from shrinkcov.networks.layout import lay_out
+from shrinkcov.networks.options import NetworkOptions
+
+
+@dataclass(frozen=True)
+class GroupNetworks:
+    """Each estimator's edges, and `edges`, the table of all of them, best supported first."""
+
+    networks: dict[str, pd.DataFrame]
+    edges: pd.DataFrame
+    n_genes: int
+    options: NetworkOptions
+
+    @cached_property
+    def degrees(self) -> dict[str, pd.Series]:
+        """Per estimator, the degrees of the genes that have an edge, highest first."""
+        return {
+            name: degrees(edges, edges[self.options.rank])["degree"]
+            for name, edges in self.networks.items()
+        }
+
+    @cached_property
+    def hub_sets(self) -> dict[str, pd.Index]:
+        """Per estimator, the genes with the most edges."""
+        count = hub_count(self.n_genes, self.options.hub_fraction)
+        return {name: degree.index[:count] for name, degree in self.degrees.items()}
+
+    @cached_property
+    def genes(self) -> pd.DataFrame:
+        """By connected gene, best connected first: `module`, mean `degree`, `x` and `y`."""
+        edges, support = self.edges, self.edges["n_methods"] / len(self.networks)
+        strength = support * edges[self.options.rank].abs()
+        genes = pd.DataFrame(
+            {
+                "degree": degrees(edges, edges["n_methods"])["weight"] / len(self.networks),
+                "strength": degrees(edges, strength)["weight"],
+            }
+        ).sort_values(["degree", "strength", "gene"], ascending=[False, False, True])
+        modules = find_modules(edges, strength / strength.max())
+        genes = genes.assign(module=modules)[["module", "degree"]]
+        return genes.join(lay_out(edges, support, modules)).rename_axis("gene")
+
+    def hubs(self) -> pd.DataFrame:
+        """The genes that any method counts as a hub, and which methods do."""
+        sets = {estimator_label(name): set(hubs) for name, hubs in self.hub_sets.items()}
+        methods = [[label for label in sets if gene in sets[label]] for gene in self.genes.index]
+        table = self.genes[["module", "degree"]].assign(
+            n_methods=list(map(len, methods)), methods=list(map(", ".join, methods))
+        )
+        return table[table["n_methods"] > 0].reset_index()
+
+    def modules(self) -> pd.DataFrame:
+        """Each module's size, the edges within it, and its genes, best connected first."""
+        module = self.genes["module"]
+        ends = self.edges["gene_a"].map(module), self.edges["gene_b"].map(module)
+        within = ends[0][ends[0] == ends[1]].value_counts()
+        rows = [
+            (number, len(genes), within.get(number, 0), genes.index[0], ", ".join(genes.index))
+            for number, genes in self.genes.groupby("module")
+        ]
+        return pd.DataFrame(rows, columns=["module", "n_genes", "n_edges", "hub", "genes"])
+
+    def hub_similarity(self) -> pd.DataFrame:
+        """The Jaccard index of the hubs of every two estimators."""
+        sets = self.hub_sets
+        rows = [(a, b, jaccard(sets[a], sets[b])) for a in sets for b in sets]
+        return pd.DataFrame(rows, columns=["estimator_a", "estimator_b", "jaccard"])
+
+    def nodes(self, estimator: str) -> pd.DataFrame:
+        """The genes of one estimator's network, with their degrees in it."""
+        degree = self.degrees[estimator]
+        hub = degree.index.isin(self.hub_sets[estimator]).astype(int)
+        return self.genes.loc[degree.index].assign(degree=degree, hub=hub)
+
+    def summary(self) -> str:
+        """What was found, in a sentence."""
+        edges, genes = self.edges, self.genes
+        if edges.empty:
+            return "No edge was found."
+        found = (
+            f"{_count(len(edges), 'edge')} among {len(genes):,} of {self.n_genes:,} genes, in "
+            f"{_count(genes['module'].max(), 'module')}"
+        )
+        best = f"The best connected genes are {', '.join(genes.index[:5])}."
+        if len(self.networks) == 1:
+            return f"Found {found}. {best}"
+        agreed = (edges["n_methods"] == len(self.networks)).sum()
+        return f"The {len(self.networks)} methods found {found}; all agree on {agreed:,}. {best}"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

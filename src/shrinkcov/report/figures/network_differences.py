@@ -1,0 +1,67 @@
+"""Which edges differ between two groups."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from shrinkcov.report.figures.network_drawing import GREY, INK, NEGATIVE, PALETTE, printable
+from shrinkcov.report.style import Illustration
+
+_LISTED = 15
+
+
+def draw_differences(name: str, table: pd.DataFrame, a: str, b: str, rate: float) -> Illustration:
+    """`table` holds the rows of `differences.tsv` for groups `a` and `b`, most different first."""
+    figure = Figure(figsize=(10.5, 4.8))
+    left, right = figure.subplots(1, 2, width_ratios=[1.1, 1])
+    _draw_scatter(left, table, printable(a), printable(b), rate)
+    _draw_most_different(right, table.head(_LISTED), printable(a), printable(b), rate)
+    caption = (
+        f"{a} against {b}: the sample correlations of every edge found in either group, and the "
+        "edges that differ most. The q values allow for having searched all pairs of genes; a gap "
+        "with a large q value may be chance."
+    )
+    return Illustration(name, caption, figure)
+
+
+def _draw_scatter(axes: Axes, table: pd.DataFrame, a: str, b: str, rate: float) -> None:
+    differs = table["q_value"] <= rate
+    axes.axline((0, 0), slope=1, color=INK, linewidth=0.6)
+    for rows, colour, text in [
+        (table[~differs], GREY, "May be chance"),
+        (table[differs], NEGATIVE, f"Differ, q ≤ {rate:g}"),
+    ]:
+        axes.plot(
+            rows["correlation_a"],
+            rows["correlation_b"],
+            "o",
+            color=colour,
+            markersize=4 if len(rows) < 500 else 2.5,
+            markeredgewidth=0,
+            alpha=0.8 if len(rows) < 500 else 0.5,
+            label=f"{text} ({len(rows):,})",
+            rasterized=len(rows) > 5000,
+        )
+    axes.set(xlim=(-1.04, 1.04), ylim=(-1.04, 1.04))
+    axes.set(xlabel=f"Correlation in {a}", ylabel=f"Correlation in {b}")
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
+
+
+def _draw_most_different(axes: Axes, table: pd.DataFrame, a: str, b: str, rate: float) -> None:
+    rows = np.arange(len(table))
+    shades = [NEGATIVE if q <= rate else GREY for q in table["q_value"]]
+    axes.axvline(0, color=GREY, linewidth=0.5)
+    axes.hlines(rows, table["correlation_a"], table["correlation_b"], shades, linewidth=1)
+    dots = [
+        axes.plot(table[column], rows, marker, color=colour)[0]
+        for column, marker, colour in zip(
+            ("correlation_a", "correlation_b"), "os", PALETTE, strict=False
+        )
+    ]
+    names = zip(table["gene_a"], table["gene_b"], strict=True)
+    axes.set_yticks(rows, [f"{printable(x, 20)} / {printable(y, 20)}" for x, y in names], size=8)
+    for row, q in zip(rows, table["q_value"], strict=True):
+        axes.text(1.1, row, f"q = {q:.2g}", va="center", size=8)
+    axes.set(xlim=(-1.05, 1.05), ylim=(_LISTED - 0.5, -0.5), xlabel="Correlation")
+    axes.legend(dots, [a, b], loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)

@@ -1,0 +1,143 @@
+"""Drawing genes, edges and labels on a stored layout."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.textpath import text_to_path
+
+from shrinkcov.arrays import Floats
+
+# Okabe and Ito's and Paul Tol's colour-blind-safe colours. Smaller modules share the grey.
+PALETTE = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#882255", "#999933", "#332288"]
+GREY = "#9AA0A6"
+NEGATIVE = "#C8321E"
+INK = "#202124"
+
+DRAWN_EDGES = 6000
+_MARGIN = 2.0  # layout units; genes are at least one apart
+_LABEL_SIZE = 7.5
+
+
+class Canvas:
+    """Axes that show `genes` (indexed by id, with `x`, `y`, `module`), `width` by `height` inches.
+
+    The size is fixed in advance, so that dots and labels can be measured in points.
+    """
+
+    def __init__(self, axes: Axes, genes: pd.DataFrame, width: float, height: float) -> None:
+        self.axes, self.genes = axes, genes
+        self.size = np.array([width, height]) * 72
+        positions = genes[["x", "y"]].to_numpy()
+        centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
+        # Points per layout unit. A handful of genes is not blown up to fill the page.
+        self.unit = min(*(self.size / (np.ptp(positions, axis=0) + 2 * _MARGIN)), 30)
+        self.points = (positions - centre) * self.unit + self.size / 2
+        self.radii = np.zeros(len(genes))
+        axes.set(xlim=(0, self.size[0]), ylim=(0, self.size[1]))
+        axes.set_axis_off()
+
+    def drawable(self, edges: pd.DataFrame) -> pd.DataFrame:
+        """The first edges between genes that have a place, weakest first to lie underneath."""
+        placed = edges["gene_a"].isin(self.genes.index) & edges["gene_b"].isin(self.genes.index)
+        return edges[placed].head(DRAWN_EDGES)[::-1]
+
+    def edge_colours(self, edges: pd.DataFrame, opacity: Any) -> Floats:
+        """The module's colour within a module, grey between modules, red if negative."""
+        first, second = (self.genes["module"].to_numpy()[end] for end in self._ends(edges))
+        colours = module_colours(np.where(first == second, first, 0))
+        colours[edges["correlation"].to_numpy() < 0] = to_rgba_array(NEGATIVE)
+        colours[:, 3] = opacity
+        return colours
+
+    def draw_edges(self, edges: pd.DataFrame, colours: Any, widths: Any) -> None:
+        """One line per edge."""
+        segments = self.points[np.transpose(self._ends(edges))]
+        lines = LineCollection(list(segments), colors=colours, linewidths=widths, zorder=1)
+        self.axes.add_collection(lines, autolim=False)
+
+    def draw_genes(self, degrees: pd.Series, highest: float, colour: str | None = None) -> None:
+        """A dot per gene that has an edge, its area growing with its degree up to `highest`."""
+        share = degrees.reindex(self.genes.index).fillna(0).to_numpy(dtype=float) / highest
+        shown = share > 0
+        self.radii = shown * min(self.unit, 18) * (0.17 + 0.31 * np.sqrt(share))
+        self.axes.scatter(
+            *self.points[shown].T,
+            s=(2 * self.radii[shown]) ** 2,
+            color=colour or module_colours(self.genes["module"].to_numpy()[shown]),
+            edgecolors="white",
+            linewidths=min(0.05 * self.unit, 0.7),
+            zorder=2,
+        )
+
+    def label(self, genes: Sequence[str]) -> None:
+        """Name `genes`, each where it hides least and touches no other label or named gene."""
+        named = self.genes.index.get_indexer(pd.Index(genes))
+        reach = self.radii[named, None] + 0.5
+        taken = np.hstack([self.points[named] - reach, self.points[named] + reach])
+        for gene, position in zip(genes, named, strict=True):
+            text, point = printable(gene), self.points[position]
+            box = self._free_box(point, _text_size(text), taken)
+            if box is None:
+                continue
+            taken = np.vstack([taken, box])
+            nearest = point.clip(box[:2], box[2:])
+            self.axes.plot(*np.transpose([point, nearest]), color=INK, linewidth=0.45, zorder=3)
+            self.axes.text(
+                *(box[:2] + box[2:]) / 2,
+                text,
+                size=_LABEL_SIZE,
+                color=INK,
+                ha="center",
+                va="center",
+                bbox={"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.85},
+                zorder=4,
+            )
+
+    def _free_box(self, point: Floats, size: Floats, taken: Floats) -> Floats | None:
+        angles, distances = np.meshgrid(np.arange(24) * np.pi / 12, np.arange(7, 100, 7))
+        directions = np.stack([np.cos(angles).ravel(), np.sin(angles).ravel()], axis=1)
+        centres = point + directions * (distances.reshape(-1, 1) + size / 2)
+        low, high = centres - size / 2, centres + size / 2
+        touches = ((low[:, None] < taken[:, 2:]) & (high[:, None] > taken[:, :2])).all(axis=2)
+        free = ~touches.any(axis=1) & (low >= 0).all(axis=1) & (high <= self.size).all(axis=1)
+        if not free.any():
+            return None
+        radii = self.radii[:, None]
+        hides = (low[:, None] < self.points + radii) & (high[:, None] > self.points - radii)
+        # A line that runs under another label would seem to end there.
+        path = point + np.linspace(0.3, 1, 8)[:, None, None] * (point.clip(low, high) - point)
+        crosses = (path[:, :, None] > taken[:, :2]) & (path[:, :, None] < taken[:, 2:])
+        cost = distances.ravel() + 25 * hides.all(axis=2).sum(axis=1)
+        cost += 30 * crosses.all(axis=3).any(axis=0).sum(axis=1)
+        best = np.where(free, cost, np.inf).argmin()
+        return np.concatenate([low[best], high[best]])
+
+    def _ends(self, edges: pd.DataFrame) -> list[Any]:
+        return [self.genes.index.get_indexer(edges[end]) for end in ("gene_a", "gene_b")]
+
+
+def module_colours(modules: Any) -> Floats:
+    """A colour per module number; grey for 0 and for the modules beyond the palette."""
+    return to_rgba_array([GREY, *PALETTE])[np.where(modules <= len(PALETTE), modules, 0)]
+
+
+def printable(text: str, longest: int = 28) -> str:
+    """`text` cut to length, with the characters that the font lacks as code points."""
+    font = get_font(findfont(FontProperties()))
+    shown = "".join(
+        letter if letter.isprintable() and font.get_char_index(ord(letter)) else ascii(letter)[1:-1]
+        for letter in text
+    )
+    return shown if len(shown) <= longest else shown[: longest - 9] + "…" + shown[-8:]
+
+
+def _text_size(text: str) -> Floats:
+    font = FontProperties(size=_LABEL_SIZE)
+    width = text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+    return np.array([width + 5, _LABEL_SIZE + 4])
