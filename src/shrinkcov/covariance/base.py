@@ -7,13 +7,12 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import psutil
 from numpy.typing import ArrayLike
-from scipy.linalg import pinvh
 from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.matrices import gaussian_log_likelihood, to_correlation
+from shrinkcov.covariance.matrices import gaussian_log_likelihood, invert, to_correlation
 from shrinkcov.errors import InputError
 
 
@@ -49,13 +48,16 @@ class CovarianceEstimator(BaseEstimator, ABC):
     def precision_(self) -> Floats:
         """The inverse of the estimate, or its pseudo-inverse if it is singular."""
         check_is_fitted(self, "covariance_")
-        return pinvh(self.covariance_)
+        return self._precision()
 
     def score(self, X: ArrayLike, y: object = None) -> float:
         """Mean Gaussian log-likelihood of the rows of `X`; -inf unless positive definite."""
         check_is_fitted(self, "covariance_")
         data = validate_data(self, X, dtype=np.float64, reset=False)
         return gaussian_log_likelihood(self.covariance_, data - self.location_)
+
+    def _precision(self) -> Floats:
+        return invert(self.covariance_)
 
     def _centre(self, X: ArrayLike) -> Floats:
         """Check `X`, forget any earlier fit, set `location_` and return the centred data."""

@@ -1,7 +1,7 @@
 """Small operations on covariance matrices."""
 
 import numpy as np
-from scipy.linalg import LinAlgError, cholesky, solve_triangular
+from scipy.linalg import LinAlgError, cholesky, lapack, pinvh, solve_triangular
 
 from shrinkcov.arrays import Floats
 
@@ -33,21 +33,47 @@ def standardise(centred: Floats) -> tuple[Floats, Floats]:
     return centred / np.where(deviations > 0, deviations, 1), deviations
 
 
+def sample_correlation(centred: Floats) -> tuple[Floats, Floats]:
+    """The sample correlation matrix and the standard deviations."""
+    scores, deviations = standardise(centred)
+    correlation = sample_covariance(scores)
+    np.fill_diagonal(correlation, 1)
+    return correlation, deviations
+
+
 def soft_threshold(values: Floats, threshold: float | Floats) -> Floats:
     """Move values toward zero by `threshold`, stopping there."""
     return values - np.clip(values, -threshold, threshold)
 
 
+def invert(covariance: Floats) -> Floats:
+    """The inverse, or the pseudo-inverse of a singular matrix."""
+    # A pseudo-inverse alone would take genes on a much smaller scale than others for round-off.
+    factor = _definite_factor(covariance)
+    if factor is None:
+        return pinvh(covariance)
+    lower, _ = lapack.dpotri(factor, lower=True)
+    return lower + np.tril(lower, -1).T
+
+
 def gaussian_log_likelihood(covariance: Floats, residuals: Floats) -> float:
     """Mean log-density of the rows under N(0, covariance); -inf unless it is positive definite."""
-    n_genes = len(covariance)
+    factor = _definite_factor(covariance)
+    if factor is None:
+        return -np.inf
+    log_determinant = 2 * np.log(np.diag(factor)).sum()
+    distance = (solve_triangular(factor, residuals.T, lower=True) ** 2).sum() / len(residuals)
+    return float(-0.5 * (len(factor) * np.log(2 * np.pi) + log_determinant + distance))
+
+
+def _definite_factor(covariance: Floats) -> Floats | None:
+    """The lower Cholesky factor, or None unless the matrix is positive definite."""
     try:
         factor = cholesky(covariance, lower=True)
     except LinAlgError:
-        return -np.inf
-    pivots = np.diag(factor) ** 2
-    # Round-off can carry a singular matrix through the factorisation.
-    if (pivots <= 10 * n_genes * np.finfo(float).eps * np.diag(covariance)).any():
-        return -np.inf
-    distance = (solve_triangular(factor, residuals.T, lower=True) ** 2).sum() / len(residuals)
-    return float(-0.5 * (n_genes * np.log(2 * np.pi) + np.log(pivots).sum() + distance))
+        return None
+    # Round-off can carry a singular matrix through the factorisation, even with sizeable pivots,
+    # so judge by the condition number of the correlation matrix.
+    scaled = factor / np.sqrt(np.diag(covariance))[:, None]
+    smallest_eigenvalue, _ = lapack.dpocon(scaled, 1.0, uplo="L")
+    return factor if smallest_eigenvalue > 10 * len(factor) * np.finfo(float).eps else None
