@@ -20,7 +20,7 @@ NEGATIVE = "#C8321E"
 INK = "#202124"
 
 DRAWN_EDGES = 6000
-_MARGIN = 2.0  # layout units; genes are at least one apart
+_MARGIN = 1.2  # layout units; genes are at least one apart
 _LABEL_SIZE = 7.5
 
 
@@ -65,7 +65,7 @@ class Canvas:
         """A dot per gene that has an edge, its area growing with its degree up to `highest`."""
         share = degrees.reindex(self.genes.index).fillna(0).to_numpy(dtype=float) / highest
         shown = share > 0
-        self.radii = shown * min(self.unit, 18) * (0.17 + 0.31 * np.sqrt(share))
+        self.radii = shown * min(self.unit, 24) * (0.11 + 0.27 * np.sqrt(share))
         self.axes.scatter(
             *self.points[shown].T,
             s=(2 * self.radii[shown]) ** 2,

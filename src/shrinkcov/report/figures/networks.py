@@ -109,7 +109,7 @@ def draw_network(edges: pd.DataFrame, genes: pd.DataFrame, labels: int, title: s
     canvas = Canvas(figure.add_axes((0, 0.06, 1, 0.89)), placed, width, 0.89 * height)
     drawn = canvas.drawable(edges)
     support = (drawn["n_methods"] / edges["n_methods"].max()).to_numpy()
-    opacity = _opacity(support.sum()) * (0.15 + 0.85 * support**1.5)
+    opacity = _opacity(support.sum()) * (0.25 + 0.75 * support)
     canvas.draw_edges(drawn, canvas.edge_colours(drawn, opacity), 0.35 + 0.45 * support)
     canvas.draw_genes(placed["degree"], placed["degree"].max())
     canvas.label(_genes_to_name(placed, labels))
