@@ -1,0 +1,69 @@
+# Xin and Zhao's comparisons on real data, and their protocols on two further data sets.
+studies:
+  srbct:
+    title: Small round blue-cell tumours
+    description: >-
+      The protocol of Xin and Zhao (2021): the 40 genes that differ most between four tumour types
+      and the 160 that differ least, with half of each type held out.
+    <<: &halves
+      kind: holdout
+      dataset: srbct
+      genes: {rank: f, top: 40, bottom: 160}
+      per_group: false
+      train: 0.5
+      splits: 200
+    estimators:
+      [msg, msgcor, msg_grid, msgcor_grid, corshrink, necm, sample, linear, qis, nercome, adap]
+
+  srbct_d30:
+    title: Small round blue-cell tumours, with a finer grid
+    description: The protocol of the study srbct, for the grid of 30 points per dimension.
+    <<: *halves
+    estimators:
+      - {name: msg_grid_d30, method: msg_grid, params: {grid_size: 30}}
+      - {name: msgcor_grid_d30, method: msgcor_grid, params: {grid_size: 30}}
+      - linear
+    networks: false
+
+  gse80345:
+    title: Mouse amygdala and frontal cortex
+    description: >-
+      The protocol of Xin and Zhao (2024): the 200 genes that differ most between brain regions,
+      with 10 control animals of a region for training and the others held out.
+    dataset: gse80345
+    groups: [amygdala, frontal_cortex]
+    <<: &regions
+      kind: holdout
+      genes: {rank: kruskal, top: 200}
+      per_group: true
+      train: 10
+      splits: 100
+      estimators:
+        - {method: msgcor, params: {n_clusters: 400}}
+        - adap
+        - linear
+        - qis
+        - nercome
+        - corshrink
+        - sample
+      metrics: [frobenius, frobenius_over_p, spectral, l1, true_squared_error, log_likelihood]
+      table: {statistic: median}
+
+  gse96870:
+    title: Mouse cerebellum and spinal cord
+    description: >-
+      The protocol of Xin and Zhao (2024) on another mouse study: the 200 genes that differ most
+      between the tissues, with 10 samples of a tissue for training and the others held out.
+    dataset: gse96870
+    <<: *regions
+
+  leukemia_covariance:
+    kind: holdout
+    title: Covariance in two leukemias
+    description: >-
+      The 200 most variable genes of Golub's arrays, on the log scale. Half of the ALL or the AML
+      patients are held out.
+    dataset: leukemia_log
+    genes: {rank: variance, top: 200}
+    per_group: true
+    splits: 100

@@ -1,0 +1,53 @@
+"""Random splits into training and test samples that respect groups and subjects."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from shrinkcov.arrays import Ints
+
+
+@dataclass(frozen=True)
+class Design:
+    """How samples hang together. A unit, one sample or one subject's samples, is never divided."""
+
+    units: Ints  # each sample's unit, from 0
+    strata: Ints  # each unit's stratum, from 0
+
+    @classmethod
+    def of(cls, subjects: pd.Series, groups: pd.Series | None = None) -> "Design":
+        """Subjects that have samples in the same groups form a stratum."""
+        units, names = pd.factorize(subjects, sort=True)
+        if groups is None:
+            return cls(units, np.zeros(len(names), dtype=int))
+        codes, labels = pd.factorize(groups, sort=True)
+        present = np.zeros((len(names), len(labels)), dtype=bool)
+        present[units, codes] = True
+        return cls(units, np.unique(present, axis=0, return_inverse=True)[1].ravel())
+
+    @property
+    def n_units(self) -> int:
+        """The number of samples, or of subjects."""
+        return len(self.strata)
+
+    @property
+    def is_simple(self) -> bool:
+        """Whether a split is a simple random sample."""
+        return self.n_units == len(self.units) and not self.strata.any()
+
+    def training_units(self, train: float) -> int:
+        """The size that `train`, a fraction or a count, asks for. Halves are rounded up."""
+        return int(train) if train >= 1 else math.floor(train * self.n_units + 0.5)
+
+    def split(self, size: int, rng: np.random.Generator) -> np.ndarray:
+        """A mask of the samples in `size` random units, with every stratum's share within one.
+
+        Units are shuffled stratum by stratum and taken at even steps from a random start, which
+        gives each the same chance however small its stratum.
+        """
+        total = self.n_units
+        order = np.lexsort((rng.random(total), rng.permutation(total)[self.strata]))
+        steps = (np.arange(total + 1) * size + rng.integers(total)) // total
+        return np.isin(self.units, order[np.diff(steps) > 0])

@@ -1,0 +1,67 @@
+description: Fit estimators to part of a data set and score them on the rest, over many splits.
+type: object
+additionalProperties: false
+required: [dataset]
+x-seconds: 3
+properties:
+  dataset:
+    description: The name of a data set.
+    type: string
+  genes:
+    $ref: "../genes.yaml"
+    default: {top: 200}
+  select_on:
+    description: >-
+      Rank the genes once on all samples, as the papers do, or anew in each split without its test
+      samples.
+    enum: [all, training]
+    default: all
+  groups:
+    description: The groups to study, in table order. By default, all of them.
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items:
+      type: [string, number]
+  per_group:
+    description: >-
+      true studies each group alone; false pools them and stratifies the splits; auto pools only if
+      a group has fewer than 10 samples.
+    enum: [auto, true, false]
+    default: auto
+  subject:
+    description: A column of the sample sheet. Samples that agree in it stay on one side of a split.
+    type: string
+  train:
+    description: >-
+      The size of the training set: a fraction below 1, or a count of at least 2. With `subject`, it
+      counts subjects.
+    type: number
+    exclusiveMinimum: 0
+    if: {minimum: 1}
+    then: {type: integer, minimum: 2}
+    default: 0.5
+  splits:
+    description: The number of random splits.
+    type: integer
+    minimum: 1
+    default: 50
+  batch:
+    description: Splits per job.
+    type: integer
+    minimum: 1
+    default: 25
+  estimators:
+    $ref: "../estimators.yaml"
+    default: [msgcor, corshrink, necm, linear, qis, nercome, adap, sample]
+  metrics:
+    description: What to measure. The report's verdict follows the first.
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items:
+      enum: [frobenius, frobenius_over_p, spectral, l1, true_squared_error, log_likelihood]
+    default: [frobenius, spectral, l1, true_squared_error, log_likelihood]
+  networks:
+    $ref: "../networks.yaml"
+    default: {}
