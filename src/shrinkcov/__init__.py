@@ -6,16 +6,21 @@ from typing import Any
 from shrinkcov.covariance.registry import ESTIMATORS, make_estimator
 from shrinkcov.errors import InputError
 
-# Classes load on first use: the workflow imports this package in every job, often for names alone.
-_CLASSES = {entry.class_name: entry.module for entry in ESTIMATORS.values()}
+# These load on first use: the workflow imports this package in every job, often for names alone.
+_MODULES = {entry.class_name: entry.module for entry in ESTIMATORS.values()}
+_MODULES |= {
+    "shrink_correlations": "corshrink_values",
+    "shrink_tissue_pairs": "corshrink_tissues",
+    "soft_impute": "soft_impute",
+}
 
 __all__ = ["InputError", "make_estimator"]
-__all__ += sorted(_CLASSES)
+__all__ += sorted(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
-    if name in _CLASSES:
-        return getattr(import_module(f"shrinkcov.covariance.{_CLASSES[name]}"), name)
+    if name in _MODULES:
+        return getattr(import_module(f"shrinkcov.covariance.{_MODULES[name]}"), name)
     if name == "__version__":
         return import_module("importlib.metadata").version("shrinkcov")
     raise AttributeError(f"module 'shrinkcov' has no attribute {name!r}")

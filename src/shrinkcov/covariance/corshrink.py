@@ -123,7 +123,7 @@ class CorShrink(PairwiseEstimator):
         # A gene seen once or never is unknown rather than constant: its pairs get the prior mean.
         self._constant = ~pairs.varies & (pairs.counts > 1)
         n_samples, n_genes = centred.shape
-        grid = ScoreGrid(2 * pairs.counts.min() - n_samples, max(pairs.counts.max(), 3))
+        grid = ScoreGrid(2 * pairs.counts.min() - n_samples, pairs.counts.max())
         binned = not self.exact and n_genes * (n_genes - 1) // 2 > grid.size
         with thread_map() as mapper:
             if binned:

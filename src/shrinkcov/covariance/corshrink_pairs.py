@@ -20,11 +20,8 @@ class PairwiseCorrelations:
     """
 
     def __init__(self, data: Floats, correlation: str = "pearson") -> None:
-        if correlation not in CORRELATIONS:
-            hint = suggest(correlation, CORRELATIONS)
-            raise InputError(f"Unknown correlation {correlation!r}. {hint}")
         genes = np.ascontiguousarray(data.T)
-        self._ranked = correlation == "spearman"
+        self._ranked = is_ranked(correlation)
         self._observed = ~np.isnan(genes)
         self.counts = self._observed.sum(axis=1)
         self.complete = bool(self._observed.all())
@@ -77,6 +74,15 @@ class PairwiseCorrelations:
             return np.einsum("ij,ij->i", self._unit[rows], self._unit[columns]), sizes
         shared = self._observed[rows] & self._observed[columns]
         return row_correlations(self._values[rows], self._values[columns], shared, self._ranked)
+
+
+def is_ranked(correlation: str) -> bool:
+    """Whether the named correlation is one of ranks."""
+    if correlation not in CORRELATIONS:
+        raise InputError(
+            f"Unknown correlation {correlation!r}. {suggest(correlation, CORRELATIONS)}"
+        )
+    return correlation == "spearman"
 
 
 def row_correlations(

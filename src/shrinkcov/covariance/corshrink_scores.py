@@ -63,7 +63,8 @@ class ScoreGrid:
     """
 
     def __init__(self, fewest: int, most: int) -> None:
-        levels = [0, min(max(fewest, FEWEST_SAMPLES), most)]
+        most = max(most, FEWEST_SAMPLES)
+        levels = [0, max(fewest, FEWEST_SAMPLES)]
         while levels[-1] < most:
             levels.append(min(max(levels[-1] + 1, int(levels[-1] * _LEVEL_RATIO)), most))
         self._errors = standard_error(np.array(levels))

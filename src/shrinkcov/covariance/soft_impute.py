@@ -1,0 +1,95 @@
+"""Filling missing cells from a low-rank fit, the alternative that CorShrink is contrasted with.
+
+Mazumder, Hastie and Tibshirani's softImpute, which minimises half the squared error on the observed
+cells plus a penalty times the fit's nuclear norm.
+"""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.exceptions import ConvergenceWarning
+
+from shrinkcov.arrays import Floats
+from shrinkcov.covariance.parameters import random_generator, require_count, require_number
+from shrinkcov.errors import InputError
+
+_HELD_OUT = 0.1
+_PATH = np.geomspace(1, 0.02, 12)  # In units of the least penalty that gives a fit of zero.
+
+
+def soft_impute(
+    X: ArrayLike,
+    *,
+    penalty: float | None = None,
+    rank: int | None = None,
+    max_iter: int = 2000,
+    tol: float = 1e-5,
+    random_state: Any = None,
+) -> Any:
+    """`X`, samples by genes, with each NaN replaced by its column's mean plus the low-rank fit.
+
+    Without a `penalty`, the one that best predicts a random tenth of the observed cells is taken.
+    `rank` caps the fit's rank. `tol` bounds the fit's last relative change. A column without any
+    value is filled with zeros.
+    """
+    if penalty is not None:
+        require_number("penalty", penalty)
+    if rank is not None:
+        require_count("rank", rank)
+    data = np.asarray(X, dtype=float)
+    if data.ndim != 2 or np.isinf(data).any():
+        raise InputError("X must be a table of finite numbers, in which NaN is missing.")
+    observed = ~np.isnan(data)
+    known = np.where(observed, data, 0)
+    means = known.sum(axis=0) / np.maximum(observed.sum(axis=0), 1)
+    # Round-off in a constant column's mean or fit would pass for variation.
+    first = known[observed.argmax(axis=0), np.arange(data.shape[1])]
+    varies = (observed & (known != first)).any(axis=0)
+    means = np.where(varies, means, first)
+    centred = (known - means) * observed
+    if penalty is None:
+        held_out = observed & (random_generator(random_state).random(data.shape) < _HELD_OUT)
+        penalty = _best_penalty(centred, observed & ~held_out, held_out, rank)
+    fit, converged = _low_rank(
+        centred, observed, np.zeros(data.shape), penalty, rank, max_iter, tol
+    )
+    if not converged:
+        message = f"softImpute did not converge in {max_iter} steps. Raise `penalty` or `max_iter`."
+        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+    filled = np.where(observed, known, means + fit * varies)
+    return pd.DataFrame(filled, X.index, X.columns) if isinstance(X, pd.DataFrame) else filled
+
+
+def _best_penalty(
+    centred: Floats, training: np.ndarray, held_out: np.ndarray, rank: int | None
+) -> float:
+    penalties = _PATH * np.linalg.norm(centred * training, 2)
+    fit, errors = np.zeros(centred.shape), []
+    for penalty in penalties:
+        fit, _ = _low_rank(centred, training, fit, penalty, rank, max_iter=200, tol=1e-3)
+        errors.append(((fit - centred)[held_out] ** 2).sum())
+    return float(penalties[np.argmin(errors)])
+
+
+def _low_rank(
+    centred: Floats,
+    observed: np.ndarray,
+    fit: Floats,
+    penalty: float,
+    rank: int | None,
+    max_iter: int,
+    tol: float,
+) -> tuple[Floats, bool]:
+    """Alternate between filling the gaps from the fit and soft-thresholding singular values."""
+    for _ in range(max_iter):
+        left, values, right = np.linalg.svd(np.where(observed, centred, fit), full_matrices=False)
+        previous, fit = (
+            fit,
+            (left[:, :rank] * np.maximum(values[:rank] - penalty, 0)) @ right[:rank],
+        )
+        if np.linalg.norm(fit - previous) <= tol * np.linalg.norm(fit):
+            return fit, True
+    return fit, False

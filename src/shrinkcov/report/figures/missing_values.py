@@ -1,0 +1,140 @@
+"""Figures of a study of kind `missing_values`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from matplotlib.ticker import LogLocator, NullLocator
+
+from shrinkcov.report.results import StudyResults
+from shrinkcov.report.style import Illustration, estimator_colours
+
+_MOST_NAMES = 60
+_LONGEST_NAME = 42
+
+
+def draw(results: StudyResults) -> Iterator[Illustration]:
+    """The four panels of the main fit, then the other priors and the imputations."""
+    pairs = results.detail("pairs", ("first", "second"))
+    names = list(results.detail("variables", ("variable",))["variable"])
+    methods = results.detail("methods", ("method",)).set_index("method")
+    shrunk = [label for label in methods.index if label.startswith("CorShrink")]
+    imputed = [label for label in methods.index if label.startswith("softImpute")]
+
+    figure = Figure(figsize=(11, 9.5))
+    top, bottom = figure.subfigures(2, height_ratios=[3, 2])
+    left, right = top.subplots(1, 2)
+    _heat_map(left, pairs["sample"], len(names), "(a) Pairwise sample correlations")
+    image = _heat_map(right, pairs["estimate"], len(names), f"(b) {shrunk[0]}")
+    _name_rows(left, names)
+    top.colorbar(image, ax=right, label="Correlation", shrink=0.6)
+    left, right = bottom.subplots(1, 2)
+    _prior(left, results.detail("prior"), methods.loc[shrunk[0]])
+    _shrinkage(right, pairs)
+    yield Illustration(
+        "shrinkage",
+        "Correlations (a) on the samples that each pair shares, grey where undefined, and (b) "
+        "after CorShrink. (c) The prior learnt from all pairs. (d) Pairs that share few samples "
+        "move most.",
+        figure,
+    )
+    if len(shrunk) > 1:
+        caption = (
+            "CorShrink under each family of priors. Variables are in the same order throughout."
+        )
+        yield Illustration("priors", caption, _gallery(pairs, shrunk, len(names)))
+    if imputed:
+        yield Illustration(
+            "imputation",
+            "Correlations after filling the gaps from a low-rank fit, beside CorShrink. Below, "
+            "each against the observed correlations: dark points, which rest on many samples, "
+            "should lie near the diagonal.",
+            _contrast(pairs, [shrunk[0], *imputed], len(names)),
+        )
+
+
+def _heat_map(axes: Axes, values: pd.Series, size: int, title: str) -> AxesImage:
+    matrix = np.eye(size)
+    rows, columns = np.triu_indices(size, 1)
+    matrix[rows, columns] = matrix[columns, rows] = values
+    colours = colormaps["RdBu_r"].with_extremes(bad="#BBBBBB")
+    axes.set(title=title, xticks=[], yticks=[], xlabel=f"{size} variables")
+    axes.spines[:].set_visible(False)
+    return axes.imshow(matrix, cmap=colours, vmin=-1, vmax=1, interpolation="nearest")
+
+
+def _name_rows(axes: Axes, names: list[str]) -> None:
+    if len(names) > _MOST_NAMES:
+        return
+    short = [name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME]}…" for name in names]
+    axes.set_yticks(range(len(names)), short, fontsize=min(9, 260 / len(names)))
+    axes.tick_params(length=0)
+
+
+def _prior(axes: Axes, curve: pd.DataFrame, fit: pd.Series) -> None:
+    colour = estimator_colours(["corshrink"])["corshrink"]
+    twin = axes.twinx()
+    twin.fill_between(curve["z"], curve["density"], step="pre", color=colour, alpha=0.3, lw=0)
+    twin.set_ylabel("Density apart from the point mass (shaded)")
+    twin.set_ylim(bottom=0)
+    twin.spines["right"].set_visible(True)
+    axes.step(curve["z"], curve["cumulative"], where="post", color="black", lw=1.2)
+    axes.set(
+        title=f"(c) Prior, with mass {fit['null weight']:.2f} at correlation {fit['mode']:.2g}",
+        xlabel="Fisher's z of the true correlation",
+        ylabel="Cumulative probability (line)",
+        ylim=(0, 1.02),
+    )
+
+
+def _shrinkage(axes: Axes, pairs: pd.DataFrame) -> None:
+    _against_sample(axes, pairs, "estimate", key=True)
+    axes.set(title="(d) Shrinkage by number of shared samples", ylabel="CorShrink estimate")
+
+
+def _against_sample(axes: Axes, pairs: pd.DataFrame, column: str, *, key: bool) -> None:
+    shown = pairs.dropna(subset="sample").sort_values("shared", kind="stable")
+    axes.axline((0, 0), slope=1, color="#777777", lw=0.8)
+    points = axes.scatter(
+        shown["sample"],
+        shown[column],
+        c=shown["shared"],
+        s=7,
+        lw=0,
+        cmap="viridis_r",
+        norm=LogNorm(2, max(pairs["shared"].max(), 5)),
+        rasterized=True,
+    )
+    axes.set(xlim=(-1.03, 1.03), ylim=(-1.03, 1.03), xlabel="Pairwise sample correlation")
+    if key:
+        ticks = LogLocator(subs=(1, 2, 5))
+        bar = axes.figure.colorbar(
+            points, ax=axes, label="Shared samples", ticks=ticks, format="{x:g}"
+        )
+        bar.ax.yaxis.set_minor_locator(NullLocator())
+
+
+def _gallery(pairs: pd.DataFrame, labels: list[str], size: int) -> Figure:
+    columns = min(len(labels), 3)
+    rows = -(-len(labels) // columns)
+    figure = Figure(figsize=(3.3 * columns + 0.8, 3.6 * rows))
+    for index, label in enumerate(labels, start=1):
+        image = _heat_map(figure.add_subplot(rows, columns, index), pairs[label], size, label)
+    figure.colorbar(image, ax=figure.axes, label="Correlation", shrink=0.6)
+    return figure
+
+
+def _contrast(pairs: pd.DataFrame, labels: list[str], size: int) -> Figure:
+    figure = Figure(figsize=(3.3 * len(labels) + 1, 6.6))
+    top, bottom = figure.subplots(2, len(labels))
+    for label, above, below in zip(labels, top, bottom, strict=True):
+        image = _heat_map(above, pairs[label], size, label)
+        _against_sample(below, pairs, label, key=label == labels[-1])
+    bottom[0].set_ylabel("Estimate")
+    figure.colorbar(image, ax=top[-1], label="Correlation")
+    return figure

@@ -1,0 +1,128 @@
+"""Dey and Stephens' section 3.3: cosine similarities with a bootstrap over documents."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import trange
+
+from shrinkcov.arrays import Floats
+from shrinkcov.covariance.corshrink_priors import check_prior
+from shrinkcov.covariance.corshrink_values import shrink_correlations
+from shrinkcov.covariance.parameters import random_generator, require_count
+from shrinkcov.errors import InputError, suggest
+from shrinkcov.words.documents import import_gensim, split_words
+
+FEWEST_DOCUMENTS = 3
+_LONGEST_SENTENCE = 10_000  # gensim silently drops what follows.
+
+
+def similar_words(
+    documents: Iterable[str],
+    focus: str | Sequence[str],
+    *,
+    resamples: int = 100,
+    prior: str = "halfuniform",
+    dimensions: int = 50,
+    window: int = 5,
+    min_count: int = 5,
+    epochs: int = 20,
+    random_state: Any = None,
+) -> pd.DataFrame:
+    """Every word's similarity to each focal word or phrase, before and after shrinkage.
+
+    word2vec is trained on the `documents`, then on `resamples` bootstrap samples of them. Words
+    that occur fewer than `min_count` times are left out. The columns are `focus`, `word`,
+    `documents` (how many hold the word), `before`, `after`, `sd`, `rank_before` and `rank_after`.
+    """
+    check_prior(prior, 0)
+    require_count("resamples", resamples, least=2)
+    settings = {
+        "vector_size": require_count("dimensions", dimensions, least=2),
+        "window": require_count("window", window),
+        "epochs": require_count("epochs", epochs),
+    }
+    phrases = [focus] if isinstance(focus, str) else focus
+    focal = list(dict.fromkeys(" ".join(split_words(str(phrase))) for phrase in phrases))
+    corpus = _corpus(documents, focal, require_count("min_count", min_count))
+    spread = Counter(word for document in corpus for word in set(document))
+    words, rng = sorted(spread), random_generator(random_state)
+    observed = _similarities(corpus, focal, words, settings, rng)
+    replicates = np.empty((resamples, *observed.shape))
+    for index in trange(resamples, desc="Resampling documents", disable=None, leave=False):
+        drawn = [corpus[choice] for choice in rng.integers(len(corpus), size=len(corpus))]
+        replicates[index] = _similarities(drawn, focal, words, settings, rng)
+    table = pd.DataFrame({"word": words, "documents": [spread[word] for word in words]})
+    ranked = [
+        _ranked(phrase, table.assign(before=observed[row]), replicates[:, row], prior)
+        for row, phrase in enumerate(focal)
+    ]
+    return pd.concat(ranked, ignore_index=True)
+
+
+def _corpus(documents: Iterable[str], focal: list[str], min_count: int) -> list[list[str]]:
+    """The documents as lists of words, without the rare ones."""
+    if not focal or not all(focal):
+        raise InputError("`focus` must name one or more words or phrases.")
+    texts = [documents] if isinstance(documents, str) else documents
+    corpus = [words for text in texts if (words := split_words(text, focal))]
+    if len(corpus) < FEWEST_DOCUMENTS:
+        raise InputError(
+            f"Resampling needs at least {FEWEST_DOCUMENTS} documents with words in them, but got "
+            f"{len(corpus)}. Split the text into articles or chapters."
+        )
+    counts = Counter(word for document in corpus for word in document)
+    common = {word for word, count in counts.most_common() if count >= min_count}
+    for phrase in focal:
+        if phrase not in common:
+            hint = suggest(phrase, sorted(common)) if common and not counts[phrase] else ""
+            raise InputError(
+                f"{phrase!r} occurs {counts[phrase]} times in the documents, and `min_count` is "
+                f"{min_count}. {hint or 'Choose another `focus`, or lower `min_count`.'}"
+            )
+    if len(common) < 2:
+        raise InputError(f"Only one word occurs {min_count} times or more. Lower `min_count`.")
+    return [[word for word in document if word in common] for document in corpus]
+
+
+def _similarities(
+    corpus: list[list[str]],
+    focal: list[str],
+    words: list[str],
+    settings: dict[str, int],
+    rng: np.random.Generator,
+) -> Floats:
+    """Cosines, focal words by words: NaN if the corpus lacks the former, zero if the latter."""
+    sentences = [
+        document[start : start + _LONGEST_SENTENCE]
+        for document in corpus
+        for start in range(0, len(document), _LONGEST_SENTENCE)
+    ]
+    seed, cosines = int(rng.integers(2**31)), np.full((len(focal), len(words)), np.nan)
+    if not sentences:
+        return cosines
+    # More workers would make the order of updates, and so the vectors, differ between runs.
+    model = import_gensim("models").Word2Vec(
+        sentences, min_count=1, workers=1, seed=seed, **settings
+    )
+    present = np.array([word in model.wv for word in words])
+    vectors = np.zeros((len(words), settings["vector_size"]))
+    vectors[present] = model.wv[[word for word in words if word in model.wv]]
+    vectors[present] /= np.linalg.norm(vectors[present], axis=1, keepdims=True)
+    for row, phrase in enumerate(focal):
+        if phrase in model.wv:
+            cosines[row] = (vectors * vectors[words.index(phrase)]).sum(axis=1)
+    return cosines
+
+
+def _ranked(phrase: str, table: pd.DataFrame, replicates: Floats, prior: str) -> pd.DataFrame:
+    others = (table["word"] != phrase).to_numpy()
+    table = table[others].copy()
+    shrunk = shrink_correlations(table["before"], replicates=replicates[:, others], prior=prior)
+    table.insert(0, "focus", phrase)
+    table["after"], table["sd"] = shrunk.estimate, shrunk.sd
+    for stage in ("before", "after"):
+        table[f"rank_{stage}"] = table[stage].rank(method="first", ascending=False).astype(int)
+    return table.sort_values("rank_after")
