@@ -1,7 +1,9 @@
 """What every covariance estimator shares: checking input, centring, precision and score."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
+from contextlib import suppress
+from functools import cache, cached_property
+from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -14,6 +16,11 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.matrices import gaussian_log_likelihood, invert, to_correlation
 from shrinkcov.errors import InputError
+
+_CONTAINER_LIMITS = [
+    Path("/sys/fs/cgroup/memory.max"),
+    Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"),
+]
 
 
 class CovarianceEstimator(BaseEstimator, ABC):
@@ -87,7 +94,10 @@ class CovarianceEstimator(BaseEstimator, ABC):
             constant = (data == first).sum(axis=0) == np.maximum(complete.sum(axis=0), 1)
         # The mean of equal numbers can be off by round-off, which would pass for variance.
         self.location_ = np.where(constant, first, mean)
-        return data - self.location_
+        centred = data - self.location_
+        if complete.all():
+            centred -= centred.mean(axis=0)  # round-off from large means would pass for an axis
+        return centred
 
     def _refuse_unusable_cells(self, data: Floats, index: Any) -> None:
         bad = np.isinf(data) if self._takes_missing else ~np.isfinite(data)
@@ -110,9 +120,19 @@ class CovarianceEstimator(BaseEstimator, ABC):
         return tags
 
 
+@cache
+def memory_limit() -> int:
+    """The bytes of memory in this machine, or in the container if that has fewer."""
+    limits = [psutil.virtual_memory().total]
+    for path in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):  # no container, or the word "max"
+            limits.append(int(path.read_text(encoding="ascii")))
+    return min(limits)
+
+
 def require_dense_memory(n_genes: int, copies: int) -> None:
     """Refuse a dense problem that this machine's memory cannot hold."""
-    needed, present = 8 * copies * n_genes**2, psutil.virtual_memory().total
+    needed, present = 8 * copies * n_genes**2, memory_limit()
     if needed > present:
         raise InputError(
             f"A dense estimate for {n_genes:,} genes needs about {needed / 1e9:,.0f} GB of memory, "

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.registry import EstimatorSpec, make_estimator
+from shrinkcov.covariance.registry import SCIKIT_LEARN, EstimatorSpec, make_estimator
 
 
 class Fit(NamedTuple):
@@ -31,6 +31,10 @@ class Fitter:
         estimator = make_estimator(
             spec.method, **{"random_state": self.random_state, **spec.params}
         )
+        if spec.method.startswith(SCIKIT_LEARN):
+            from shrinkcov.covariance.base import require_dense_memory
+
+            require_dense_memory(np.shape(self.data)[1], copies=6)
         params = estimator.get_params(deep=False)
         if "positive_definite" not in params:
             return self._timed_fit(estimator)

@@ -15,9 +15,8 @@ def principal_axes(centred: Floats) -> tuple[Floats, Floats]:
         axes, singular, _ = svd(centred.T, full_matrices=False, check_finite=False)
     except LinAlgError:  # the fast driver fails to converge on rare inputs
         axes, singular, _ = svd(centred.T, full_matrices=False, lapack_driver="gesvd")
-    # Centring costs one dimension, and leaves round-off there in proportion to the means.
-    # The wide margin serves dependent genes, for the same reason.
-    rank = min(np.count_nonzero(singular > 1e-10 * singular[0]), len(centred) - 1)
+    # A wide margin, as the round-off between dependent genes grows with their means.
+    rank = np.count_nonzero(singular > 1e-10 * singular[0])
     return singular[:rank] ** 2, axes[:, :rank]
 
 
