@@ -1,0 +1,64 @@
+description: Score estimators against known covariance matrices, on samples drawn from them.
+type: object
+additionalProperties: false
+x-seconds: 10
+x-methods: [oracle_nonlinear, oracle_msg, oracle_prior]
+properties:
+  models:
+    description: The true covariance matrices; docs/simulations.md defines them.
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items:
+      enum: [sparse, hypercorrelated, dense_07, dense_09, orthogonal, spiked, sparse_2021,
+             dense_07_2021, dense_09_2021, orthogonal_2021, hub, toeplitz, banded_precision]
+    default: [sparse, hypercorrelated, dense_07, dense_09, orthogonal, spiked]
+  p:
+    description: The numbers of genes.
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: {type: integer, minimum: 2}
+    default: [100]
+  n:
+    description: The numbers of samples.
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: {type: integer, minimum: 3}
+    default: [100]
+  errors:
+    description: The distributions of the independent errors that are mixed into a sample.
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items:
+      enum: [normal, t, uniform, negative_binomial]
+    default: [normal]
+  replicates:
+    description: The number of samples drawn in each setting.
+    type: integer
+    minimum: 1
+    default: 50
+  batch:
+    description: Replicates per job.
+    type: integer
+    minimum: 1
+    default: 10
+  estimators:
+    $ref: "../estimators.yaml"
+    default: [msgcor, corshrink, necm, linear, qis, nercome, adap, sample]
+  metrics:
+    description: What to measure. The report's verdict follows the first.
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items:
+      enum: [frobenius, frobenius_over_p, spectral, l1, correlation_frobenius_over_p,
+             correlation_distance, correlation_absolute_error, partial_absolute_error]
+    default: [frobenius, spectral, l1]
+  eigenvalues:
+    description: How many of the correlation matrices' largest eigenvalues to plot.
+    type: integer
+    minimum: 0
+    default: 0
