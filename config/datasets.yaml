@@ -17,7 +17,7 @@ datasets:
     samples_in: rows
     ids: false
     group: class
-    groups: {BL: 1, EWS: 2, NB: 3, RMS: 4}
+    groups: {BL: {x: 1}, EWS: {x: 2}, NB: {x: 3}, RMS: {x: 4}}
 
   leukemia:
     description: Acute leukemias, raw intensities of 72 arrays (Golub et al. 1999).
@@ -29,14 +29,14 @@ datasets:
       file: golub/actual.csv
       sha256: af291eced4116e257af0b73043e83b55d9b42f0d815440a4c5bc72424d2f44e1
       url: https://raw.githubusercontent.com/tkhan11/Gene-Expression-Classification/e6a1d8be4d763c9e4d9d71348abfaabd61a32131/actual.csv
-    table: x
+    table: golub/x
     group: cancer
 
   leukemia_scaled:
     description: Acute leukemias, each of 72 arrays scaled to variance one (Golub et al. 1999).
     matrix: *golub
     samples: *golub_patients
-    table: x
+    table: golub/x
     group: cancer
     transform: {scale_samples: true}
 
@@ -44,7 +44,7 @@ datasets:
     description: Acute leukemias, 72 arrays floored, capped, filtered and logged (Golub et al. 1999).
     matrix: *golub
     samples: *golub_patients
-    table: x
+    table: golub/x
     group: cancer
     transform: {floor: 100, ceiling: 16000, min_fold: 5, min_range: 500, log: 10}
 
@@ -54,12 +54,12 @@ datasets:
     description: RNA-seq of three brain regions of control mice (Saul et al. 2017).
     geo: GSE80345
     values: counts
-    include: controls?|ctrl|ctl|con|cont|ck
+    include: '\w*control\w*|ctrl|ctl|cont?|(paper.?)?cup'
     group: region
     groups:
-      amygdala: amy[a-z]*
-      frontal_cortex: (pre)?frontal[a-z]*|cortex|p?fc|f?ctx|fcx
-      hypothalamus: hypo?|hypothal[a-z]*
+      amygdala: '\w*amyg\w*|amy'
+      frontal_cortex: '\w*(frontal|cortex)\w*|p?fc|f?ctx|fcx'
+      hypothalamus: '\w*hypothal\w*|hypo?'
     expect: {amygdala: 15, frontal_cortex: 15}
     filter: {min_cpm: 1, min_samples: 3, nonzero: true}
 

@@ -37,7 +37,8 @@ properties:
     type: string
   subseries:
     description: Which sub-series of a super-series to use.
-    type: string
+    type: [string, array]
+    items: {type: string}
   platform:
     description: Which platform's samples to use, such as GPL570.
     type: string
@@ -72,9 +73,9 @@ properties:
     items: {type: [string, integer]}
   ids:
     description: >-
-      False when no table has a column of ids. Rows are then numbered, and the sheet must be in the
-      matrix's order.
-    type: boolean
+      The matrix's column of ids, if it is not the first. With false, rows are numbered, and a sheet
+      for samples in rows has no ids either and is in the matrix's order.
+    type: [boolean, string]
   annotations:
     description: Numeric columns of the matrix that hold no measurements, such as a batch number.
     type: array
@@ -86,8 +87,8 @@ properties:
     description: The encoding of text tables that are not Unicode, such as cp1250.
     type: string
   missing:
-    description: Whether a missing value is an error (the default) or is kept, for `corshrink`.
-    enum: [error, keep]
+    description: A missing value is an error (the default), is kept for `corshrink`, or drops its gene.
+    enum: [error, keep, drop]
   duplicate_genes:
     description: What to do with a gene id that appears twice. By default it is an error.
     enum: [error, sum, mean, first]
@@ -163,5 +164,11 @@ $defs:
       A pattern to find in any column of the sample sheet, or `{column: pattern}` pairs that must all
       match, or a list of these of which one must match.
     type: [string, number, object, array]
-    additionalProperties: {type: [string, number, array], items: {type: [string, number]}}
-    items: {$ref: "#/$defs/selector"}
+    additionalProperties: {$ref: "#/$defs/patterns"}
+    items:
+      type: [string, number, object]
+      additionalProperties: {$ref: "#/$defs/patterns"}
+  patterns:
+    description: A pattern, or a list of which one must match. Quote yes, no, true and false.
+    type: [string, number, array]
+    items: {type: [string, number]}

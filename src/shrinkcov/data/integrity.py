@@ -119,3 +119,11 @@ def _read_to_end(stream: IO[bytes]) -> None:
     while stream.read(1 << 20):
         if stream.tell() > LARGEST_FILE:
             raise Unusable(f"unpacked, it is larger than the limit of {LARGEST_FILE:,} bytes")
+
+
+def check_packed_size(path: Path) -> None:
+    """Refuse at once a file that is over the limit even before it is unpacked."""
+    if path.stat().st_size > LARGEST_UNPACKED:
+        raise Unusable(
+            f"it is larger than the limit of {LARGEST_UNPACKED:,} bytes; keep fewer samples or genes"
+        )

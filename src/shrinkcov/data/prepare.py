@@ -1,17 +1,55 @@
 """From a data set's files to normalised values and their samples."""
 
+import logging
 from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from shrinkcov.data.cleaning import clean_genes, handle_missing
 from shrinkcov.data.dataset import Dataset, SourceFile
-from shrinkcov.data.spec import Spec, path_of
+from shrinkcov.data.normalise import normalise
+from shrinkcov.data.own_tables import read_tables
+from shrinkcov.data.spec import Spec, checked, naming, path_of
+from shrinkcov.errors import InputError
+
+__all__ = ["prepare_dataset", "read_dataset"]
+
+log = logging.getLogger(__name__)
 
 
 def prepare_dataset(name: str, spec: Spec, files: Sequence[SourceFile]) -> Dataset:
-    """Read, check, choose and normalise."""
-    values = pd.read_csv(path_of(spec["matrix"], files))
-    labels = pd.read_csv(path_of(spec["samples"], files)).iloc[:, 0]
-    samples = labels.map({code: group for group, code in spec["groups"].items()})
-    values.index = samples.index = pd.Index([str(row + 1) for row in range(len(values))])
-    return Dataset(values, samples.to_frame(spec["group"]), spec["group"])
+    """Read the `files` that `fetch_dataset` gave, choose the samples and normalise."""
+    with naming(name):
+        return _prepare(checked(spec), files)
+
+
+def read_dataset(matrix: Path | str, **spec: Any) -> Dataset:
+    """Read local tables without a config. The keywords are a data set's keys (docs/data.md)."""
+    return _prepare(checked({"matrix": matrix, **spec}), [])
+
+
+def _prepare(spec: Spec, files: Sequence[SourceFile]) -> Dataset:
+    notes: list[str] = []
+    if spec.get("geo"):
+        from shrinkcov.data.geo.values import read_geo
+
+        source, found = spec["geo"], read_geo(spec, files, notes)
+    else:
+        source, found = str(path_of(spec["matrix"], files)), read_tables(spec, files, notes)
+    values, samples, group = found.values, found.samples, found.group
+    del found  # each step below can then free the copy before it
+    values = clean_genes(values, spec, source, notes)
+    values = handle_missing(values, spec, source, notes)
+    values = normalise(values, spec, source, notes)
+    if values.empty:
+        raise InputError(f"No gene of {source} is left. {' '.join(notes)}")
+    notes = list(dict.fromkeys(notes))
+    for note in notes:
+        log.warning(note)
+    # One memory layout, so that later sums do not depend on how the file was laid out.
+    data = np.ascontiguousarray(values.to_numpy())
+    values = pd.DataFrame(data, list(values.index), list(values.columns), copy=False)
+    return Dataset(values, samples, group, tuple(notes))

@@ -6,7 +6,7 @@ from typing import Any
 
 from shrinkcov.data.cache import Cache, Remote
 from shrinkcov.data.dataset import SourceFile
-from shrinkcov.data.spec import file_entries, local_file, naming
+from shrinkcov.data.spec import checked, file_entries, local_file, naming
 
 __all__ = ["SourceFile", "fetch_dataset"]
 
@@ -16,8 +16,13 @@ def fetch_dataset(
 ) -> list[SourceFile]:
     """Every file that the data set needs, checked, and downloaded into `cache` where necessary."""
     with naming(name):
+        spec = checked(spec)
         store = Cache(Path(cache), Path(mirror) if mirror else None)
         entries = file_entries(spec)
         files = [local_file(entry) for entry in entries if not isinstance(entry, Mapping)]
         files += store.fetch_all([Remote(**e) for e in entries if isinstance(e, Mapping)])
+        if spec.get("geo"):
+            from shrinkcov.data.geo.locate import fetch_geo
+
+            files += fetch_geo(spec, files, store)
         return list(dict.fromkeys(files))

@@ -6,11 +6,22 @@ from pathlib import Path
 from typing import Any
 
 from shrinkcov.data.dataset import SourceFile
-from shrinkcov.errors import InputError
+from shrinkcov.errors import InputError, suggest
 from shrinkcov.files import sha256
 
 Spec = Mapping[str, Any]
 Entry = str | Path | Mapping[str, str]
+
+_MERGE_RULES = ("error", "sum", "mean", "first")
+_CHOICES = {
+    "values": ("expression", "counts"),
+    "samples_in": ("columns", "rows"),
+    "decimal": (".", ","),
+    "missing": ("error", "keep", "drop"),
+    "duplicate_genes": _MERGE_RULES,
+    "duplicate_samples": _MERGE_RULES,
+}
+_GEO_KEYS = ("soft", "subseries", "platform", "files", "value_column")
 
 
 def as_list(value: Any) -> list[Any]:
@@ -18,10 +29,23 @@ def as_list(value: Any) -> list[Any]:
     return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
 
 
-def file_entries(spec: Spec) -> list[Entry]:
-    """The local paths and remote files that `spec` names."""
+def checked(spec: Spec) -> Spec:
+    """Without its empty keys, and with what a schema cannot say checked."""
+    spec = {key: value for key, value in spec.items() if value is not None}
     if not spec.get("matrix") and not spec.get("geo"):
         raise InputError("It has no values. Set `matrix` to a table, or `geo` to an accession.")
+    for key, choices in _CHOICES.items():
+        if spec.get(key, choices[0]) not in choices:
+            raise InputError(f"`{key}` cannot be {spec[key]!r}. {suggest(spec[key], choices)}")
+    if "geo" in spec:
+        return {**spec, "geo": spec["geo"].strip().upper()}
+    if misplaced := [key for key in _GEO_KEYS if key in spec]:
+        raise InputError(f"`{misplaced[0]}` applies to GEO. Set `geo` as well, or remove it.")
+    return spec
+
+
+def file_entries(spec: Spec) -> list[Entry]:
+    """The local paths and remote files that `spec` names."""
     return [entry for key in ("matrix", "samples", "soft") for entry in as_list(spec.get(key))]
 
 

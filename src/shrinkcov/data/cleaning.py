@@ -1,0 +1,88 @@
+"""Rows that are not genes, ids that repeat or were turned into dates, and missing values."""
+
+import re
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from shrinkcov.data.labels import repeated
+from shrinkcov.data.spec import Spec
+from shrinkcov.errors import InputError, listing
+
+# The tallies that HTSeq and STAR add to their counts, and a spreadsheet's line of totals.
+_SUMMARY = re.compile(
+    r"(?i)_{0,2}(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)|"
+    r"N_(unmapped|multimapping|noFeature|ambiguous)|(grand )?totals?:?|sum:?"
+)
+_MONTH = "(jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}"
+_DATE = re.compile(
+    rf"(?i)\d\d?[-./ ]+{_MONTH}\.?([-./ ]\d+)?|{_MONTH}[-/ ]\d\d|"
+    r"\d{4}-\d\d-\d\d( .*)?|\d\d?([./])\d\d?\5(\d\d){1,2}"
+)
+
+
+def clean_genes(values: pd.DataFrame, spec: Spec, source: str, notes: list[str]) -> pd.DataFrame:
+    """Leave one column for each gene of `values`, which is samples by genes."""
+    is_summary = np.array([_SUMMARY.fullmatch(gene) is not None for gene in values.columns])
+    if is_summary.any():
+        notes.append(f"Dropped tallies that are not genes: {listing(values.columns[is_summary])}.")
+        values = values.loc[:, ~is_summary]
+    if dates := [gene for gene in values.columns if _DATE.fullmatch(gene)]:
+        notes.append(
+            f"These gene ids look like dates, which a spreadsheet makes of names such as MARCH1: "
+            f"{listing(dates)}. They are kept as they are, and numbered where they repeat. Export "
+            "the table again from its source to get the names back."
+        )
+        values = values.set_axis(_numbered(list(values.columns), set(dates)), axis=1)
+    return merge_duplicates(values.T, "gene", spec, source, notes).T
+
+
+def _numbered(genes: list[str], dates: set[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    names = []
+    for gene in genes:
+        seen[gene] += gene in dates
+        names.append(f"{gene} ({seen[gene]})" if seen[gene] > 1 else gene)
+    return names
+
+
+def merge_duplicates(
+    values: pd.DataFrame, kind: str, spec: Spec, source: str, notes: list[str]
+) -> pd.DataFrame:
+    """Merge rows with one id by the rule in `duplicate_genes` or `duplicate_samples`."""
+    twice, key = repeated(values.index), f"duplicate_{kind}s"
+    if not twice:
+        return values
+    rule = spec.get(key, "error")
+    if rule == "error":
+        raise InputError(
+            f"{source} has these {kind} ids more than once: {listing(twice)}. Make them distinct, "
+            f"or set `{key}` to sum, mean or first. If they are not ids at all, set `ids`."
+        )
+    notes.append(f"Merged repeated {kind} ids ({rule}): {listing(twice)}.")
+    if rule == "first":
+        return values.loc[~values.index.duplicated()]
+    incomplete = values.isna().groupby(level=0, sort=False).any()
+    return values.groupby(level=0, sort=False).agg(rule).mask(incomplete)
+
+
+def handle_missing(values: pd.DataFrame, spec: Spec, source: str, notes: list[str]) -> pd.DataFrame:
+    """Refuse missing values, or keep them or drop their genes as `missing` says."""
+    absent = np.isnan(values.to_numpy())
+    if not absent.any():
+        return values
+    rule = spec.get("missing", "error")
+    if rule == "error":
+        sample, gene = np.unravel_index(absent.argmax(), absent.shape)
+        others = f", nor for {absent.sum() - 1:,} other cells" if absent.sum() > 1 else ""
+        raise InputError(
+            f"{source} has no value for gene {values.columns[gene]!r} in sample "
+            f"{values.index[sample]!r}{others}. Only `corshrink` takes missing values: use it alone "
+            "(`missing: keep`), drop such genes (`missing: drop`), or complete the table."
+        )
+    dropped = absent.all(axis=0) if rule == "keep" else absent.any(axis=0)
+    if dropped.any():
+        lacking = "any value" if rule == "keep" else "a value in every sample"
+        notes.append(f"Dropped genes without {lacking}: {listing(values.columns[dropped])}.")
+    return values.loc[:, ~dropped]

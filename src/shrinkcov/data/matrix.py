@@ -1,0 +1,109 @@
+"""Telling a table's ids, measurements and annotation apart."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from shrinkcov.data.labels import find_name, folded, is_id_heading
+from shrinkcov.data.spec import Spec, as_list
+from shrinkcov.data.table import Table
+from shrinkcov.errors import InputError, listing
+
+# Columns that describe genes and may hold numbers, as counting tools and spreadsheets name them.
+GENE_ANNOTATION = re.compile(
+    r"chr|chrom|chromosome( name)?|seqnames?|strand|(gene )?(start|end|stop)( position)?|width|"
+    r"(gene|transcript|exon|eff|effective)? ?(length|len)|(entrez|ncbi)? ?(gene)? ?id|entrez( ?gene)?|"
+    r"(gene )?(symbol|name|description|biotype|type)|gc( content)?|total|sum|mean|average"
+)
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """A table with its row `ids`, and the positions of the columns that hold `measured` values."""
+
+    table: Table
+    ids: list[str]
+    measured: list[int]
+    described: list[int]
+
+    @property
+    def names(self) -> list[str]:
+        """The headings of the measured columns."""
+        return [self.table.columns[index] for index in self.measured]
+
+    def frame(self, rows: list[int] | None, columns: list[int]) -> pd.DataFrame:
+        """The numbers in some `rows` (None for all) and `columns` of the table."""
+        table = self.table
+        for column in columns:
+            if column in table.faults:
+                _, row, cell = table.faults[column]
+                raise InputError(
+                    f"{table.name}, line {table.lines[row]}: {cell[:40]!r} in row {self.ids[row]!r}, "
+                    f"column {table.columns[column]!r}, is not a finite number in the table's format. "
+                    "Correct the cell, or list the column under `annotations` if it holds no "
+                    "measurements."
+                )
+        chosen = list(range(len(self.ids))) if rows is None else rows
+        index = pd.Index([self.ids[row] for row in chosen], dtype=object)
+        names = pd.Index([table.columns[column] for column in columns], dtype=object)
+        if "" in index:
+            line = table.lines[chosen[index.tolist().index("")]]
+            raise InputError(f"{table.name}, line {line}, has no id. Give it one, or delete it.")
+        if "" in names:
+            number = columns[names.tolist().index("")] + 1
+            raise InputError(f"Column {number} of {table.name} has no heading. Give it one.")
+        return pd.DataFrame(table.numbers[np.ix_(chosen, columns)], index, names, copy=False)
+
+
+def id_column(table: Table, spec: Spec, notes: list[str]) -> int | None:
+    """Which column holds the row ids, if any."""
+    if spec.get("ids") is False:
+        return None
+    if isinstance(spec.get("ids"), str):
+        return table.columns.index(find_name(spec["ids"], table.columns, "ids", table.name))
+    first = next((i for i in range(len(table.columns)) if not _is_blank(table, i)), 0)
+    numbers = table.numbers[:, first]
+    counts_rows = numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
+    if counts_rows and folded(table.columns[first]) in ("", "x", "unnamed: 0", "index", "#"):
+        following = first + 1
+        is_ids = table.is_text(following) and len(set(table.labels(following))) > len(numbers) / 2
+        return following if is_ids else first
+    fractional = first not in table.faults and (numbers % 1 > 0).any()
+    if fractional and not is_id_heading(table.columns[first]):
+        notes.append(
+            f"The first column of {table.name}, {table.columns[first]!r}, was read as values and "
+            "the rows were numbered. If it holds ids, name it in `ids`."
+        )
+        return None
+    return first
+
+
+def split_columns(table: Table, ids: int | None, spec: Spec, *, genes_in_rows: bool) -> Matrix:
+    """Set aside the columns that hold text, or that describe the rows."""
+    declared = {
+        find_name(name, table.columns, "annotations", table.name)
+        for name in as_list(spec.get("annotations"))
+    }
+    group = None if genes_in_rows or spec.get("group") is None else folded(spec["group"])
+    measured, described = [], []
+    for index, name in enumerate(table.columns):
+        if index == ids or _is_blank(table, index) or (not name and index < (ids or 0)):
+            continue
+        known = GENE_ANNOTATION.fullmatch(folded(name).replace(".", " ")) if genes_in_rows else None
+        if known or name in declared or folded(name) == group or table.is_text(index):
+            described.append(index)
+        else:
+            measured.append(index)
+    if not measured:
+        raise InputError(
+            f"{table.name} has no column of numbers; its columns are {listing(table.columns)}. "
+            "Check that it is the matrix, with cells separated by tabs, commas or semicolons."
+        )
+    numbered = [str(row + 1) for row in range(len(table.lines))]
+    return Matrix(table, numbered if ids is None else table.labels(ids), measured, described)
+
+
+def _is_blank(table: Table, column: int) -> bool:
+    return not table.columns[column] and not any(table.labels(column))

@@ -1,0 +1,109 @@
+"""Filtering counts and turning them into log-CPM, and transforming expression values."""
+
+import numpy as np
+import pandas as pd
+
+from shrinkcov.data.spec import Spec
+from shrinkcov.errors import InputError, listing
+
+# No logarithm of a count reaches this, and no sequenced library has all its counts below it.
+LARGEST_LOG = 50
+
+
+def normalise(values: pd.DataFrame, spec: Spec, source: str, notes: list[str]) -> pd.DataFrame:
+    """The values that studies use, from samples by genes as the file has them."""
+    if spec.get("values") == "counts":
+        _check_counts(values, source, notes)
+        values = _log_cpm(values, spec.get("filter") or {}, source, notes)
+    elif spec.get("filter"):
+        raise InputError("`filter` applies to counts. Set `values: counts`, or remove `filter`.")
+    elif "values" not in spec and not spec.get("transform") and _look_like_counts(values):
+        notes.append(
+            f"The values of {source} look like raw counts, but are used as they are. "
+            "Set `values: counts` to filter them and take log-CPM."
+        )
+    return _transform(values, spec.get("transform") or {}, source, notes)
+
+
+def _look_like_counts(values: pd.DataFrame) -> bool:
+    data = values.to_numpy()
+    return bool((data >= 0).all() and data.max(initial=0) > 1000 and not _fractional(data))
+
+
+def _fractional(data: np.ndarray) -> bool:
+    return any((sample % 1 > 0).any() for sample in data)
+
+
+def _cell(values: pd.DataFrame, where: np.ndarray) -> str:
+    sample, gene = np.unravel_index(where.argmax(), where.shape)
+    value = values.iat[sample, gene]
+    return f"{value:g} for gene {values.columns[gene]!r} in sample {values.index[sample]!r}"
+
+
+def _check_counts(values: pd.DataFrame, source: str, notes: list[str]) -> None:
+    data = values.to_numpy()
+    remedy = "Give the raw counts, or set `values: expression` to use these values as they are."
+    if (data < 0).any():
+        raise InputError(
+            f"{source} has {_cell(values, data < 0)}, but counts are never negative. {remedy}"
+        )
+    if _fractional(data):
+        example = _cell(values, data % 1 > 0)
+        if np.nanmax(data) < LARGEST_LOG:
+            raise InputError(
+                f"{source} looks already logged, not like counts: it has {example}, and no value "
+                f"above {np.nanmax(data):g}. {remedy}"
+            )
+        notes.append(f"Not all counts are whole ({example}); they were taken as estimated counts.")
+
+
+def _log_cpm(counts: pd.DataFrame, rule: Spec, source: str, notes: list[str]) -> pd.DataFrame:
+    """log2((count + 0.5) / (library + 1) * 1e6), as in voom (Law et al. 2014)."""
+    data = np.ascontiguousarray(counts.to_numpy())  # sums must not depend on the file's layout
+    library = np.array([np.nansum(sample) for sample in data])[:, None]
+    if not library.all():
+        empty = listing(counts.index[library[:, 0] == 0])
+        raise InputError(f"{source} has no counts at all for {empty}. Drop them with `exclude`.")
+    min_cpm, min_samples = rule.get("min_cpm", 1), rule.get("min_samples", min(3, len(data)))
+    keep = (data >= min_cpm * library / 1e6).sum(axis=0) >= min_samples
+    wording = f"at least {min_cpm:g} CPM in {min_samples} samples"
+    if rule.get("nonzero"):
+        keep &= ~(data == 0).any(axis=0)
+        wording += " and a count in every sample"
+    if not keep.any():
+        raise InputError(f"No gene of {source} has {wording}. Loosen `filter`.")
+    notes.append(f"Kept the {keep.sum():,} of {len(keep):,} genes with {wording}; took log-CPM.")
+    data = data[:, keep]
+    data += 0.5
+    data *= 1e6 / (library + 1)
+    return pd.DataFrame(np.log2(data, out=data), counts.index, counts.columns[keep], copy=False)
+
+
+def _transform(values: pd.DataFrame, steps: Spec, source: str, notes: list[str]) -> pd.DataFrame:
+    if "floor" in steps or "ceiling" in steps:
+        values = values.clip(steps.get("floor"), steps.get("ceiling"))
+    if "min_fold" in steps or "min_range" in steps:
+        high, low = values.max(), values.min()
+        keep = high - low > steps.get("min_range", -1)
+        if "min_fold" in steps:
+            keep &= high > steps["min_fold"] * low
+        notes.append(f"Kept the {keep.sum():,} of {len(keep):,} genes that vary enough.")
+        values = values.loc[:, keep]
+    if "offset" in steps:
+        values = values + steps["offset"]
+    if "log" in steps:
+        if (unfit := values.to_numpy() <= 0).any():
+            raise InputError(
+                f"{source} has {_cell(values, unfit)}, which has no logarithm. "
+                "Set a `floor` or an `offset` under `transform`."
+            )
+        values = np.log(values) / np.log(steps["log"])
+    if steps.get("scale_samples"):
+        spread = values.std(axis=1)
+        if not (spread > 0).all():
+            flat = listing(values.index[~(spread > 0)])
+            raise InputError(
+                f"In {source}, {flat} cannot be scaled: all values are equal. Use `exclude`."
+            )
+        values = values.div(spread, axis=0)
+    return values

@@ -1,0 +1,76 @@
+"""Numbers as tables spell them: decimal points or commas, thousands marks, missing values."""
+
+import math
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
+
+MISSING = frozenset(["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", ".", "-", "?"])
+
+_SPACES = " '\u2019\xa0\u202f\u2009"
+_OTHER_MARK = {".": ",", ",": "."}
+_NUMBER = {
+    mark: re.compile(
+        rf"[-+\u2212]?((\d+|[1-9]\d{{0,2}}([{other}{_SPACES}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)"
+        r"([eE][-+]?\d+)?"
+    )
+    for mark, other in _OTHER_MARK.items()
+}
+_PLAIN = {
+    mark: str.maketrans({mark: ".", "\u2212": "-"} | dict.fromkeys(other + _SPACES))
+    for mark, other in _OTHER_MARK.items()
+}
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell says that it has no value."""
+    return cell.strip().lower() in MISSING
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number under either decimal mark."""
+    return bool(_NUMBER["."].fullmatch(cell.strip()) or _NUMBER[","].fullmatch(cell.strip()))
+
+
+def proven_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark of the first cell that can be read in one way only, unlike `1,234`."""
+    for cell in cells:
+        if "." in cell or "," in cell:
+            marks = [mark for mark in _NUMBER if _NUMBER[mark].fullmatch(cell.strip())]
+            if len(marks) == 1:
+                return marks[0]
+    return None
+
+
+def likely_mark(cells: Iterable[str], *, comma_separated: bool, counts: bool) -> str | None:
+    """The decimal mark, if there can be little doubt, where all marked cells are like `1,234`."""
+    seen = {next((mark for mark in ".," if mark in c), "") for c in cells if is_number(c)}
+    if seen <= {""} or (comma_separated and ("," not in seen or counts)):
+        return "."
+    if len(seen) == 1 and not counts:
+        return seen.pop()  # three decimals throughout
+    return None
+
+
+def parse_numbers(cells: list[str], mark: str) -> tuple[np.ndarray, list[int]]:
+    """The cells' values, NaN where there is none, and the positions of cells that hold text."""
+    joined = "\0".join(cells)
+    if _OTHER_MARK[mark] not in joined and "_" not in joined:  # float() takes 1_0 for 10
+        with suppress(ValueError):
+            plain = cells if mark == "." else joined.replace(",", ".").split("\0")
+            values = np.array(plain, dtype=float)
+            if not np.isinf(values).any():
+                return values, []
+    parsed = {cell: _parse(cell.strip(), mark) for cell in set(cells)}
+    values = np.array([parsed[cell] for cell in cells], dtype=float)
+    faulty = np.isinf(values)
+    return np.where(faulty, np.nan, values), np.flatnonzero(faulty).tolist()
+
+
+def _parse(cell: str, mark: str) -> float:
+    """Infinite for anything that is neither a finite number nor missing."""
+    if _NUMBER[mark].fullmatch(cell):
+        return float(cell.translate(_PLAIN[mark]))
+    return math.nan if is_missing(cell) else math.inf
