@@ -6,14 +6,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.msg_base import BaseMSG, is_count
+from shrinkcov.covariance.msg_base import BaseMSG
 from shrinkcov.covariance.msg_likelihood import mirrored
 from shrinkcov.covariance.msg_pairs import Genes, Observations, all_pairs
-from shrinkcov.covariance.msg_prior import Atoms
+from shrinkcov.covariance.msg_prior import Prior
 from shrinkcov.covariance.msg_support import random_centres, split_centres
-from shrinkcov.errors import InputError
+from shrinkcov.covariance.parameters import require_count, require_number
+from shrinkcov.errors import InputError, suggest
 
 _MOST_CLUSTERS = 300
+_BULK_CLUSTERS = 200
+_STARTS = ("split", "k-means++")
 _FEW_GENES = 100
 _MOST_EXACT_ENTRIES = 2**27  # a likelihood table of 1 GB
 
@@ -64,56 +67,74 @@ class MSG(BaseMSG):
         self.random_state = random_state
 
     def _check_parameters(self) -> None:
-        self._require("init", "'split' or 'k-means++'", lambda x: x in ("split", "k-means++"))
-        self._require(
-            "n_clusters",
-            "a positive integer, a positive multiple of the number of genes (a float) or 'all'",
-            lambda x: (
-                x in (None, "all") or is_count(x, 1) or (isinstance(x, float) and 0 < x < np.inf)
-            ),
-        )
+        if self.init not in _STARTS:
+            raise InputError(f"Unknown `init` {self.init!r}. {suggest(self.init, _STARTS)}")
+        if isinstance(self.n_clusters, float):
+            require_number("n_clusters", self.n_clusters, strict=True)
+        elif isinstance(self.n_clusters, str) and self.n_clusters != "all":
+            raise InputError(f"`n_clusters` must be a number or 'all', but is {self.n_clusters!r}.")
+        elif self.n_clusters is not None and not isinstance(self.n_clusters, str):
+            require_count("n_clusters", self.n_clusters)
         if self.support is not None:
             _checked_support(self.support)
         elif self.weights is not None:
-            raise InputError("MSG's weights belong to a given support: pass support too.")
+            raise InputError("`weights` belong to a given support: pass `support` too.")
 
     def _exact_by_default(self, n_genes: int) -> bool:
         if self.support is None or n_genes <= _FEW_GENES:
             return n_genes <= _FEW_GENES
         return n_genes**2 / 2 * len(np.asarray(self.support)) / 2 <= _MOST_EXACT_ENTRIES
 
-    def _atoms(self, genes: Genes, seen: Observations) -> Atoms:
+    def _default_tol(self, n_genes: int) -> float:
+        # A gain of half a unit over all pairs. Stopping earlier helps only when these are few.
+        return min(max(n_genes**-2, 1e-6), 1e-3)
+
+    def _start(self, genes: Genes, seen: Observations) -> Prior:
+        prior = Prior.uniform(self._centres(genes, seen), np.empty(0), mirror=True)
+        if self.weights is None:
+            return prior
+        weights = _checked_weights(self.weights, 2 * len(prior.pairs))
+        return prior._replace(weights=weights.reshape(2, -1).sum(axis=0) / weights.sum())
+
+    def _centres(self, genes: Genes, seen: Observations) -> Floats:
+        """The first half of the support."""
         if self.support is not None:
             support = _checked_support(self.support)
-            centres = support[: len(support) // 2] / [genes.unit, genes.unit, 1]
-        elif len(genes.sd) < 2:
-            centres = np.array([[1.0, 1.0, 0.0]])
-        elif self.n_clusters == "all":
-            centres = all_pairs(genes).triples
-        elif self.init == "split":
-            centres = split_centres(seen.triples, seen.pair_counts, self._count(len(genes.sd)))
-        else:
-            count = self._count(len(genes.sd))
-            centres = random_centres(seen.triples, seen.pair_counts, count, self.random_state)
-        return Atoms(centres, genes=np.empty(0), mirror=True)
+            return support[: len(support) // 2] / [genes.unit, genes.unit, 1]
+        if len(genes.sd) < 2:
+            return np.array([[1.0, 1.0, 0.0]])
+        if self.n_clusters == "all":
+            return all_pairs(genes).triples
+        count = self._count(genes)
+        if self.init == "k-means++":
+            return random_centres(seen.triples, seen.pair_counts, count, self.random_state)
+        if self.n_clusters is not None or self.exact or min(count, len(genes.sd)) <= _BULK_CLUSTERS:
+            return split_centres(seen.triples, seen.pair_counts, count)
+        # Among many pairs the strong ones are too rare to attract centres, unless every cell of
+        # the histogram counts the same.
+        bulk = split_centres(seen.triples, seen.pair_counts, _BULK_CLUSTERS)
+        tails = split_centres(seen.triples, np.ones(len(seen.triples)), count - _BULK_CLUSTERS)
+        return np.vstack([bulk, tails])
 
-    def _count(self, n_genes: int) -> int:
-        if self.n_clusters is None:
-            return n_genes if self.exact else min(n_genes, _MOST_CLUSTERS)
+    def _count(self, genes: Genes) -> int:
+        n_genes = len(genes.sd)
         if isinstance(self.n_clusters, float):
             return max(round(self.n_clusters * n_genes), 1)
-        return int(self.n_clusters)
+        if self.n_clusters is not None:
+            return int(self.n_clusters)
+        # Many samples sharpen the likelihood, and then p atoms would be too few to match it.
+        count = min(max(n_genes, (genes.df + 1) // 2), _MOST_CLUSTERS)
+        return max(count, n_genes) if self.exact else count
 
-    def _start(self, atoms: Atoms) -> Floats:
-        if self.weights is None:
-            return atoms.uniform()
-        weights = _numbers(self.weights, "weights")
-        if weights.shape != (2 * len(atoms.pairs),) or weights.min() < 0 or not weights.any():
-            raise InputError(
-                f"MSG's weights must be {2 * len(atoms.pairs)} numbers, one for each row of the "
-                "support, none negative and not all zero."
-            )
-        return weights.reshape(2, -1).sum(axis=0) / weights.sum()
+
+def _checked_weights(weights: ArrayLike, n_atoms: int) -> Floats:
+    values = _numbers(weights, "weights")
+    if values.shape != (n_atoms,) or values.min() < 0 or not values.any():
+        raise InputError(
+            f"MSG's weights must be {n_atoms} numbers, one for each row of the support, none "
+            "negative and not all zero."
+        )
+    return values
 
 
 def _checked_support(support: ArrayLike) -> Floats:

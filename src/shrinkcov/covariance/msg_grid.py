@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from shrinkcov.covariance.msg_base import BaseMSG, is_count, is_flag
+from shrinkcov.covariance.msg_base import BaseMSG
 from shrinkcov.covariance.msg_pairs import Genes, Observations
-from shrinkcov.covariance.msg_prior import Atoms
+from shrinkcov.covariance.msg_prior import Prior
+from shrinkcov.covariance.parameters import require_count, require_flag
 from shrinkcov.errors import InputError
 
 _FEW_GENES = 50
@@ -45,15 +46,18 @@ class GridMSG(BaseMSG):
         self.assume_centered = assume_centered
 
     def _check_parameters(self) -> None:
-        self._require("n_points", "a whole number, 3 or more", lambda x: is_count(x, least=3))
-        self._require("mirror", "true or false", is_flag)
+        require_count("n_points", self.n_points, least=3)
+        require_flag("mirror", self.mirror)
         if not self.mirror and self.exact is not None and not self.exact:
             raise InputError("GridMSG with mirror=False needs every pair: leave exact unset.")
 
     def _exact_by_default(self, n_genes: int) -> bool:
         return n_genes <= _FEW_GENES or not self.mirror
 
-    def _atoms(self, genes: Genes, seen: Observations) -> Atoms:
+    def _default_tol(self, n_genes: int) -> float:
+        return 1e-3
+
+    def _start(self, genes: Genes, seen: Observations) -> Prior:
         sd = genes.sd if len(genes.sd) else np.ones(1)
         deviations = np.linspace(sd.min(), sd.max(), self.n_points)
         # Counting from the middle makes the central point of an odd grid exactly zero.
@@ -61,4 +65,4 @@ class GridMSG(BaseMSG):
         correlations = steps * 2 / (self.n_points - 1)
         a, b = deviations[np.array(np.triu_indices(self.n_points, 0 if self.mirror else 1))]
         pairs = np.broadcast_arrays(a[:, None], b[:, None], correlations)
-        return Atoms(np.stack(pairs, axis=-1).reshape(-1, 3), deviations, bool(self.mirror))
+        return Prior.uniform(np.stack(pairs, axis=-1).reshape(-1, 3), deviations, bool(self.mirror))

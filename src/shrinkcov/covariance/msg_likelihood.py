@@ -5,8 +5,6 @@ and atoms is one thin matrix product and an exponential. Factors that are the sa
 are left out, and each row is scaled so that it cannot underflow.
 """
 
-from typing import Any
-
 import numpy as np
 
 from shrinkcov.arrays import Floats
@@ -32,6 +30,7 @@ class PairLikelihood:
     """The Wishart likelihood of pairs' triples at fixed atoms, times any positive `weights`."""
 
     def __init__(self, atoms: Floats, df: int, weights: Floats | None = None) -> None:
+        self.atoms = atoms
         a, b, gamma = atoms.T
         gamma = np.clip(gamma, -_MOST_GAMMA, _MOST_GAMMA)
         precision = df / 2 / (1 - gamma**2)
@@ -48,42 +47,50 @@ class PairLikelihood:
         logs -= logs.max(axis=1, keepdims=True)
         return np.exp2(logs, out=logs)
 
-    def expectations(self, triples: Floats, values: Floats, dtype: Any = np.float64) -> Floats:
-        """Each pair's posterior means of the rows of `values`, which hold a number per atom.
+    def shares(self, triples: Floats) -> Floats:
+        """Pairs by atoms, each row summing to 1: with weights, the posterior."""
+        table = self.table(triples)
+        return table / table.sum(axis=1, keepdims=True)
 
-        Rows are scaled by the likelihood's known maximum, which saves two passes over the table.
-        The few pairs for which that or `dtype` is not good enough are redone with care.
+    def means(self, triples: Floats, values: Floats, single: bool = False) -> Floats:
+        """`shares(triples) @ values`, but faster; in float32 if `single`.
+
+        Rows are scaled by the likelihood's known maximum, which saves three passes over the table.
+        The few pairs for which that, or the precision, is not good enough are redone with care.
         """
-        values = np.vstack([np.ones(values.shape[1]), values])
         with np.errstate(all="ignore"):
-            sums = self._rough_sums(_features(triples).astype(dtype), values.astype(dtype))
-            safe = (sums[0] > 1e-25) & (sums[0] < 1e10) & (np.abs(triples[:, 2]) < 0.999)
-        redo = np.flatnonzero(~(safe & np.isfinite(sums).all(axis=0)))
+            features = _features(triples, np.float32 if single else np.float64)
+            totals, sums = self._rough_sums(features, values)
+            means = sums / totals
+            safe = (totals > (1e-30 if single else 1e-250)) & (totals < 1e10) & np.isfinite(means)
+        redo = np.flatnonzero(~safe | (np.abs(triples[:, 2]) > 0.999))
         for first in range(0, len(redo), self.rows_at_once):
             rows = redo[first : first + self.rows_at_once]
-            sums[:, rows] = values @ self.table(triples[rows]).T
-        return sums[1:] / sums[0]
+            means[rows] = self.shares(triples[rows]) @ values
+        return means
 
     def _rough_sums(self, features: Floats, values: Floats) -> Floats:
-        single = features.dtype == np.float32
-        exp = np.exp if single else np.exp2
-        coefficients = (self._coefficients * (1 if single else _BITS)).astype(features.dtype)
-        step = self.rows_at_once * (2 if single else 1)
-        sums = np.empty((len(values), len(features)), features.dtype)
-        buffer = np.empty((step, values.shape[1]), features.dtype)
+        """The sum of each row of the table, and its product with `values`."""
+        dtype = features.dtype
+        exp, base = (np.exp, 1.0) if dtype == np.float32 else (np.exp2, _BITS)
+        coefficients = (base * self._coefficients).astype(dtype)
+        factors = np.array([np.ones(len(values)), values], dtype)
+        step = self.rows_at_once * 8 // dtype.itemsize
+        sums = np.empty((2, len(features)), dtype)
+        buffer = np.empty((step, len(values)), dtype)
         for first in range(0, len(features), step):
             rows = features[first : first + step]
             table = np.matmul(rows, coefficients, out=buffer[: len(rows)])
             exp(table, out=table)
-            # Matrix-vector products beat one product with so thin a matrix.
-            for row, total in zip(values, sums, strict=True):
-                np.dot(table, row, out=total[first : first + step])
+            # Two matrix-vector products take half the time of one product with two columns.
+            for factor, total in zip(factors, sums, strict=True):
+                np.dot(table, factor, out=total[first : first + step])
         return sums.astype(np.float64)
 
 
-def _features(triples: Floats) -> Floats:
+def _features(triples: Floats, dtype: type = np.float64) -> Floats:
     """The sufficient statistics, a one, and minus the largest log-likelihood per sample."""
     first, second, correlation = triples.T
     product = first * second
     peak = 1 + np.log(product * np.sqrt(np.maximum(1 - correlation**2, 1 - _MOST_GAMMA**2)))
-    return np.column_stack([first**2, second**2, product * correlation, np.ones(len(peak)), peak])
+    return np.array([first**2, second**2, product * correlation, np.ones(len(peak)), peak], dtype).T

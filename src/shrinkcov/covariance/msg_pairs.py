@@ -15,22 +15,28 @@ _TILE = 2**17
 
 
 class Genes(NamedTuple):
-    """The genes that vary: unit vectors as rows, and standard deviations in units of `unit`."""
+    """The genes that vary: unit vectors as rows, and standard deviations in units of `unit`.
+
+    `position` says where each gene of the data is among them, and is -1 for a constant one.
+    """
 
     directions: Floats
     sd: Floats
     unit: float
     df: int
+    position: Ints
 
     @classmethod
     def of(cls, centred: Floats, df: int) -> "Genes":
-        """Summarise centred data, samples by genes, of which no gene is constant."""
+        """Summarise centred data, samples by genes, with `df` degrees of freedom."""
         peak = np.abs(centred).max(axis=0)
-        rows = np.ascontiguousarray((centred / peak).T)
+        varies = peak > 0
+        rows = np.ascontiguousarray(centred.T[varies]) / peak[varies, None]
         length = np.linalg.norm(rows, axis=1)
-        sd = peak * length / np.sqrt(df)
+        sd = peak[varies] * length / np.sqrt(df)
         unit = float(np.exp(np.log(sd).mean())) if len(sd) else 1.0
-        return cls(rows / length[:, None], sd / unit, unit, df)
+        position = np.where(varies, np.cumsum(varies) - 1, -1)
+        return cls(rows / length[:, None], sd / unit, unit, df, position)
 
     def triples(self, rows: Ints, columns: Ints) -> Floats:
         """The triples of the pairs `(rows[i], columns[i])`."""

@@ -6,82 +6,98 @@ import numpy as np
 import psutil
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.mixture import MixtureFit, fit_weights
+from shrinkcov.covariance.mixture import MixtureFit, Schedule, fit_weights
 from shrinkcov.covariance.msg_likelihood import PairLikelihood, gene_table, mirrored
 from shrinkcov.covariance.msg_pairs import Observations
 from shrinkcov.covariance.threads import Mapper
 from shrinkcov.errors import InputError
 
+_NULL_START = 0.9
 
-class Atoms(NamedTuple):
-    """The support, with one weight per row of `pairs` and then one per entry of `genes`.
 
-    With `mirror`, a row of `pairs` shares its weight with its mirror image. Without `genes`, a
+class Prior(NamedTuple):
+    """Atoms for pairs and for genes, with one weight per row of `pairs`, then per gene atom.
+
+    With `mirror`, a row of `pairs` shares its weight with its mirror image. Without gene atoms, a
     gene's prior is the margin of the pairs'.
     """
 
     pairs: Floats
     genes: Floats
     mirror: bool
+    weights: Floats
 
-    def expand(self, weights: Floats) -> tuple[Floats, Floats]:
-        """All atoms as rows (a, b, gamma), and their weights. A gene's atom is (a, a, 1)."""
-        support, shares = self.pairs, weights[: len(self.pairs)]
+    @classmethod
+    def uniform(cls, pairs: Floats, genes: Floats, mirror: bool) -> "Prior":
+        """The same mass on every atom."""
+        mass = np.append(np.full(len(pairs), 1 + mirror), np.ones(len(genes)))
+        return cls(pairs, genes, mirror, mass / mass.sum())
+
+    def of_pairs(self) -> tuple[Floats, Floats]:
+        """The rows (a, b, gamma), mirror images included, and their weights."""
+        weights = self.weights[: len(self.pairs)]
         if self.mirror:
-            support, shares = mirrored(support), np.tile(shares / 2, 2)
+            return mirrored(self.pairs), np.tile(weights / 2, 2)
+        return self.pairs, weights
+
+    def of_genes(self) -> tuple[Floats, Floats]:
+        """The standard deviations and their weights."""
+        if len(self.genes):
+            return self.genes, self.weights[len(self.pairs) :]
+        support, weights = self.of_pairs()
+        return support[:, 0], weights
+
+    def of_all(self) -> tuple[Floats, Floats]:
+        """The pairs' atoms, then any gene atoms as (a, a, 1), and their weights."""
+        support, weights = self.of_pairs()
         diagonal = np.column_stack([self.genes, self.genes, np.ones(len(self.genes))])
-        return np.vstack([support, diagonal]), np.append(shares, weights[len(self.pairs) :])
+        return np.vstack([support, diagonal]), np.append(weights, self.weights[len(self.pairs) :])
 
-    def uniform(self) -> Floats:
-        """The weights that put the same mass on every atom."""
-        mass = np.append(np.full(len(self.pairs), 1 + self.mirror), np.ones(len(self.genes)))
-        return mass / mass.sum()
+    def with_nulls(self, df: int) -> "Prior":
+        """A start for the prior behind sign rates, most of whose mass is at gamma = 0.
 
+        The likelihood cannot tell zero from correlations within a standard error of it, and any
+        mass left on those would count as a correct sign. So such atoms are taken out.
+        """
+        deviations = np.unique(self.pairs[:, :2], axis=0)
+        nulls = np.column_stack([deviations, np.zeros(len(deviations))])
+        others = self.pairs[np.abs(self.pairs[:, 2]) * np.sqrt(df) > 1]
+        parts = (nulls, _NULL_START), (others, 1 - _NULL_START), (self.genes, 1.0)
+        mass = np.concatenate([np.full(len(part), total) / len(part) for part, total in parts])
+        return Prior(np.vstack([nulls, others]), self.genes, self.mirror, mass / mass.sum())
 
-def fit_atom_weights(
-    atoms: Atoms,
-    seen: Observations,
-    df: int,
-    start: Floats,
-    max_iter: int,
-    tol: float,
-    mapper: Mapper,
-) -> MixtureFit:
-    """Maximise the composite likelihood of pairs and genes (Xin and Zhao 2024, equation 12)."""
-    if max_iter == 0:
-        return MixtureFit(start, 0, True)
-    counts = np.append(seen.pair_counts, seen.gene_counts)
-    return fit_weights(_table(atoms, seen, df, mapper), counts, start, max_iter, tol, mapper)
+    def fit(self, seen: Observations, df: int, schedule: Schedule, mapper: Mapper) -> MixtureFit:
+        """Raise the composite likelihood of pairs and genes (Xin and Zhao 2024, equation 12)."""
+        if schedule.max_iter == 0 or not len(seen.sd):
+            return MixtureFit(self.weights, 0, True)
+        counts = np.append(seen.pair_counts, seen.gene_counts)
+        return fit_weights(self._table(seen, df, mapper), counts, self.weights, schedule, mapper)
 
+    def _table(self, seen: Observations, df: int, mapper: Mapper) -> Floats:
+        """Likelihoods, a column per weight: mirror images are added up beforehand."""
+        n_pairs, half = len(seen.triples), len(self.pairs)
+        shape = n_pairs + len(seen.sd), len(self.weights)
+        _require_memory(*shape)
+        table = np.zeros(shape)
+        likelihood = PairLikelihood(self.of_pairs()[0], df)
 
-def _table(atoms: Atoms, seen: Observations, df: int, mapper: Mapper) -> Floats:
-    """Likelihoods, a column per weight: mirror images are added up beforehand."""
-    n_pairs, n_atoms = len(seen.triples), len(atoms.pairs)
-    shape = n_pairs + len(seen.sd), n_atoms + len(atoms.genes)
-    _require_memory(*shape)
-    table = np.zeros(shape)
-    likelihood = PairLikelihood(mirrored(atoms.pairs) if atoms.mirror else atoms.pairs, df)
+        def fill(first: int) -> None:
+            part = likelihood.table(seen.triples[first : first + likelihood.rows_at_once])
+            mirrors = part[:, half:] if self.mirror else 0
+            np.add(part[:, :half], mirrors, out=table[first : first + len(part), :half])
 
-    def fill(first: int) -> None:
-        part = likelihood.table(seen.triples[first : first + likelihood.rows_at_once])
-        table[first : first + len(part), :n_atoms] = _fold(part) if atoms.mirror else part
-
-    list(mapper(fill, range(0, n_pairs, likelihood.rows_at_once)))
-    if len(atoms.genes):
-        table[n_pairs:, n_atoms:] = gene_table(seen.sd, atoms.genes, df)
-    else:
-        table[n_pairs:] = _fold(gene_table(seen.sd, mirrored(atoms.pairs)[:, 0], df))
-    return table
-
-
-def _fold(table: Floats) -> Floats:
-    half = table.shape[1] // 2
-    return table[:, :half] + table[:, half:]
+        list(mapper(fill, range(0, n_pairs, likelihood.rows_at_once)))
+        genes = gene_table(seen.sd, self.of_genes()[0], df)
+        if len(self.genes):
+            table[n_pairs:, half:] = genes
+        else:
+            table[n_pairs:] = genes[:, :half] + genes[:, half:]
+        return table
 
 
 def _require_memory(n_rows: int, n_columns: int) -> None:
     needed, present = 8 * n_rows * n_columns, psutil.virtual_memory().total
-    if needed > 0.8 * present:
+    if needed > 0.6 * present:
         raise InputError(
             f"A likelihood table of {n_rows:,} rows by {n_columns:,} atoms needs about "
             f"{needed / 1e9:,.0f} GB of memory, and this machine has {present / 1e9:,.0f} GB. "
