@@ -1,0 +1,83 @@
+"""What a study found, in plain words."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from shrinkcov.report.formats import number
+from shrinkcov.report.results import StudyResults
+
+_FEW_SETTINGS = 4
+
+
+def findings(study: StudyResults) -> list[str]:
+    """The best methods on the headline metric, those that tie with them, and any failures."""
+    name, metric = next(iter(study.metrics.items()))
+    verdicts = study.comparison[study.comparison["metric"] == name]
+    if len(study.settings) > _FEW_SETTINGS:
+        sentences = [_across_settings(study, verdicts, metric["label"])]
+    else:
+        sentences = []
+        for setting, rows in verdicts.groupby("setting", sort=False):
+            prefix = f"{setting}: " if len(study.settings) > 1 else ""
+            sentences.append(prefix + _one_setting(study, rows, name))
+    return sentences + _problems(study)
+
+
+def _one_setting(study: StudyResults, rows: pd.DataFrame, name: str) -> str:
+    metric = study.metrics[name]
+    rows = rows.sort_values("difference", key=abs, kind="stable")
+
+    def named(verdict: str) -> list[str]:
+        return [study.labels[item] for item in rows.loc[rows["verdict"] == verdict, "estimator"]]
+
+    if not named("best"):
+        return f"No method could be ranked on {metric['label']}: too few fits gave a finite value."
+    best = rows[rows["verdict"] == "best"].iloc[0]
+    summary = study.summary.set_index(["setting", "metric", "estimator"])
+    value = summary.loc[(best["setting"], name, best["estimator"])]
+    shown = number(value["mean"], 10 * value["se"])
+    if len(rows) == 1:
+        return f"{named('best')[0]}, the only method run, has a mean {metric['label']} of {shown}."
+    extreme = "lowest" if metric["better"] == "lower" else "highest"
+    sentences = [f"{named('best')[0]} has the {extreme} mean {metric['label']} ({shown})."]
+    if tied := named("tied"):
+        sentences.append(f"These data cannot tell it apart from {_joined(tied, 'or')}.")
+    if worse := named("worse"):
+        sentences.append(f"{_joined(worse)} {'is' if len(worse) == 1 else 'are'} clearly worse.")
+    if unranked := named("unranked"):
+        sentences.append(f"There are too few usable results to rank {_joined(unranked)}.")
+    return " ".join(sentences)
+
+
+def _across_settings(study: StudyResults, rows: pd.DataFrame, label: str) -> str:
+    counts = rows.loc[rows["verdict"].isin(["best", "tied"]), "estimator"].value_counts()
+    if counts.empty:
+        return f"No method could be ranked on {label}: too few fits gave a finite value."
+    order = sorted(counts.index, key=lambda name: (-counts[name], list(study.labels).index(name)))
+    tally = _joined(f"{study.labels[name]} in {counts[name]}" for name in order)
+    sentence = (
+        f"Best on {label}, or not to be told from the best, out of {len(study.settings)} "
+        f"settings: {tally}."
+    )
+    never = [text for name, text in study.labels.items() if name not in [*order, *study.references]]
+    return f"{sentence} In none: {_joined(never)}." if never else sentence
+
+
+def _problems(study: StudyResults) -> list[str]:
+    total = study.timings.groupby("estimator")["n"].sum()
+    consequence = {
+        "failed": "failed in {} fits, which its figures leave out",
+        "warning": "gave a warning in {} fits, which still count",
+    }
+    return [
+        f"{study.labels[estimator]} "
+        f"{consequence[status].format(f'{len(rows):,} of {total[estimator]:,}')}. "
+        f"The first message: {rows['message'].iloc[0]}"
+        for (estimator, status), rows in study.problems.groupby(["estimator", "status"], sort=False)
+    ]
+
+
+def _joined(names: Iterable[str], word: str = "and") -> str:
+    *first, last = names
+    return f"{', '.join(first)} {word} {last}" if first else last

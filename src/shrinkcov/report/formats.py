@@ -1,0 +1,112 @@
+"""A laid-out table, and its Markdown and LaTeX forms. Cells are plain text until written."""
+
+import math
+import re
+from typing import NamedTuple
+
+_MARKDOWN = re.compile(r"[\\`*\[\]<>|&$~#]|(?<![^\W_])_|_(?![^\W_])")
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # after a line break, LaTeX would read it as an option
+    "*": "{*}",
+    "†": r"\dag{}",
+    "±": r"$\pm$",
+    "∞": r"$\infty$",
+    "ℓ": r"$\ell$",  # noqa: RUF001
+    "²": r"$^2$",
+    **{character: f"\\{character}" for character in "&%$#_{}"},
+}
+
+
+class Cell(NamedTuple):
+    """A cell's text. `best` sets it in bold."""
+
+    text: str
+    best: bool = False
+
+
+class Table(NamedTuple):
+    """A table whose first `keys` columns label the rows."""
+
+    title: str
+    header: list[str]
+    rows: list[list[Cell]]
+    note: str = ""
+    keys: int = 1
+
+
+def number(value: float, error: float = math.nan) -> str:
+    """Four significant digits, or as many as reach the second digit of `error`."""
+    if math.isnan(value):
+        return ""
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if not (math.isfinite(error) and error > 1e-7 * abs(value)) or not 1e-7 < error < 1e7:
+        return f"{value:.4g}"
+    return f"{value:z.{max(0, 1 - math.floor(math.log10(error)))}f}"
+
+
+def with_error(value: float, error: float) -> str:
+    """`23.41 ± 0.12`, or the value alone if it has no error."""
+    if not (math.isfinite(error) and error > 1e-7 * abs(value)):
+        return number(value)
+    shown = number(error, error) if 1e-7 < error < 1e7 else f"{error:.2g}"
+    return f"{number(value, error)} ± {shown}"
+
+
+def markdown_text(text: str) -> str:
+    """Text that Markdown shows as it is, on one line."""
+    return _MARKDOWN.sub(lambda match: f"\\{match[0]}", " ".join(text.split()))
+
+
+def markdown(table: Table) -> str:
+    """A heading, a pipe table and its note."""
+
+    def line(cells: list[str]) -> str:
+        return f"| {' | '.join(cells)} |"
+
+    def cell(item: Cell) -> str:
+        return f"**{markdown_text(item.text)}**" if item.best else markdown_text(item.text)
+
+    lines = [
+        f"### {markdown_text(table.title)}",
+        "",
+        line([markdown_text(name) for name in table.header]),
+        line(["---" if column < table.keys else "---:" for column in range(len(table.header))]),
+        *(line([cell(item) for item in row]) for row in table.rows),
+    ]
+    return "\n".join([*lines, "", markdown_text(table.note)] if table.note else lines) + "\n"
+
+
+def latex(table: Table) -> str:
+    """A `table` environment for the packages booktabs and adjustbox."""
+
+    def text(plain: str) -> str:
+        return "".join(_LATEX.get(character, character) for character in " ".join(plain.split()))
+
+    def cell(item: Cell) -> str:
+        return rf"\textbf{{{text(item.text)}}}" if item.best else text(item.text)
+
+    columns = "l" * table.keys + "r" * (len(table.header) - table.keys)
+    lines = [
+        r"% Needs \usepackage{booktabs,adjustbox}",
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{text(f'{table.title}. {table.note}')}}}",
+        r"\begin{adjustbox}{max width=\linewidth, max totalheight=0.85\textheight}",
+        rf"\begin{{tabular}}{{{columns}}}",
+        r"\toprule",
+        " & ".join(map(text, table.header)) + r" \\",
+        r"\midrule",
+        *(" & ".join(map(cell, row)) + r" \\" for row in table.rows),
+        r"\bottomrule",
+        r"\end{tabular}",
+        r"\end{adjustbox}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,117 @@
+"""Tables, findings and the reproduction page, for a made-up study whose outcome is known."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from shrinkcov.files import write_table
+from shrinkcov.pipeline import steps
+from shrinkcov.report import reproduction, tables
+from shrinkcov.report.findings import findings
+from shrinkcov.report.results import StudyResults
+
+MEANS = {"oracle": 0.0, "good": 10.0, "close": 10.01, "poor": 20.0, "broken": np.nan}
+VIEW = {"statistic": "mean", "replicates": 40, "published": list(MEANS)}
+
+
+def made_up(folder, settings):
+    wobble = np.resize([-1.0, 1.0], 40)
+    rows = [
+        (setting, name, index, 0.1, "ok", "", mean + wobble[index] * (-1 if name == "close" else 1))
+        for setting in settings
+        for name, mean in MEANS.items()
+        for index in range(40)
+    ]
+    columns = ["setting", "estimator", "replicate", "seconds", "status", "message", "error"]
+    scores = pd.DataFrame(rows, columns=columns)
+    scores.loc[scores["estimator"] == "broken", ["status", "message"]] = "failed", "It is singular."
+    write_table(folder / "batch.tsv", scores)
+    description = {
+        "name": "toy",
+        "options": {},
+        "estimators": {name: name.title() for name in MEANS},
+        "references": ["oracle"],
+        "settings": {setting: {"factors": {}, "overlap": 0} for setting in settings},
+        "metrics": {"error": {"label": "error", "better": "lower"}},
+    }
+    (folder / "study.json").write_text(json.dumps(description))
+    names = ("losses", "summary", "comparison", "timings", "problems")
+    outputs = {name: folder / f"{name}.tsv" for name in names}
+    steps.summarise(folder / "study.json", [folder / "batch.tsv"], **outputs)
+    return StudyResults(folder)
+
+
+def published(**changes):
+    row = {"paper": "Toy", "item": "Table 1", "study": "toy", "setting": "NA", "estimator": "good"}
+    row |= {
+        "metric": "error",
+        "statistic": "mean",
+        "published": 10.31,
+        "tolerance": np.nan,
+        "note": "",
+    }
+    return pd.DataFrame([row | changes])
+
+
+@pytest.fixture
+def study(tmp_path):
+    return made_up(tmp_path, ["NA"])
+
+
+def test_findings_name_the_best_the_tied_and_the_failed(study):
+    verdict, failure = findings(study)
+    assert verdict.startswith("Good has the lowest mean error (10.0).")
+    assert verdict.endswith("cannot tell it apart from Close. Poor is clearly worse.")
+    assert failure.startswith("Broken failed in 40 of 40 fits")
+    assert failure.endswith("It is singular.")
+
+
+@pytest.mark.parametrize("statistic", ["mean", "median"])
+def test_the_best_is_marked_and_never_an_oracle(study, statistic):
+    cells = tables.error_cells(
+        study, published(statistic=statistic), {**VIEW, "statistic": statistic}
+    )
+    (table,) = tables.lay_out(study, cells, statistic)
+    rows = {row[0].text: row[1:] for row in table.rows}
+    assert table.header == ["Estimator", "error", "Published"]
+    assert [name for name, row in rows.items() if row[0].best] == ["Good"]
+    assert [name for name, row in rows.items() if "†" in row[0].text] == ["Close"]
+    assert (rows["Good"][1].text, rows["Broken"][0].text) == ("10.31", "failed")
+
+
+def test_many_settings_go_in_rows(tmp_path):
+    study = made_up(tmp_path, ["NA", "b", "c", "d", "e"])
+    (table,) = tables.lay_out(study, tables.error_cells(study, published(), VIEW), "mean")
+    assert [row[0].text for row in table.rows] == ["NA", "(published)", "b", "c", "d", "e"]
+    assert table.rows[0][2] == ("10.00 ± 0.16", True)
+    assert "Good in 5 and Close in 5" in findings(study)[0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "verdict"),
+    [
+        ({}, "agrees"),
+        ({"published": 10.71}, "differs"),  # three errors of the difference are 0.68
+        ({"tolerance": 0.3}, "differs"),
+        ({"statistic": "single", "published": 10.9}, "agrees"),
+        ({"statistic": "single", "published": 11.1}, "differs"),
+        ({"published": np.nan}, "redrawn"),
+        ({"metric": "seconds"}, "timed"),
+        ({"estimator": "broken"}, "not run"),
+        ({"study": "other"}, "not run"),
+        ({"study": "", "note": "No data."}, "not run"),
+    ],
+)
+def test_the_reproduction_verdict(study, changes, verdict):
+    table = reproduction.reproduce(published(**changes), [study.folder], {"toy": VIEW})
+    assert table["verdict"].tolist() == [verdict]
+    assert verdict in reproduction.page(table).partition("### Overview")[2]
+
+
+def test_a_changed_protocol_reproduces_nothing(study):
+    table = reproduction.reproduce(
+        published(), [study.folder], {"toy": {**VIEW, "published": None}}
+    )
+    assert table.loc[0, "verdict"] == "not run"
