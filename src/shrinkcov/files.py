@@ -1,5 +1,6 @@
 """Writing files so that a crash or a full disk leaves nothing that looks complete."""
 
+import glob
 import hashlib
 import os
 from collections.abc import Iterator
@@ -26,6 +27,12 @@ def atomic_path(target: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def remove_partials(target: Path) -> None:
+    """Remove what killed writers of `target` left behind."""
+    for partial in target.parent.glob(f".{glob.escape(target.name)}.*.partial"):
+        partial.unlink(missing_ok=True)
 
 
 def write_text(target: Path, text: str) -> None:

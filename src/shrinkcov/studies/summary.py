@@ -1,5 +1,7 @@
 """From the runner's rows to the tidy tables of a study."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -55,3 +57,13 @@ def timings(scores: pd.DataFrame) -> pd.DataFrame:
 def problems(scores: pd.DataFrame) -> pd.DataFrame:
     """The fits that failed or warned, with their messages."""
     return scores.loc[scores["status"] != "ok", [*KEYS, "status", "message"]]
+
+
+def join_batches(batches: list[pd.DataFrame], description: dict[str, Any]) -> pd.DataFrame:
+    """All rows by setting, estimator and replicate, however they were batched."""
+    scores = pd.concat(batches, ignore_index=True)
+    settings = pd.Index(list(description["settings"])).get_indexer(scores["setting"])
+    estimators = pd.Index(list(description["estimators"])).get_indexer(scores["estimator"])
+    return scores.iloc[np.lexsort([scores["replicate"], estimators, settings])].reset_index(
+        drop=True
+    )

@@ -1,0 +1,37 @@
+# make run    the default analysis        make test    the tests        make lint    the checkers
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint envs/requirements.txt
+
+.PHONY: run test lint setup
+
+run: setup
+	$(BIN)/snakemake --cores $(CORES)
+	@echo "Open results/report.html in a browser."
+
+test: .venv/.dev
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+setup: .venv/.run
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("shrinkcov needs Python 3.11 or newer. Name one, as in: make run PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml envs/requirements.txt | $(BIN)/python
+	@echo "Installing into .venv; this takes a minute or two."
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/.dev: pyproject.toml envs/requirements.txt | $(BIN)/python
+	@echo "Installing into .venv, with the test tools; this takes a minute or two."
+	$(INSTALL) --editable '.[dev]'
+	@touch $@ .venv/.run

@@ -1,0 +1,236 @@
+"""The user's config laid over the built-in data sets and studies, checked before any job runs."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from shrinkcov.covariance.registry import EstimatorSpec
+from shrinkcov.errors import InputError, suggest
+from shrinkcov.networks.options import NetworkOptions
+from shrinkcov.pipeline.estimator_lists import check_parameters, resolve_estimators
+from shrinkcov.pipeline.schema import Schema, canonical, check, load_schema, marked_paths, tidy
+from shrinkcov.pipeline.yaml_files import merge, read_packaged
+
+NAME = r"\w[\w-]*"
+_COUNTS = ("splits", "replicates")
+_NOT_OPTIONS = (*_COUNTS, "batch", "networks", "table", "title", "description")
+
+
+@dataclass(frozen=True)
+class StudyConfig:
+    """One study's checked entry, with its defaults."""
+
+    name: str
+    entry: dict[str, Any]
+    schema: Schema
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keys that can change a replicate's numbers."""
+        return {key: value for key, value in self.entry.items() if key not in _NOT_OPTIONS}
+
+    @property
+    def count(self) -> int:
+        """The number of splits or replicates; 0 for a study that is done once."""
+        return next((self.entry[key] for key in _COUNTS if key in self.entry), 0)
+
+    @property
+    def batches(self) -> list[range]:
+        """The replicates of each job. Raising the count leaves the full batches as they are."""
+        size = self.entry.get("batch", 1)
+        return [range(start, min(start + size, self.count)) for start in range(0, self.count, size)]
+
+    @property
+    def datasets(self) -> list[str]:
+        """The names of its data sets."""
+        names = self.entry.get("dataset", [])
+        return [names] if isinstance(names, str) else list(names)
+
+    @property
+    def networks(self) -> dict[str, Any] | None:
+        """The options that shape its networks, if it has any. `overlay` only shapes a figure."""
+        options = self.entry.get("networks", False)
+        return None if options is False else merge(options, {"overlay": None})
+
+    @property
+    def paths(self) -> list[str]:
+        """The user's files and folders that it reads."""
+        return list(marked_paths(self.entry, self.schema))
+
+
+class Config:
+    """`config` over the built-ins of the workflow in `root`. Entries are checked when asked for."""
+
+    def __init__(self, config: Mapping[str, Any], root: Path) -> None:
+        self.root = root
+        self._schemas: dict[str, dict[str, Any]] = {}
+        self._studies: dict[str, StudyConfig] = {}
+        self._built_in: dict[str, Any] = {}
+        for path in [root / "config/datasets.yaml", *sorted(root.glob("config/studies/*.yaml"))]:
+            self._built_in = merge(self._built_in, read_packaged(path))
+        schema = self._schema("config")
+        given = tidy(config, schema)
+        top = check(merge({}, given), schema, "")
+        # `None` in an entry removes a built-in key, so the entries are kept as they were given.
+        self._given = {
+            section: {name: entry for name, entry in (given.get(section) or {}).items() if entry}
+            for section in ("datasets", "studies")
+        }
+        self.seed: int = top["seed"]
+        self.figures: dict[str, int] = top["figures"]
+        mirror = top.get("mirror") or os.environ.get("SHRINKCOV_MIRROR")
+        self.mirror = str(Path(mirror).expanduser()) if mirror else None
+        self.run = list(dict.fromkeys(self._find("studies", name, "run") for name in top["run"]))
+
+    def names(self, section: str) -> list[str]:
+        """All that `datasets` or `studies` defines."""
+        return list({**self._built_in.get(section, {}), **self._given[section]})
+
+    @property
+    def datasets_in_run(self) -> list[str]:
+        """The data sets that the studies of `run` need."""
+        return list(dict.fromkeys(name for item in self.run for name in self.study(item).datasets))
+
+    def study(self, name: str) -> StudyConfig:
+        """A study by its exact name."""
+        if name not in self._studies:
+            self._studies[name] = self._resolve_study(name, self._given["studies"].get(name, {}))
+        return self._studies[name]
+
+    def dataset(self, name: str) -> dict[str, Any]:
+        """A data set's checked entry."""
+        given = self._given["datasets"].get(name, {})
+        users = [study for study in map(self.study, self.run) if name in study.datasets]
+        if users and all(_only_corshrink(study) for study in users):
+            given = {"missing": "keep", **given}
+        return self._resolve("datasets", name, given, self._schema("dataset"))
+
+    def dataset_paths(self, name: str) -> list[str]:
+        """The user's files that a data set reads."""
+        return list(marked_paths(self.dataset(name), self._schema("dataset")))
+
+    def published_estimators(self, name: str) -> list[Any] | None:
+        """A built-in study's own estimators, or `None` if the user changed its protocol."""
+        if name not in self._built_in["studies"]:
+            return None
+        study, original = self.study(name), self._resolve_study(name, {})
+        same = {**study.options, "estimators": None} == {**original.options, "estimators": None}
+        if not same or any(item in self._given["datasets"] for item in study.datasets):
+            return None
+        return [
+            item
+            for item in original.entry.get("estimators", [])
+            if item in study.entry["estimators"]
+        ]
+
+    def validate(self) -> None:
+        """Check all that the user wrote, and that the run's files exist."""
+        for name in self._given["studies"]:
+            self.study(name)
+        for name in self._given["datasets"]:
+            self.dataset(name)
+        if self.mirror and not Path(self.mirror).is_dir():
+            raise InputError(
+                f"The mirror {self.mirror!r} is not a folder. Correct or remove `mirror` in the "
+                "config, or the variable SHRINKCOV_MIRROR."
+            )
+        for name in self.datasets_in_run:
+            _require_paths(self.dataset_paths(name), f"datasets.{name}")
+        for study in map(self.study, self.run):
+            _require_paths(study.paths, f"studies.{study.name}")
+            if "estimators" in self._given["studies"].get(study.name, {}):
+                check_parameters(study.entry["estimators"], study.schema, f"studies.{study.name}")
+
+    def forgotten(self) -> list[str]:
+        """The user's own studies that `run` leaves out."""
+        known = {*self._built_in["studies"], *self.run}
+        return [name for name in self._given["studies"] if name not in known]
+
+    def as_run(self) -> dict[str, Any]:
+        """A complete config that repeats this run."""
+        return {
+            "run": self.run,
+            "seed": self.seed,
+            "figures": self.figures,
+            "datasets": {name: self.dataset(name) for name in self.datasets_in_run},
+            "studies": {name: self.study(name).entry for name in self.run},
+        }
+
+    def _resolve_study(self, name: str, given: dict[str, Any]) -> StudyConfig:
+        place, common = f"studies.{name}", self._schema("study")
+        kinds = sorted(path.stem for path in self.root.glob("workflow/schemas/studies/*.yaml"))
+        built_in = self._built_in["studies"]
+        kind = canonical(merge(built_in.get(name), tidy(given, common)).get("kind"), kinds)
+        if kind is None:
+            raise InputError(
+                f"Config, {place}: a new study needs a `kind`, such as `kind: holdout`. "
+                f"To change a built-in study, use its name. {suggest(name, built_in)}"
+            )
+        if kind not in kinds:
+            raise InputError(f"Config, {place}: unknown kind {kind!r}. {suggest(kind, kinds)}")
+        own = self._schema(f"studies/{kind}")
+        schema = {**own, "properties": {**common["properties"], **own["properties"]}}
+        given = {**tidy(given, schema), "kind": kind}
+        if given.get("networks") is True:
+            given["networks"] = {}
+        entry = self._resolve("studies", name, given, schema)
+        if "estimators" in entry:
+            entry["estimators"] = resolve_estimators(entry["estimators"], schema, place)
+        if "dataset" in entry:
+            wanted, at = entry["dataset"], f"{place}.dataset"
+            entry["dataset"] = (
+                self._find("datasets", wanted, at)
+                if isinstance(wanted, str)
+                else [self._find("datasets", item, at) for item in wanted]
+            )
+        if entry.get("networks"):
+            _check_networks(entry, place)
+        return StudyConfig(name, entry, schema)
+
+    def _resolve(self, section: str, name: str, given: Any, schema: Schema) -> dict[str, Any]:
+        if not re.fullmatch(NAME, name) or name == "datasets":
+            raise InputError(
+                f"Config, {section}: {name!r} cannot name a folder of results. Use letters, "
+                "digits, '_' and '-', and not the word 'datasets'."
+            )
+        built_in = tidy(self._built_in[section].get(name, {}), schema)
+        return check(merge(built_in, tidy(given, schema)), schema, f"{section}.{name}")
+
+    def _find(self, section: str, name: str, place: str) -> str:
+        known = self.names(section)
+        if (found := canonical(name, known)) not in known:
+            raise InputError(
+                f"Config, {place}: {name!r} is not among the {section}. {suggest(name, known)}"
+            )
+        return found
+
+    def _schema(self, name: str) -> dict[str, Any]:
+        if name not in self._schemas:
+            self._schemas[name] = load_schema(self.root / f"workflow/schemas/{name}.yaml")
+        return self._schemas[name]
+
+
+def _check_networks(entry: dict[str, Any], place: str) -> None:
+    try:
+        NetworkOptions.parse(entry["networks"], list(map(EstimatorSpec.parse, entry["estimators"])))
+    except InputError as error:
+        raise InputError(f"Config, {place}.networks: {error}") from None
+
+
+def _only_corshrink(study: StudyConfig) -> bool:
+    items = study.entry.get("estimators", [])
+    return {item if isinstance(item, str) else item["method"] for item in items} == {"corshrink"}
+
+
+def _require_paths(paths: list[str], place: str) -> None:
+    for name in paths:
+        path = Path(name).expanduser()
+        if not path.exists():
+            beside = [item.name for item in path.parent.glob("*") if item.suffix == path.suffix]
+            raise InputError(
+                f"Config, {place}: {name!r} does not exist. Paths start from the folder in which "
+                f"the workflow runs, {Path.cwd()}. {suggest(path.name, beside) if beside else ''}"
+            )

@@ -1,0 +1,50 @@
+"""What happens around a run, outside its jobs."""
+
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from shrinkcov.errors import InputError
+from shrinkcov.pipeline.config import Config
+from shrinkcov.pipeline.manifest import discard_if_outdated
+from shrinkcov.pipeline.yaml_files import read_config
+
+RESULTS = Path("results")
+
+
+def check_before_run(config: Config, config_files: Iterable[Path]) -> list[str]:
+    """Refuse what cannot work, and return warnings about what may not be meant."""
+    for path in config_files:
+        read_config(Path(path))  # Snakemake has read it, but takes repeated keys silently.
+    config.validate()
+    for folder in (RESULTS, Path("logs")):
+        if folder.exists() and not (folder.is_dir() and os.access(folder, os.W_OK)):
+            raise InputError(
+                f"Cannot write into {folder.resolve()}. Make it writable, or run elsewhere."
+            )
+    for name in config.datasets_in_run:
+        discard_if_outdated(RESULTS / "datasets" / name / "sources.json")
+    return [
+        f"The study {name!r} is defined but will not run. Add it to `run`."
+        for name in config.forgotten()
+    ]
+
+
+def set_report_aside() -> None:
+    """Once any job starts, the last report no longer describes the results beside it."""
+    report = RESULTS / "report.html"
+    if report.exists():
+        report.replace(RESULTS / "report.previous.html")
+
+
+def repeat_errors(since: float) -> None:
+    """End a failed run with its causes, which Snakemake's own messages have scrolled away."""
+    causes: dict[str, Path] = {}
+    for log in sorted(Path("logs").rglob("*.log")):
+        if log.stat().st_mtime >= since - 1:
+            text = "\n" + log.read_text(encoding="utf-8", errors="replace")
+            if "\nError: " in text:
+                causes.setdefault(text.rpartition("\nError: ")[2].strip(), log)
+    for cause, log in causes.items():
+        print(f"\nError: {cause}\n(from {log})\n", file=sys.stderr)

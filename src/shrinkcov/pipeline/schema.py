@@ -1,0 +1,192 @@
+"""Checking a piece of config against its JSON Schema, forgivingly and with helpful errors."""
+
+import copy
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import cache, reduce
+from operator import getitem
+from pathlib import Path
+from typing import Any
+
+from jsonschema import Draft202012Validator, ValidationError
+from jsonschema.exceptions import best_match
+
+from shrinkcov.errors import InputError, suggest
+from shrinkcov.pipeline.yaml_files import merge, read_packaged
+
+Schema = Mapping[str, Any]
+
+_TYPE_NAMES = {
+    "array": "a list",
+    "boolean": "true or false",
+    "integer": "a whole number",
+    "null": "empty",
+    "number": "a number",
+    "object": "keys with values",
+    "string": "text",
+}
+_TYPES = {bool: "boolean", int: "integer", float: "number", str: "string", list: "array"}
+
+
+def load_schema(path: Path) -> dict[str, Any]:
+    """Read a schema, with every `$ref` replaced by what it refers to."""
+    read = cache(read_packaged)
+    done: dict[int, dict[str, Any]] = {}  # by node, so that a recursive schema becomes a cycle
+
+    def inline(node: Any, source: Path) -> Any:
+        if isinstance(node, list):
+            return [inline(item, source) for item in node]
+        if not isinstance(node, dict):
+            return node
+        if id(node) not in done:
+            done[id(node)] = {}
+            fill(done[id(node)], node, source)
+        return done[id(node)]
+
+    def fill(result: dict[str, Any], node: dict[str, Any], source: Path) -> None:
+        if "$ref" in node:
+            name, _, pointer = node["$ref"].partition("#")
+            other = (source.parent / name).resolve() if name else source
+            fill(result, reduce(getitem, pointer.split("/")[1:], read(other)), other)
+        result |= {key: inline(item, source) for key, item in node.items() if key[:1] != "$"}
+
+    return inline(read(path), path)
+
+
+def canonical(name: Any, known: Iterable[Any]) -> Any:
+    """The known name that differs from `name` only in case or stray spaces, else `name`."""
+    known = list(known)
+    if name in known or not isinstance(name, str):
+        return name
+    close = [item for item in known if str(item).casefold() == name.strip().casefold()]
+    return close[0] if len(close) == 1 else name.strip()
+
+
+def tidy(value: Any, schema: Schema) -> Any:
+    """Respell what has one meaning: letter case, spaces, `"20"` for 20, a lone item for a list."""
+    schema = _branch(value, schema)
+    types = _types(schema)
+    if value is None:
+        return None
+    if isinstance(value, Mapping) and (not types or "object" in types):
+        tidied: dict[Any, Any] = {}
+        known = schema.get("properties", {})
+        # A respelt key comes from the user, so it goes on top of the default under the exact key.
+        for key in sorted(value, key=lambda key: canonical(key, known) != key):
+            name = canonical(str(key), known)
+            item = tidy(value[key], _child(schema, name))
+            tidied[name] = merge(tidied[name], item) if name in tidied else item
+        return tidied
+    if "array" in types and (isinstance(value, list) or types == ["array"]):
+        items = value if isinstance(value, list) else [value]
+        return [tidy(item, schema.get("items", {})) for item in items]
+    return canonical(_scalar(value, types), schema.get("enum", []))
+
+
+def _scalar(value: Any, types: list[str]) -> Any:
+    if isinstance(value, str) and types and "string" not in types:
+        if "boolean" in types and value.strip().lower() in ("true", "false"):
+            return value.strip().lower() == "true"
+        for name, convert in (("integer", int), ("number", int), ("number", float)):
+            if name in types:
+                with suppress(ValueError):
+                    return convert(value)
+    if type(value) is int and "string" in types and not {"integer", "number"} & set(types):
+        return str(value)
+    if type(value) is float and "integer" in types and "number" not in types and value.is_integer():
+        return int(value)
+    return value
+
+
+def check(value: Any, schema: Schema, place: str) -> Any:
+    """`value` with the schema's defaults filled in, or an error that says what to change."""
+    value = _with_defaults(value, schema)
+    errors = list(Draft202012Validator(schema).iter_errors(value))
+    if errors:
+        # A misspelt key also shows as a missing one; the misspelling is the news.
+        unknown = [error for error in errors if error.validator == "additionalProperties"]
+        error = _most_telling(unknown or errors)
+        where = ".".join(filter(None, [place, *map(str, error.absolute_path)]))
+        raise InputError(f"Config{f', {where}' if where else ''}: {_explain(error)}")
+    return value
+
+
+def marked_paths(value: Any, schema: Schema) -> Iterator[str]:
+    """The user's files and folders: the text under keys marked `x-path`."""
+    branch = _branch(value, schema)
+    if isinstance(value, str) and (schema.get("x-path") or branch.get("x-path")):
+        yield value
+    elif isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from marked_paths(item, _child(branch, key))
+    elif isinstance(value, list):
+        for item in value:
+            yield from marked_paths(
+                item, {"x-path": branch.get("x-path"), **branch.get("items", {})}
+            )
+
+
+def _with_defaults(value: Any, schema: Schema) -> Any:
+    schema = _branch(value, schema)
+    if isinstance(value, list):
+        return [_with_defaults(item, schema.get("items", {})) for item in value]
+    if not isinstance(value, Mapping):
+        return value
+    defaults = {
+        key: copy.deepcopy(child["default"])
+        for key, child in schema.get("properties", {}).items()
+        if key not in value and "default" in child
+    }
+    return {
+        key: _with_defaults(item, _child(schema, key))
+        for key, item in {**value, **defaults}.items()
+    }
+
+
+def _types(schema: Schema) -> list[str]:
+    declared = schema.get("type", [])
+    return [declared] if isinstance(declared, str) else list(declared)
+
+
+def _child(schema: Schema, key: str) -> Schema:
+    child = schema.get("properties", {}).get(key, schema.get("additionalProperties"))
+    return child if isinstance(child, Mapping) else {}
+
+
+def _branch(value: Any, schema: Schema) -> Schema:
+    """The alternative of an `anyOf` or `oneOf` that has the value's type."""
+    wanted = "object" if isinstance(value, Mapping) else _TYPES.get(type(value))
+    for option in [*schema.get("anyOf", []), *schema.get("oneOf", [])]:
+        if wanted in _types(option):
+            return {**schema, **option}
+    return schema
+
+
+def _most_telling(errors: list[ValidationError]) -> ValidationError:
+    error = max(errors, key=lambda error: len(error.absolute_path))
+    fitting = [item for item in error.context or [] if item.validator != "type" or item.path]
+    return _most_telling(fitting) if fitting else best_match([error]) or error
+
+
+def _explain(error: ValidationError) -> str:
+    schema: Any = error.schema
+    rule: Any = error.validator_value
+    value: Any = error.instance
+    if error.validator == "additionalProperties":
+        known = schema.get("properties", {})
+        key = next(key for key in value if key not in known)
+        return f"unknown key {key!r}. {suggest(key, known)}"
+    if error.validator == "required":
+        key = next(key for key in rule if key not in value)
+        return f"the key {key!r} is missing. {_child(schema, key).get('description', '')}".strip()
+    if error.validator == "enum":
+        return f"{value!r} is not an option. {suggest(value, map(str, rule))}"
+    if error.validator == "type":
+        wanted = " or ".join(_TYPE_NAMES[name] for name in _types(schema))
+        hint = (
+            " Put it in quotes."
+            if "string" in _types(schema) and not isinstance(value, list | dict)
+            else ""
+        )
+        return f"expected {wanted}, but found {value!r}.{hint}"
+    return f"{error.message}. {schema.get('description', '')}".strip()

@@ -1,0 +1,68 @@
+"""Reading YAML as people save it, and laying one config over another."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from shrinkcov.data.decoding import decode_text
+from shrinkcov.errors import InputError
+
+_FAST_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+def read_packaged(path: Path) -> Any:
+    """Read one of the workflow's own files."""
+    return yaml.load(path.read_text(encoding="utf-8"), _FAST_LOADER)
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    """Read a user's config in any common encoding, and refuse a key that is given twice."""
+    if not path.is_file():
+        raise InputError(f"There is no config file {path}.")
+    text = decode_text(path).replace("\N{NO-BREAK SPACE}", " ")
+    try:
+        _refuse_repeated_keys(yaml.compose(text, yaml.SafeLoader), path)
+        config = yaml.safe_load(text)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(
+            f"{path}{line}: this is not valid YAML ({error.problem}). Indent with spaces, "
+            "not tabs, put a space after each colon, and start comments with '#'."
+        ) from None
+    except yaml.YAMLError as error:
+        raise InputError(f"{path} is not valid YAML: {error}") from None
+    if not isinstance(config, dict):
+        raise InputError(f"{path} must hold keys and values, such as `run: [srbct]`.")
+    return config
+
+
+def _refuse_repeated_keys(node: yaml.Node | None, path: Path) -> None:
+    if isinstance(node, yaml.SequenceNode):
+        for item in node.value:
+            _refuse_repeated_keys(item, path)
+    elif isinstance(node, yaml.MappingNode):
+        lines: dict[str, int] = {}
+        for key, value in node.value:
+            name, line = str(key.value), key.start_mark.line + 1
+            if name in lines:
+                raise InputError(
+                    f"{path}, line {line}: the key {name!r} already stands on line {lines[name]}, "
+                    "and YAML would keep only the last. Join the two."
+                )
+            lines[name] = line
+            _refuse_repeated_keys(value, path)
+
+
+def merge(base: Any, override: Any) -> Any:
+    """Mappings merge key by key, anything else is replaced, and `None` removes a key."""
+    if not isinstance(override, Mapping):
+        return override
+    merged = dict(base) if isinstance(base, Mapping) else {}
+    for key, value in override.items():
+        if value is None:
+            merged.pop(key, None)
+        else:
+            merged[key] = merge(merged.get(key), value)
+    return merged

@@ -1,0 +1,131 @@
+# The checked config, and the functions that rules use to name their files and parameters.
+
+import os
+import sys
+import time
+
+from snakemake.logging import logger
+
+from shrinkcov.errors import InputError
+from shrinkcov.pipeline import fingerprints, hooks
+from shrinkcov.pipeline import resources as needs
+from shrinkcov.pipeline.config import Config
+from shrinkcov.pipeline.views import study_view
+
+STARTED = time.time()
+SCRIPT = str(ROOT / "scripts/run_step.py")
+ENVIRONMENT = str(ROOT / "envs/shrinkcov.yaml")
+PUBLISHED = sorted(str(path) for path in ROOT.glob("workflow/published/*.tsv"))
+TABLES = ("losses", "summary", "comparison", "timings", "problems")
+
+try:
+    CONFIG = Config(config, ROOT)
+    if workflow.is_main_process:
+        for note in hooks.check_before_run(CONFIG, workflow.overwrite_configfiles):
+            logger.warning(note)
+except InputError as error:
+    # Snakemake would put a traceback around an exception.
+    sys.exit(f"Error: {error}")
+
+if CONFIG.mirror:
+    os.environ["SHRINKCOV_MIRROR"] = CONFIG.mirror
+
+
+wildcard_constraints:
+    study="|".join(CONFIG.names("studies")),
+    dataset="|".join(CONFIG.names("datasets")),
+    start=r"\d+",
+    stop=r"\d+",
+
+
+def dataset_files(names, file):
+    return [f"results/datasets/{name}/{file}" for name in names]
+
+
+def manifests():
+    return dataset_files(CONFIG.datasets_in_run, "sources.json")
+
+
+def study_data(wildcards):
+    return dataset_files(CONFIG.study(wildcards.study).datasets, "data.npz")
+
+
+def study_facts(wildcards):
+    names = CONFIG.study(wildcards.study).datasets
+    return [Path(path) for path in dataset_files(names, "dataset.json")]
+
+
+def study_definition(wildcards):
+    study = CONFIG.study(wildcards.study)
+    return {"name": study.name, "options": study.options, "seed": CONFIG.seed}
+
+
+def study_fingerprint(wildcards):
+    paths = CONFIG.study(wildcards.study).paths
+    return fingerprints.software("fit"), fingerprints.contents(paths)
+
+
+def batch_files(wildcards):
+    return [
+        f"results/{wildcards.study}/batches/{batch.start}-{batch.stop}.tsv"
+        for batch in CONFIG.study(wildcards.study).batches
+    ]
+
+
+def study_tables(name):
+    tables = [f"{table}.tsv" for table in TABLES if CONFIG.study(name).count]
+    return [f"results/{name}/{file}" for file in ["study.json", "details", *tables]]
+
+
+def study_results(name):
+    study = CONFIG.study(name)
+    files = ["figures"]
+    if study.count:
+        files += ["table.tsv", "table.md", "table.tex"]
+    if study.networks is not None:
+        files += ["networks", "network_figures"]
+    return study_tables(name) + [f"results/{name}/{file}" for file in files]
+
+
+def views():
+    return {name: study_view(CONFIG, name) for name in CONFIG.run}
+
+
+def reproduction_pages():
+    published = any(view["published"] is not None for view in views().values())
+    return ["results/reproduction.md"] if published else []
+
+
+def run_record():
+    paths = [path for name in CONFIG.run for path in CONFIG.study(name).paths]
+    return {
+        "config": CONFIG.as_run(),
+        "versions": fingerprints.versions(),
+        "checksums": fingerprints.checksums(paths),
+    }
+
+
+# Each of these returns a job's `Needs`. Sizes are read once the job's inputs exist.
+def preparing(wildcards, input):
+    return needs.preparing(Path(input.manifest))
+
+
+def fitting(wildcards, input):
+    replicates = int(wildcards.get("stop", 1)) - int(wildcards.get("start", 0))
+    return needs.fitting(CONFIG.study(wildcards.study), study_facts(wildcards), replicates)
+
+
+def networking(wildcards, input):
+    return needs.networking(CONFIG.study(wildcards.study), study_facts(wildcards))
+
+
+def reading(wildcards, input):
+    return needs.reading(input)
+
+
+def memory(job):
+    return lambda wildcards, input, attempt: job(wildcards, input).mem_mb(attempt)
+
+
+def minutes(job):
+    return lambda wildcards, input, attempt: job(wildcards, input).runtime(attempt)

@@ -1,0 +1,91 @@
+rule tabulate:
+    """Write the error tables."""
+    input:
+        results=lambda wildcards: study_tables(wildcards.study),
+        published=PUBLISHED,
+    output:
+        tsv=report(
+            "results/{study}/table.tsv",
+            caption="../report/table.rst",
+            category="{study}",
+            subcategory="Tables",
+        ),
+        markdown="results/{study}/table.md",
+        latex="results/{study}/table.tex",
+    log:
+        "logs/{study}/tabulate.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        view=lambda wildcards: study_view(CONFIG, wildcards.study),
+        fingerprint=fingerprints.software("report"),
+    script:
+        SCRIPT
+
+
+rule draw:
+    """Draw a study's figures."""
+    input:
+        results=lambda wildcards: study_tables(wildcards.study),
+    output:
+        folder=report(
+            directory("results/{study}/figures"),
+            patterns=["{name}.png"],
+            caption="../report/figure.rst",
+            category="{study}",
+            subcategory="Figures",
+        ),
+    log:
+        "logs/{study}/draw.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(reading),
+        runtime=minutes(reading),
+    params:
+        dpi=CONFIG.figures["dpi"],
+        fingerprint=fingerprints.software("report"),
+    script:
+        SCRIPT
+
+
+rule reproduction:
+    """Set the results beside the papers' figures."""
+    input:
+        results=[path for name in CONFIG.run for path in study_tables(name)],
+        published=PUBLISHED,
+    output:
+        tsv="results/reproduction.tsv",
+        markdown="results/reproduction.md",
+    log:
+        "logs/reproduction.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        views=views(),
+        fingerprint=fingerprints.software("report"),
+    script:
+        SCRIPT
+
+
+rule html_report:
+    """Write the self-contained page."""
+    input:
+        results=[path for name in CONFIG.run for path in study_results(name)],
+        facts=dataset_files(CONFIG.datasets_in_run, "dataset.json"),
+    output:
+        page=report("results/report.html", caption="../report/page.rst", category="Findings"),
+    log:
+        "logs/report.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        views=views(),
+        record=run_record(),
+        fingerprint=fingerprints.software("report"),
+    script:
+        SCRIPT
