@@ -7,19 +7,17 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from shrinkcov.covariance.base import require_dense_memory
 from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
 from shrinkcov.files import write_table, write_text
-from shrinkcov.networks.differences import correlation_differences
+from shrinkcov.networks.differences import compare_edges
 from shrinkcov.networks.edges import POSTERIOR, EdgeFinder
 from shrinkcov.networks.estimates import Problem, recording
 from shrinkcov.networks.export import file_names, write_graphml, write_spreadsheet
 from shrinkcov.networks.group import GroupNetworks
 from shrinkcov.networks.options import NetworkOptions
-from shrinkcov.networks.sample import SampleStatistics
-from shrinkcov.networks.search import Pairs
 from shrinkcov.seeds import derive_random_state
 
 FALSE_DISCOVERY_RATE = 0.05
@@ -46,6 +44,8 @@ def write_networks(
 ) -> None:
     """Write the files of docs/networks.md for `groups`, each samples by the same genes."""
     parsed = NetworkOptions.parse(options, estimators)
+    if not parsed.edges_only:
+        require_dense_memory(max(values.shape[1] for values in groups.values()), copies=8)
     stems = file_names((spec.name for spec in estimators), reserved=["consensus"])
     tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
     notes, found, described = [], {}, {}
@@ -69,7 +69,7 @@ def write_networks(
             "estimators": {key: stems[key] for key in group.networks},
         }
     _write_tables(tables, folder)
-    notes += _write_differences(groups, found, folder / "differences.tsv")
+    notes += _write_differences(groups, found, seed, folder / "differences.tsv")
     write_text(folder / "notes.txt", "".join(" ".join(note.split()) + "\n" for note in notes))
     description = {
         "format": 1,
@@ -122,12 +122,12 @@ def _write_tables(tables: Mapping[str, list[pd.DataFrame]], folder: Path) -> Non
 
 
 def _write_differences(
-    groups: Mapping[str, pd.DataFrame], edges: Mapping[str, pd.DataFrame], target: Path
+    groups: Mapping[str, pd.DataFrame], edges: Mapping[str, pd.DataFrame], seed: int, target: Path
 ) -> list[str]:
     """Write the comparisons of the groups, if there are any, and return a note on each."""
     notes, tables = [], []
     for a, b in _comparisons(list(edges)):
-        table = compare_edges(groups[a], groups[b], edges[a], edges[b])
+        table = compare_edges(groups[a], groups[b], edges[a], edges[b], random_state=seed)
         tables.append(table.assign(group_a=a, group_b=b))
         differing = (table["q_value"] <= FALSE_DISCOVERY_RATE).sum()
         notes.append(
@@ -147,22 +147,3 @@ def _comparisons(names: list[str]) -> Iterator[tuple[str, str]]:
     if len(names) <= _GROUPS_IN_ALL_PAIRS:
         return combinations(names, 2)
     return ((names[0], other) for other in names[1:])
-
-
-def compare_edges(
-    values_a: pd.DataFrame, values_b: pd.DataFrame, edges_a: pd.DataFrame, edges_b: pd.DataFrame
-) -> pd.DataFrame:
-    """The edges of either group with the test of their difference, most different first."""
-    genes = values_a.columns[values_a.columns.isin(values_b.columns)]
-    codes = []
-    for edges in (edges_a, edges_b):
-        ends = np.sort([genes.get_indexer(edges[end]) for end in ("gene_a", "gene_b")], axis=0)
-        codes.append(Pairs(*ends[:, ends[0] >= 0]).codes())
-    either = np.union1d(*codes)
-    pairs, in_a, in_b = Pairs.from_codes(either), *(np.isin(either, part) for part in codes)
-    samples = SampleStatistics(values_a[genes]), SampleStatistics(values_b[genes])
-    table = correlation_differences(*samples, pairs)
-    table.insert(0, "gene_a", genes[pairs.rows])
-    table.insert(1, "gene_b", genes[pairs.columns])
-    table.insert(2, "found_in", np.where(in_a & in_b, "both", np.where(in_a, "a", "b")))
-    return table.sort_values(["p_value", "gene_a", "gene_b"], ignore_index=True)

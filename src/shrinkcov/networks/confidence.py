@@ -9,12 +9,37 @@ from tqdm import trange
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.pairwise import Scale
 from shrinkcov.covariance.registry import EstimatorSpec
+from shrinkcov.networks.chance import LEAST_SAMPLES, THRESHOLDS, fisher_z, q_values, z_cumulant
 from shrinkcov.networks.estimates import Estimate
 from shrinkcov.networks.sample import SampleStatistics
 from shrinkcov.networks.search import Block, Pairs, strongest_pairs
 from shrinkcov.seeds import derive_random_state, derive_seed
 
 SMALLEST_HALF = 5
+
+
+def least_score_beyond_chance(sample: SampleStatistics, rate: float, seed: int) -> float:
+    """The absolute `correlation_scores` from which the false discovery rate is at most `rate`.
+
+    Giving each centred value a random sign removes all correlation, and keeps outliers in place.
+    """
+    values = sample.standardised()
+
+    def blocks(data: SampleStatistics) -> Block:
+        return lambda *at: correlation_scores(data.block(*at), data.shared_in_block(*at))
+
+    def flipped(rng: np.random.Generator) -> Block:
+        signs = rng.choice([-1, 1], values.shape)[:, sample.id_ranks]
+        return blocks(SampleStatistics(values * signs))
+
+    middles = (THRESHOLDS[:-1] + THRESHOLDS[1:]) / 2
+    passing = q_values(middles, blocks(sample), flipped, sample.n_genes, seed) <= rate
+    return THRESHOLDS[:-1][passing].min(initial=np.inf)
+
+
+def correlation_scores(correlations: Floats, shared: Floats) -> Floats:
+    """Sample correlations in standard errors of Fisher's z; 0 with too few `shared` samples."""
+    return fisher_z(correlations) * ((shared >= LEAST_SAMPLES) / np.sqrt(z_cumulant(2, shared)))
 
 
 def within_false_sign_rate(
@@ -56,7 +81,9 @@ def stability(
     `spec` is refitted to each half; without one, the sample statistic ranks the pairs.
     """
     found = np.zeros(pairs.size)
-    for resample in trange(resamples, desc="Resampling", delay=2, disable=not progress):
+    for resample in trange(
+        resamples, desc="Resampling", delay=2, mininterval=1, disable=not progress
+    ):
         rng = np.random.default_rng(derive_seed(seed, "half", resample))
         half = values.iloc[np.sort(rng.permutation(len(values))[: half_size(len(values))])]
         sample = SampleStatistics(half)

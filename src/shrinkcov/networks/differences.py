@@ -2,68 +2,106 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import polygamma, stdtr
+from numpy.typing import ArrayLike
+from scipy.special import stdtr
 
 from shrinkcov.arrays import Floats
-from shrinkcov.networks.sample import SampleStatistics
-from shrinkcov.networks.search import Pairs, strongest_pairs
+from shrinkcov.errors import InputError
+from shrinkcov.networks.chance import LEAST_SAMPLES, THRESHOLDS, fisher_z, q_values, z_cumulant
+from shrinkcov.networks.graphs import edge_ends
+from shrinkcov.networks.sample import SampleStatistics, gene_table
+from shrinkcov.networks.search import Block, Pairs
 
-LEAST_SAMPLES = 4
-_RANKED_PAIRS = 200_000
 
+def compare_edges(
+    X_a: ArrayLike,
+    X_b: ArrayLike,
+    edges_a: pd.DataFrame,
+    edges_b: pd.DataFrame,
+    *,
+    random_state: int = 0,
+) -> pd.DataFrame:
+    """Test each edge of either group for a difference in correlation; most different first.
 
-def correlation_differences(a: SampleStatistics, b: SampleStatistics, pairs: Pairs) -> pd.DataFrame:
-    """For `pairs`: both sample correlations, Fisher's `z` of their difference, p and q values.
-
-    Edges are chosen for being strong in one group, which favours chance differences. The q values
-    (Benjamini and Hochberg) therefore adjust for all pairs of genes, not only for `pairs`.
+    `X_a` and `X_b` are samples by genes, and the edge tables need `gene_a` and `gene_b`. Genes that
+    only one group has are left out. docs/networks.md explains the columns.
     """
+    values_a, values_b = gene_table(X_a), gene_table(X_b)
+    genes = values_a.columns[values_a.columns.isin(values_b.columns)]
+    if genes.empty:
+        raise InputError("The two groups share no gene. Give both the same column names.")
+    ends = edge_ends(edges_a, genes), edge_ends(edges_b, genes)
+    codes = [Pairs(*part[:, part[0] >= 0]).codes() for part in ends]
+    either = np.union1d(*codes)
+    pairs, in_a, in_b = Pairs.from_codes(either), *(np.isin(either, part) for part in codes)
+    a, b = SampleStatistics(values_a[genes]), SampleStatistics(values_b[genes])
+    table = pd.DataFrame(
+        {
+            "gene_a": genes[pairs.rows],
+            "gene_b": genes[pairs.columns],
+            "found_in": np.where(in_a & in_b, "both", np.where(in_a, "a", "b")),
+            "correlation_a": _defined_correlations(a, pairs),
+            "correlation_b": _defined_correlations(b, pairs),
+        }
+    )
+    shared = a.shared(*pairs), b.shared(*pairs)
+    z = _z_scores(table["correlation_a"].to_numpy(), table["correlation_b"].to_numpy(), *shared)
+    table = table.assign(
+        z=z, p_value=_p_values(z, *shared), q_value=_q_values(z, a, b, random_state)
+    )
+    return table.sort_values(["q_value", "p_value", "gene_a", "gene_b"], ignore_index=True)
+
+
+def _q_values(z: Floats, a: SampleStatistics, b: SampleStatistics, seed: int) -> Floats:
+    """Edges are chosen for being strong in one group, which favours chance differences.
+
+    The q values therefore allow for all pairs of genes. They are no smaller than Benjamini and
+    Hochberg's, nor than those from shuffling the samples between the groups.
+    """
+    pooled = pd.concat([_on_common_scale(a), _on_common_scale(b)])
+
+    def shuffled(rng: np.random.Generator) -> Block:
+        parts = np.split(rng.permutation(len(pooled)), [a.n_samples])
+        return _score_blocks(*(SampleStatistics(pooled.iloc[part]) for part in parts))
+
+    tail = _p_values(THRESHOLDS, np.array(a.n_samples), np.array(b.n_samples))
+    return q_values(z, _score_blocks(a, b), shuffled, a.n_genes, seed, tail)
+
+
+def _on_common_scale(sample: SampleStatistics) -> pd.DataFrame:
+    """Scaled by medians: a standard deviation would tame the outliers that fake differences."""
+    values = sample.standardised()
+    values -= values.median()
+    spread = values.abs().median() / 0.6745  # the standard deviation, for normal values
+    return values / spread.where(spread > 0, 1)
+
+
+def _score_blocks(a: SampleStatistics, b: SampleStatistics) -> Block:
+    varies = a.varies & b.varies
 
     def scores(rows: slice, columns: slice) -> Floats:
         shared = a.shared_in_block(rows, columns), b.shared_in_block(rows, columns)
-        return _z_scores(a.block(rows, columns), b.block(rows, columns), *shared)
+        z = _z_scores(a.block(rows, columns), b.block(rows, columns), *shared)
+        z[~varies[rows]] = z[:, ~varies[columns]] = 0
+        return z
 
-    most_different = strongest_pairs(scores, a, _RANKED_PAIRS)
-    ranked = np.sort(_test(a, b, most_different)["p_value"].dropna().to_numpy())
-    n_pairs = a.n_genes * (a.n_genes - 1) // 2
-    adjusted = np.minimum.accumulate((ranked * n_pairs / np.arange(1, len(ranked) + 1))[::-1])[::-1]
-    table = _test(a, b, pairs)
-    p_values = table["p_value"].to_numpy()
-    ranks = np.searchsorted(ranked, p_values)
-    # Past the ranked pairs, a pair's rank is known only to be larger: its q value errs upwards.
-    bound = np.minimum(p_values * n_pairs / (ranks + 1), 1)
-    table["q_value"] = np.minimum(np.append(adjusted, 1)[ranks], bound)
-    return table
+    return scores
 
 
-def _test(a: SampleStatistics, b: SampleStatistics, pairs: Pairs) -> pd.DataFrame:
-    r_a, r_b = a.correlations(*pairs), b.correlations(*pairs)
-    n_a, n_b = a.shared(*pairs), b.shared(*pairs)
-    defined = [group.varies[pairs.rows] & group.varies[pairs.columns] for group in (a, b)]
-    defined = [defined[0] & (n_a >= LEAST_SAMPLES), defined[1] & (n_b >= LEAST_SAMPLES)]
-    z = np.where(defined[0] & defined[1], _z_scores(r_a, r_b, n_a, n_b), np.nan)
-    # In small samples the tails of Fisher's z are far from normal. Student's t with the same
-    # variance and kurtosis follows them, and lies above them where it does not.
-    variance = _cumulant(2, n_a) + _cumulant(2, n_b)
-    freedom = 4 + 6 * variance**2 / (_cumulant(4, n_a) + _cumulant(4, n_b))
-    return pd.DataFrame(
-        {
-            "correlation_a": np.where(defined[0], r_a, np.nan),
-            "correlation_b": np.where(defined[1], r_b, np.nan),
-            "z": z,
-            "p_value": 2 * stdtr(freedom, -np.abs(z) * np.sqrt(freedom / (freedom - 2))),
-        }
-    )
+def _defined_correlations(sample: SampleStatistics, pairs: Pairs) -> Floats:
+    varies = sample.varies[pairs.rows] & sample.varies[pairs.columns]
+    defined = varies & (sample.shared(*pairs) >= LEAST_SAMPLES)
+    return np.where(defined, sample.correlations(*pairs), np.nan)
 
 
 def _z_scores(r_a: Floats, r_b: Floats, n_a: Floats, n_b: Floats) -> Floats:
-    limit = 1 - 1e-12
-    difference = np.arctanh(r_a.clip(-limit, limit)) - np.arctanh(r_b.clip(-limit, limit))
     enough = np.minimum(n_a, n_b) >= LEAST_SAMPLES
-    return difference * (enough / np.sqrt(_cumulant(2, n_a) + _cumulant(2, n_b)))
+    variance = z_cumulant(2, n_a) + z_cumulant(2, n_b)
+    return (fisher_z(r_a) - fisher_z(r_b)) * (enough / np.sqrt(variance))
 
 
-def _cumulant(order: int, n_samples: Floats) -> Floats:
-    """An even cumulant of Fisher's z, which without correlation is log(F(n - 2, n - 2)) / 2."""
-    sizes = np.maximum(np.arange(int(n_samples.max(initial=0)) + 1), LEAST_SAMPLES)
-    return (2 ** (1 - order) * polygamma(order - 1, (sizes - 2) / 2))[n_samples.astype(int)]
+def _p_values(z: Floats, n_a: Floats, n_b: Floats) -> Floats:
+    """From Student's t with the scores' kurtosis: in small samples their tails are not normal."""
+    variance = z_cumulant(2, n_a) + z_cumulant(2, n_b)
+    freedom = 4 + 6 * variance**2 / (z_cumulant(4, n_a) + z_cumulant(4, n_b))
+    return 2 * stdtr(freedom, -np.abs(z) * np.sqrt(freedom / (freedom - 2)))

@@ -9,7 +9,13 @@ import pandas as pd
 from shrinkcov.covariance.fitting import Fitter
 from shrinkcov.covariance.pairwise import Scale
 from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
-from shrinkcov.networks.confidence import half_size, stability, within_false_sign_rate
+from shrinkcov.networks.confidence import (
+    correlation_scores,
+    half_size,
+    least_score_beyond_chance,
+    stability,
+    within_false_sign_rate,
+)
 from shrinkcov.networks.estimates import Estimate, Problem, recording
 from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.networks.sample import SampleStatistics
@@ -111,12 +117,19 @@ class EdgeFinder:
         judge = estimate if estimate.has_posterior else self.judge
         if judge is None:
             raise RuntimeError(f"a false sign rate needs {self.judge_spec.name}, which failed")
-        kept = within_false_sign_rate(pairs, estimate, judge, rate)
+        scores = correlation_scores(self.sample.correlations(*pairs), self.sample.shared(*pairs))
+        beyond_chance = pairs.take(np.flatnonzero(np.abs(scores) >= self._least_score))
+        kept = within_false_sign_rate(beyond_chance, estimate, judge, rate)
         if kept.size == self._count < self._n_pairs:
             self.notes.append(
                 f"{label} stopped at the limit of {self._count:,} edges; more would meet the rate."
             )
         return kept
+
+    @cached_property
+    def _least_score(self) -> float:
+        rate = self.options.false_sign_rate or 0
+        return least_score_beyond_chance(self.sample, rate, self.random_state)
 
     @cached_property
     def _count(self) -> int:
@@ -126,8 +139,8 @@ class EdgeFinder:
             count = min(asked or EDGE_LIMIT, self._n_pairs)
             among = f", among the {count:,} strongest pairs" if count < self._n_pairs else ""
             self.notes.append(
-                f"Edges were kept up to an expected false sign rate of {100 * rate:g}%{among}. "
-                "The true rate can be higher, above all with outliers or few samples."
+                f"Edges were kept up to a false sign rate of {100 * rate:g}%{among}, judged both "
+                "by their posteriors and against data with random signs."
             )
             return count
         count, reason = (asked, "as asked") if asked else self._default_count()

@@ -8,6 +8,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from shrinkcov.arrays import Ints
+
 
 def to_graph(edges: pd.DataFrame) -> nx.Graph:
     """A networkx graph with an edge per row, from `gene_a` to `gene_b`, and its other cells."""
@@ -40,13 +42,18 @@ def jaccard(first: Collection[str], second: Collection[str]) -> float:
     return len({*first} & {*second}) / len(union) if union else math.nan
 
 
+def edge_ends(edges: pd.DataFrame, genes: pd.Index) -> Ints:
+    """Two rows: where in `genes` each edge has its earlier and its later end; -1 if nowhere."""
+    return np.sort([genes.get_indexer(edges[end].map(str)) for end in ("gene_a", "gene_b")], axis=0)
+
+
 def numbered_graph(edges: pd.DataFrame, weights: pd.Series) -> tuple[nx.Graph, pd.Index]:
     """A weighted graph on 0, 1, ..., and the sorted genes that these stand for.
 
     networkx iterates over sets of nodes, and a set of text has another order in every process.
     """
     genes = pd.Index(sorted({*edges["gene_a"], *edges["gene_b"]}), dtype=object)
-    ends = np.sort([genes.get_indexer(edges[end]) for end in ("gene_a", "gene_b")], axis=0)
+    ends = edge_ends(edges, genes)
     graph = nx.empty_graph(len(genes))
     graph.add_weighted_edges_from(sorted(zip(*ends.tolist(), weights.tolist(), strict=True)))
     return graph, genes

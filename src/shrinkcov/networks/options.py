@@ -50,14 +50,18 @@ class NetworkOptions:
                     f"{suggest(name, names)}"
                 )
         parsed = cls(**{key: value for key, value in options.items() if key != "overlay"})
-        parsed.confidence_estimator(estimators)
+        parsed.check(estimators)
+        return parsed
+
+    def check(self, estimators: Sequence[EstimatorSpec]) -> None:
+        """Refuse options that `estimators` cannot follow."""
+        self.confidence_estimator(estimators)
         dense = [spec.name for spec in estimators if not _works_in_blocks(spec)]
-        if parsed.edges_only and dense:
+        if self.edges_only and dense:
             raise InputError(
                 f"Edges alone cannot be had from {listing(dense)}, which needs the whole matrix. "
                 "Use 'msg' or 'corshrink', or select fewer genes and estimate the whole matrix."
             )
-        return parsed
 
     def confidence_estimator(self, estimators: Sequence[EstimatorSpec]) -> EstimatorSpec:
         """The estimator whose posterior describes the edges of all of `estimators`."""
@@ -80,4 +84,4 @@ def _works_in_blocks(spec: EstimatorSpec) -> bool:
     if spec.method not in POSTERIOR_METHODS:
         return False
     # MSGCor differs from MSG by a repair of the whole matrix's eigenvalues.
-    return not ESTIMATORS[spec.method].params.get("positive_definite", False)
+    return not {**ESTIMATORS[spec.method].params, **spec.params}.get("positive_definite")

@@ -1,16 +1,33 @@
 """Sample correlations of chosen pairs of genes, without the matrix of all pairs."""
 
 from collections.abc import Callable
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.pairwise import Scale
+from shrinkcov.errors import InputError, listing
 
 Product = Callable[[Floats, Floats], Floats]
 
 _PAIRS_AT_ONCE = 8192
+
+
+def gene_table(X: Any) -> pd.DataFrame:
+    """`X` as numbers under distinct gene ids, which are text; an array's are its positions."""
+    try:
+        values = pd.DataFrame(X).astype(float).rename(columns=str)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"X must be a table of numbers, samples by genes: {error}") from None
+    if values.empty:
+        raise InputError(f"X must hold samples by genes, but has the shape {values.shape}.")
+    if values.columns.has_duplicates:
+        repeated = listing(values.columns[values.columns.duplicated()].unique())
+        raise InputError(f"X has several columns named {repeated}. Rename or merge them.")
+    return values
 
 
 class SampleStatistics:
@@ -27,10 +44,21 @@ class SampleStatistics:
         lengths = np.linalg.norm(centred, axis=1)
         self.n_genes, self.n_samples = data.shape
         self.deviations = lengths / np.sqrt(np.maximum(counts - 1, 1))
-        # Ties are broken by id, so that the order of a table's rows decides nothing.
-        self.id_ranks = np.argsort(np.argsort(np.array(values.columns, dtype=str), kind="stable"))
+        self._ids = values.columns
         self._unit = centred / np.where(lengths > 0, lengths, 1)[:, None]
         self._observed = None if observed.all() else observed.astype(float)
+
+    @cached_property
+    def id_ranks(self) -> Ints:
+        """Each gene's place among the sorted ids, for choices that row order must not sway."""
+        return np.argsort(np.argsort(np.array(self._ids, dtype=str), kind="stable"))
+
+    def standardised(self) -> pd.DataFrame:
+        """Samples by genes with mean 0 and mean square 1, missing where the data are."""
+        if self._observed is None:
+            return pd.DataFrame(self._unit.T * np.sqrt(self.n_samples))
+        values = self._unit * np.sqrt(self._observed.sum(axis=1, keepdims=True))
+        return pd.DataFrame(np.where(self._observed, values, np.nan).T)
 
     def block(self, rows: slice, columns: slice, scale: Scale = "correlation") -> Floats:
         """That block of the sample correlation or covariance matrix."""

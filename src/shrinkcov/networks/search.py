@@ -40,6 +40,13 @@ class Pairs(NamedTuple):
         return cls(codes >> 32, codes & (2**32 - 1))
 
 
+def upper_blocks(n_genes: int) -> list[tuple[slice, slice]]:
+    """Rows and columns of square blocks that cover the diagonal and all above it."""
+    starts = range(0, n_genes, BLOCK_GENES)
+    spans = [slice(start, min(start + BLOCK_GENES, n_genes)) for start in starts]
+    return [(rows, columns) for i, rows in enumerate(spans) for columns in spans[i:]]
+
+
 def strongest_pairs(
     block: Block, sample: SampleStatistics, count: int, progress: str | None = None
 ) -> Pairs:
@@ -48,15 +55,19 @@ def strongest_pairs(
     Ties go to the stronger sample correlation, then by gene id. That order is total, so the answer
     does not depend on threads. Constant genes have no pairs. `progress` labels a progress bar.
     """
-    spans = [slice(start, start + BLOCK_GENES) for start in range(0, sample.n_genes, BLOCK_GENES)]
-    spans = [slice(span.start, min(span.stop, sample.n_genes)) for span in spans]
-    blocks = [(rows, columns) for i, rows in enumerate(spans) for columns in spans[i:]]
+    blocks = upper_blocks(sample.n_genes)
     leaders = _Leaders(sample, count)
     if count > 0:
         with thread_map() as mapper:
             found = mapper(lambda where: leaders.challengers(block(*where), *where), blocks)
             for part in tqdm(
-                found, progress, len(blocks), unit="block", delay=2, disable=progress is None
+                found,
+                progress,
+                len(blocks),
+                unit="block",
+                delay=2,
+                mininterval=1,
+                disable=progress is None,
             ):
                 leaders.add(part)
     return leaders.pairs()

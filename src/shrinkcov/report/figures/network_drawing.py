@@ -52,12 +52,16 @@ class Canvas:
         first, second = (self.genes["module"].to_numpy()[end] for end in self._ends(edges))
         colours = module_colours(np.where(first == second, first, 0))
         colours[edges["correlation"].to_numpy() < 0] = to_rgba_array(NEGATIVE)
-        colours[:, 3] = opacity
+        colours[:, 3] = opacity * np.where(first == second, 1, 0.5)  # Long edges catch the eye.
         return colours
 
     def draw_edges(self, edges: pd.DataFrame, colours: Any, widths: Any) -> None:
-        """One line per edge."""
-        segments = self.points[np.transpose(self._ends(edges))]
+        """One line per edge, bowed so that it does not seem to join the genes that it passes."""
+        start, end = (self.points[ends][:, None] for ends in self._ends(edges))
+        along = np.linspace(0, 1, 9 if len(edges) < 2000 else 5)[:, None]
+        across = (end - start)[..., ::-1] * [1, -1]
+        across *= np.sign((across * (start + end - self.size)).sum(axis=2, keepdims=True) + 1e-9)
+        segments = start + along * (end - start) + 0.25 * along * (1 - along) * across
         lines = LineCollection(list(segments), colors=colours, linewidths=widths, zorder=1)
         self.axes.add_collection(lines, autolim=False)
 

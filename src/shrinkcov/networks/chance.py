@@ -1,0 +1,73 @@
+"""False discovery rates from counting how many pairs look as strong in scrambled data.
+
+Normal theory is far too trusting where some samples are noisier than others, or values are skewed.
+Scrambled data keep those faults, and lose the effect that is being tested.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import polygamma
+
+from shrinkcov.arrays import Floats, Ints
+from shrinkcov.covariance.threads import thread_map
+from shrinkcov.networks.search import Block, upper_blocks
+from shrinkcov.seeds import derive_seed
+
+LEAST_SAMPLES = 4
+
+_STEP = 0.01
+THRESHOLDS = np.arange(4001) * _STEP  # of absolute z scores
+_SCRAMBLED_PAIRS = 20_000_000  # in all rounds together, within these limits on the rounds:
+_ROUNDS = (4, 100)
+
+
+def q_values(
+    scores: Floats,
+    observed: Block,
+    scramble: Callable[[np.random.Generator], Block],
+    n_genes: int,
+    seed: int,
+    tail: Floats | float = 0.0,
+) -> Floats:
+    """The least false discovery rate among all pairs at which each of `scores` is a discovery.
+
+    This is the plug-in estimate of Storey and Tibshirani with every pair taken as null. `tail`
+    is a lower bound on the chance that a null pair reaches each of `THRESHOLDS`.
+    """
+    n_pairs = max(n_genes * (n_genes - 1) // 2, 1)
+    rounds = int(np.clip(_SCRAMBLED_PAIRS // n_pairs, *_ROUNDS))
+    generators = (np.random.default_rng(derive_seed(seed, "scramble", i)) for i in range(rounds))
+    by_chance = sum(_tail_counts(scramble(rng), n_genes) for rng in generators)
+    expected = np.maximum((by_chance + 1) / rounds, n_pairs * tail)
+    rates = expected / np.maximum(_tail_counts(observed, n_genes), 1)
+    curve = np.minimum.accumulate(rates).clip(max=1)
+    return np.where(np.isnan(scores), np.nan, curve[_threshold_reached(np.nan_to_num(scores))])
+
+
+def fisher_z(correlations: Floats) -> Floats:
+    """Finite even for a perfect correlation."""
+    return np.arctanh(correlations.clip(-1 + 1e-12, 1 - 1e-12))
+
+
+def z_cumulant(order: int, n_samples: Floats) -> Floats:
+    """An even cumulant of Fisher's z, which without correlation is log(F(n - 2, n - 2)) / 2."""
+    sizes = np.maximum(np.arange(int(n_samples.max(initial=0)) + 1), LEAST_SAMPLES)
+    return (2 ** (1 - order) * polygamma(order - 1, (sizes - 2) / 2))[n_samples.astype(int)]
+
+
+def _tail_counts(block: Block, n_genes: int) -> Ints:
+    """How many pairs reach each of `THRESHOLDS`."""
+
+    def tally(where: tuple[slice, slice]) -> Ints:
+        scores = block(*where)
+        if where[0] == where[1]:
+            scores = scores[~np.tri(len(scores), dtype=bool)]
+        return np.bincount(_threshold_reached(scores).ravel(), minlength=len(THRESHOLDS))
+
+    with thread_map() as mapper:
+        return np.cumsum(sum(mapper(tally, upper_blocks(n_genes)))[::-1])[::-1]
+
+
+def _threshold_reached(scores: Floats) -> Ints:
+    return np.minimum((np.abs(scores) / _STEP).astype(np.intp), len(THRESHOLDS) - 1)
