@@ -16,10 +16,10 @@ studies:
       - corpcor
       - corshrink
       - pdsce
-      - {name: glasso_0.01, method: glasso, params: {penalty: 0.01}}
-      - {name: glasso_0.1, method: glasso, params: {penalty: 0.1}}
-      - {name: glasso_0.5, method: glasso, params: {penalty: 0.5}}
-      - {name: glasso_1, method: glasso, params: {penalty: 1}}
+      - {name: Glasso 0.01, method: glasso, params: {penalty: 0.01}}
+      - {name: Glasso 0.1, method: glasso, params: {penalty: 0.1}}
+      - {name: Glasso 0.5, method: glasso, params: {penalty: 0.5}}
+      - {name: Glasso 1, method: glasso, params: {penalty: 1}}
     metrics: [correlation_distance, correlation_absolute_error, partial_absolute_error]
     eigenvalues: 30
     table: {statistic: median}

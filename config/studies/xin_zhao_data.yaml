@@ -20,8 +20,8 @@ studies:
     description: The protocol of the study srbct, for the grid of 30 points per dimension.
     <<: *halves
     estimators:
-      - {name: msg_grid_d30, method: msg_grid, params: {n_points: 30}}
-      - {name: msgcor_grid_d30, method: msgcor_grid, params: {n_points: 30}}
+      - {name: MSG grid d=30, method: msg_grid, params: {n_points: 30}}
+      - {name: MSGCor grid d=30, method: msgcor_grid, params: {n_points: 30}}
       - linear
     networks: false
 

@@ -119,5 +119,5 @@ studies:
     estimators:
       - msg_grid
       - msgcor_grid
-      - {name: msg_grid_d30, method: msg_grid, params: {n_points: 30}}
-      - {name: msgcor_grid_d30, method: msgcor_grid, params: {n_points: 30}}
+      - {name: MSG grid d=30, method: msg_grid, params: {n_points: 30}}
+      - {name: MSGCor grid d=30, method: msgcor_grid, params: {n_points: 30}}

@@ -94,13 +94,13 @@ def _paired(own: Floats, best: Floats, overlap: float, rivals: int) -> dict[str,
         return row | {"verdict": "worse"}
     if n < LEAST_PAIRS:
         return row
-    margin = _margin(gaps, overlap, rivals)
-    verdict = "worse" if difference > margin else "tied"
-    return row | {"low": difference - margin, "high": difference + margin, "verdict": verdict}
+    spread = best.std(ddof=1) if np.ptp(best) > ROUND_OFF * np.abs(best).max() else 0
+    low, high = _interval(gaps, spread, overlap, rivals)
+    return row | {"low": low, "high": high, "verdict": "worse" if low > 0 else "tied"}
 
 
-def _margin(gaps: Floats, overlap: float, rivals: int) -> float:
-    """Half the interval's width.
+def _interval(gaps: Floats, spread: float, overlap: float, rivals: int) -> tuple[float, float]:
+    """The limits for the mean gap. `spread` is that of the best's own loss.
 
     Splits share their samples, so more of them do not shrink the variance to zero: Nadeau and
     Bengio (2003) add test size over training size to 1/n. Any of the rivals might have come out
@@ -108,4 +108,13 @@ def _margin(gaps: Floats, overlap: float, rivals: int) -> float:
     """
     n = len(gaps)
     quantile = stdtrit(n - 1, 1 - (1 - LEVEL) / (2 * rivals))
-    return float(quantile * gaps.std(ddof=1) * np.sqrt(1 / n + overlap))
+    reach = quantile * np.sqrt(1 / n + overlap)
+    mean, margin = gaps.mean(), reach * gaps.std(ddof=1)
+    low = mean - margin
+    if overlap and spread:
+        # A gap far beyond the spread varies in proportion to its size, so a nearly singular
+        # estimate that loses every split by millions would pass for tied. The inverse hyperbolic
+        # sine is linear for small gaps and logarithmic for those.
+        limit = np.arcsinh(mean / spread) - reach * np.arcsinh(gaps / spread).std(ddof=1)
+        low = spread * np.sinh(max(limit, np.arcsinh(low / spread)))
+    return low, mean + margin

@@ -24,7 +24,7 @@ def draw(results: StudyResults) -> Iterator[Illustration]:
     cells = dict(list(results.losses.groupby(["setting", "metric"], sort=False)))
 
     def plot(axes: Axes, panel: Panel) -> None:
-        _spreads(axes, cells[panel], list(results.labels))
+        _spreads(axes, cells[panel], results, results.metrics[panel[1]]["better"])
         axes.set_xlabel(axis_label(results.metrics[panel[1]]))
 
     caption = (
@@ -101,8 +101,8 @@ def _grid(
     return figure
 
 
-def _spreads(axes: Axes, cell: pd.DataFrame, names: list[str]) -> None:
-    quantiles = {}
+def _spreads(axes: Axes, cell: pd.DataFrame, results: StudyResults, better: str) -> None:
+    names, quantiles = list(results.labels), {}
     for name, values in cell.groupby("estimator", sort=False)["value"]:
         infinite = int(np.isinf(values).sum())
         if infinite:
@@ -115,7 +115,7 @@ def _spreads(axes: Axes, cell: pd.DataFrame, names: list[str]) -> None:
         axes.set_xticks([])
         return
     table = pd.DataFrame(quantiles, index=["q05", "q25", "median", "q75", "q95"]).T
-    low, high = _window(table)
+    low, high = _window(table[~table.index.isin(results.references)], better)
     near = table["median"].between(low, high)
     for name, median in table.loc[~near, "median"].items():
         _remark(axes, names.index(name), f"off the scale: {median:.3g}")
@@ -127,11 +127,16 @@ def _spreads(axes: Axes, cell: pd.DataFrame, names: list[str]) -> None:
     axes.scatter(table["median"], rows, 16, "white", edgecolors="black", linewidths=0.7, zorder=3)
 
 
-def _window(table: pd.DataFrame) -> tuple[float, float]:
-    """The range worth drawing, around the estimator of least magnitude."""
-    modest = table.loc[table["median"].abs().idxmin()]
-    reach = FAR * max(modest["q95"] - modest["q05"], abs(modest["median"])) or math.inf
-    return modest["median"] - reach, modest["median"] + reach
+def _window(table: pd.DataFrame, better: str) -> tuple[float, float]:
+    """The range worth drawing, judged by the better half of the estimators."""
+    good = table.sort_values("median", ascending=better == "lower")[: (len(table) + 1) // 2]
+    size = (good["q95"] - good["q05"]).max()
+    if better == "lower":
+        size = max(size, good["median"].abs().max())
+    if better == "neither" or not size > 0:
+        return -math.inf, math.inf
+    middle = good["median"].median()
+    return middle - FAR * size, middle + FAR * size
 
 
 def _gaps(axes: Axes, cell: pd.DataFrame, names: list[str]) -> None:

@@ -45,7 +45,8 @@ def draw(results: StudyResults) -> Iterator[Illustration]:
 def _by_size(results: StudyResults, size: str) -> Iterator[Illustration]:
     factors = [key for key in ("model", "errors", "n", "p") if key != size]
     plot = partial(_trend, size=size, sizes=sorted(results.options[size]))
-    summary = results.with_factors(results.summary)
+    # In the result tables `n` counts replicates; here it is the factor.
+    summary = results.with_factors(results.summary.drop(columns="n"))
     for name, metric in results.metrics.items():
         table = summary[summary["metric"] == name]
         caption = f"{metric['label']}: medians, with bars between the quartiles."
@@ -54,7 +55,8 @@ def _by_size(results: StudyResults, size: str) -> Iterator[Illustration]:
         if panels := _panels(results, table, factors):
             figure = _facets(results, panels, plot, _SIZES[size], errors.axis_label(metric))
             yield Illustration(f"errors_{name}", caption, figure)
-    seconds = results.with_factors(results.timings).groupby(["estimator", size], as_index=False)
+    timings = results.with_factors(results.timings.drop(columns="n"))
+    seconds = timings.groupby(["estimator", size], as_index=False)
     table = seconds.agg(median=("mean_seconds", "mean")).assign(q25=np.nan, q75=np.nan)
     figure = _facets(results, {"": table}, plot, _SIZES[size], "CPU seconds")
     yield Illustration("timings", "The mean time of one fit, over all models.", figure)
