@@ -1,0 +1,97 @@
+"""The shrinkage formulas, on checked input. `Q` is a vector of diagonal entries or a matrix.
+
+Rules that divide by a variance leave constant genes at their value and out of all sums.
+"""
+
+import numpy as np
+
+from shrinkcov.arrays import Floats
+from shrinkcov.mean.moments import Moments
+
+TARGETS = ("grand_mean", "zero")
+LEAST_SAMPLES = {"wang": 2, "james_stein": 2, "berger_bock": 4, "tong": 4, "chetelat_wells": 4}
+
+
+def inverse_variances(moments: Moments) -> Floats:
+    """One over each variance, and 0 for a constant gene."""
+    variances = moments.variances
+    return 1 / np.where(variances > 0, variances, np.inf)
+
+
+def wang_rule(moments: Moments, Q: Floats, positive_part: bool = False) -> Floats:
+    """Wang et al., section 3, with the sums over pairs of samples in closed form.
+
+    With d = mean - Y4 e and S the sample covariance, p Y2 = tr(QS) and
+    p (Y1 + Y2 - Y3) = n d'Qd + e'QSQe / e'Qe. Their ratio is 1 - alpha.
+    """
+    n, mean, variances, residuals = moments
+    diagonal = Q.ndim == 1
+    row_sums = Q if diagonal else Q.sum(axis=1)
+    total = row_sums.sum()
+    if total == 0:
+        return mean
+    deviation = mean - row_sums @ mean / total
+    if diagonal:
+        deviation[Q == 0] = 0
+        noise, spread = Q @ variances, (Q * deviation) @ deviation
+    else:
+        noise, spread = np.vdot(residuals @ Q, residuals) / (n - 1), deviation @ Q @ deviation
+    along_target = residuals @ row_sums
+    signal = n * spread + along_target @ along_target / ((n - 1) * total)
+    return _shrink(mean, deviation, noise, signal, positive_part)
+
+
+def james_stein_rule(moments: Moments, positive_part: bool = False) -> Floats:
+    """Shrink toward zero with one pooled variance."""
+    n, mean, variances, _ = moments
+    noise = (len(mean) - 2) * variances.sum() / len(mean)
+    return _shrink(mean, mean, noise, n * (mean @ mean), positive_part)
+
+
+def berger_bock_rule(moments: Moments, Q: Floats, positive_part: bool = False) -> Floats:
+    """Shrink toward zero, each gene by its own factor. `Q` is diagonal."""
+    n, mean, variances, _ = moments
+    precisions = inverse_variances(moments) * (n * (n - 3) / (n - 1))
+    weights = precisions / np.where(Q > 0, Q, np.inf)
+    signal = (weights * precisions) @ (mean * mean)
+    if signal == 0:
+        return mean
+    shrinkage = weights * (max(np.count_nonzero(variances) - 2, 0) / signal)
+    return mean * (1 - (np.minimum(shrinkage, 1) if positive_part else shrinkage))
+
+
+def tong_rule(moments: Moments, target: str = "grand_mean", positive_part: bool = False) -> Floats:
+    """Wang et al.'s equation 2.5, around the grand mean or around zero."""
+    n, mean, variances, _ = moments
+    varies = variances > 0
+    p = np.count_nonzero(varies)
+    centre = mean @ varies / max(p, 1) if target == "grand_mean" else 0.0
+    deviation = (mean - centre) * varies
+    signal = inverse_variances(moments) @ (deviation * deviation)
+    return _shrink(mean, deviation, (p - 2) * (n - 1) / (n * (n - 3)), signal, positive_part)
+
+
+def chetelat_wells_rule(moments: Moments, positive_part: bool = False) -> Floats:
+    """Shrink toward zero the part of the mean that lies in the span of the residuals."""
+    n, mean, variances, residuals = moments
+    wide = n <= len(mean)
+    scatter, vectors = np.linalg.eigh(residuals @ residuals.T if wide else residuals.T @ residuals)
+    kept = scatter > scatter[-1] * max(residuals.shape) * np.finfo(float).eps
+    scatter, vectors = scatter[kept], vectors[:, kept]
+    if wide:
+        coordinates = (residuals @ mean) @ vectors / scatter
+        projection, signal = (vectors @ coordinates) @ residuals, coordinates @ coordinates
+    else:
+        coordinates = mean @ vectors
+        projection, signal = vectors @ coordinates, (coordinates / scatter) @ coordinates
+    # (m - 2) / (p - m + 3) for p > m = n - 1; otherwise p and m change places.
+    rank, larger = len(scatter), max(np.count_nonzero(variances), n - 1)
+    return _shrink(mean, projection, (rank - 2) / (larger - rank + 3), n * signal, positive_part)
+
+
+def _shrink(mean: Floats, part: Floats, noise: float, signal: float, positive_part: bool) -> Floats:
+    """Remove the fraction noise / signal of `part`. With two genes or fewer, noise may be <= 0."""
+    if signal <= 0 or noise <= 0:
+        return mean
+    fraction = noise / signal
+    return mean - (min(fraction, 1) if positive_part else fraction) * part

@@ -1,0 +1,48 @@
+"""scikit-learn's input checks, with errors that name the cell at fault."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from shrinkcov.arrays import Floats
+from shrinkcov.errors import InputError
+
+
+def training_data(
+    model: BaseEstimator, X: Any, y: Any = "no_validation", *, least: int, **target_checks: bool
+) -> Any:
+    """`X` as floats, or `X` and `y` if that is given, with at least `least` samples."""
+    checked = _validated(model, X, y=y, ensure_min_samples=0, **target_checks)
+    data = checked[0] if isinstance(checked, tuple) else checked
+    if len(data) < least:
+        raise InputError(
+            f"{type(model).__name__} needs at least {least} samples here, "
+            f"but got {len(data)} sample{'' if len(data) == 1 else 's'}."
+        )
+    return checked
+
+
+def new_data(model: BaseEstimator, X: Any) -> Floats:
+    """`X` as floats, with the columns that the model was fitted on."""
+    check_is_fitted(model)
+    return _validated(model, X, reset=False)
+
+
+def _validated(model: BaseEstimator, X: Any, **options: Any) -> Any:
+    try:
+        checked = validate_data(model, X, dtype=np.float64, ensure_all_finite=False, **options)
+    except ValueError as error:
+        raise InputError(f"{type(model).__name__} cannot use this input: {error}") from None
+    data = checked[0] if isinstance(checked, tuple) else checked
+    if not np.isfinite(data).all():
+        row, column = np.argwhere(~np.isfinite(data))[0]
+        cause = "missing (NaN)" if np.isnan(data[row, column]) else "infinite"
+        if hasattr(X, "columns"):
+            row, column = getattr(X, "index", range(len(data)))[row], X.columns[column]
+        raise InputError(
+            f"Column {str(column)!r} of sample {str(row)!r} is {cause}, and "
+            f"{type(model).__name__} needs complete, finite data. Drop or impute it."
+        )
+    return checked
