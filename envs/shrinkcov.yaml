@@ -8,7 +8,6 @@ dependencies:
   - pip
   - pip:
       - anndata==0.12.19
-      - charset-normalizer==3.5.3
       - click==8.5.1
       - gensim==4.4.0
       - geoparse==2.0.4
@@ -19,6 +18,7 @@ dependencies:
       - numpy==2.4.6
       - openpyxl==3.1.5
       - pandas==2.3.3
+      - pillow==13.0.0
       - psutil==7.2.2
       - pyyaml==6.0.5
       - rdata==1.1.0
@@ -30,3 +30,4 @@ dependencies:
       - tenacity==9.2.1
       - threadpoolctl==3.8.0
       - tqdm==4.70.2
+      - urllib3==2.8.1

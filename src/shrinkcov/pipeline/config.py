@@ -104,7 +104,7 @@ class Config:
         """A data set's checked entry."""
         given = self._given["datasets"].get(name, {})
         users = [study for study in map(self.study, self.run) if name in study.datasets]
-        if users and all(_only_corshrink(study) for study in users):
+        if users and all(_takes_missing(study) for study in users):
             given = {"missing": "keep", **given}
         return self._resolve("datasets", name, given, self._schema("dataset"))
 
@@ -220,9 +220,9 @@ def _check_networks(entry: dict[str, Any], place: str) -> None:
         raise InputError(f"Config, {place}.networks: {error}") from None
 
 
-def _only_corshrink(study: StudyConfig) -> bool:
-    items = study.entry.get("estimators", [])
-    return {item if isinstance(item, str) else item["method"] for item in items} == {"corshrink"}
+def _takes_missing(study: StudyConfig) -> bool:
+    methods = {EstimatorSpec.parse(item).method for item in study.entry.get("estimators", [])}
+    return methods == {"corshrink"} or study.entry["kind"] == "missing_values"
 
 
 def _require_paths(paths: list[str], place: str) -> None:

@@ -16,10 +16,13 @@ _NUMERIC = ["shrinkcov", "numpy", "scipy", "pandas"]
 _STAGES = {
     "data": (["data"], [*_NUMERIC, "rdata", "GEOparse", "openpyxl", "anndata"]),
     "fit": (
-        ["covariance", "mean", "models", "studies", "seeds.py", "data/genes.py"],
+        ["covariance", "mean", "models", "studies", "words", "seeds.py", "data/genes.py"],
         [*_NUMERIC, "scikit-learn", "gensim"],
     ),
-    "networks": (["covariance", "networks", "studies"], [*_NUMERIC, "scikit-learn", "networkx"]),
+    "networks": (
+        ["covariance", "networks", "studies", "seeds.py", "data/genes.py"],
+        [*_NUMERIC, "scikit-learn", "networkx"],
+    ),
     "report": (["report"], [*_NUMERIC, "matplotlib", "networkx", "jinja2"]),
 }
 

@@ -21,7 +21,9 @@ def findings(study: StudyResults) -> list[str]:
         for setting, rows in verdicts.groupby("setting", sort=False):
             prefix = f"{setting}: " if len(study.settings) > 1 else ""
             sentences.append(prefix + _one_setting(study, rows, name))
-    return sentences + _problems(study)
+        if name != "log_likelihood":
+            sentences += _for_the_inverse(study)
+    return sentences + _notes(study) + _problems(study)
 
 
 def _one_setting(study: StudyResults, rows: pd.DataFrame, name: str) -> str:
@@ -48,6 +50,28 @@ def _one_setting(study: StudyResults, rows: pd.DataFrame, name: str) -> str:
     if unranked := named("unranked"):
         sentences.append(f"There are too few usable results to rank {_joined(unranked)}.")
     return " ".join(sentences)
+
+
+def _for_the_inverse(study: StudyResults) -> list[str]:
+    """The methods with the smallest errors often have the worst inverses."""
+    rows = study.comparison[study.comparison["metric"] == "log_likelihood"]
+    best = rows[rows["verdict"] == "best"]
+    if best.empty or len(study.labels) == 1:
+        return []
+    names = [
+        study.labels[row.estimator] + (f" in {row.setting}" if len(study.settings) > 1 else "")
+        for row in best.itertuples()
+    ]
+    return [f"If you need the inverse: the best held-out likelihood comes from {_joined(names)}."]
+
+
+def _notes(study: StudyResults) -> list[str]:
+    """What the study decided on the user's behalf, such as pooling small groups."""
+    if not (study.folder / "details/splits.tsv").exists():
+        return []
+    return [
+        note for note in study.detail("splits", ("note",)).get("note", pd.Series()).unique() if note
+    ]
 
 
 def _across_settings(study: StudyResults, rows: pd.DataFrame, label: str) -> str:

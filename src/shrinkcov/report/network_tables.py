@@ -56,14 +56,17 @@ def network_section(folder: Path) -> dict[str, Any]:
     first: dict[str, str] = {}
     for line in filter(None, lines):
         first.setdefault(line.partition(": ")[0], line)
+    prefix = "all: " if list(first) == ["all"] else ""
     problems = [
         f"{row.group}: {row.estimator} ({row.status}): {row.message}"
         for row in read_table(folder / "problems.tsv", _TEXT).itertuples()
     ]
     paths = [folder / f"{name}.tsv" for name in _TABLES]
     return {
-        "findings": [*first.values(), *problems],
-        "notes": [line for line in lines if line and line not in first.values()],
+        "findings": [line.removeprefix(prefix) for line in [*first.values(), *problems]],
+        "notes": [
+            line.removeprefix(prefix) for line in lines if line and line not in first.values()
+        ],
         "tables": [table for path in paths if path.exists() and (table := _searchable(path))],
     }
 

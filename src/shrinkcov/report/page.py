@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from PIL import Image
 
 from shrinkcov.files import read_table
 from shrinkcov.report import tables
@@ -17,6 +18,7 @@ from shrinkcov.report.network_tables import network_section
 from shrinkcov.report.results import StudyResults
 
 _DETAIL_ROWS = 60  # longer tables are data for figures rather than reading
+_PIXELS_PER_INCH = 110  # on the page, where a figure's text then matches the prose
 
 
 def render_page(
@@ -83,13 +85,18 @@ def _problem_table(study: StudyResults) -> Table:
     return tables.plain_table("Failures and warnings", table, "Each fit is listed in problems.tsv.")
 
 
-def _figures(folder: Path) -> list[dict[str, str]]:
-    captions = read_table(folder / "captions.tsv", ("name", "caption"))
-    return [
-        {
-            "caption": row.caption,
-            "file": f"{folder.parent.name}/{folder.name}/{row.name}.pdf",
-            "png": base64.b64encode((folder / f"{row.name}.png").read_bytes()).decode(),
-        }
-        for row in captions.itertuples()
-    ]
+def _figures(folder: Path) -> list[dict[str, Any]]:
+    figures = []
+    for row in read_table(folder / "captions.tsv", ("name", "caption")).itertuples():
+        path = folder / f"{row.name}.png"
+        with Image.open(path) as image:
+            inches = image.width / image.info["dpi"][0]
+        figures.append(
+            {
+                "caption": row.caption,
+                "file": f"{folder.parent.name}/{folder.name}/{row.name}.pdf",
+                "png": base64.b64encode(path.read_bytes()).decode(),
+                "width": round(inches * _PIXELS_PER_INCH),
+            }
+        )
+    return figures

@@ -61,7 +61,8 @@ def _by_estimator(study: StudyResults, setting: str, cells: pd.DataFrame, statis
         for row, estimator in zip(rows, study.labels, strict=True):
             cell = found.get((estimator, metric))
             row += [_ours(cell, statistic), *[_theirs(cell)] * (metric in printed)]
-    return Table(f"{study.name}: {setting}", header, rows, _note(cells, statistic))
+    title = study.name if setting == "all" else f"{study.name}: {setting}"
+    return Table(title, header, rows, _note(cells, statistic))
 
 
 def _by_setting(study: StudyResults, metric: str, cells: pd.DataFrame, statistic: str) -> Table:
