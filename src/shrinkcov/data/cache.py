@@ -4,11 +4,13 @@ import fcntl
 import glob
 import json
 import logging
+import re
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from pathlib import Path, PurePosixPath
 
 from shrinkcov.data import transfer
@@ -34,9 +36,11 @@ class Remote:
 
 
 class Unavailable(InputError):
-    """No source had a file. `absent` says that the server was reached and has none."""
+    """No source had a file. `absent` says that its server was reached and has no such file."""
 
-    absent = False
+    def __init__(self, message: str, reasons: str = "", absent: bool = False) -> None:
+        super().__init__(message)
+        self.reasons, self.absent = reasons, absent
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,24 @@ class Cache:
 
     def holds(self, remote: Remote) -> bool:
         """Whether the cache or the mirror has a file of this name."""
-        return any((root / remote.file).is_file() for root in (self.folder, self.mirror) if root)
+        return (self.folder / remote.file).is_file() or any(self._placed(remote))
+
+    def _placed(self, remote: Remote) -> Iterator[tuple[str, Path]]:
+        """The origins and paths of copies outside the file's own place in the cache.
+
+        GEO's file names are unique, so a download by hand is also found nearby, and unpacked.
+        """
+        if self.mirror and (mirrored := self.mirror / remote.file).is_file():
+            yield f"mirror: {mirrored}", mirrored
+        name = PurePosixPath(remote.file).name
+        if not re.match(r"(GSE|GSM|GDS)\d", name) or remote.sha256:
+            return
+        names = dict.fromkeys([name, name.removesuffix(".gz")])
+        for root, depth, form in product([self.mirror, self.folder], range(3), names):
+            for path in sorted(root.glob("*/" * depth + glob.escape(form))) if root else ():
+                # Another data set's download may be for another server, and has its own checks.
+                if root and path != root / remote.file and not _receipt_path(path).exists():
+                    yield f"{BY_HAND}: {path}", path
 
     def fetch(self, remote: Remote) -> SourceFile:
         """The checked copy of a file, fetched if it is absent or damaged."""
@@ -91,11 +112,8 @@ class Cache:
 
     def _cached(self, remote: Remote, target: Path) -> SourceFile:
         checksum, receipt = sha256(target), _read_receipt(target)
-        mirrored = self.mirror and self.mirror / remote.file
-        if not remote.sha256 and mirrored and mirrored.is_file() and sha256(mirrored) != checksum:
-            with suppress(Unusable):
-                check_whole(mirrored, target.name)
-                raise FileNotFoundError(target)  # with no pinned checksum, the mirror decides
+        if not remote.sha256 and receipt and self._superseded(remote, checksum):
+            raise Unusable("it differs from the copy in the mirror, or placed by hand")
         known = receipt.get("sha256") == checksum
         if remote.sha256 or not known:
             _check(remote, target, checksum)
@@ -106,9 +124,19 @@ class Cache:
             raise Damaged(f"it changed after its download, and is now {target.name}.changed")
         return SourceFile(remote.file, target, checksum, receipt["origin"] if known else BY_HAND)
 
+    def _superseded(self, remote: Remote, checksum: str) -> bool:
+        """With no pinned checksum, the user's own whole copy decides what the file is."""
+        for _, path in self._placed(remote):
+            if sha256(path) == checksum:
+                return False
+            with suppress(Unusable):
+                check_whole(path, remote.file)
+                return True
+        return False
+
     def _sources(self, remote: Remote) -> Iterator[tuple[str, Callable[[Path], object]]]:
-        if self.mirror and (mirrored := self.mirror / remote.file).is_file():
-            yield f"mirror: {mirrored}", partial(shutil.copyfile, mirrored)
+        for origin, path in self._placed(remote):
+            yield origin, partial(shutil.copyfile, path)
         if remote.wheel:
             yield f"wheel: {remote.wheel}", partial(self._from_wheel, remote.wheel, remote.member)
         if remote.url:
@@ -132,13 +160,13 @@ class Cache:
     def _unavailable(self, remote: Remote, failures: list[tuple[str, Unusable]]) -> Unavailable:
         tried = "".join(f"\n  {origin}: {error}" for origin, error in failures)
         mirror = f"the mirror folder {self.mirror}" if self.mirror else "a `mirror` folder"
-        error = Unavailable(
+        return Unavailable(
             f"Could not get {remote.file}.{tried}\n"
             f"Download it by hand, on any machine, and save\n  {self._instruction(remote)}\n"
-            f"or as {remote.file} in {mirror}. Then run the same command again."
+            f"or as {remote.file} in {mirror}. Then run the same command again.",
+            reasons=tried,
+            absent=bool(failures) and isinstance(failures[-1][1], transfer.NotFound),
         )
-        error.absent = bool(failures) and isinstance(failures[-1][1], transfer.NotFound)
-        return error
 
 
 def _from_url(url: str, name: str, target: Path) -> None:

@@ -1,0 +1,1 @@
+"""Data sets in the Gene Expression Omnibus: their samples, and wherever their values are kept."""

@@ -1,0 +1,217 @@
+"""GEO's own formats: family SOFT files, series matrices and DataSet SOFT files."""
+
+import csv
+import logging
+import re
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from shrinkcov.data.integrity import Unusable, is_web_page, open_unpacked
+from shrinkcov.data.labels import folded, tidy
+from shrinkcov.data.reading import reading
+
+Metadata = dict[str, list[str]]
+
+# The sheet's columns that are not characteristics, and the attributes that they come from.
+TECHNICAL = {
+    "organism": "organism_ch1",
+    "molecule": "molecule_ch1",
+    "strategy": "library_strategy",
+    "platform": "platform_id",
+    "series": "series_id",
+}
+_TABLE_EDGE = re.compile(rb"(?i)!(\w+)_table_(begin|end)")
+
+
+@dataclass(frozen=True)
+class Series:
+    """What GEO says about a series.
+
+    `sheet` is indexed by GSM id. `files` are the addresses of the series' supplementary files, and
+    `sample_files` those of each sample. `tables` says in which local file a sample has values.
+    """
+
+    accession: str
+    title: str
+    sheet: pd.DataFrame
+    types: list[str] = field(default_factory=list)
+    subseries: list[str] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)
+    sample_files: dict[str, list[str]] = field(default_factory=dict)
+    tables: dict[str, Path] = field(default_factory=dict)
+
+
+def read_series(path: Path) -> Series:
+    """Read the metadata in any of the three formats."""
+    with reading(path):
+        lines, filled = _metadata_lines(path)
+        if any(line.startswith("!Sample_geo_accession\t") for line in lines):
+            about, samples = _parse_series_matrix(lines)
+        elif any(line.startswith("^DATASET") for line in lines):
+            about, samples = _parse_dataset(lines)
+        else:
+            about, samples = _parse_family(lines)
+        relations = " ".join(about.get("relation", []))
+        subseries = re.findall(r"(?i)SuperSeries of:\s*(GSE\d+)", relations)
+        if not samples and not subseries:
+            raise Unusable(
+                "it describes no samples, so it is not a whole SOFT file or series matrix"
+            )
+    rows = [{"sample": name, **_sheet_row(sample)} for name, sample in samples.items()]
+    return Series(
+        accession=" ".join(about.get("geo_accession", [])),
+        title=" ".join(about.get("title", [])),
+        sheet=stack_sheets([pd.DataFrame(rows, index=list(samples), dtype=object)]),
+        types=about.get("type", []),
+        subseries=subseries,
+        files=_addresses(about),
+        sample_files={name: _addresses(sample) for name, sample in samples.items()},
+        tables={name: path for name in samples if {name, ""} & filled},
+    )
+
+
+def stack_sheets(sheets: list[pd.DataFrame]) -> pd.DataFrame:
+    """One sheet, empty where a sample lacks a column."""
+    sheet = pd.concat(sheets).astype(object)
+    return sheet.where(sheet.notna(), "").loc[~sheet.index.duplicated()]
+
+
+def read_tables(path: Path) -> Iterator[tuple[str, bytes]]:
+    """Each table of values, with its sample's id, or with "" if it is one table for all.
+
+    GEOparse's own tables would turn the gene `NA` into a missing value and `007` into 7.
+    """
+    rows: list[bytes] = []
+    with reading(path):
+        for owner, line in _walk(path):
+            if owner is not None and line:
+                rows.append(line)
+            elif owner is not None:
+                yield owner, b"".join(rows)
+                rows = []
+
+
+def _walk(path: Path) -> Iterator[tuple[str | None, bytes]]:
+    """Lines with the owner of their table (None outside tables). An empty line ends a table."""
+    entity, table = "", None
+    with open_unpacked(path) as stream:
+        for line in stream:
+            edge = _TABLE_EDGE.match(line) if line.startswith(b"!") else None
+            if edge and edge[2].lower() == b"begin":
+                table = edge[1].lower()
+            elif table in (b"sample", b"series_matrix", b"dataset"):
+                yield (entity if table == b"sample" else ""), (b"" if edge else line)
+            elif table is None:
+                if line.startswith(b"^"):
+                    entity = _decode(line).partition("=")[2].strip()
+                yield None, line
+            if edge and edge[2].lower() == b"end":
+                table = None
+    if table is not None:
+        raise Unusable("it ends inside a table, so it is cut short; download it again")
+
+
+def _decode(line: bytes) -> str:
+    try:
+        return line.decode("utf-8-sig").rstrip("\r\n")
+    except UnicodeDecodeError:
+        return line.decode("latin-1").rstrip("\r\n")
+
+
+def _metadata_lines(path: Path) -> tuple[list[str], set[str]]:
+    """The lines outside tables, and the owners of tables that have more than a header."""
+    lines, started, filled = [], set(), set()
+    for owner, line in _walk(path):
+        if owner is None:
+            if not lines and is_web_page(line):
+                raise Unusable("it is a web page, not the file; download the file itself")
+            # GEOparse passes over the lower-case `^sample` of old files.
+            lines.append(re.sub(r"^\^\w+", lambda name: name[0].upper(), _decode(line)))
+        elif owner not in filled and line.strip():
+            (filled if owner in started else started).add(owner)
+    return lines, filled
+
+
+def _geoparse(lines: list[str]) -> Any:
+    import GEOparse
+
+    logging.getLogger("GEOparse").setLevel(logging.CRITICAL)
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / "metadata.soft"
+        copy.write_text("\n".join(lines), encoding="utf-8")
+        try:
+            return GEOparse.GEOparse.parse_GSE(str(copy), open_kwargs={"encoding": "utf-8"})
+        except Exception as error:  # GEOparse raises bare Exception, and asserts
+            raise Unusable(f"GEOparse cannot read it as a family SOFT file ({error!r})") from None
+
+
+def _parse_family(lines: list[str]) -> tuple[Metadata, dict[str, Metadata]]:
+    family = _geoparse([line for line in lines if line.startswith(("^", "!"))])
+    if absent := set(family.metadata.get("sample_id", [])) - set(family.gsms):
+        if "SuperSeries of" not in " ".join(family.metadata.get("relation", [])):
+            raise Unusable(
+                f"it lists {len(absent)} samples that it does not describe, so it is cut short or "
+                "is not the family file; download that again"
+            )
+    about = {"geo_accession": [family.name or ""], **family.metadata}
+    return about, {name: sample.metadata for name, sample in family.gsms.items()}
+
+
+def _parse_series_matrix(lines: list[str]) -> tuple[Metadata, dict[str, Metadata]]:
+    rows = [next(csv.reader([line], delimiter="\t")) for line in lines if line.startswith("!")]
+    names = next(row[1:] for row in rows if row[0] == "!Sample_geo_accession")
+    about: Metadata = {}
+    samples: dict[str, Metadata] = {name: {} for name in names}
+    for label, *cells in rows:
+        entity, _, key = label.partition("_")
+        for target, cell in zip(
+            samples.values() if entity == "!Sample" else [about], cells, strict=False
+        ):
+            target.setdefault(key, []).append(cell)
+    for sample in samples.values():
+        sample["series_id"] = about.get("geo_accession", [])
+    return about, samples
+
+
+def _parse_dataset(lines: list[str]) -> tuple[Metadata, dict[str, Metadata]]:
+    """A curated DataSet describes its samples in column notes, and groups them in subsets."""
+    text = "\n".join(lines)
+    samples: dict[str, Metadata] = {
+        name: {"title": [title], "source_name_ch1": [source], "characteristics_ch1": []}
+        for name, title, source in re.findall(
+            r"(?m)^#(GSM\d+) = (?:Value for \1: )?(.*?)(?:; src: (.*))?$", text
+        )
+    }
+    for block in text.split("^SUBSET")[1:]:
+        subset = dict(re.findall(r"(?m)^!subset_(\w+) = (.*)$", block))
+        for name in samples.keys() & subset.get("sample_id", "").split(","):
+            samples[name]["characteristics_ch1"].append(
+                f"{subset['type']}: {subset['description']}"
+            )
+    return {"geo_accession": re.findall(r"\^DATASET = (\w+)", text)[:1]}, samples
+
+
+def _addresses(metadata: Metadata) -> list[str]:
+    listed = (values for key, values in metadata.items() if key.startswith("supplementary_file"))
+    return [address for values in listed for address in values if "://" in address]
+
+
+def _sheet_row(sample: Metadata) -> dict[str, str]:
+    """Characteristics go by their key, since samples may lack some or order them differently."""
+    cells = {"title": sample.get("title", []), "source": sample.get("source_name_ch1", [])}
+    for channel, suffix in [("characteristics_ch1", ""), ("characteristics_ch2", " ch2")]:
+        for entry in filter(str.strip, sample.get(channel, [])):
+            key, colon, value = entry.partition(":")
+            key = (folded(key) if colon else "") or "characteristics"
+            if key in ("sample", "title", "source", *TECHNICAL) or key.startswith("description"):
+                key = f"characteristic {key}"
+            cells.setdefault(key + suffix, []).append(value if colon else entry)
+    for number, line in enumerate(filter(str.strip, sample.get("description", [])), start=1):
+        cells["description" if number == 1 else f"description {number}"] = [line]
+    cells |= {column: sample[key] for column, key in TECHNICAL.items() if key in sample}
+    return {column: "; ".join(map(tidy, values)) for column, values in cells.items()}

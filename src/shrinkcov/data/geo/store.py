@@ -1,0 +1,69 @@
+"""Where GEO's files are: on its server, in the download folder, or already fetched."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from urllib.parse import quote, unquote, urlsplit
+
+from shrinkcov.data.cache import Cache, Remote, Unavailable
+from shrinkcov.data.dataset import SourceFile
+from shrinkcov.data.spec import Spec
+
+GEO_URL = "https://ftp.ncbi.nlm.nih.gov/geo"
+_TREES = {"GSE": "series", "GSM": "samples", "GDS": "datasets"}
+
+
+def file_name(address: str) -> str:
+    """The last part of an address."""
+    return re.split(r"[/\\]", unquote(urlsplit(address).path))[-1]
+
+
+class Store:
+    """Fetches a data set's GEO files through `cache`, and remembers them in `files`.
+
+    Without a cache it has only the `files` of an earlier search, which the same search finds again.
+    """
+
+    def __init__(self, spec: Spec, files: Sequence[SourceFile], cache: Cache | None = None) -> None:
+        self.accession = spec["geo"]
+        self.base = spec.get("geo_url", GEO_URL).rstrip("/")
+        self.files, self.cache = list(files), cache
+
+    def remote(self, accession: str, folder: str, name: str) -> Remote:
+        """A file in one of an accession's folders: `soft`, `matrix` or `suppl`."""
+        thousand = f"{accession[:3]}{accession[3:-3]}nnn"
+        path = f"{_TREES[accession[:3]]}/{thousand}/{accession}/{folder}/{quote(name)}"
+        return Remote(f"geo/{self.accession}/{name}", url=f"{self.base}/{path}")
+
+    def supplement(self, address: str) -> Remote:
+        """A file that the metadata name, by FTP and perhaps in GEO's former layout.
+
+        It is asked for under the base URL, whichever host the metadata give.
+        """
+        owner = re.search(r"/(GS[EM]\d+)/", address) or re.search(r"GS[EM]\d+", file_name(address))
+        accession = owner[0].strip("/") if owner else self.accession
+        return self.remote(accession, "suppl", file_name(address))
+
+    def holds(self, remote: Remote) -> bool:
+        """Whether the file can be had without a download."""
+        if self.cache:
+            return self.cache.holds(remote)
+        return any(file.name == remote.file for file in self.files)
+
+    def fetch(self, remotes: Sequence[Remote]) -> list[Path]:
+        """The files' local paths."""
+        if self.cache:
+            self.files += self.cache.fetch_all(remotes)
+        paths = {file.name: Path(file.path) for file in self.files}
+        for remote in remotes:
+            if remote.file not in paths:
+                raise Unavailable(f"{remote.file} was not fetched.", absent=True)
+        return [paths[remote.file] for remote in remotes]
+
+    def sheet_path(self) -> Path | None:
+        """Where the sheet of all samples is written."""
+        name = f"{self.accession}_samples.tsv"
+        if self.cache:
+            return self.cache.folder / "geo" / self.accession / name
+        beside = (Path(file.path).with_name(name) for file in self.files)
+        return next((path for path in beside if path.is_file()), None)
