@@ -1,15 +1,12 @@
 """`shrinkcov estimate`: from a table to one estimate and its network."""
 
 import csv
-import logging
-import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
-from shlex import quote
 from typing import Any, Literal
 
 import click
@@ -20,11 +17,10 @@ from tqdm import tqdm
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.matrices import to_correlation
 from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.data.genes import select_genes
-from shrinkcov.data.prepare import read_dataset
 from shrinkcov.errors import InputError
 from shrinkcov.estimate_folder import MATRICES, NETWORK, NOTES, replacing_results
+from shrinkcov.estimate_input import read_input
 from shrinkcov.files import sha256, write_table, write_text
 from shrinkcov.networks.edges import EdgeFinder
 from shrinkcov.networks.estimates import Estimate, Problem, recording
@@ -122,8 +118,7 @@ class EstimateRun:
             "include": self.include or None,
             "missing": "keep" if spec.method == "corshrink" else None,
         }
-        keys = {key: value for key, value in given.items() if value is not None} | self.read
-        dataset = _read_dataset(self.matrix, keys)
+        dataset = read_input(self.matrix, given, self.read)
         values = dataset.values
         if self.top is not None:
             values = values[list(select_genes(values, None, {"top": self.top})["gene"])]
@@ -136,7 +131,7 @@ class EstimateRun:
                 "most variable ones with --top 2000, or get the strongest edges among all of them "
                 "with --edges-only (methods msg and corshrink)."
             )
-        return values, list(map(_for_command_line, dataset.notes))
+        return values, list(dataset.notes)
 
     def _write_matrices(self, folder: Path, estimate: Estimate, genes: pd.Index) -> None:
         if estimate.covariance is not None:
@@ -180,25 +175,6 @@ class EstimateRun:
             finally:
                 done.set()
                 ticker.join()
-
-
-def _read_dataset(matrix: Path, keys: dict[str, Any]) -> Dataset:
-    if not {"matrix", "geo"}.isdisjoint(keys):
-        raise InputError("--read cannot name other data than MATRIX. For GEO, use the workflow.")
-    logging.disable(logging.WARNING)  # The notes are shown afterwards, in this command's terms.
-    try:
-        return read_dataset(matrix, **keys)
-    except InputError as error:
-        raise InputError(_for_command_line(str(error))) from None
-    finally:
-        logging.disable(logging.NOTSET)
-
-
-def _for_command_line(message: str) -> str:
-    """The reader's remedies are keys of a config; here they are options."""
-    message = message.replace("`values: counts`", "--counts")
-    message = message.replace("`samples_in: rows`", "--samples-in-rows")
-    return re.sub(r"`([a-z_]+): ([^`]+)`", lambda key: f"--read {key[1]}={quote(key[2])}", message)
 
 
 def _write_network(folder: Path, group: GroupNetworks, estimator: str, title: str) -> str:

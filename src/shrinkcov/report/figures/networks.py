@@ -167,7 +167,8 @@ def _draw_panels(networks: Mapping[str, pd.DataFrame], genes: pd.DataFrame, titl
         drawn = canvas.drawable(edges)
         canvas.draw_edges(drawn, canvas.edge_colours(drawn, _opacity(len(drawn))), 0.11 * width)
         canvas.draw_genes(degrees[label], highest)
-        axes.set_title(f"{printable(label, 22)} ({len(edges):,} edges)", y=1, pad=2)
+        count = "1 edge" if len(edges) == 1 else f"{len(edges):,} edges"
+        axes.set_title(f"{printable(label, 22)} ({count})", y=1, pad=2)
     return figure
 
 

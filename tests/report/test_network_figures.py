@@ -1,0 +1,85 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from gene_modules import modular_genes, with_awkward_ids
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+from shrinkcov.covariance.registry import EstimatorSpec
+from shrinkcov.files import read_table
+from shrinkcov.networks import layout
+from shrinkcov.networks.analysis import write_networks
+from shrinkcov.report.figures.networks import draw
+from shrinkcov.report.style import figure_style
+
+
+def write(folder, groups, methods, **options):
+    specs = [EstimatorSpec.parse(method) for method in methods]
+    write_networks(groups, specs, {"resamples": 0, **options}, 0, folder)
+    return folder
+
+
+def figures(folder, labels=10, **arguments):
+    with figure_style():
+        drawn = {item.name: item for item in draw(folder, labels, **arguments)}
+        for item in drawn.values():
+            FigureCanvasAgg(item.figure).draw()
+    return drawn
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    groups = {name: with_awkward_ids(modular_genes(seed=len(name))) for name in ("$x^$", "脳")}
+    methods = ["sample", "qis", "corshrink"]
+    return write(tmp_path_factory.mktemp("networks"), groups, methods, edges=45)
+
+
+@pytest.fixture(scope="module")
+def drawn(folder):
+    return figures(folder, overlay=["corshrink", "qis"])
+
+
+def test_each_group_gets_its_figures_and_each_two_a_comparison(drawn):
+    kinds = ("network", "panels", "overlay", "hubs")
+    expected = [f"{kind}_{group}" for group in ("x", "unnamed") for kind in kinds]
+    assert list(drawn) == [*expected, "differences_x-unnamed"]
+
+
+def test_hub_labels_are_literal_and_do_not_overlap(drawn):
+    texts = drawn["network_x"].figure.axes[0].texts
+    assert len(texts) == 10
+    assert {"=SUM(A1)", "$x$", "<b>", "007"} & {text.get_text() for text in texts}
+    for first, second in combinations(texts, 2):
+        assert not first.get_window_extent().overlaps(second.get_window_extent())
+
+
+def test_panels_share_one_layout(drawn):
+    panels = drawn["panels_x"].figure.axes
+    assert [len(axes.collections[0].get_segments()) for axes in panels] == [45] * 3
+    dots = [set(map(tuple, axes.collections[1].get_offsets().tolist())) for axes in panels]
+    assert len(set.intersection(*dots)) >= 12
+    assert len(set.union(*dots)) <= 24
+
+
+def test_the_overlay_counts_the_edges_of_the_chosen_methods(folder, drawn):
+    texts = [text.get_text() for text in drawn["overlay_x"].figure.axes[1].texts]
+    assert [text for text in texts if text.isalpha()] == ["CorShrink", "QIS", "Edges"]
+    edges = read_table(folder / "edges.tsv", ("group",))
+    methods = edges.loc[edges["group"] == "$x^$", "methods"]
+    both = (methods.str.contains("QIS") & methods.str.contains("CorShrink")).sum()
+    assert [int(text) for text in texts if text.isdigit()] == [both, 45 - both, 45 - both]
+
+
+def test_an_empty_network_is_an_empty_panel(tmp_path):
+    write(tmp_path, {"all": modular_genes(modules=0)}, ["sample", "adap"])
+    drawn = figures(tmp_path, labels=0, overlay=["adap"])
+    assert drawn["panels_all"].figure.axes[1].get_title() == "Adap (0 edges)"
+    assert "overlay_all" not in drawn
+
+
+def test_a_large_network_is_drawn_in_part_and_says_so(tmp_path, monkeypatch):
+    monkeypatch.setattr(layout, "DRAWN_GENES", 8)
+    write(tmp_path, {"all": modular_genes()}, ["sample"], edges=60)
+    (item,) = figures(tmp_path).values()
+    assert "Drawn are the 8 genes" in item.caption
+    assert np.isfinite(item.figure.axes[0].collections[1].get_offsets()).sum() == 16
