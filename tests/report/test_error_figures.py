@@ -1,0 +1,57 @@
+import numpy as np
+from covariance_studies import grouped_data, holdout, open_study, stored_results
+
+from shrinkcov.report.figures import errors, simulation
+from shrinkcov.report.figures import holdout as holdout_figures
+from shrinkcov.report.style import figure_style
+
+BROKEN = {"name": "broken", "method": "glasso", "params": {"penalty": -1}}
+
+
+def drawn(draw, results):
+    with figure_style():
+        figures = {item.name: item.figure for item in draw(results)}
+        for figure in figures.values():
+            figure.draw_without_rendering()
+    return figures
+
+
+def test_failures_and_singular_estimates_are_written_into_the_panels(tmp_path):
+    study = holdout(
+        grouped_data({"$x$": 10, "b": 10}),
+        estimators=["sample", "linear", BROKEN],
+        metrics=["log_likelihood"],
+    )
+    results = stored_results(study, tmp_path)
+    figures = drawn(holdout_figures.draw, results)
+    spread, gaps = figures["errors"].axes[0], figures["differences"].axes[0]
+    assert spread.get_title() == "$x$"
+    remarks = {text.get_position()[1]: text.get_text() for text in spread.texts}
+    assert remarks == {0: "infinite in 4 of 4", 2: "no result"}
+    assert {text.get_text() for text in gaps.texts} == {"infinitely worse", "no result"}
+    median = results.summary.query("setting == '$x$' and estimator == 'linear'")["median"].item()
+    assert any(np.allclose(dots.get_offsets(), [[median, 1]]) for dots in spread.collections)
+
+
+def test_many_settings_go_on_several_pages(tmp_path):
+    data = grouped_data({f"group {k}": 4 for k in range(20)}, n_genes=3)
+    study = holdout(data, per_group=True, estimators=["sample"], metrics=["l1"])
+    with figure_style():
+        pages = list(errors.draw(stored_results(study, tmp_path, 1)))
+    assert {page.name: len(page.figure.axes) for page in pages} == {
+        "errors_l1_1": 18,
+        "errors_l1_2": 2,
+    }
+
+
+def test_a_simulation_plots_its_medians_against_the_sample_size(tmp_path):
+    options = {"models": ["hub"], "p": [6], "n": [40, 5], "metrics": ["frobenius"]}
+    study = open_study(
+        "mine", kind="simulation", estimators=["sample", BROKEN], eigenvalues=4, **options
+    )
+    results = stored_results(study, tmp_path)
+    figures = drawn(simulation.draw, results)
+    assert list(figures) == ["errors_frobenius", "timings", "eigenvalues"]
+    (line,) = figures["errors_frobenius"].axes[0].lines
+    assert list(line.get_xdata().round()) == [0, 1]
+    assert list(line.get_ydata()) == list(results.summary["median"].dropna())[::-1]

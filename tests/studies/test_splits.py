@@ -1,0 +1,40 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from shrinkcov.studies.splits import Design
+
+
+def design(groups, subjects=None):
+    return Design.of(pd.Series(subjects or range(len(groups))), pd.Series(list(groups)))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_stratum_gets_its_share_within_one(seed):
+    rng = np.random.default_rng(seed)
+    groups = rng.integers(5, size=rng.integers(4, 40))
+    size = rng.integers(1, len(groups))
+    training = design(groups).split(size, rng)
+    assert training.sum() == size
+    share = np.bincount(groups) * size / len(groups)
+    assert (np.abs(np.bincount(groups, training) - share) < 1).all()
+
+
+def test_every_sample_is_equally_likely_to_train_even_alone_in_its_group():
+    rng, plan = np.random.default_rng(0), design("abbcccccc")
+    chances = np.mean([plan.split(4, rng) for _ in range(3000)], axis=0)
+    np.testing.assert_allclose(chances, 4 / 9, atol=0.03)
+
+
+def test_subjects_stay_whole_and_are_stratified_by_their_groups():
+    subjects = np.array([0, 0, 1, 1, 2, 2, 3, 3, 4, 5])
+    plan, rng = design("abababab" + "aa", list(subjects)), np.random.default_rng(0)
+    for _ in range(30):
+        training = plan.split(3, rng)
+        assert not set(subjects[training]) & set(subjects[~training])
+        assert (training[:8].sum(), training[8:].sum()) == (4, 1)
+
+
+@pytest.mark.parametrize(("train", "size"), [(0.5, 8), (0.7, 11), (10, 10), (10.0, 10)])
+def test_train_is_a_fraction_or_a_count(train, size):
+    assert design("a" * 15).training_units(train) == size

@@ -1,0 +1,121 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from shrinkcov.studies.verdict import compare
+
+NOISE = np.random.default_rng(0).normal(size=(4, 40))
+
+
+def judge(values, *, overlap=0.0, better="lower", references=()):
+    """`values` maps estimators to replicates, or to data sets by replicates; NaN is a failure."""
+    parts = {name: pd.DataFrame(np.atleast_2d(rows)).unstack() for name, rows in values.items()}
+    losses = pd.concat(parts, names=["estimator", "replicate", "setting"]).dropna()
+    losses = losses.rename("value").reset_index().assign(metric="m")
+    description = {
+        "estimators": dict.fromkeys(values),
+        "references": list(references),
+        "settings": {name: {"overlap": overlap} for name in sorted(set(losses["setting"]))},
+        "metrics": {"m": {"better": better}},
+    }
+    return compare(losses, description).set_index("estimator")
+
+
+def test_independent_replicates_get_the_paired_t_interval():
+    a, b = 10 + NOISE[0], 11 + NOISE[0] + NOISE[1]
+    row = judge({"b": b, "a": a}).loc["b"]
+    assert (row["low"], row["high"]) == pytest.approx(stats.ttest_rel(b, a).confidence_interval())
+    assert row["difference"] == pytest.approx((b - a).mean())
+    assert row["relative"] == pytest.approx(b.mean() / a.mean() - 1)
+    assert row["win_rate"] == (b < a).mean()
+    assert (row["best"], row["n"], row["verdict"]) == ("a", 40, "worse")
+
+
+def test_overlap_and_rivals_widen_the_interval():
+    a, b = 1e4 * (10 + NOISE[0]), 1e4 * (10 + NOISE[0]) + 1 + NOISE[1]
+    row = judge({"a": a, "b": b, "c": 2 * a}, overlap=0.5).loc["b"]
+    margin = stats.t.ppf(1 - 0.025 / 2, 39) * (b - a).std(ddof=1) * np.sqrt(1 / 40 + 0.5)
+    assert [row["low"], row["high"]] == pytest.approx((b - a).mean() + np.array([-margin, margin]))
+    assert row["verdict"] == "tied"
+
+
+def test_a_difference_is_positive_when_worse_whichever_way_the_metric_points():
+    values = {"a": NOISE[0], "b": NOISE[1] + 5}
+    higher = judge(values, better="higher")
+    lower = judge({name: -row for name, row in values.items()})
+    assert list(higher["verdict"]) == ["worse", "best"]
+    pd.testing.assert_frame_equal(higher, lower)
+    assert judge(values, better="neither").empty
+
+
+def test_an_oracle_is_never_best():
+    rows = judge({"oracle": NOISE[0], "a": NOISE[0] + 2}, references=["oracle"])
+    assert list(rows["verdict"]) == ["reference", "best"]
+    assert rows.loc["oracle", "difference"] == pytest.approx(-2)
+
+
+def test_round_off_separates_nothing():
+    rows = judge({"a": 5 + NOISE[0], "b": (5 + NOISE[0]) * (1 + 1e-14)}, overlap=1)
+    assert list(rows.loc["b", ["verdict", "difference", "win_rate"]]) == ["tied", 0, 0.5]
+
+
+def test_failing_on_the_hard_replicates_wins_nothing():
+    a = np.arange(40.0)
+    values = {"a": a, "b": np.where(a < 30, a + 1, np.nan), "c": np.where(a < 5, a - 1, np.nan)}
+    rows = judge({**values, "never": a * np.nan})
+    assert list(rows["verdict"]) == ["best", "worse", "unranked"]
+    assert list(rows["n"]) == [40, 30, 5]
+
+
+def test_one_failure_does_not_cost_the_best_its_place():
+    rows = judge({"a": NOISE[0] + 3, "b": np.append(NOISE[1, :-1], np.nan)})
+    assert list(rows["verdict"]) == ["worse", "best"]
+
+
+def test_a_singular_estimate_is_infinitely_worse_unless_all_are():
+    singular = np.append(NOISE[1, :-1] + 9, -np.inf)
+    rows = judge({"a": NOISE[0], "b": singular}, better="higher")
+    assert list(rows.loc["b", ["verdict", "difference"]]) == ["worse", np.inf]
+    rows = judge({"a": singular, "b": singular}, better="higher")
+    assert list(rows["verdict"]) == ["unranked"] * 2
+    assert list(rows["best"]) == [""] * 2
+
+
+def test_losing_every_split_by_orders_of_magnitude_is_no_tie():
+    rows = judge({"a": NOISE[0], "b": 1e6 * np.exp(NOISE[1])}, overlap=1)
+    assert rows.loc["b", "verdict"] == "worse"
+
+
+def test_two_replicates_allow_no_interval():
+    rows = judge({"a": [1.0, 2.0], "b": [3.0, 4.0]})
+    assert list(rows["verdict"]) == ["best", "unranked"]
+    assert rows["low"].isna().all()
+
+
+def test_intervals_cover_when_splits_overlap_and_the_best_is_picked_among_equals():
+    # Four rules that each halve three genes' covariances. The genes are alike, so all are equal.
+    rng = np.random.default_rng(1)
+    data = rng.normal(size=(200, 1, 16, 12))
+    order = rng.random((200, 20, 16, 1)).argsort(axis=2)
+    halves = np.take_along_axis(data, order, axis=2).reshape(200, 20, 2, 8, 12)
+    halves -= halves.mean(axis=3, keepdims=True)
+    training, test = np.moveaxis(halves.swapaxes(3, 4) @ halves / 7, 2, 0)
+    factors = np.where(np.arange(12) // 3 == np.arange(4)[:, None], 0.5, 1)
+    losses = {
+        str(rule): np.linalg.norm(training * np.minimum.outer(row, row) - test, axis=(2, 3))
+        for rule, row in enumerate(factors)
+    }
+
+    def coverage(overlap):
+        rows = judge(losses, overlap=overlap).query("verdict != 'best'")
+        return ((rows["low"] <= 0) & (rows["high"] >= 0)).mean()
+
+    assert coverage(overlap=1) >= 0.95
+    assert coverage(overlap=0) < 0.8
+
+
+def test_intervals_cover_when_the_best_is_picked_among_independent_equals():
+    draws = np.random.default_rng(2).normal(size=(8, 300, 15))
+    rows = judge({str(index): rows for index, rows in enumerate(draws)})
+    assert 0.005 < (rows["verdict"] == "worse").mean() < 0.025
