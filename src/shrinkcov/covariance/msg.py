@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.msg_base import BaseMSG
 from shrinkcov.covariance.msg_likelihood import mirrored
-from shrinkcov.covariance.msg_pairs import Genes, Observations, all_pairs
+from shrinkcov.covariance.msg_pairs import Genes, Pairs
 from shrinkcov.covariance.msg_prior import Prior
 from shrinkcov.covariance.msg_support import random_centres, split_centres
 from shrinkcov.covariance.parameters import require_count, require_number
@@ -26,14 +26,16 @@ class MSG(BaseMSG):
 
     Parameters:
         n_clusters: K, half the number of atoms. An integer, a float (that multiple of the number
-            of genes p), or "all" for an atom at every pair.
+            of genes p), or "all" for an atom at every pair. None is the larger of p and n / 2,
+            up to 300.
         support: Atoms to use instead, as rows (a, b, gamma) whose second half mirrors the first.
         weights: Starting weights for `support`; with `max_iter=0`, the prior itself.
         init: "split" clusters without randomness. "k-means++" takes the best of 20 random starts.
         max_iter: The most EM updates.
         tol: Stop when an update gains no more mean log-likelihood; 0 runs `max_iter` updates.
-        exact: True uses every pair, K = p and float64. False fits the prior to a histogram of the
-            pairs. None is exact for up to 100 genes and for a given support.
+            None is 1 / p², kept between 1e-6 and 1e-3.
+        exact: True uses every pair, plain EM, float64 and no limit on K. False fits the prior to a
+            histogram of the pairs. None is exact for up to 100 genes and for a given support.
         positive_definite: Floor the eigenvalues (MSGCor).
         assume_centered: Take the means to be zero.
         random_state: The seed for `init="k-means++"`.
@@ -89,14 +91,14 @@ class MSG(BaseMSG):
         # A gain of half a unit over all pairs. Stopping earlier helps only when these are few.
         return min(max(n_genes**-2, 1e-6), 1e-3)
 
-    def _start(self, genes: Genes, seen: Observations) -> Prior:
-        prior = Prior.uniform(self._centres(genes, seen), np.empty(0), mirror=True)
+    def _start(self, genes: Genes, pairs: Pairs) -> Prior:
+        prior = Prior.uniform(self._centres(genes, pairs), np.empty(0), mirror=True)
         if self.weights is None:
             return prior
         weights = _checked_weights(self.weights, 2 * len(prior.pairs))
         return prior._replace(weights=weights.reshape(2, -1).sum(axis=0) / weights.sum())
 
-    def _centres(self, genes: Genes, seen: Observations) -> Floats:
+    def _centres(self, genes: Genes, pairs: Pairs) -> Floats:
         """The first half of the support."""
         if self.support is not None:
             support = _checked_support(self.support)
@@ -104,16 +106,19 @@ class MSG(BaseMSG):
         if len(genes.sd) < 2:
             return np.array([[1.0, 1.0, 0.0]])
         if self.n_clusters == "all":
-            return all_pairs(genes).triples
+            return pairs.every.triples
         count = self._count(genes)
         if self.init == "k-means++":
+            seen = pairs.every if self.exact or len(genes.sd) <= _FEW_GENES else pairs.binned
             return random_centres(seen.triples, seen.pair_counts, count, self.random_state)
+        seen = pairs.every if len(genes.sd) <= _FEW_GENES else pairs.binned
         if self.n_clusters is not None or self.exact or min(count, len(genes.sd)) <= _BULK_CLUSTERS:
             return split_centres(seen.triples, seen.pair_counts, count)
-        # Among many pairs the strong ones are too rare to attract centres, unless every cell of
-        # the histogram counts the same.
+        # Among many pairs the strong ones are too rare to attract centres. So the rest go by the
+        # size of a cell's standard deviations, whatever the number of pairs in it.
         bulk = split_centres(seen.triples, seen.pair_counts, _BULK_CLUSTERS)
-        tails = split_centres(seen.triples, np.ones(len(seen.triples)), count - _BULK_CLUSTERS)
+        sizes = seen.triples[:, :2].prod(axis=1).astype(np.float32)  # without round-off
+        tails = split_centres(seen.triples, sizes.astype(float), count - _BULK_CLUSTERS)
         return np.vstack([bulk, tails])
 
     def _count(self, genes: Genes) -> int:

@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.mixture import Schedule
-from shrinkcov.covariance.msg_pairs import Genes, Observations, all_pairs, binned_pairs
+from shrinkcov.covariance.msg_pairs import Genes, Pairs
 from shrinkcov.covariance.msg_posterior import Posterior
 from shrinkcov.covariance.msg_prior import Prior
 from shrinkcov.covariance.pairwise import EdgePosterior, PairwiseEstimator, Scale
@@ -42,7 +42,7 @@ class BaseMSG(PairwiseEstimator):
         """The tolerance when `tol` leaves the choice open."""
 
     @abstractmethod
-    def _start(self, genes: Genes, seen: Observations) -> Prior:
+    def _start(self, genes: Genes, pairs: Pairs) -> Prior:
         """The prior from which EM starts, in units of `genes.unit`."""
 
     def fit_prior(self, X: ArrayLike) -> Self:
@@ -83,8 +83,9 @@ class BaseMSG(PairwiseEstimator):
         tol = self._default_tol(max(n_genes, 1)) if self.tol is None else self.tol
         schedule = Schedule(self.max_iter, tol, fast=not exact)
         with thread_map() as mapper:
-            seen = all_pairs(genes) if exact or n_genes < 2 else binned_pairs(genes, mapper)
-            start = self._start(genes, seen)
+            pairs = Pairs(genes, mapper)
+            seen = pairs.every if exact or n_genes < 2 else pairs.binned
+            start = self._start(genes, pairs)
             fit = start.fit(seen, df, schedule, mapper)
         if not fit.converged:
             warnings.warn(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from shrinkcov.covariance.msg_base import BaseMSG
-from shrinkcov.covariance.msg_pairs import Genes, Observations
+from shrinkcov.covariance.msg_pairs import Genes, Pairs
 from shrinkcov.covariance.msg_prior import Prior
 from shrinkcov.covariance.parameters import require_count, require_flag
 from shrinkcov.errors import InputError
@@ -20,7 +20,7 @@ class GridMSG(BaseMSG):
             depends on the order of the genes. It always uses every pair.
         exact: True uses every pair and float64. False fits the prior to a histogram of the pairs.
             None is exact for up to 50 genes.
-        max_iter, tol, positive_definite, assume_centered: As for `MSG`.
+        max_iter, tol, positive_definite, assume_centered: As for `MSG`; `tol=None` is 1e-3.
 
     Attributes after `fit` or `fit_prior`: `support_`, `weights_` and `n_iter_`. The last
     `n_points` atoms, (a, a, 1), are the prior of the variances.
@@ -57,12 +57,12 @@ class GridMSG(BaseMSG):
     def _default_tol(self, n_genes: int) -> float:
         return 1e-3
 
-    def _start(self, genes: Genes, seen: Observations) -> Prior:
+    def _start(self, genes: Genes, pairs: Pairs) -> Prior:
         sd = genes.sd if len(genes.sd) else np.ones(1)
         deviations = np.linspace(sd.min(), sd.max(), self.n_points)
         # Counting from the middle makes the central point of an odd grid exactly zero.
         steps = np.arange(1, self.n_points - 1) - (self.n_points - 1) / 2
         correlations = steps * 2 / (self.n_points - 1)
         a, b = deviations[np.array(np.triu_indices(self.n_points, 0 if self.mirror else 1))]
-        pairs = np.broadcast_arrays(a[:, None], b[:, None], correlations)
-        return Prior.uniform(np.stack(pairs, axis=-1).reshape(-1, 3), deviations, bool(self.mirror))
+        atoms = np.broadcast_arrays(a[:, None], b[:, None], correlations)
+        return Prior.uniform(np.stack(atoms, axis=-1).reshape(-1, 3), deviations, bool(self.mirror))

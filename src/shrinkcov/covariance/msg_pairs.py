@@ -1,15 +1,19 @@
 """What MSG needs to know of the data: a triple (sd, sd, correlation) for each pair of genes."""
 
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import psutil
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.threads import Mapper
+from shrinkcov.errors import InputError
 
-_MOST_GROUPS = 32
-_CELL_WIDTH = 0.5  # in standard errors of a log standard deviation or of Fisher's z
+_MOST_GROUPS = 24
+_SD_WIDTH = 0.3  # of a cell, in standard errors of a log standard deviation
+_Z_WIDTH = 0.5  # in standard errors of Fisher's z
 _MOST_Z = 4.0
 _TILE = 2**17
 
@@ -34,7 +38,7 @@ class Genes(NamedTuple):
         rows = np.ascontiguousarray(centred.T[varies]) / peak[varies, None]
         length = np.linalg.norm(rows, axis=1)
         sd = peak[varies] * length / np.sqrt(df)
-        unit = float(np.exp(np.log(sd).mean())) if len(sd) else 1.0
+        unit = float(np.median(sd)) if len(sd) else 1.0
         position = np.where(varies, np.cumsum(varies) - 1, -1)
         return cls(rows / length[:, None], sd / unit, unit, df, position)
 
@@ -53,29 +57,52 @@ class Observations(NamedTuple):
     gene_counts: Floats
 
 
-def all_pairs(genes: Genes) -> Observations:
-    """Every pair once, the gene with the larger index first, and every gene."""
-    rows, columns = np.tril_indices(len(genes.sd), -1)
-    correlation = (genes.directions @ genes.directions.T)[rows, columns]
-    triples = np.column_stack([genes.sd[rows], genes.sd[columns], correlation])
-    return Observations(triples, np.ones(len(rows)), genes.sd, np.ones(len(genes.sd)))
+class Pairs:
+    """The pairs one by one or as a histogram, each worked out when first asked for."""
+
+    def __init__(self, genes: Genes, mapper: Mapper) -> None:
+        self._genes, self._mapper = genes, mapper
+
+    @cached_property
+    def every(self) -> Observations:
+        """Every pair once, the gene with the larger index first, and every gene."""
+        directions, sd = self._genes.directions, self._genes.sd
+        require_table_memory(len(sd) ** 2 // 2, 200)  # hardly any prior has fewer atoms
+        rows, columns = np.tril_indices(len(sd), -1)
+        correlation = (directions @ directions.T)[rows, columns]
+        triples = np.column_stack([sd[rows], sd[columns], correlation])
+        return Observations(triples, np.ones(len(rows)), sd, np.ones(len(sd)))
+
+    @cached_property
+    def binned(self) -> Observations:
+        """The mean and the count of each occupied cell of a histogram of the triples.
+
+        Unlike a subsample it adds no noise and misses no rare strong pair. Cells are narrower than
+        the sampling error, unless that would take many more cells than a prior has atoms.
+        """
+        return _histogram(self._genes, self._mapper)
 
 
-def binned_pairs(genes: Genes, mapper: Mapper) -> Observations:
-    """A histogram of the triples: the mean and the count of each occupied cell.
+def require_table_memory(n_rows: int, n_columns: int) -> None:
+    """Refuse a likelihood table that this machine's memory cannot hold."""
+    needed, present = 8 * n_rows * n_columns, psutil.virtual_memory().total
+    if needed > 0.6 * present:
+        raise InputError(
+            f"MSG's likelihood table needs at least {needed / 1e9:,.0f} GB of memory, and this "
+            f"machine has {present / 1e9:,.0f} GB. Use exact=False, fewer atoms or fewer genes."
+        )
 
-    Unlike a subsample it adds no noise and misses no rare strong pair. Cells are narrower than
-    the sampling error, unless that would take many more cells than a prior has atoms.
-    """
+
+def _histogram(genes: Genes, mapper: Mapper) -> Observations:
     order = np.argsort(genes.sd, kind="stable")
     directions, sd = genes.directions[order], genes.sd[order]
-    groups = _group_genes(np.log(sd), _CELL_WIDTH / np.sqrt(2 * genes.df))
-    width = _CELL_WIDTH / np.sqrt(np.clip(genes.df, 25, 200))
+    groups = _group_genes(np.log(sd), _SD_WIDTH / np.sqrt(2 * genes.df))
+    width = _Z_WIDTH / np.sqrt(np.clip(genes.df, 25, 200))
     n_bins = 2 * int(_MOST_Z / width) + 2
     sizes = np.array([group.stop - group.start for group in groups])
     group_of = np.repeat(np.arange(len(groups)), sizes)
 
-    def histogram(rows: slice) -> Floats:
+    def count(rows: slice) -> Floats:
         """Counts and summed correlations of these genes with earlier ones, by group and bin."""
         correlation = directions[rows] @ directions[: rows.stop].T
         z = np.arctanh(np.clip(correlation, -np.tanh(_MOST_Z), np.tanh(_MOST_Z)))
@@ -94,7 +121,7 @@ def binned_pairs(genes: Genes, mapper: Mapper) -> Observations:
         for first in range(group.start, group.stop, step)
     ]
     counts, sums = totals = np.zeros((2, len(groups), len(groups), n_bins + 1))
-    for strip, part in zip(strips, mapper(histogram, strips), strict=True):
+    for strip, part in zip(strips, mapper(count, strips), strict=True):
         totals[:, group_of[strip.start]] += part
     first, second, _ = occupied = np.nonzero(counts)
     group_sd = np.sqrt(np.bincount(group_of, sd**2) / sizes)

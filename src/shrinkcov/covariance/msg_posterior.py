@@ -73,16 +73,30 @@ class Posterior:
         mean, sd, lfsr = np.zeros(len(later)), np.zeros(len(later)), np.ones(len(later))
         live = np.flatnonzero(earlier >= 0)
         values, unit = self._values(scale)
+        blur = self._atom_variances(scale)
         for first in range(0, len(live), step := self._likelihood.rows_at_once):
             i = live[first : first + step]
             triples = self._genes.triples(later[i], earlier[i])
             shares = self._likelihood.shares(triples)
             mean[i] = shares @ values
-            sd[i] = np.sqrt((shares * (values - mean[i, None]) ** 2).sum(axis=1))
+            sd[i] = np.sqrt((shares * ((values - mean[i, None]) ** 2 + blur)).sum(axis=1))
             # The rate is that of the sign which is reported.
             wrong = np.outer(np.sign(mean[i]), self._sign_likelihood.atoms[:, 2]) <= 0
             lfsr[i] = (self._sign_likelihood.shares(triples) * wrong).sum(axis=1)
         return EdgePosterior(mean * unit, sd * unit, np.minimum(lfsr, 1))
+
+    def _atom_variances(self, scale: Scale) -> Floats:
+        """The uncertainty of fitted atoms, without which a dominant atom would leave none.
+
+        Of a sample covariance's variance, (ab)² (1 + gamma²) / df, the part 2 (ab gamma)² / df
+        comes from the size of what the genes share. All pairs with that source err together, so
+        pooling them does not remove it. A correlation keeps the same share of its own variance.
+        """
+        a, b, gamma = self._likelihood.atoms.T
+        if self._prior_is_given:
+            return np.zeros(len(gamma))
+        unit = (a * b) ** 2 if scale == "covariance" else (1 - gamma**2) ** 2 / (1 + gamma**2)
+        return unit * 2 * gamma**2 / self._genes.df
 
     @cached_property
     def _sign_likelihood(self) -> PairLikelihood:

@@ -3,16 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-import psutil
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.mixture import MixtureFit, Schedule, fit_weights
 from shrinkcov.covariance.msg_likelihood import PairLikelihood, gene_table, mirrored
-from shrinkcov.covariance.msg_pairs import Observations
+from shrinkcov.covariance.msg_pairs import Observations, require_table_memory
 from shrinkcov.covariance.threads import Mapper
-from shrinkcov.errors import InputError
 
 _NULL_START = 0.9
+_NULL_WIDTH = 1.5  # in standard errors of Fisher's z
 
 
 class Prior(NamedTuple):
@@ -61,7 +60,7 @@ class Prior(NamedTuple):
         """
         deviations = np.unique(self.pairs[:, :2], axis=0)
         nulls = np.column_stack([deviations, np.zeros(len(deviations))])
-        others = self.pairs[np.abs(self.pairs[:, 2]) * np.sqrt(df) > 1]
+        others = self.pairs[np.abs(self.pairs[:, 2]) > np.tanh(_NULL_WIDTH / np.sqrt(df))]
         parts = (nulls, _NULL_START), (others, 1 - _NULL_START), (self.genes, 1.0)
         mass = np.concatenate([np.full(len(part), total) / len(part) for part, total in parts])
         return Prior(np.vstack([nulls, others]), self.genes, self.mirror, mass / mass.sum())
@@ -77,7 +76,7 @@ class Prior(NamedTuple):
         """Likelihoods, a column per weight: mirror images are added up beforehand."""
         n_pairs, half = len(seen.triples), len(self.pairs)
         shape = n_pairs + len(seen.sd), len(self.weights)
-        _require_memory(*shape)
+        require_table_memory(*shape)
         table = np.zeros(shape)
         likelihood = PairLikelihood(self.of_pairs()[0], df)
 
@@ -93,13 +92,3 @@ class Prior(NamedTuple):
         else:
             table[n_pairs:] = genes[:, :half] + genes[:, half:]
         return table
-
-
-def _require_memory(n_rows: int, n_columns: int) -> None:
-    needed, present = 8 * n_rows * n_columns, psutil.virtual_memory().total
-    if needed > 0.6 * present:
-        raise InputError(
-            f"A likelihood table of {n_rows:,} rows by {n_columns:,} atoms needs about "
-            f"{needed / 1e9:,.0f} GB of memory, and this machine has {present / 1e9:,.0f} GB. "
-            "Use exact=False, fewer atoms or fewer genes."
-        )

@@ -9,6 +9,7 @@ from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.msg_likelihood import mirrored
 
 _LLOYD_STEPS = 10
+_LINEAR_UP_TO = 4  # times the median standard deviation
 _BLOCK = 2**16
 
 
@@ -18,12 +19,13 @@ def cluster_support(triples: ArrayLike, n_clusters: int) -> Floats:
     There are fewer than `n_clusters` centres if there are fewer distinct rows.
     """
     points = np.asarray(triples, dtype=np.float64)
-    units = np.array([points[:, :2].mean(), points[:, :2].mean(), 1])
+    median = np.median(points[:, :2])
+    units = np.array([median, median, 1])
     return mirrored(split_centres(points / units, np.ones(len(points)), n_clusters) * units)
 
 
 def split_centres(triples: Floats, weights: Floats, n_clusters: int) -> Floats:
-    """Weighted k-means without randomness, on triples whose sds are of the order of 1.
+    """Weighted k-means without randomness, on triples whose sds are in units of their median.
 
     The larger sd is put first, as the mirror images will cover the other half of the space. So
     the centres do not depend on the order of the genes either.
@@ -58,14 +60,23 @@ def _without_round_off(coordinates: Floats) -> Floats:
 
 
 def _standardise(points: Floats, weights: Floats) -> Floats:
-    """Give the correlation unit spread, and so the sds of both genes taken together."""
-    shares = weights / weights.sum()
-    centre = points @ shares
-    centre[:2] = centre[:2].mean()
-    centred = points - centre[:, None]
-    variance = centred**2 @ shares
-    variance[:2] = variance[:2].mean()
-    return centred / np.maximum(np.sqrt(variance), 1e-3)[:, None]
+    """Give the correlation unit spread, and so the sds of both genes taken together.
+
+    Far-out sds count by their logarithm and do not set the spread, lest one gene in other units
+    make all the rest look alike.
+    """
+    sd = np.arcsinh(points[:2] / _LINEAR_UP_TO)
+    both = np.tile(weights, 2)
+    quartiles = np.quantile(sd.ravel(), [0.25, 0.75], weights=both, method="inverted_cdf")
+    sd, sd_spread = _centred(sd, both)
+    correlation, spread = _centred(points[2], weights)
+    sd_spread = min(sd_spread, quartiles[1] - quartiles[0])
+    return np.vstack([sd / max(sd_spread, 1e-3), correlation / max(spread, 1e-3)])
+
+
+def _centred(values: Floats, weights: Floats) -> tuple[Floats, float]:
+    centred = values - np.average(values.ravel(), weights=weights)
+    return centred, np.sqrt(np.average(centred.ravel() ** 2, weights=weights))
 
 
 def _split(points: Floats, weights: Floats, n_clusters: int) -> Ints:

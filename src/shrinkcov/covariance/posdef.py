@@ -20,7 +20,7 @@ def floor_eigenvalues(matrix: Floats) -> Floats:
     plus the root mean square change of the eigenvalues in units of the mean variance. A positive
     definite matrix is left as it is, and so is one without any positive eigenvalue.
     """
-    matrix = np.asarray(matrix, dtype=np.float64)
+    matrix = np.asarray_chkfinite(matrix, dtype=np.float64)
     with thread_map() if len(matrix) < _THREADED_FROM else nullcontext():
         if _is_positive_definite(matrix):
             return matrix.copy()
