@@ -8,11 +8,19 @@ studies:
       Each method estimates a cancer type's mean expression from a few patients and is scored on the
       others. An EPR above zero beats the plain mean.
     dataset: leukemia_scaled
-    # The first 58 probes are controls, which the paper keeps. To drop them add `exclude: ^AFFX`.
+    # The first 59 probes are controls, which the paper keeps. To drop them, add
+    # `exclude: ^(AFFX|hum_alu)`.
     genes: {rank: order, top: 200}
     gene_counts: [100, 200]
     train_sizes: [5, 10, 15, 20, 25, 30]
-    estimators: [sample, wang, tong, james_stein, berger_bock]
+    estimators:
+      - sample
+      - wang
+      - {method: tong, params: {target: zero}}  # the paper's equation 2.5
+      - {name: tong_grand_mean, method: tong, params: {target: grand_mean}}
+      - james_stein
+      - berger_bock
+      - chetelat_wells
     splits: 10000
 
   mean_equal_variances:
@@ -44,5 +52,11 @@ studies:
     correlations:
       autoregressive: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9]
       exchangeable: [0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5]
-    estimators: [sample, james_stein, berger_bock, tong, {method: wang, params: {Q: estimated}}]
+    estimators:
+      - sample
+      - james_stein
+      - {method: berger_bock, params: {target: zero}}
+      - {name: berger_bock_grand_mean, method: berger_bock, params: {target: grand_mean}}
+      - {method: tong, params: {target: grand_mean}}
+      - {method: wang, params: {Q: estimated}}
     replicates: 10000

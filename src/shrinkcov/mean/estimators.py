@@ -31,26 +31,38 @@ def james_stein(X: ArrayLike, *, positive_part: bool = False) -> Mean:
 
 
 def berger_bock(
-    X: ArrayLike, Q: ArrayLike | str | None = None, *, positive_part: bool = False
+    X: ArrayLike,
+    Q: ArrayLike | str | None = None,
+    *,
+    target: str = "zero",
+    positive_part: bool = False,
 ) -> Mean:
-    """Berger and Bock's estimate: toward zero, gene by gene. `Q` as in `wang`, but diagonal."""
+    """Berger and Bock's estimate, with a factor for each gene: toward "zero" or the "grand_mean".
+
+    `Q` is as in `wang`, but diagonal.
+    """
+    _check_target(target)
     moments = _moments(X, "berger_bock")
     weights = _loss_matrix(Q, moments, X)
     if weights.ndim == 2:
         raise InputError("berger_bock needs a diagonal Q. Use wang, which takes a full matrix.")
-    return _labelled(rules.berger_bock_rule(moments, weights, positive_part), X)
+    return _labelled(rules.berger_bock_rule(moments, weights, target, positive_part), X)
 
 
 def tong(X: ArrayLike, *, target: str = "grand_mean", positive_part: bool = False) -> Mean:
     """Tong et al.'s estimate for independent genes: toward the "grand_mean" or toward "zero"."""
-    if target not in rules.TARGETS:
-        raise InputError(f"Unknown target {target!r}. {suggest(target, rules.TARGETS)}")
+    _check_target(target)
     return _labelled(rules.tong_rule(_moments(X, "tong"), target, positive_part), X)
 
 
 def chetelat_wells(X: ArrayLike, *, positive_part: bool = False) -> Mean:
     """Chételat and Wells's estimate: toward zero, through the scatter's pseudo-inverse."""
     return _labelled(rules.chetelat_wells_rule(_moments(X, "chetelat_wells"), positive_part), X)
+
+
+def _check_target(target: str) -> None:
+    if target not in rules.TARGETS:
+        raise InputError(f"Unknown target {target!r}. {suggest(target, rules.TARGETS)}")
 
 
 def _moments(X: Any, method: str) -> Moments:

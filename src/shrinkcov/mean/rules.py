@@ -48,27 +48,28 @@ def james_stein_rule(moments: Moments, positive_part: bool = False) -> Floats:
     return _shrink(mean, mean, noise, n * (mean @ mean), positive_part)
 
 
-def berger_bock_rule(moments: Moments, Q: Floats, positive_part: bool = False) -> Floats:
-    """Shrink toward zero, each gene by its own factor. `Q` is diagonal."""
-    n, mean, variances, _ = moments
+def berger_bock_rule(
+    moments: Moments, Q: Floats, target: str = "zero", positive_part: bool = False
+) -> Floats:
+    """Shrink each gene by its own factor. `Q` is diagonal."""
+    n = moments.n
+    deviation, p = _deviation(moments, target)
     precisions = inverse_variances(moments) * (n * (n - 3) / (n - 1))
     weights = precisions / np.where(Q > 0, Q, np.inf)
-    signal = (weights * precisions) @ (mean * mean)
-    if signal == 0:
-        return mean
-    shrinkage = weights * (max(np.count_nonzero(variances) - 2, 0) / signal)
-    return mean * (1 - (np.minimum(shrinkage, 1) if positive_part else shrinkage))
+    signal = (weights * precisions) @ (deviation * deviation)
+    if signal == 0 or p <= 2:
+        return moments.mean
+    fractions = weights * ((p - 2) / signal)
+    return moments.mean - deviation * (np.minimum(fractions, 1) if positive_part else fractions)
 
 
 def tong_rule(moments: Moments, target: str = "grand_mean", positive_part: bool = False) -> Floats:
     """Wang et al.'s equation 2.5, around the grand mean or around zero."""
-    n, mean, variances, _ = moments
-    varies = variances > 0
-    p = np.count_nonzero(varies)
-    centre = mean @ varies / max(p, 1) if target == "grand_mean" else 0.0
-    deviation = (mean - centre) * varies
+    n = moments.n
+    deviation, p = _deviation(moments, target)
+    noise = (p - 2) * (n - 1) / (n * (n - 3))
     signal = inverse_variances(moments) @ (deviation * deviation)
-    return _shrink(mean, deviation, (p - 2) * (n - 1) / (n * (n - 3)), signal, positive_part)
+    return _shrink(moments.mean, deviation, noise, signal, positive_part)
 
 
 def chetelat_wells_rule(moments: Moments, positive_part: bool = False) -> Floats:
@@ -87,6 +88,14 @@ def chetelat_wells_rule(moments: Moments, positive_part: bool = False) -> Floats
     # (m - 2) / (p - m + 3) for p > m = n - 1; otherwise p and m change places.
     rank, larger = len(scatter), max(np.count_nonzero(variances), n - 1)
     return _shrink(mean, projection, (rank - 2) / (larger - rank + 3), n * signal, positive_part)
+
+
+def _deviation(moments: Moments, target: str) -> tuple[Floats, int]:
+    """Each varying gene's distance from the target, and the number of such genes."""
+    varies = moments.variances > 0
+    p = int(np.count_nonzero(varies))
+    centre = moments.mean @ varies / max(p, 1) if target == "grand_mean" else 0.0
+    return (moments.mean - centre) * varies, p
 
 
 def _shrink(mean: Floats, part: Floats, noise: float, signal: float, positive_part: bool) -> Floats:

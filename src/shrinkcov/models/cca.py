@@ -1,5 +1,6 @@
 """Canonical correlation analysis on regularised covariances (Chi and Lange, section 5.2)."""
 
+from collections.abc import Iterator
 from itertools import product
 from typing import Any, NamedTuple, Self
 
@@ -21,23 +22,24 @@ FAMILIES = ("necm", "ridge")
 
 
 class Whitening(NamedTuple):
-    """A map from centred data to coordinates of unit regularised variance, and the data in them."""
+    """A map from a centred table to coordinates of unit regularised variance."""
 
     matrix: Floats
-    coordinates: Floats
+    coordinates: Floats  # the table in them
+    factor: Floats  # the two tables' factors multiply to the cross-covariance in them
 
 
 class RegularisedCCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """Pairs of projections of two tables, on the same samples, that correlate most.
 
-    `covariance` is fitted to each table alone: a registry name, an estimator, or "ridge". "necm"
-    and "ridge" take `x_penalty` and `y_penalty`; absent ones maximise the first pair's held-out
-    correlation over `n_folds`. `scale` standardises the columns first. Without `n_components`, all
-    pairs are kept.
+    `covariance` "necm" and "ridge" regularise each table alone, by `x_penalty` and `y_penalty`;
+    absent ones maximise the first pair's held-out correlation over `n_folds`. Any other registry
+    name, or an estimator, is fitted to both tables side by side. `scale` standardises the columns
+    first. Without `n_components`, all pairs are kept.
 
     Attributes: `x_weights_` and `y_weights_` (columns by pairs, in the data's units), `x_mean_`,
     `y_mean_`, `correlations_` (of the training scores), `regularised_correlations_` (the maximised
-    criterion, which can exceed 1), `x_penalty_` and `y_penalty_`.
+    criterion, which with "necm" can exceed 1), `x_penalty_` and `y_penalty_`.
     """
 
     def __init__(
@@ -68,8 +70,11 @@ class RegularisedCCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
             if not table.any():
                 raise InputError(f"Every column of {name} is constant, so nothing can correlate.")
         self.x_penalty_, self.y_penalty_ = self._choose_penalties(first, second)
-        (left,) = self._whitenings(first, [self.x_penalty_])
-        (right,) = self._whitenings(second, [self.y_penalty_])
+        if self.x_penalty_ is None:
+            left, right = self._joint_whitenings(first, second)
+        else:
+            (left,) = self._whitenings(first, [self.x_penalty_])
+            (right,) = self._whitenings(second, [self.y_penalty_])
         criterion, x_weights, y_weights = _canonical_pairs(left, right)
         ranks = [np.linalg.matrix_rank(side.coordinates, rtol=1e-10) for side in (left, right)]
         if sum(ranks) >= len(first) and np.isclose(criterion[0], 1, rtol=1e-8, atol=0):
@@ -156,7 +161,19 @@ class RegularisedCCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
             axes / np.sqrt(values) / units[:, None]
             for values, axes, _ in spectra(self.covariance, penalties, scores, self.random_state)
         )
-        return [Whitening(matrix, centred @ matrix) for matrix in matrices]
+        mapped = ((matrix, centred @ matrix) for matrix in matrices)
+        return [Whitening(*pair, pair[1] / np.sqrt(len(centred) - 1)) for pair in mapped]
+
+    def _joint_whitenings(self, *tables: Floats) -> Iterator[Whitening]:
+        """Blocks shrunk entry by entry would magnify the noise in an unshrunk cross-covariance."""
+        scores, units = self._scaled(np.hstack(tables))
+        ((values, axes, _),) = spectra(self.covariance, [None], scores, self.random_state)
+        parts = (np.split(part, [tables[0].shape[1]]) for part in (axes * np.sqrt(values), units))
+        for table, root, own_units in zip(tables, *parts, strict=True):
+            own_axes, deviations, factor = np.linalg.svd(root, full_matrices=False)
+            kept = deviations > 1e-10 * deviations[0]
+            matrix = own_axes[:, kept] / deviations[kept] / own_units[:, None]
+            yield Whitening(matrix, table @ matrix, factor[kept].T)
 
     def _scaled(self, centred: Floats) -> tuple[Floats, Floats]:
         if not self.scale:
@@ -181,7 +198,7 @@ def column_correlations(first: Floats, second: Floats) -> Floats:
 def _canonical_pairs(
     left: Whitening, right: Whitening, count: int | None = None
 ) -> tuple[Floats, Floats, Floats]:
-    cross = left.coordinates.T @ right.coordinates / (len(left.coordinates) - 1)
+    cross = left.factor.T @ right.factor
     x_axes, criterion, y_axes = np.linalg.svd(cross, full_matrices=False)
     x_weights, y_weights = left.matrix @ x_axes[:, :count], right.matrix @ y_axes[:count].T
     # A pair's sign is arbitrary. Make the score of largest size positive, whatever the units.

@@ -95,27 +95,25 @@ def fit_covariance(covariance: Any, data: Floats, random_state: Any) -> Floats:
     return estimator.fit(data).covariance_
 
 
-def definite_spectrum(matrix: Floats) -> Spectrum:
-    """All axes, with eigenvalues that are not positive raised to the smallest positive one."""
-    values, axes = np.linalg.eigh(matrix)
-    return _floored(values, axes)
+def definite_spectrum(correlation: Floats) -> Spectrum:
+    """All axes, with negative and negligible eigenvalues raised to the smallest of the others."""
+    values, axes = np.linalg.eigh(correlation)
+    # A nearest correlation matrix, as in CorShrink, holds its zeros at 1e-8 of the largest.
+    return _floored(values, axes, usable=values > 1e-7 * values[-1])
 
 
 def _spanning(matrix: Floats, centred: Floats) -> Spectrum:
-    """Leave a singular estimate alone if the data lie in its range, so that `sample` is exact."""
+    """The same in any units, but axes on which the data vanish are dropped: `sample` is exact."""
     values, axes = np.linalg.eigh(matrix)
-    positive = _positive(values)
-    if np.linalg.norm(centred @ axes[:, ~positive]) <= 1e-6 * np.linalg.norm(centred):
-        return Spectrum(values[positive], axes[:, positive])
-    return _floored(values, axes)
+    variances = (centred @ axes).var(axis=0)
+    round_off = 10 * len(values) * np.finfo(float).eps * np.abs(values).max()
+    usable = values > np.maximum(round_off, 1e-4 * variances)
+    if variances[~usable].sum() <= 1e-12 * variances.sum():
+        return Spectrum(values[usable], axes[:, usable])
+    return _floored(values, axes, usable)
 
 
-def _floored(values: Floats, axes: Floats) -> Spectrum:
-    positive = _positive(values)
-    if not positive.any():
-        raise InputError("The covariance estimate is zero: the samples do not vary.")
-    return Spectrum(np.maximum(values, values[positive][0]), axes)
-
-
-def _positive(values: Floats) -> np.ndarray:
-    return values > 10 * len(values) * np.finfo(float).eps * np.abs(values).max()
+def _floored(values: Floats, axes: Floats, usable: np.ndarray) -> Spectrum:
+    if not usable.any():
+        raise InputError("The covariance estimate has no positive eigenvalue. Use another one.")
+    return Spectrum(np.maximum(values, values[usable][0]), axes)

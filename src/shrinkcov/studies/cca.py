@@ -36,9 +36,10 @@ class CanonicalCorrelation(RepeatedStudy):
         self._n_test = max(round(options["test_fraction"] * len(self._ids)), _LEAST_TEST)
         if len(self._ids) - self._n_test < _LEAST_TRAIN:
             raise InputError(
-                f"Study {name!r}: its data sets share {len(self._ids)} sample ids, too few to train "
-                f"on {_LEAST_TRAIN} and test on {self._n_test}. The first has {listing(x.index, 3)} "
-                f"and the second {listing(y.index, 3)}. Match the ids, or lower `test_fraction`."
+                f"Study {name!r}: its data sets share {len(self._ids)} sample ids, too few to "
+                f"train on {_LEAST_TRAIN} and test on {self._n_test}. The first has "
+                f"{listing(x.index, 3)} and the second {listing(y.index, 3)}. "
+                "Match the ids, or lower `test_fraction`."
             )
         self._x, self._y = (table.loc[self._ids].to_numpy(dtype=float) for table in (x, y))
         self._annotations = self._chosen_annotations(first)

@@ -13,7 +13,7 @@ from shrinkcov.errors import InputError, listing, suggest
 from shrinkcov.mean.moments import sample_moments
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
 from shrinkcov.studies.complete_data import complete_values
-from shrinkcov.studies.mean_methods import LABELS, mean_method
+from shrinkcov.studies.mean_methods import mean_label, mean_method
 
 
 class Split(NamedTuple):
@@ -76,7 +76,7 @@ class MeanHoldout(RepeatedStudy):
         return counts
 
     def label(self, estimator: str) -> str:
-        return LABELS.get(estimator, estimator)
+        return next(mean_label(spec) for spec in self.estimators if spec.name == estimator)
 
     def settings(self) -> list[str]:
         return list(self._splits)

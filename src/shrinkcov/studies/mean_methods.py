@@ -12,7 +12,7 @@ from shrinkcov.mean.moments import Moments
 # Takes a sample's moments and the diagonal of the Q in the study's loss.
 MeanMethod = Callable[[Moments, Floats], Floats]
 
-LABELS = {
+_LABELS = {
     "sample": "Sample mean",
     "wang": "Wang",
     "james_stein": "James-Stein",
@@ -21,11 +21,12 @@ LABELS = {
     "chetelat_wells": "Chételat-Wells",
 }
 _POSITIVE_PART = {"positive_part": (False, True)}
+_Q = {"Q": ("loss", "identity", "estimated")}
 _CHOICES: dict[str, dict[str, tuple[object, ...]]] = {
     "sample": {},
-    "wang": {"Q": ("loss", "identity", "estimated"), **_POSITIVE_PART},
+    "wang": {**_Q, **_POSITIVE_PART},
     "james_stein": {**_POSITIVE_PART},
-    "berger_bock": {"Q": ("loss", "identity", "estimated"), **_POSITIVE_PART},
+    "berger_bock": {**_Q, "target": rules.TARGETS, **_POSITIVE_PART},
     "tong": {"target": rules.TARGETS, **_POSITIVE_PART},
     "chetelat_wells": {**_POSITIVE_PART},
 }
@@ -46,6 +47,14 @@ def mean_method(spec: EstimatorSpec, least_samples: int) -> MeanMethod:
     if weights == "identity":
         return lambda moments, Q: rule(moments, Q**0)
     return rule
+
+
+def mean_label(spec: EstimatorSpec) -> str:
+    """The method's name, with its target if that is set, unless the user chose another name."""
+    target = spec.params.get("target")
+    if spec.name not in (spec.method, f"{spec.method}_{target}"):
+        return spec.name
+    return _LABELS[spec.method] + (f" (to {target.replace('_', ' ')})" if target else "")
 
 
 def _check(spec: EstimatorSpec, least_samples: int) -> None:

@@ -13,7 +13,7 @@ from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.data.dataset import Dataset
 from shrinkcov.mean.moments import sample_moments
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
-from shrinkcov.studies.mean_methods import LABELS, mean_method
+from shrinkcov.studies.mean_methods import mean_label, mean_method
 
 
 class Design(NamedTuple):
@@ -56,7 +56,7 @@ class MeanSimulation(RepeatedStudy):
         self._variances = gene_variances(options["variances"], options["p"])
 
     def label(self, estimator: str) -> str:
-        return LABELS.get(estimator, estimator)
+        return next(mean_label(spec) for spec in self.estimators if spec.name == estimator)
 
     def settings(self) -> list[str]:
         return list(self._designs)
@@ -65,7 +65,7 @@ class MeanSimulation(RepeatedStudy):
         return self._designs[setting]._asdict()
 
     def metrics(self) -> dict[str, Metric]:
-        return {"risk": Metric("Loss relative to the sample mean's risk")}
+        return {"risk": Metric("Scaled loss (sample mean: 1)")}
 
     def trial(self, setting: str, rng: np.random.Generator, random_state: int) -> Trial:
         design = self._designs[setting]

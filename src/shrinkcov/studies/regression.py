@@ -17,7 +17,7 @@ _LABELS = {"elastic_net": "Elastic net", "scout1": "Scout(1,1)", "scout2": "Scou
 
 
 class Scenario(NamedTuple):
-    """y = X coefficients + noise * e, with normal predictors. Validation is as large as training."""
+    """y = X coefficients + noise * e, with normal X. Validation is as large as training."""
 
     n_train: int
     n_test: int
@@ -46,7 +46,7 @@ SCENARIOS = {
 
 
 class Regression(RepeatedStudy):
-    """Each method fits a grid on the training set, and the validation set chooses among the fits."""
+    """Each method fits a grid on the training set, and the validation set chooses one fit."""
 
     def __init__(
         self, name: str, options: Mapping[str, Any], seed: int, datasets: Mapping[str, Dataset]

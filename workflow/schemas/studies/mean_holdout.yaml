@@ -33,7 +33,7 @@ properties:
     default: [5, 10, 15, 20, 25, 30]
   estimators:
     $ref: ../estimators.yaml
-    default: [sample, wang, tong, james_stein, berger_bock]
+    default: [sample, wang, tong, james_stein, berger_bock, chetelat_wells]
   splits:
     description: Random splits for each setting.
     type: integer

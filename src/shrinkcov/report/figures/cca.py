@@ -14,7 +14,7 @@ from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import MARKERS, Illustration, estimator_colours
 
 CAPTION = (
-    "Each sample's scores on the first two canonical pairs, fitted to all samples: a row per method "
+    "Scores on the first two canonical pairs, fitted to all samples, with a row per method "
     "and a column per data set. Similar columns mean that the two data sets share a pattern, but "
     "only the held-out correlations show whether it is more than a fit to noise."
 )

@@ -23,7 +23,7 @@ def draw(results: StudyResults) -> Iterator[Illustration]:
     )
     yield Illustration(
         "shrinkage_curves",
-        f"NECM's eigenvalue as a function of the sample's, at alpha = {results.options['alpha']:g}. "
+        f"NECM's eigenvalue against the sample's, at alpha = {results.options['alpha']:g}. "
         "A stronger penalty pulls harder, and hardest on large eigenvalues. Dashed: no shrinkage.",
         _curves(results.detail("curves")),
     )

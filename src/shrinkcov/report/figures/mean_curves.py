@@ -19,7 +19,7 @@ _USUAL_ORDER = ["sample", "wang", "tong", "james_stein", "berger_bock", "chetela
 def curve_panels(
     results: StudyResults, panels: Sequence[tuple[str, pd.DataFrame]], x: str, x_label: str
 ) -> Figure:
-    """A panel per title and rows of the summary, with a curve per estimator along the factor `x`."""
+    """A panel per title and rows of the summary, with each estimator's curve along `x`."""
     columns = 2 if len(panels) == 4 else min(len(panels), 3)
     rows = math.ceil(len(panels) / columns)
     # A method keeps its colour whichever others a study has.

@@ -7,7 +7,7 @@ from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import Illustration
 
 CAPTION = (
-    "Mean empirical partial risk (EPR) over the splits, with two Monte Carlo errors on either side. "
+    "Mean empirical partial risk (EPR) over the splits, plus and minus two Monte Carlo errors. "
     "Above zero, a method predicts the held-out samples' mean better than the training mean does."
 )
 
@@ -18,7 +18,7 @@ def draw(results: StudyResults) -> Iterator[Illustration]:
     views = {"epr": (summary, CAPTION)}
     worst = summary.groupby("estimator")["mean"].min()
     close = worst.index[worst >= worst.min() / 10]
-    if worst.min() < 0 and close.difference(["sample"]).size:
+    if worst.min() < -0.05 and close.difference(["sample"]).size:
         views["epr_close_up"] = (
             summary[summary["estimator"].isin(close)],
             "The same, without the methods that fall furthest below zero.",

@@ -7,7 +7,7 @@ from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import Illustration
 
 CAPTION = (
-    "Mean loss over the replicates, with two Monte Carlo errors on either side. The sample mean has "
+    "Mean loss over the replicates, plus and minus two Monte Carlo errors. The sample mean has "
     "risk 1, and lower is better."
 )
 _TITLES = {
