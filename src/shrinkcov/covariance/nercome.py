@@ -8,7 +8,7 @@ import numpy as np
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.base import CovarianceEstimator
 from shrinkcov.covariance.parameters import random_generator, require_count
-from shrinkcov.covariance.spectrum import from_spectrum, principal_axes
+from shrinkcov.covariance.spectrum import from_spectrum, gram_axes, principal_axes
 from shrinkcov.errors import InputError
 
 
@@ -45,7 +45,7 @@ def _average(scores: Floats, permutations: Ints, split: int, p: int) -> _Average
     rank = scores.shape[1]
     within, elsewhere = np.zeros((rank, rank)), 0.0
     for order in permutations:
-        axes, held_out = _axes(scores[order[:split]]), scores[order[split:]]
+        axes, held_out = gram_axes(scores[order[:split]]), scores[order[split:]]
         projected = held_out @ axes
         variances = np.einsum("ij,ij->j", projected, projected) / len(held_out)
         # The first part's null space has no preferred basis, so it gets one common eigenvalue.
@@ -62,16 +62,6 @@ def _average(scores: Floats, permutations: Ints, split: int, p: int) -> _Average
     difference = within - (scores.T * share) @ scores
     criterion = np.vdot(difference, difference) + (p - rank) * elsewhere**2
     return _Average(within, elsewhere, float(criterion))
-
-
-def _axes(rows: Floats) -> Floats:
-    """Eigenvectors of `rows.T @ rows` with a positive eigenvalue, from the smaller Gram matrix."""
-    wide = len(rows) < rows.shape[1]
-    eigenvalues, vectors = np.linalg.eigh(rows @ rows.T if wide else rows.T @ rows)
-    null = np.count_nonzero(eigenvalues <= 1e-14 * eigenvalues[-1])
-    if wide:
-        return rows.T @ (vectors[:, null:] / np.sqrt(eigenvalues[null:]))
-    return vectors[:, null:]
 
 
 class NERCOME(CovarianceEstimator):

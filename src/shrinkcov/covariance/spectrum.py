@@ -20,6 +20,14 @@ def principal_axes(centred: Floats) -> tuple[Floats, Floats]:
     return singular[:rank] ** 2, axes[:, :rank]
 
 
+def gram_axes(rows: Floats) -> Floats:
+    """The axes alone, from the smaller Gram matrix: faster, but blind to the very faintest."""
+    wide = len(rows) < rows.shape[1]
+    eigenvalues, vectors = np.linalg.eigh(rows @ rows.T if wide else rows.T @ rows)
+    kept = np.flatnonzero(eigenvalues > 1e-14 * eigenvalues[-1])[::-1]
+    return rows.T @ (vectors[:, kept] / np.sqrt(eigenvalues[kept])) if wide else vectors[:, kept]
+
+
 def from_spectrum(axes: Floats, eigenvalues: Floats, elsewhere: float = 0) -> Floats:
     """The matrix with `eigenvalues` along `axes`, and `elsewhere` in every other direction."""
     if axes.shape[0] == axes.shape[1]:
