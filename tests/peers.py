@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from shrinkcov.files import exact_floats
+
 STORED = Path(__file__).parent / "reference"
 
 
@@ -32,11 +34,11 @@ def matrix(case, output):
 
 
 def table(case, output):
-    return pd.read_csv(path(f"outputs/{case}/{output}.csv"), float_precision="round_trip")
+    return pd.read_csv(path(f"outputs/{case}/{output}.csv"), **exact_floats())
 
 
 def scalar(case, output, name):
-    scalars = pd.read_csv(STORED / "scalars.csv", index_col=[0, 1, 2], float_precision="round_trip")
+    scalars = pd.read_csv(STORED / "scalars.csv", index_col=[0, 1, 2], **exact_floats())
     return scalars["value"].to_dict()[case, output, name]
 
 

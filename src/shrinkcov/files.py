@@ -59,8 +59,16 @@ def read_table(source: Path, text: tuple[str, ...] = ()) -> "pd.DataFrame":
         na_values={
             name: [""] for name in pd.read_csv(source, sep="\t", nrows=0) if name not in text
         },
-        float_precision="round_trip",
+        **exact_floats(),
     )
+
+
+def exact_floats() -> dict[str, str]:
+    """The options with which `read_csv` keeps every digit. From pandas 3.1 it always does."""
+    import pandas as pd
+
+    release = tuple(map(int, pd.__version__.split(".")[:2]))
+    return {"float_precision": "round_trip"} if release < (3, 1) else {}
 
 
 def sha256(path: Path) -> str:
