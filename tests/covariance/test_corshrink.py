@@ -272,3 +272,8 @@ def test_bad_parameters_are_named(params, message):
 def test_two_samples_are_refused():
     with pytest.raises(InputError, match="at least 3 samples"):
         CorShrink().fit(factor_data(2, 3))
+
+
+def test_exact_prior_of_too_many_genes_is_refused():
+    with pytest.raises(InputError, match="GB of memory"):
+        CorShrink(exact=True).fit_prior(factor_data(3, 200_000))

@@ -4,5 +4,4 @@ studies:
     imputations: [{rank: 2, penalty: 5}]
   words:
     resamples: 3
-    top: 5
     word2vec: {dimensions: 10, epochs: 1}

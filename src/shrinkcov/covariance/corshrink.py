@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from shrinkcov.arrays import Floats, Ints
+from shrinkcov.covariance.base import require_dense_memory
 from shrinkcov.covariance.corshrink_pairs import PairwiseCorrelations
 from shrinkcov.covariance.corshrink_priors import MATRIX_PENALTY, check_prior, estimate_prior
 from shrinkcov.covariance.corshrink_scores import ScoreGrid, Scores, fisher_z, standard_error
@@ -21,6 +22,7 @@ from shrinkcov.covariance.threads import thread_map
 from shrinkcov.errors import InputError, suggest
 
 _TILE = 256
+_EXACT_COPIES = 45  # Two tables of all pairs by some forty components.
 
 
 class CorShrink(PairwiseEstimator):
@@ -118,6 +120,8 @@ class CorShrink(PairwiseEstimator):
 
     def _fit_prior(self, centred: Floats) -> None:
         check_prior(self.prior, self.mode)
+        if self.exact:
+            require_dense_memory(centred.shape[1], _EXACT_COPIES)
         self._pairs = pairs = PairwiseCorrelations(centred, self.correlation)
         self._deviations = np.sqrt(np.nansum(centred**2, axis=0) / np.maximum(pairs.counts - 1, 1))
         # A gene seen once or never is unknown rather than constant: its pairs get the prior mean.
@@ -159,7 +163,9 @@ class CorShrink(PairwiseEstimator):
         matrix = np.empty((self.n_features_in_, self.n_features_in_))
         tiles = self._tiles()
         with thread_map() as mapper:
-            blocks = mapper(lambda tile: self.posterior_block(*tile, scale="correlation"), tiles)
+            blocks = mapper(
+                lambda tile: self.posterior_block(tile[0], tile[1], "correlation"), tiles
+            )
             for (rows, columns), block in zip(tiles, blocks, strict=True):
                 matrix[rows, columns] = (block + block.T) / 2 if rows == columns else block
                 matrix[columns, rows] = matrix[rows, columns].T

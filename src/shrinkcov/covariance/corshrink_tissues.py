@@ -35,7 +35,7 @@ def shrink_tissue_pairs(
     ranked = is_ranked(correlation)
     data, tissues = _stack(expression)
     observed = ~np.isnan(data)
-    measured = observed.any(axis=0)
+    measured = observed.sum(axis=0) > 0
 
     def shrink_pair(pair: tuple[int, int]) -> Floats:
         first, second = pair

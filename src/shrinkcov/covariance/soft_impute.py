@@ -67,7 +67,8 @@ def _best_penalty(
     centred: Floats, training: np.ndarray, held_out: np.ndarray, rank: int | None
 ) -> float:
     penalties = _PATH * np.linalg.norm(centred * training, 2)
-    fit, errors = np.zeros(centred.shape), []
+    fit: Floats = np.zeros(centred.shape)
+    errors = []
     for penalty in penalties:
         fit, _ = _low_rank(centred, training, fit, penalty, rank, max_iter=200, tol=1e-3)
         errors.append(((fit - centred)[held_out] ** 2).sum())

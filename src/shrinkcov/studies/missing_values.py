@@ -126,8 +126,8 @@ def _distribution(prior: Mixture) -> pd.DataFrame:
     """The prior's distribution function over the range of z that holds nearly all its mass."""
     wide = np.linspace(-6, 6, 2401)
     first, last = np.searchsorted(prior.cdf(wide), [_TAIL, 1 - _TAIL]).clip(max=len(wide) - 1)
-    z = np.linspace(min(wide[first], prior.mode) - 0.1, max(wide[last], prior.mode) + 0.1, 500)
-    z = np.union1d(z, [prior.mode])
+    ends = np.array([wide[first], wide[last], prior.mode])
+    z = np.union1d(np.linspace(ends.min() - 0.1, ends.max() + 0.1, 500), [prior.mode])
     cumulative = prior.cdf(z)
     continuous = cumulative - prior.null_weight * (z >= prior.mode)
     density = np.append(0, np.diff(continuous) / np.diff(z)).clip(0)

@@ -6,6 +6,8 @@ from shrinkcov.seeds import derive_seed
 from shrinkcov.studies.base import Study
 from shrinkcov.words import example_documents, read_documents, similar_words
 
+_TOP = 20
+
 
 class WordSimilarityStudy(Study):
     """Dey and Stephens' Figure 6, on a folder of texts or on gensim's example corpus."""
@@ -21,7 +23,7 @@ class WordSimilarityStudy(Study):
             random_state=derive_seed(self.seed, self.name),
             **options["word2vec"],
         )
-        top = similarities[similarities["rank_after"] <= options["top"]]
+        top = similarities[similarities["rank_after"] <= _TOP]
         return {
             "top_words": top.rename(columns=lambda name: name.replace("_", " ")),
             "similarities": similarities,

@@ -7,8 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from charset_normalizer import from_bytes
-
+from shrinkcov.data.decoding import decode_text
 from shrinkcov.errors import InputError
 
 _WORD = re.compile(r"\w+(?:'\w+)*")
@@ -27,7 +26,7 @@ def import_gensim(module: str) -> ModuleType:
 
 def read_documents(folder: str | Path) -> list[str]:
     """The text of each `.txt` file in or below `folder`, in the order of their names."""
-    folder = Path(folder)
+    folder = Path(folder).expanduser()
     files = [
         path
         for path in folder.rglob("*")
@@ -36,7 +35,7 @@ def read_documents(folder: str | Path) -> list[str]:
     if not files:
         found = "holds no .txt file" if folder.is_dir() else "is not a folder"
         raise InputError(f"{folder} {found}. Put each document in a .txt file of one folder.")
-    return [_decode(path) for path in sorted(files, key=Path.as_posix)]
+    return [decode_text(path) for path in sorted(files, key=Path.as_posix)]
 
 
 def example_documents() -> list[str]:
@@ -54,11 +53,3 @@ def split_words(text: str, phrases: Iterable[str] = ()) -> list[str]:
     longest_first = sorted(phrases, key=len, reverse=True)
     patterns = [rf"{re.escape(phrase)}(?!\S)" for phrase in longest_first]
     return re.findall("|".join([*patterns, r"\S+"]), spaced)
-
-
-def _decode(path: Path) -> str:
-    content = path.read_bytes()
-    best = from_bytes(content).best()
-    if best is None:
-        raise InputError(f"{path} is not plain text. Save it as UTF-8.")
-    return str(best)

@@ -28,7 +28,7 @@ def similar_words(
     dimensions: int = 50,
     window: int = 5,
     min_count: int = 5,
-    epochs: int = 20,
+    epochs: int = 30,
     random_state: Any = None,
 ) -> pd.DataFrame:
     """Every word's similarity to each focal word or phrase, before and after shrinkage.

@@ -1,7 +1,7 @@
 $schema: https://json-schema.org/draft/2020-12/schema
 description: >-
   Correlations from a table with gaps: as observed, by CorShrink under several priors, and after
-  imputing. All samples are pooled. The data set needs `missing: keep`.
+  imputing. All samples are pooled.
 type: object
 additionalProperties: false
 required: [dataset]

@@ -5,7 +5,7 @@ description: >-
 type: object
 additionalProperties: false
 required: [focus]
-x-seconds: 170
+x-seconds: 180
 properties:
   texts:
     description: >-
@@ -26,12 +26,6 @@ properties:
     description: The family of the prior.
     enum: [normal, halfuniform, uniform, plusuniform, minusuniform, nonparametric]
     default: halfuniform
-  top:
-    description: How many words to show for each focal word.
-    type: integer
-    minimum: 1
-    maximum: 100
-    default: 20
   word2vec:
     description: The continuous bag-of-words model.
     type: object
@@ -57,4 +51,4 @@ properties:
         description: Passes over the documents.
         type: integer
         minimum: 1
-        default: 20
+        default: 30

@@ -26,12 +26,15 @@ def draw(results: StudyResults) -> Iterator[Illustration]:
     shrunk = [label for label in methods.index if label.startswith("CorShrink")]
     imputed = [label for label in methods.index if label.startswith("softImpute")]
 
-    figure = Figure(figsize=(11, 9.5))
-    top, bottom = figure.subfigures(2, height_ratios=[3, 2])
+    figure = Figure(figsize=(11, 8.2))
+    grid = figure.add_gridspec(2, height_ratios=[4, 3])
+    top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     left, right = top.subplots(1, 2)
     _heat_map(left, pairs["sample"], len(names), "(a) Pairwise sample correlations")
     image = _heat_map(right, pairs["estimate"], len(names), f"(b) {shrunk[0]}")
     _name_rows(left, names)
+    for axes in (left, right):
+        axes.set_aspect("auto")  # With a fixed aspect, the layout cuts off long names.
     top.colorbar(image, ax=right, label="Correlation", shrink=0.6)
     left, right = bottom.subplots(1, 2)
     _prior(left, results.detail("prior"), methods.loc[shrunk[0]])

@@ -1,6 +1,7 @@
 """The figure of a study of kind `word_similarity`."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,13 +10,14 @@ from matplotlib.figure import Figure
 from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import Illustration, estimator_colours
 
+_TOP = 20
 _LONGEST_WORD = 18
 
 
 def draw(results: StudyResults) -> Iterator[Illustration]:
     """Two ranked lists per focal word, with lines that join a word's places."""
     groups = results.detail("similarities", ("focus", "word")).groupby("focus", sort=False)
-    top = min(results.options["top"], int(groups.size().max()))
+    top = min(_TOP, int(groups.size().max()))
     columns = min(len(groups), 3)
     rows = -(-len(groups) // columns)
     figure = Figure(figsize=(4.1 * columns, (0.2 * top + 0.9) * rows))
@@ -37,7 +39,11 @@ def _lists(axes: Axes, words: pd.DataFrame, top: int) -> None:
     for row in words[(words["rank_before"] <= top) | (words["rank_after"] <= top)].itertuples():
         word = row.word if len(row.word) <= _LONGEST_WORD else f"{row.word[:_LONGEST_WORD]}…"
         both = max(row.rank_before, row.rank_after) <= top
-        style = {"va": "center", "fontsize": 8, "color": "black" if both else colours["sample"]}
+        style: dict[str, Any] = {
+            "va": "center",
+            "fontsize": 8,
+            "color": "black" if both else colours["sample"],
+        }
         if row.rank_before <= top:
             axes.text(-0.22, row.rank_before, f"{word}  {row.before:.2f}", ha="right", **style)
         if row.rank_after <= top:
