@@ -78,8 +78,8 @@ def handle_missing(values: pd.DataFrame, spec: Spec, source: str, notes: list[st
         others = f", nor for {absent.sum() - 1:,} other cells" if absent.sum() > 1 else ""
         raise InputError(
             f"{source} has no value for gene {values.columns[gene]!r} in sample "
-            f"{values.index[sample]!r}{others}. Only `corshrink` takes missing values: use it alone "
-            "(`missing: keep`), drop such genes (`missing: drop`), or complete the table."
+            f"{values.index[sample]!r}{others}. Only `corshrink` takes missing values: use it "
+            "alone (`missing: keep`), drop such genes (`missing: drop`), or complete the table."
         )
     dropped = absent.all(axis=0) if rule == "keep" else absent.any(axis=0)
     if dropped.any():

@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import re
 from pathlib import Path
 
 from shrinkcov.errors import InputError
@@ -17,6 +18,7 @@ _MARKS = {  # UTF-32 first, since its little-endian mark starts with that of UTF
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_STRAY = re.compile("[\udc80-\udcff]")  # how surrogateescape marks bytes that are not UTF-8
 
 
 def decode_text(path: Path) -> str:
@@ -33,24 +35,17 @@ def decode_bytes(
     name: str,
     notes: list[str],
     encoding: str | None = None,
-    remedy: str = "set `encoding`, or save it as UTF-8",
+    remedy: str = "set `encoding` (cp1251, gbk, ...), or save it as UTF-8",
 ) -> str:
     """Decode Unicode as the bytes mark it, and anything else as `encoding` or Windows-1252."""
     marked = _marked_encoding(content)
     try:
         text = content.decode(marked or "utf-8")
-    except UnicodeDecodeError as error:
+    except UnicodeDecodeError:
         if marked or encoding:
             text = _decode_as(content, marked or str(encoding), name, remedy)
         else:
-            # A few accented letters are too little to tell code pages apart: show the guess.
-            text = content.decode("latin-1").translate(_windows_1252())
-            line = text.count("\n", 0, error.start) + 1
-            seen = text[max(error.start - 12, 0) : error.start + 12]
-            notes.append(
-                f"{name} is not UTF-8 and was read as Windows-1252, which gives {seen!r} in line "
-                f"{line}. If that is wrong, {remedy}."
-            )
+            text = _decode_western(content, name, notes, remedy)
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{name} is not a text file, or is damaged: it holds zero bytes.")
@@ -81,6 +76,25 @@ def _decode_as(content: bytes, encoding: str, name: str, remedy: str) -> str:
         ) from None
 
 
-def _windows_1252() -> dict[int, str]:
-    """Where Windows-1252 differs from Latin-1. Python's codec refuses its five unused bytes."""
-    return {b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(0x80, 0xA0)}
+def _decode_western(content: bytes, name: str, notes: list[str], remedy: str) -> str:
+    """Read the bytes that are not UTF-8 as Windows-1252, and show the guess.
+
+    A few letters cannot tell code pages apart, but Western text has no long runs of them.
+    """
+    text = content.decode("utf-8", "surrogateescape")
+    for run in re.finditer(r"[^\0-\x7f]+", text):
+        if len(run[0].encode("utf-8", "surrogateescape")) > 3 and _STRAY.search(run[0]):
+            line = text.count("\n", 0, run.start()) + 1
+            raise InputError(f"{name}, line {line}, is neither Unicode nor Western text: {remedy}.")
+    first = next(_STRAY.finditer(text)).start()
+    text = _STRAY.sub(lambda stray: _western_letter(ord(stray[0]) - 0xDC00), text)
+    line, seen = text.count("\n", 0, first) + 1, text[max(first - 12, 0) : first + 12]
+    notes.append(
+        f"{name} is not UTF-8 and was read as Windows-1252, which gives {seen!r} in line {line}. "
+        f"If that is wrong, {remedy}."
+    )
+    return text
+
+
+def _western_letter(byte: int) -> str:
+    return bytes([byte]).decode("cp1252", "ignore") or chr(byte)  # five bytes are unassigned

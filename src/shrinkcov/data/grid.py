@@ -37,8 +37,8 @@ def check_size(name: str, n_rows: int, n_columns: int) -> None:
     if n_rows * n_columns > MOST_CELLS:
         raise InputError(
             f"{name} has about {n_rows:,} rows and {n_columns:,} columns, which would take "
-            f"{n_rows * n_columns * 32 / 1e9:.1f} GB to prepare. The limit is {MOST_CELLS:,} cells. "
-            "Keep fewer samples or genes; sum single cells by sample first."
+            f"{n_rows * n_columns * 32 / 1e9:.1f} GB to prepare. The limit is {MOST_CELLS:,} "
+            "cells. Keep fewer samples or genes; sum single cells by sample first."
         )
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
+from statistics import median
 
 from shrinkcov.data.grid import Grid, Row
 from shrinkcov.data.labels import folded, is_id_heading, tidy
@@ -53,11 +54,13 @@ def matrix_header(rows: list[list[str]], width: int) -> int:
     full = [
         i for i, row in enumerate(rows) if _width(row) >= width - 1 and 2 * _filled(row) > width
     ]
+    numbers = [sum(map(is_number, row[1:500])) for row in rows]
     named = []
     for index in full:
-        if any(map(is_number, rows[index][1:])):
+        if 2 * numbers[index] > median(numbers) or not any(numbers):
             break
-        if not all(map(is_missing, rows[index][1:])) or len(rows[index]) == width - 1 == 1:
+        is_lone_name = len(rows[index]) == width - 1 == 1
+        if is_lone_name or not (numbers[index] or all(map(is_missing, rows[index][1:]))):
             named.append(index)
     distinct = [index for index in named if len(set(rows[index]) - {""}) == _filled(rows[index])]
     return (distinct or named or full[:1] or [0])[-1]

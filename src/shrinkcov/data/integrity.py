@@ -15,8 +15,9 @@ from typing import IO, Any
 
 LARGEST_FILE = 8 * 10**9
 LARGEST_UNPACKED = 10**9
+GZIP_MAGIC = b"\x1f\x8b"
 
-_OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_OPENERS: dict[bytes, Any] = {GZIP_MAGIC: gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
 _DAMAGE = (EOFError, zlib.error, gzip.BadGzipFile, lzma.LZMAError, tarfile.TarError)
 
 
@@ -67,6 +68,12 @@ def read_limited(stream: IO[bytes]) -> bytes:
                 )
             content.write(block)
     return content.getvalue()
+
+
+def is_gzip(path: Path) -> bool:
+    """Whether a file starts as gzip files do."""
+    with path.open("rb") as stream:
+        return stream.read(2) == GZIP_MAGIC
 
 
 def is_web_page(start: bytes) -> bool:
@@ -125,5 +132,5 @@ def check_packed_size(path: Path) -> None:
     """Refuse at once a file that is over the limit even before it is unpacked."""
     if path.stat().st_size > LARGEST_UNPACKED:
         raise Unusable(
-            f"it is larger than the limit of {LARGEST_UNPACKED:,} bytes; keep fewer samples or genes"
+            f"it is larger than the limit of {LARGEST_UNPACKED:,} bytes; keep fewer samples"
         )

@@ -11,8 +11,10 @@ from shrinkcov.errors import InputError, listing, suggest
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _ID_HEADING = re.compile(
-    r"(?i)|x|unnamed: 0|id_ref|"
-    r"\D*(id|name|gene|symbol|sample|probe|feature|accession|transcript|protein|index|m/?z)s?\W*"
+    r"(?i)|x|unnamed: 0|id_ref|\D*("
+    r"(?<![a-z])id|(?-i:(?<=[a-z])I[Dd])|"  # gene_id and GeneID, but not lipid
+    r"(name|gene|entrez|symbol|sample|probe|feature|accession|transcript|protein|index|m/?z)(id)?"
+    r")s?\W*"
 )
 
 
@@ -26,7 +28,8 @@ def tidy(text: object) -> str:
 
 def folded(text: object) -> str:
     """What is left of a name when letter case and spacing do not count."""
-    return " ".join(tidy(text).casefold().replace("_", " ").split())
+    plain = unicodedata.normalize("NFKC", tidy(text))
+    return " ".join(plain.casefold().replace("_", " ").split())
 
 
 def is_id_heading(cell: str) -> bool:
@@ -56,7 +59,7 @@ def unify_spelling(labels: pd.Series, notes: list[str]) -> pd.Series:
     spellings: dict[str, list[str]] = {}
     for label, _ in sorted(Counter(labels).items(), key=lambda item: (-item[1], item[0])):
         is_genotype = re.fullmatch(r"(([a-z])/?\2)+", folded(label))  # AA, Aa and aa do differ
-        spellings.setdefault(label if is_genotype else folded(label), []).append(label)
+        spellings.setdefault(label if is_genotype else folded(label).rstrip("."), []).append(label)
     for usual, *others in spellings.values():
         if others:
             notes.append(f"In column {labels.name!r}, {listing(others)} counts as {usual!r}.")

@@ -76,9 +76,11 @@ def align_sheet(
     pairs = pair(names, ids)
     if sheet.columns[position] in set(names) - set(pairs):
         raise InputError(f"{path} has no header. Add a first line such as `sample,group`.")
-    sheet = sheet.set_axis(ids).loc[~sheet.duplicated().to_numpy()]
+    sheet = sheet.set_axis(ids)
+    if spec.get("duplicate_samples", "error") != "error":
+        sheet = sheet.loc[~sheet.duplicated().to_numpy()]
     if twice := [name for name in repeated(sheet.index) if name]:
-        raise InputError(f"{path} has differing rows for {listing(twice)}. Keep one row a sample.")
+        raise InputError(f"{path} has several rows for {listing(twice)}. Keep one row a sample.")
     _report_unpaired(pairs, names, ids, source, path, notes)
     kept = [name for name in dict.fromkeys(names) if name in pairs]
     rest = sheet.iloc[:, [index for index in range(sheet.shape[1]) if index != position]]

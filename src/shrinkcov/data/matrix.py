@@ -1,6 +1,7 @@
 """Telling a table's ids, measurements and annotation apart."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,8 @@ from shrinkcov.errors import InputError, listing
 # Columns that describe genes and may hold numbers, as counting tools and spreadsheets name them.
 GENE_ANNOTATION = re.compile(
     r"chr|chrom|chromosome( name)?|seqnames?|strand|(gene )?(start|end|stop)( position)?|width|"
-    r"(gene|transcript|exon|eff|effective)? ?(length|len)|(entrez|ncbi)? ?(gene)? ?id|entrez( ?gene)?|"
+    r"(gene|transcript|exon|eff|effective)? ?(length|len)|"
+    r"(entrez|ncbi)? ?(gene)? ?id|entrez( ?gene)?|"
     r"(gene )?(symbol|name|description|biotype|type)|gc( content)?|total|sum|mean|average"
 )
 
@@ -40,10 +42,10 @@ class Matrix:
             if column in table.faults:
                 _, row, cell = table.faults[column]
                 raise InputError(
-                    f"{table.name}, line {table.lines[row]}: {cell[:40]!r} in row {self.ids[row]!r}, "
-                    f"column {table.columns[column]!r}, is not a finite number in the table's format. "
-                    "Correct the cell, or list the column under `annotations` if it holds no "
-                    "measurements."
+                    f"{table.name}, line {table.lines[row]}: {cell[:40]!r} in row "
+                    f"{self.ids[row]!r}, column {table.columns[column]!r}, is not a finite number "
+                    "like the others. Correct the cell, or list the column under `annotations` if "
+                    "it holds no measurements."
                 )
         chosen = list(range(len(self.ids))) if rows is None else rows
         index = pd.Index([self.ids[row] for row in chosen], dtype=object)
@@ -57,27 +59,41 @@ class Matrix:
         return pd.DataFrame(table.numbers[np.ix_(chosen, columns)], index, names, copy=False)
 
 
-def id_column(table: Table, spec: Spec, notes: list[str]) -> int | None:
-    """Which column holds the row ids, if any."""
+def id_column(
+    table: Table, spec: Spec, notes: list[str], samples: Container[str] = ()
+) -> int | None:
+    """Which column holds the row ids, if any. The columns named in `samples` hold values."""
     if spec.get("ids") is False:
         return None
     if isinstance(spec.get("ids"), str):
         return table.columns.index(find_name(spec["ids"], table.columns, "ids", table.name))
     first = next((i for i in range(len(table.columns)) if not _is_blank(table, i)), 0)
-    numbers = table.numbers[:, first]
+    heading, numbers = table.columns[first], table.numbers[:, first]
     counts_rows = numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
-    if counts_rows and folded(table.columns[first]) in ("", "x", "unnamed: 0", "index", "#"):
-        following = first + 1
-        is_ids = table.is_text(following) and len(set(table.labels(following))) > len(numbers) / 2
-        return following if is_ids else first
-    fractional = first not in table.faults and (numbers % 1 > 0).any()
-    if fractional and not is_id_heading(table.columns[first]):
-        notes.append(
-            f"The first column of {table.name}, {table.columns[first]!r}, was read as values and "
-            "the rows were numbered. If it holds ids, name it in `ids`."
-        )
-        return None
-    return first
+    is_row_number = counts_rows and folded(heading) in ("", "x", "unnamed: 0", "index", "#")
+    is_sample = heading in samples
+    if not is_sample and (first in table.faults or (is_id_heading(heading) and not is_row_number)):
+        return first
+    found = _other_id_column(table, first, is_row_number)
+    if found is None and not is_sample and not (numbers % 1 > 0).any():
+        found = first
+    if not is_row_number:
+        taken = "their numbers" if found is None else f"the column {table.columns[found]!r}"
+        notes.append(f"The rows of {table.name} are named by {taken}. If that is wrong, set `ids`.")
+    return found
+
+
+def _other_id_column(table: Table, first: int, is_row_number: bool) -> int | None:
+    """A column of mostly distinct labels that has the heading of ids, or follows row numbers."""
+    candidates = []
+    for index in table.text:
+        heading = table.columns[index]
+        is_headed = bool(heading) and is_id_heading(heading)
+        follows = is_row_number and index == first + 1 and table.is_text(index)
+        is_distinct = len(set(table.labels(index))) > len(table.lines) / 2
+        if index > first and (is_headed or follows) and is_distinct:
+            candidates.append(index)
+    return min(candidates, key=lambda i: "symbol" in folded(table.columns[i]), default=None)
 
 
 def split_columns(table: Table, ids: int | None, spec: Spec, *, genes_in_rows: bool) -> Matrix:

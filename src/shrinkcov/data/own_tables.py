@@ -45,17 +45,7 @@ def _orient(
 ) -> tuple[Matrix, bool]:
     """The matrix, and whether it has its samples in rows."""
     listed = set() if sheet is None else set(pair(table.columns, list(sheet.iloc[:, 0])))
-    if lacks_header(table.columns) and not listed and not {"columns", "ids"} & set(spec):
-        raise InputError(
-            f"{table.name} seems to have no header: its first line is {listing(table.columns, 4)}. "
-            "Add a line of names, or list them under `columns`. If those numbers are the names, "
-            "call the first column `id`."
-        )
-    ids = (
-        None
-        if table.columns[0] in listed and 0 not in table.faults
-        else id_column(table, spec, notes)
-    )
+    ids = id_column(table, spec, notes, listed)
     axis = spec.get("samples_in")
     if axis is None and sheet is not None:
         headings = [name for index, name in enumerate(table.columns) if index != ids]
@@ -66,7 +56,19 @@ def _orient(
         # What the sheet lists is a sample, so text in it is a fault to report.
         described = [index for index in matrix.described if index not in named]
         matrix = Matrix(table, matrix.ids, sorted(matrix.measured + named), described)
+    if not listed and "columns" not in spec:
+        _require_header(matrix, ids)
     return matrix, axis == "rows"
+
+
+def _require_header(matrix: Matrix, ids: int | None) -> None:
+    table = matrix.table
+    if lacks_header(table.columns[ids or 0], matrix.names):
+        raise InputError(
+            f"{table.name} seems to have no header: its first line is {listing(table.columns, 4)}. "
+            "Add a line of names, or list them under `columns`. If those numbers are the names, "
+            "call the column of ids `id`."
+        )
 
 
 def _own_sheet(matrix: Matrix, in_rows: bool, notes: list[str]) -> pd.DataFrame:

@@ -28,6 +28,8 @@ def prepare_dataset(name: str, spec: Spec, files: Sequence[SourceFile]) -> Datas
 
 def read_dataset(matrix: Path | str, **spec: Any) -> Dataset:
     """Read local tables without a config. The keywords are a data set's keys (docs/data.md)."""
+    if spec.get("geo"):
+        raise InputError("`geo` needs a download: use `fetch_dataset`, then `prepare_dataset`.")
     return _prepare(checked({"matrix": matrix, **spec}), [])
 
 

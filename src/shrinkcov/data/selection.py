@@ -71,8 +71,8 @@ class _Finder:
             )
         except re.error as error:
             raise InputError(
-                f"`{key}`: {str(pattern)!r} is neither in the sample sheet nor a regular expression "
-                f"({error.msg}). Write `.*` for any text and `|` between alternatives."
+                f"`{key}`: {str(pattern)!r} is neither in the sample sheet nor a regular "
+                f"expression ({error.msg}). Write `.*` for any text and `|` between choices."
             ) from None
         hits = [text for text in texts if column and any(map(whole.fullmatch, texts[text]))]
         hits = hits or [text for text in texts if any(map(words.search, texts[text]))]
@@ -81,7 +81,7 @@ class _Finder:
     def overview(self) -> str:
         """The values that patterns can find, column by column."""
         lines = []
-        for column in self.searched[:30]:
+        for column in self.sheet.columns[:30]:
             counts = self.sheet[column].value_counts(sort=False)
             shown = [f"{v[:50]!r}" + (f" ({n})" if n > 1 else "") for v, n in counts[:8].items()]
             lines.append(f"\n  {column}: {', '.join(shown)}{', ...' if len(counts) > 8 else ''}")
@@ -98,8 +98,8 @@ def _grouped(
         member = member.loc[sheet.index]
         for sample, found in member.loc[member.sum(axis=1) > 1].iterrows():
             raise InputError(
-                f"Sample {sample!r} matches the `groups` {listing(found.index[found])}. Narrow their "
-                f"patterns, or tie them to a column: {{column: pattern}}. {finder.overview()}"
+                f"Sample {sample!r} matches the `groups` {listing(found.index[found])}. Narrow "
+                f"their patterns, or tie them to a column: {{column: pattern}}. {finder.overview()}"
             )
         member = member.loc[member.any(axis=1)]
         sheet = sheet.loc[member.index].rename(columns={group: f"{group}_original"})
@@ -108,8 +108,8 @@ def _grouped(
         return sheet, None
     if sheet.shape[1] == 1:
         raise InputError(
-            f"`group: {spec['group']}` needs a sample sheet with that column: set `samples`. If the "
-            "column is in the matrix, set `samples_in: rows`."
+            f"`group: {spec['group']}` needs a sample sheet with that column: set `samples`. If "
+            "the column is in the matrix, set `samples_in: rows`."
         )
     group = find_name(spec["group"], sheet.columns[1:], "group", "the sample sheet's columns")
     if unlabelled := list(sheet.index[sheet[group] == ""]):

@@ -22,6 +22,13 @@ _CHOICES = {
     "duplicate_samples": _MERGE_RULES,
 }
 _GEO_KEYS = ("soft", "subseries", "platform", "files", "value_column")
+KEYS = (
+    *_CHOICES,
+    *_GEO_KEYS,
+    *("description", "matrix", "samples", "geo", "geo_url", "match_by", "table", "samples_table"),
+    *("columns", "ids", "annotations", "encoding", "include", "exclude", "group", "groups"),
+    *("expect", "filter", "transform"),
+)
 
 
 def as_list(value: Any) -> list[Any]:
@@ -30,8 +37,10 @@ def as_list(value: Any) -> list[Any]:
 
 
 def checked(spec: Spec) -> Spec:
-    """Without its empty keys, and with what a schema cannot say checked."""
+    """Without its empty keys, and checked as far as callers without a schema need."""
     spec = {key: value for key, value in spec.items() if value is not None}
+    if unknown := [key for key in spec if key not in KEYS]:
+        raise InputError(f"A data set has no key {unknown[0]!r}. {suggest(unknown[0], KEYS)}")
     if not spec.get("matrix") and not spec.get("geo"):
         raise InputError("It has no values. Set `matrix` to a table, or `geo` to an accession.")
     for key, choices in _CHOICES.items():

@@ -40,7 +40,7 @@ def read_r_table(path: Path, wanted: str | int | None, key: str) -> pd.DataFrame
     )
     cells = getattr(table, "values", table)
     if np.ma.isMaskedArray(cells):
-        cells = cells.astype(float).filled(np.nan)
+        cells = np.ma.filled(cells.astype(float), np.nan)
     return pd.DataFrame(cells, index=rows, columns=columns)
 
 

@@ -36,7 +36,7 @@ class Table:
         """Whether a column holds labels, rather than numbers with some faulty cells."""
         if column not in self.faults:
             return False
-        return self.faults[column][0] > 4 * np.count_nonzero(~np.isnan(self.numbers[:, column]))
+        return self.faults[column][0] > 4 * int((~np.isnan(self.numbers[:, column])).sum())
 
     def labels(self, column: int) -> list[str]:
         """A column's cells as text."""
@@ -58,7 +58,7 @@ def parse_table(grid: Grid, spec: Spec, notes: list[str], *, headless: bool = Fa
     """Read a grid's numbers. If `headless`, a first row of numbers is data, not a header."""
     given = [tidy(name) for name in spec["columns"]] if spec.get("columns") else None
     columns, rows = split_header(grid, matrix_header, notes, given)
-    if headless and lacks_header(columns):
+    if headless and lacks_header(columns[0], columns[-1:]):
         rows = chain([(1, columns)], rows)
         columns = ["", *map(str, range(2, len(columns) + 1))]
     head = take_head(rows)
@@ -87,9 +87,9 @@ def parse_table(grid: Grid, spec: Spec, notes: list[str], *, headless: bool = Fa
     return table
 
 
-def lacks_header(columns: list[str]) -> bool:
-    """Whether what was taken for the header looks like a row of data."""
-    return len(columns) > 1 and all(map(is_number, columns[1:])) and not is_id_heading(columns[0])
+def lacks_header(corner: str, names: list[str]) -> bool:
+    """Whether the headings of the ids and of the values look like a row of data instead."""
+    return not is_id_heading(corner) and all(is_number(n) or is_missing(n) for n in names)
 
 
 def frame_table(frame: pd.DataFrame, name: str) -> Table:
@@ -122,7 +122,8 @@ def _label_columns(columns: list[str], head: list[Row], spec: Spec) -> list[int]
     found = [0]
     for index, name in enumerate(columns[1:], start=1):
         cells = [row[index] for _, row in head[:30] if not is_missing(row[index])]
-        if folded(name) in named or 2 * sum(map(is_number, cells)) < len(cells):
+        is_named = folded(name) in named or (index < 4 and is_id_heading(name))
+        if is_named or 2 * sum(map(is_number, cells)) < len(cells):
             found.append(index)
     return found
 

@@ -24,7 +24,7 @@ _NOT_A_TABLE = re.compile(
 _ARCHIVE = re.compile(r"(?i)\.(tar|tar\.gz|tgz)$")
 _COUNTS = re.compile(r"(?i)count|(?<![a-z])raw|htseq|reads")
 _DERIVED = re.compile(
-    r"(?i)(?<!un)(?<!non.)(?<!non)norm(?!al(?!i))|[fr]pkm|tpm|cpm|tmm|vst|rlog|log2|diff"
+    r"(?i)(?<!un)(?<!non.)(?<!non)norm(?!al(?!i))|[fr]pkm|tpm|cpm|tmm|vst|rlog|log2|\.diff"
 )
 
 
@@ -53,7 +53,7 @@ def value_files(names: Sequence[str], spec: Spec) -> list[str]:
         return exact or [name for name in found if not _NOT_A_TABLE.search(name)]
     tables = [name for name in names if not _NOT_A_TABLE.search(file_name(name))]
     if spec.get("values") == "counts":
-        best = max(map(_promise, tables), default=0)
+        best = max([0, *map(_promise, tables)])
         return [name for name in tables if _promise(name) == best]
     return tables
 
@@ -109,7 +109,8 @@ def locate(choice: Choice, spec: Spec, store: Store, notes: list[str]) -> Locati
     raise InputError(
         f"No table of values was found for {series.accession}"
         f"{f' with `files: {wanted}`' if wanted else ''}. The files of the series and of {ids[0]} "
-        f"are: {offered}. Name one in `files`, or make a table yourself and set `matrix` to it."
+        f"are: {offered}. Name one in `files` (with `values: expression` unless it holds raw "
+        "counts), or make a table yourself and set `matrix` to it."
     )
 
 

@@ -60,7 +60,8 @@ def read_series(path: Path) -> Series:
         subseries = re.findall(r"(?i)SuperSeries of:\s*(GSE\d+)", relations)
         if not samples and not subseries:
             raise Unusable(
-                "it describes no samples, so it is not a whole SOFT file or series matrix"
+                "it describes no samples, so it is not a whole SOFT file or series matrix; "
+                "delete it and download it again"
             )
     rows = [{"sample": name, **_sheet_row(sample)} for name, sample in samples.items()]
     return Series(
@@ -113,7 +114,9 @@ def _walk(path: Path) -> Iterator[tuple[str | None, bytes]]:
             if edge and edge[2].lower() == b"end":
                 table = None
     if table is not None:
-        raise Unusable("it ends inside a table, so it is cut short; download it again")
+        raise Unusable(
+            "it ends inside a table, so it is cut short; delete it and download it again"
+        )
 
 
 def _decode(line: bytes) -> str:
@@ -125,7 +128,9 @@ def _decode(line: bytes) -> str:
 
 def _metadata_lines(path: Path) -> tuple[list[str], set[str]]:
     """The lines outside tables, and the owners of tables that have more than a header."""
-    lines, started, filled = [], set(), set()
+    lines: list[str] = []
+    started: set[str] = set()
+    filled: set[str] = set()
     for owner, line in _walk(path):
         if owner is None:
             if not lines and is_web_page(line):
@@ -152,12 +157,12 @@ def _geoparse(lines: list[str]) -> Any:
 
 def _parse_family(lines: list[str]) -> tuple[Metadata, dict[str, Metadata]]:
     family = _geoparse([line for line in lines if line.startswith(("^", "!"))])
-    if absent := set(family.metadata.get("sample_id", [])) - set(family.gsms):
-        if "SuperSeries of" not in " ".join(family.metadata.get("relation", [])):
-            raise Unusable(
-                f"it lists {len(absent)} samples that it does not describe, so it is cut short or "
-                "is not the family file; download that again"
-            )
+    absent = set(family.metadata.get("sample_id", [])) - set(family.gsms)
+    if absent and "SuperSeries of" not in " ".join(family.metadata.get("relation", [])):
+        raise Unusable(
+            f"it lists {len(absent)} samples that it does not describe, so it is cut short or is "
+            "not the family file; delete it and download it again"
+        )
     about = {"geo_accession": [family.name or ""], **family.metadata}
     return about, {name: sample.metadata for name, sample in family.gsms.items()}
 

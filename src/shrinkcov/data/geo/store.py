@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
 
@@ -42,7 +43,8 @@ class Store:
         """
         owner = re.search(r"/(GS[EM]\d+)/", address) or re.search(r"GS[EM]\d+", file_name(address))
         accession = owner[0].strip("/") if owner else self.accession
-        return self.remote(accession, "suppl", file_name(address))
+        remote = self.remote(accession, "suppl", file_name(address))
+        return replace(remote, url=address) if address.startswith(f"{self.base}/") else remote
 
     def holds(self, remote: Remote) -> bool:
         """Whether the file can be had without a download."""

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 import pandas as pd
@@ -72,8 +73,8 @@ def _one_sample(table: Table, sample: str, spec: Spec, notes: list[str]) -> pd.D
         found = [index for index in found if _COUNT_COLUMN.search(table.columns[index])] or found
     if len(found) > 1:
         raise InputError(
-            f"The values of {table.name} could be in any of the columns {listing(matrix.names, 20)}. "
-            "Set `value_column` to the right one's name or number."
+            f"The values of {table.name} could be in any of the columns "
+            f"{listing(matrix.names, 20)}. Set `value_column` to the right one's name or number."
         )
     table.columns[found[0]] = sample
     return matrix.frame(None, found)
@@ -96,7 +97,7 @@ def _archived(
     paths: list[Path], choice: Choice, spec: Spec, notes: list[str]
 ) -> Iterator[pd.DataFrame]:
     with ExitStack() as stack:
-        members = {}
+        members: dict[str, IO[bytes]] = {}
         for path in paths:
             stack.enter_context(reading(path))
             members |= stack.enter_context(open_tar(path))
@@ -160,8 +161,8 @@ def _require_one_holder(
     if absent := [f"{s} {sheet.at[s, 'title']}" for s, names in holders.items() if not names]:
         raise InputError(
             f"No single column matches the id, title or description of {listing(absent)}. "
-            f"{' '.join(seen)} Set `match_by` to the column of the sample sheet that has these names "
-            "(`samples` adds columns of your own), or `value_column` if a sample has several "
+            f"{' '.join(seen)} Set `match_by` to the column of the sample sheet that has these "
+            "names (`samples` adds columns of your own), or `value_column` if a sample has several "
             "columns, or drop samples with `exclude`."
         )
 

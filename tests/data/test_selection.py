@@ -1,0 +1,65 @@
+import pandas as pd
+import pytest
+
+from shrinkcov.data.selection import choose_samples
+from shrinkcov.errors import InputError
+
+SHEET = pd.DataFrame(
+    [
+        ["a", "ctrl1_day_1", "male", "CD4+", "treated"],
+        ["b", "ctrl2_day_10", "female", "CD4-", "non-treated"],
+        ["c", "Drug (high) day 1", "Male", "CD4+", "treated"],
+        ["d", "controlled", "female", "CD8", ""],
+    ],
+    index=list("abcd"),
+    columns=["sample", "title", "sex", "cells", "state"],
+)
+
+
+@pytest.mark.parametrize(
+    ("spec", "kept"),
+    [
+        ({"include": "male"}, "ac"),
+        ({"include": "ctrl|control"}, "ab"),
+        ({"include": "contr.*"}, "d"),
+        ({"include": "day 1"}, "ac"),
+        ({"include": "CD4+"}, "ac"),
+        ({"include": "drug (high)"}, "c"),
+        ({"include": {"State": "treated"}}, "ac"),
+        ({"include": {"sex": "male", "title": "ctrl"}}, "a"),
+        ({"include": {"cells": ["CD8", "CD4-"]}}, "bd"),
+        ({"include": ["drug", {"cells": "CD8"}]}, "cd"),
+        ({"include": "female", "exclude": ["d"]}, "b"),
+    ],
+)
+def test_patterns(spec, kept):
+    assert "".join(choose_samples(SHEET, spec, [])[0].index) == kept
+
+
+def test_groups_by_pattern_drop_the_rest():
+    spec = {"groups": {"control": "ctrl", "drug": "drug"}, "expect": {"control": 2}}
+    chosen, group = choose_samples(SHEET, spec, [])
+    assert chosen[group].to_dict() == {"a": "control", "b": "control", "c": "drug"}
+
+
+def test_an_exclusion_without_effect_is_noted():
+    notes = []
+    choose_samples(SHEET, {"exclude": "outlier"}, notes)
+    assert notes == ["`exclude: outlier` matches no sample."]
+
+
+@pytest.mark.parametrize(
+    ("spec", "message"),
+    [
+        ({"include": "liver"}, r"(?s)none is left.*sex: 'male', 'female' \(2\)"),
+        ({"include": "*ctrl"}, "regular expression"),
+        ({"include": {"gender": "male"}}, "'gender', not in the sample sheet"),
+        ({"groups": {"x": "ctrl", "y": "male"}}, "'a' matches the `groups` 'x', 'y'"),
+        ({"groups": {"x": "ctrl", "y": "liver"}}, "no sample is in y"),
+        ({"group": "sex", "expect": {"female": 3}}, "female has 2 samples, not the expected 3"),
+        ({"expect": {"female": 2}}, "Set `group`"),
+    ],
+)
+def test_refusals(spec, message):
+    with pytest.raises(InputError, match=message):
+        choose_samples(SHEET, spec, [])
