@@ -31,6 +31,12 @@ def test_glasso_is_optimal_with_fewer_samples_than_genes(model, penalty):
     assert np.linalg.eigvalsh(covariance)[0] > 0
 
 
+def test_glasso_without_standardising_is_optimal_for_the_covariance():
+    data = draw("hub", 10) * np.linspace(5, 20, 40)
+    fitted = make_estimator("glasso", penalty=15, standardize=False).fit(data)
+    assert_subgradient(np.cov(data.T) - fitted.covariance_, fitted.precision_, 15, 1e-4)
+
+
 @pytest.mark.parametrize("penalty", [0, 0.02, 0.3, 1])
 @pytest.mark.parametrize("model", MODELS)
 def test_pdsce_is_optimal_with_fewer_samples_than_genes(model, penalty):

@@ -7,8 +7,13 @@ import numpy as np
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.base import CovarianceEstimator
-from shrinkcov.covariance.matrices import invert, sample_correlation, to_covariance
-from shrinkcov.covariance.parameters import require_count, require_number
+from shrinkcov.covariance.matrices import (
+    invert,
+    sample_correlation,
+    sample_covariance,
+    to_covariance,
+)
+from shrinkcov.covariance.parameters import require_count, require_flag, require_number
 from shrinkcov.covariance.splitting import DENSE_COPIES, douglas_rachford, log_barrier_step
 
 
@@ -41,24 +46,37 @@ class Glasso(CovarianceEstimator):
     """The graphical lasso on the correlation matrix, scaled by the sample standard deviations.
 
     A larger `penalty` gives `precision_` more zeros. The variances come out 1 + `penalty` times
-    the sample's.
+    the sample's. With `standardize=False` it takes the sample covariance itself, and `penalty`
+    is in the units of that.
     """
 
     _dense_copies = DENSE_COPIES
 
-    def __init__(self, *, penalty: float = 0.1, tol: float = 1e-10, max_iter: int = 5000) -> None:
+    def __init__(
+        self,
+        *,
+        penalty: float = 0.1,
+        standardize: bool = True,
+        tol: float = 1e-10,
+        max_iter: int = 5000,
+    ) -> None:
         self.penalty = penalty
+        self.standardize = standardize
         self.tol = tol
         self.max_iter = max_iter
 
     def _estimate(self, centred: Floats) -> Floats:
-        correlation, deviations = sample_correlation(centred)
-        covariance, precision = graphical_lasso(
-            correlation,
-            require_number("penalty", self.penalty, strict=True),
-            require_number("tol", self.tol),
-            require_count("max_iter", self.max_iter),
-        )
+        penalty = require_number("penalty", self.penalty, strict=True)
+        tol, max_iter = require_number("tol", self.tol), require_count("max_iter", self.max_iter)
+        if require_flag("standardize", self.standardize):
+            matrix, deviations = sample_correlation(centred)
+        else:
+            # The solver's step size suits variances near 1.
+            matrix = sample_covariance(centred)
+            unit = float(np.diag(matrix).mean()) or 1.0
+            matrix, penalty = matrix / unit, penalty / unit
+            deviations = np.full(len(matrix), np.sqrt(unit))
+        covariance, precision = graphical_lasso(matrix, penalty, tol, max_iter)
         inverse = np.divide(1, deviations, out=np.zeros_like(deviations), where=deviations > 0)
         self._sparse_precision = to_covariance(precision, inverse)
         return to_covariance(covariance, deviations)

@@ -30,6 +30,13 @@ def require_count(name: str, value: Any, least: int = 1) -> int:
     raise InputError(f"`{name}` must be a whole number of at least {least}, but is {value!r}.")
 
 
+def require_flag(name: str, value: Any) -> bool:
+    """`value` as true or false. The text "false" would otherwise count as true."""
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    raise InputError(f"`{name}` must be true or false, but is {value!r}.")
+
+
 def random_generator(random_state: Any) -> np.random.Generator:
     """A generator from None, a seed, a `Generator` or scikit-learn's `RandomState`."""
     if isinstance(random_state, np.random.RandomState):
