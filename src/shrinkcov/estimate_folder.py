@@ -46,6 +46,8 @@ def replacing_results(
             f"Cannot write the results to {folder}: {error.strerror or error}. Give --out a folder "
             "that you may write to and that has room."
         ) from None
+    except MemoryError:
+        raise InputError("Memory ran out. Use fewer genes (--top) or --edges-only.") from None
     finally:
         if created:
             with suppress(OSError):

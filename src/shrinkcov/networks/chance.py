@@ -5,6 +5,7 @@ Scrambled data keep those faults, and lose the effect that is being tested.
 """
 
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 from scipy.special import polygamma
@@ -66,7 +67,8 @@ def _tail_counts(block: Block, n_genes: int) -> Ints:
         return np.bincount(_threshold_reached(scores).ravel(), minlength=len(THRESHOLDS))
 
     with thread_map() as mapper:
-        return np.cumsum(sum(mapper(tally, upper_blocks(n_genes)))[::-1])[::-1]
+        counts = reduce(np.add, mapper(tally, upper_blocks(n_genes)))
+    return np.cumsum(counts[::-1])[::-1]
 
 
 def _threshold_reached(scores: Floats) -> Ints:

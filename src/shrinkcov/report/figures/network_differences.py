@@ -45,7 +45,7 @@ def _draw_scatter(axes: Axes, table: pd.DataFrame, a: str, b: str, rate: float) 
         )
     axes.set(xlim=(-1.04, 1.04), ylim=(-1.04, 1.04))
     axes.set(xlabel=f"Correlation in {a}", ylabel=f"Correlation in {b}")
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0, markerscale=2)
 
 
 def _draw_most_different(axes: Axes, table: pd.DataFrame, a: str, b: str, rate: float) -> None:
@@ -61,7 +61,7 @@ def _draw_most_different(axes: Axes, table: pd.DataFrame, a: str, b: str, rate: 
     ]
     names = zip(table["gene_a"], table["gene_b"], strict=True)
     axes.set_yticks(rows, [f"{printable(x, 20)} / {printable(y, 20)}" for x, y in names], size=8)
-    for row, q in zip(rows, table["q_value"], strict=True):
+    for row, q in enumerate(table["q_value"]):
         axes.text(1.1, row, f"q = {q:.2g}", va="center", size=8)
     axes.set(xlim=(-1.05, 1.05), ylim=(_LISTED - 0.5, -0.5), xlabel="Correlation")
     axes.legend(dots, [a, b], loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)

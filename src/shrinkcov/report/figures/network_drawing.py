@@ -8,7 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.patheffects import withStroke
 from matplotlib.textpath import text_to_path
 
 from shrinkcov.arrays import Floats
@@ -39,6 +41,10 @@ class Canvas:
         self.unit = min(*(self.size / (np.ptp(positions, axis=0) + 2 * _MARGIN)), 30)
         self.points = (positions - centre) * self.unit + self.size / 2
         self.radii = np.zeros(len(genes))
+        sizes = genes["module"].value_counts(sort=False).sort_index()
+        largest = sizes.sort_values(ascending=False, kind="stable").index
+        self.module_colours = dict(zip(largest, PALETTE, strict=False))
+        self._colours = to_rgba_array([self.module_colours.get(m, GREY) for m in genes["module"]])
         axes.set(xlim=(0, self.size[0]), ylim=(0, self.size[1]))
         axes.set_axis_off()
 
@@ -49,10 +55,11 @@ class Canvas:
 
     def edge_colours(self, edges: pd.DataFrame, opacity: Any) -> Floats:
         """The module's colour within a module, grey between modules, red if negative."""
-        first, second = (self.genes["module"].to_numpy()[end] for end in self._ends(edges))
-        colours = module_colours(np.where(first == second, first, 0))
+        first, second = self._ends(edges)
+        within = self.genes["module"].to_numpy()[first] == self.genes["module"].to_numpy()[second]
+        colours = np.where(within[:, None], self._colours[first], to_rgba_array(GREY))
         colours[edges["correlation"].to_numpy() < 0] = to_rgba_array(NEGATIVE)
-        colours[:, 3] = opacity * np.where(first == second, 1, 0.5)  # Long edges catch the eye.
+        colours[:, 3] = opacity * np.where(within, 1, 0.5)  # Long edges catch the eye.
         return colours
 
     def draw_edges(self, edges: pd.DataFrame, colours: Any, widths: Any) -> None:
@@ -71,9 +78,10 @@ class Canvas:
         shown = share > 0
         self.radii = shown * min(self.unit, 24) * (0.11 + 0.27 * np.sqrt(share))
         self.axes.scatter(
-            *self.points[shown].T,
+            self.points[shown, 0],
+            self.points[shown, 1],
             s=(2 * self.radii[shown]) ** 2,
-            color=colour or module_colours(self.genes["module"].to_numpy()[shown]),
+            color=colour or self._colours[shown],
             edgecolors="white",
             linewidths=min(0.05 * self.unit, 0.7),
             zorder=2,
@@ -90,10 +98,13 @@ class Canvas:
             if box is None:
                 continue
             taken = np.vstack([taken, box])
-            nearest = point.clip(box[:2], box[2:])
-            self.axes.plot(*np.transpose([point, nearest]), color=INK, linewidth=0.45, zorder=3)
+            leader = np.transpose([point, point.clip(box[:2], box[2:])])
+            halo = [withStroke(linewidth=1.8, foreground="white", alpha=0.8)]
+            self.axes.plot(*leader, color=INK, linewidth=0.6, path_effects=halo, zorder=3)
+            self.axes.plot(*point, "o", color=INK, markersize=1.5, zorder=3)
             self.axes.text(
-                *(box[:2] + box[2:]) / 2,
+                (box[0] + box[2]) / 2,
+                (box[1] + box[3]) / 2,
                 text,
                 size=_LABEL_SIZE,
                 color=INK,
@@ -119,6 +130,10 @@ class Canvas:
         crosses = (path[:, :, None] > taken[:, :2]) & (path[:, :, None] < taken[:, 2:])
         cost = distances.ravel() + 25 * hides.all(axis=2).sum(axis=1)
         cost += 30 * crosses.all(axis=3).any(axis=0).sum(axis=1)
+        # A label right beside another named gene would seem to name that one.
+        beside = (low[:, None] < taken[:, 2:] + 6) & (high[:, None] > taken[:, :2] - 6)
+        others = ~((taken[:, :2] < point) & (point < taken[:, 2:])).all(axis=1)
+        cost += 30 * (beside.all(axis=2) & others).sum(axis=1)
         best = np.where(free, cost, np.inf).argmin()
         return np.concatenate([low[best], high[best]])
 
@@ -126,9 +141,12 @@ class Canvas:
         return [self.genes.index.get_indexer(edges[end]) for end in ("gene_a", "gene_b")]
 
 
-def module_colours(modules: Any) -> Floats:
-    """A colour per module number; grey for 0 and for the modules beyond the palette."""
-    return to_rgba_array([GREY, *PALETTE])[np.where(modules <= len(PALETTE), modules, 0)]
+def blank_page(width: float, height: float, title: str) -> Figure:
+    """A titled figure whose axes stay where they are put, as a `Canvas` needs."""
+    figure = Figure(figsize=(width, height))
+    figure.set_layout_engine("none")
+    figure.text(0.13 / width, 1 - 0.12 / height, title, size=12, va="top")
+    return figure
 
 
 def printable(text: str, longest: int = 28) -> str:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
-from shrinkcov.report.figures.network_drawing import INK, PALETTE, Canvas, printable
+from shrinkcov.report.figures.network_drawing import GREY, PALETTE, Canvas, blank_page, printable
 
 _ALL = "#55595E"
 _OTHER = "#C9CCD1"
@@ -27,16 +27,15 @@ def draw_overlay(
 
     width, key_width, height = 8.2, 1.5 + 0.17 * len(networks), 6.8
     total = width + key_width
-    figure = Figure(figsize=(total, height), layout="none")
-    figure.text(0.012, 0.98, title, size=12, va="top")
+    figure = blank_page(total, height, title)
     canvas = Canvas(figure.add_axes((0, 0, width / total, 0.95)), genes, width, 0.95 * height)
     drawn = canvas.drawable(edges)
     drawn = drawn.iloc[np.argsort(drawn["finders"].isin(list(colours)).to_numpy(), kind="stable")]
     shades = to_rgba_array([colours.get(finders, _OTHER) for finders in drawn["finders"]])
-    shades[:, 3] = np.clip(24 / np.sqrt(max(len(drawn), 1)), 0.4, 0.9)
-    canvas.draw_edges(drawn, shades, 0.6 if len(drawn) > 400 else 1.1)
+    shades[:, 3] = np.clip(22 / np.sqrt(max(len(drawn), 1)), 0.25, 0.9)
+    canvas.draw_edges(drawn, shades, np.interp(len(drawn), [200, 1000, 4000], [1.1, 0.6, 0.35]))
     degrees = pd.concat([edges["gene_a"], edges["gene_b"]]).value_counts()
-    canvas.draw_genes(degrees, 2 * degrees.max(), INK)
+    canvas.draw_genes(degrees, 2 * degrees.max(), GREY)
     canvas.label(list(genes.index[genes.index.isin(degrees.index)][:labels]))
     key = figure.add_axes((width / total, 0.3, key_width / total, 0.36))
     _draw_key(key, list(networks), colours, counts)

@@ -16,8 +16,8 @@ from shrinkcov.report.figures.network_drawing import (
     DRAWN_EDGES,
     GREY,
     NEGATIVE,
-    PALETTE,
     Canvas,
+    blank_page,
     printable,
 )
 from shrinkcov.report.figures.network_overlay import draw_overlay
@@ -53,9 +53,10 @@ def draw(folder: Path, labels: int, overlay: Sequence[str] | None = None) -> Ite
         if len(networks) == 1:
             continue
         placed = genes.dropna(subset="x")
+        part = "" if len(placed) == len(genes) else f" Only {len(placed)} genes are drawn."
         yield Illustration(
             f"panels_{stem}",
-            f"{group}: each estimator's network on the same layout and with the same colours.",
+            f"{group}: each estimator's network, with the same layout and colours.{part}",
             _draw_panels(networks, placed, title),
         )
         chosen = [names[name] for name in overlay or names if name in about["estimators"]]
@@ -63,7 +64,7 @@ def draw(folder: Path, labels: int, overlay: Sequence[str] | None = None) -> Ite
             yield Illustration(
                 f"overlay_{stem}",
                 f"{group}: which methods found each edge. Each row of the key is a set of methods, "
-                "with the colour and number of the edges that exactly these found.",
+                f"with the colour and number of the edges that exactly these found.{part}",
                 draw_overlay({label: networks[label] for label in chosen}, placed, labels, title),
             )
         yield Illustration(
@@ -100,8 +101,7 @@ def network_caption(edges: pd.DataFrame, genes: pd.DataFrame, n_genes: int, rank
 def draw_network(edges: pd.DataFrame, genes: pd.DataFrame, labels: int, title: str) -> Figure:
     """The edges of all methods, coloured by module, with the hubs named."""
     width, height = 9.0, 7.2
-    figure = Figure(figsize=(width, height), layout="none")
-    figure.text(0.015, 0.98, title, size=12, va="top")
+    figure = blank_page(width, height, title)
     if edges.empty:
         figure.text(0.5, 0.5, "No edges", ha="center", color=GREY, size=14)
         return figure
@@ -112,33 +112,31 @@ def draw_network(edges: pd.DataFrame, genes: pd.DataFrame, labels: int, title: s
     opacity = _opacity(support.sum()) * (0.25 + 0.75 * support)
     canvas.draw_edges(drawn, canvas.edge_colours(drawn, opacity), 0.35 + 0.45 * support)
     canvas.draw_genes(placed["degree"], placed["degree"].max())
-    canvas.label(_genes_to_name(placed, labels))
-    _add_module_key(figure, genes, placed, negative=(drawn["correlation"] < 0).any())
+    canvas.label(_genes_to_name(canvas, labels))
+    _add_module_key(figure, canvas, genes, negative=(drawn["correlation"] < 0).any())
     return figure
 
 
-def _genes_to_name(genes: pd.DataFrame, count: int) -> list[str]:
+def _genes_to_name(canvas: Canvas, count: int) -> list[str]:
     """The hub of each coloured module, then the best connected genes."""
-    sizes = genes["module"].map(genes["module"].value_counts())
-    leading = genes[(genes["module"] <= len(PALETTE)) & (sizes > 3)].drop_duplicates("module")
-    return list(dict.fromkeys([*leading.index[: count // 2], *genes.index]))[:count]
+    module = canvas.genes["module"]
+    prominent = module.isin(list(canvas.module_colours)) & (module.map(module.value_counts()) > 3)
+    leading = module[prominent].drop_duplicates().index
+    return list(dict.fromkeys([*leading[: count // 2], *module.index]))[:count]
 
 
 def _opacity(n_edges: float) -> float:
     return float(np.clip(16 / math.sqrt(max(n_edges, 1)), 0.22, 0.85))
 
 
-def _add_module_key(
-    figure: Figure, genes: pd.DataFrame, placed: pd.DataFrame, negative: bool
-) -> None:
-    sizes, shown = genes["module"].value_counts(), set(placed["module"])
+def _add_module_key(figure: Figure, canvas: Canvas, genes: pd.DataFrame, negative: bool) -> None:
+    sizes = genes["module"].value_counts()
     entries = {
         f"Module {module} ({sizes[module]:,} genes)": colour
-        for module, colour in enumerate(PALETTE, 1)
-        if module in shown
+        for module, colour in sorted(canvas.module_colours.items())
     }
-    if max(shown) > len(PALETTE):
-        entries["Smaller modules"] = GREY
+    if canvas.genes["module"].nunique() > len(entries):
+        entries["Other modules"] = GREY
     handles = [Line2D([], [], c=c, marker="o", ls="", label=text) for text, c in entries.items()]
     if negative:
         handles.append(Line2D([], [], color=NEGATIVE, linewidth=1, label="Negative edge"))
@@ -152,8 +150,7 @@ def _draw_panels(networks: Mapping[str, pd.DataFrame], genes: pd.DataFrame, titl
     width = 11.0 / max(columns, 2)
     height, heading, top = width / 1.25, 0.25, 0.4
     total = rows * (height + heading) + top
-    figure = Figure(figsize=(11.0, total), layout="none")
-    figure.text(0.012, 1 - 0.1 / total, title, size=12, va="top")
+    figure = blank_page(11.0, total, title)
     degrees = {
         label: pd.concat([edges["gene_a"], edges["gene_b"]]).value_counts()
         for label, edges in networks.items()
