@@ -87,6 +87,7 @@ MATRICES = {
     "title as wide as the table": "Liver,study,2024,final\n" + CLEAN,
     "title over spaces": "Counts of study 5\n" + CLEAN.replace(",", " "),
     "groups above the header": ",ctrl,ctrl,drug\n" + CLEAN,
+    "padded comment": CLEAN.replace("NA,", "# checked,,,\nNA,"),
     "footnote": CLEAN + "Exported by the core facility,,,\n",
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n"),
     "stray spaces": CLEAN.replace(",", " , ").replace("\n", " \n"),
@@ -204,6 +205,7 @@ def test_dates_are_reported_and_never_merged(read, caplog):
     values = read(text, duplicate_genes="sum").values
     assert values.loc["a"].to_dict() == {"1-Mar": 1, "Sep15": 3, "1-Mar (2)": 5}
     assert "look like dates" in caplog.text
+    assert "'44621'" in read("id,a,b\n44621,1,2\nTP53,3,4\nMYC,5,6\n").notes[0]
     rows = [["id", "a", "b"], [datetime.datetime(2024, 3, 1), 1, 2], ["g", 3, 4]]
     assert "'2024-03-01'" in read(workbook(data=rows)).notes[0]
 
@@ -250,6 +252,9 @@ def test_marks_that_could_be_thousands(read):
         (CLEAN.replace("5.25", '"5,25"'), None, {}, "line 3: '5,25'"),
         (CLEAN.replace("5.25", "5,25"), None, {}, "line 3.*5 cells, but the header has 4"),
         (CLEAN.replace("NA,", '"NA,'), None, {}, "line 3: a quotation mark"),
+        ("id,a,b\ng,1,2,\nh,3,4,9\ni,5,6,\n", None, {}, "line 3.*4 cells"),
+        ("id,a,b\ngroup,x,y\ng,1,2\nh,3,4\ni,5,6\n", None, {}, "line 2: 'x' in row 'group'"),
+        ("id,a,b\ng,<1,2\nh,<1,4\n", None, {}, "line 2: '<1'"),
         (CLEAN.replace("NA,", ","), None, {}, "line 3, has no id"),
         (CLEAN.replace("s2", ""), None, {}, "Column 3 .* has no heading"),
         (CLEAN.replace("NA", "007"), None, {}, "more than once: '007'.*duplicate_genes"),
@@ -318,7 +323,7 @@ def test_every_digit_of_a_long_table_survives(read):
 
 
 def test_r_file(tmp_path):
-    rdata.write_rds(tmp_path / "x.rds", EXPECTED.T)
+    rdata.write_rds(tmp_path / "x.rds", EXPECTED.T.set_axis(EXPECTED.columns.astype(object)))
     assert_clean(read_dataset(tmp_path / "x.rds"))
 
 

@@ -28,7 +28,7 @@ def clean_genes(values: pd.DataFrame, spec: Spec, source: str, notes: list[str])
     if is_summary.any():
         notes.append(f"Dropped tallies that are not genes: {listing(values.columns[is_summary])}.")
         values = values.loc[:, ~is_summary]
-    if dates := [gene for gene in values.columns if _DATE.fullmatch(gene)]:
+    if dates := _dates(list(values.columns)):
         notes.append(
             f"These gene ids look like dates, which a spreadsheet makes of names such as MARCH1: "
             f"{listing(dates)}. They are kept as they are, and numbered where they repeat. Export "
@@ -36,6 +36,14 @@ def clean_genes(values: pd.DataFrame, spec: Spec, source: str, notes: list[str])
         )
         values = values.set_axis(_numbered(list(values.columns), set(dates)), axis=1)
     return merge_duplicates(values.T, "gene", spec, source, notes).T
+
+
+def _dates(genes: list[str]) -> list[str]:
+    """Dates as text, and as a spreadsheet's day numbers where few other ids are numbers."""
+    numbers = [gene for gene in genes if gene.isdecimal()]
+    days = [gene for gene in numbers if re.fullmatch(r"3[6-9]\d{3}|4\d{4}", gene)]
+    is_stray = len(days) == len(numbers) < len(genes) / 2
+    return [gene for gene in genes if _DATE.fullmatch(gene)] + (days if is_stray else [])
 
 
 def _numbered(genes: list[str], dates: set[str]) -> list[str]:

@@ -43,14 +43,21 @@ def split_header(
     if names is None:
         names = [tidy(cell) for cell in rows[position][: _width(rows[position])]]
         position += 1
-        longer = [cells for cells in rows[position:] if len(cells) > len(names)]
-        if 2 * len(longer) > len(rows) - position and max(map(_width, longer)) == len(names) + 1:
-            names.insert(0, "")  # R writes no heading for its row names
+        if _lacks_corner(names, rows[position:]):
+            names.insert(0, "")
     return names, _rectangular(chain(head[position:], grid.rows), len(names), grid, notes)
 
 
+def _lacks_corner(names: list[str], rows: list[list[str]]) -> bool:
+    """Whether the header is one cell short, as R writes it, rather than a row one too long."""
+    widths = [_width(cells) for cells in rows if len(cells) > len(names)]
+    if 2 * len(widths) <= len(rows) or max(widths) != len(names) + 1:
+        return False
+    return 2 * widths.count(max(widths)) > len(rows) or not is_id_heading(names[0])
+
+
 def matrix_header(rows: list[list[str]], width: int) -> int:
-    """The last full row of distinct names above the numbers, or else the first full row."""
+    """A full row of distinct names above the numbers, or else the first full row."""
     full = [
         i for i, row in enumerate(rows) if _width(row) >= width - 1 and 2 * _filled(row) > width
     ]
@@ -63,7 +70,8 @@ def matrix_header(rows: list[list[str]], width: int) -> int:
         if is_lone_name or not (numbers[index] or all(map(is_missing, rows[index][1:]))):
             named.append(index)
     distinct = [index for index in named if len(set(rows[index]) - {""}) == _filled(rows[index])]
-    return (distinct or named or full[:1] or [0])[-1]
+    headed = [index for index in distinct if rows[index][0] and is_id_heading(rows[index][0])]
+    return (headed or distinct or named or full[:1] or [0])[-1]
 
 
 def sheet_header(group: object) -> HeaderFinder:
@@ -100,7 +108,7 @@ def _rectangular(rows: Iterable[Row], width: int, grid: Grid, notes: list[str]) 
             yield line, cells
             continue
         used = _width(cells)
-        if not used or (cells[0].startswith(("#", "!")) and len(cells) != width):
+        if not used or (cells[0].startswith(("#", "!")) and (used == 1 or len(cells) != width)):
             continue
         if used == 1 and len(cells[0].split()) > 2:
             notes.append(f"Skipped line {line} of {grid.name}: {cells[0][:60]!r}.")

@@ -34,6 +34,13 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER["."].fullmatch(cell.strip()) or _NUMBER[","].fullmatch(cell.strip()))
 
 
+def is_failed_number(cell: str) -> bool:
+    """Whether a cell stands for a measurement, as `<0.5`, `12%` and `#DIV/0!` do."""
+    return is_number(cell.strip().lstrip("<>≤≥~=").rstrip("%")) or bool(
+        re.fullmatch(r"(?i)#[a-z/0]+[!?]|<\s*LO[DQ]|-?inf", cell.strip())
+    )
+
+
 def proven_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark of the first cell that can be read in one way only, unlike `1,234`."""
     for cell in cells:

@@ -10,7 +10,14 @@ import pandas as pd
 from shrinkcov.data.grid import Grid, Row, cell_text, check_size
 from shrinkcov.data.header import matrix_header, split_header, take_head
 from shrinkcov.data.labels import folded, is_id_heading, tidy
-from shrinkcov.data.numerals import is_missing, is_number, likely_mark, parse_numbers, proven_mark
+from shrinkcov.data.numerals import (
+    is_failed_number,
+    is_missing,
+    is_number,
+    likely_mark,
+    parse_numbers,
+    proven_mark,
+)
 from shrinkcov.data.spec import Spec, as_list
 from shrinkcov.errors import InputError
 
@@ -34,7 +41,7 @@ class Table:
 
     def is_text(self, column: int) -> bool:
         """Whether a column holds labels, rather than numbers with some faulty cells."""
-        if column not in self.faults:
+        if column not in self.faults or is_failed_number(self.faults[column][2]):
             return False
         return self.faults[column][0] > 4 * int((~np.isnan(self.numbers[:, column])).sum())
 
