@@ -14,7 +14,7 @@ from shrinkcov.covariance.registry import RECOMMENDED
 from shrinkcov.files import read_table
 
 VALUES = with_awkward_ids(modular_genes())
-QUICK = "--method sample --resamples 0"
+QUICK = "--method Sample --resamples 0"
 
 
 @pytest.fixture(autouse=True)

@@ -16,7 +16,7 @@ from tqdm import tqdm
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.matrices import to_correlation
-from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
+from shrinkcov.covariance.registry import ESTIMATORS, EstimatorSpec, estimator_label
 from shrinkcov.data.genes import select_genes
 from shrinkcov.errors import InputError
 from shrinkcov.estimate_folder import MATRICES, NETWORK, NOTES, replacing_results
@@ -64,7 +64,9 @@ class EstimateRun:
         options = NetworkOptions(
             self.edges, self.false_sign_rate, self.rank, self.edges_only, resamples=self.resamples
         )
-        spec = single_spec(self.method and self.method.strip(), self.params, options)
+        method = (self.method or "").strip()
+        method = method.lower() if method.lower() in ESTIMATORS else method
+        spec = single_spec(method, self.params, options)
         inputs = [path for path in (self.matrix, self.samples) if path is not None]
         names = [*(() if self.edges_only else MATRICES), *NETWORK, NOTES]
         record = {
@@ -91,7 +93,7 @@ class EstimateRun:
         with self._clock(f"Reading {self.matrix.name}"):
             values, notes = self._read(spec)
         label, (n_samples, n_genes) = estimator_label(spec.name), values.shape
-        title = f"{label}: {n_genes:,} genes, {n_samples:,} samples"
+        title = f"{label}: {n_genes:,} gene{'s' * (n_genes > 1)}, {n_samples:,} samples"
         for note in notes:
             click.echo(note, err=True)
         notes.append(f"{title}.")

@@ -145,7 +145,7 @@ class EdgeFinder:
             return count
         count, reason = (asked, "as asked") if asked else self._default_count()
         count = min(count, self._n_pairs)
-        self.notes.append(f"Up to {count:,} edges were kept, ranked by {rank}: {reason}.")
+        self.notes.append(f"Each network keeps its strongest {rank}s, up to {count:,}: {reason}.")
         return count
 
     def _default_count(self) -> tuple[int, str]:
