@@ -44,10 +44,3 @@ def random_generator(random_state: Any) -> np.random.Generator:
     elif random_state is not None and not isinstance(random_state, np.random.Generator):
         require_count("random_state", random_state, least=0)
     return np.random.default_rng(random_state)
-
-
-def require_flag(name: str, value: Any) -> bool:
-    """`value` as true or false. The text "false" would otherwise count as true."""
-    if isinstance(value, bool | np.bool_):
-        return bool(value)
-    raise InputError(f"`{name}` must be true or false, but is {value!r}.")
