@@ -9,6 +9,7 @@ from shrinkcov.data.prepare import prepare_dataset
 from shrinkcov.data.sources import fetch_dataset
 from shrinkcov.mean import berger_bock, tong, wang
 from shrinkcov.report.figures import mean_holdout
+from shrinkcov.studies.base import make_study
 from shrinkcov.studies.mean_simulation import Design, draw_sample, gene_variances
 from shrinkcov.studies.summary import summarise
 
@@ -63,6 +64,18 @@ def test_epr_is_equation_5_11_of_the_librarys_estimates():
     errors = np.sum(([*estimates, berger_bock(train)] - test) ** 2, axis=1)
     ours = [trial(spec)["epr"] for spec in study.estimators]
     assert ours == pytest.approx(1 - errors / errors[0])
+
+
+def test_the_allowance_for_overlap_covers_the_spread_between_data_sets():
+    data, rng = grouped_data({"a": 25}, n_genes=50), np.random.default_rng(0)
+    truth, gains = 0.5 * rng.normal(size=50), []
+    options = own_study(data, train_sizes=[5], estimators=["wang"]).options
+    for _ in range(30):
+        data.values[:] = truth + rng.normal(size=(25, 50))
+        study = make_study("mine", options, 1, {"srbct": data})
+        gains.append(numbers(study, 60)["epr"])
+    allowed = (1 / 60 + study.overlap(study.settings()[0])) * np.var(gains, axis=1, ddof=1).mean()
+    assert allowed / 10 < np.mean(gains, axis=1).var(ddof=1) < allowed
 
 
 def test_small_groups_skip_sizes_and_say_so(tmp_path):

@@ -1,6 +1,6 @@
 """The public functions: check the input, apply a rule, restore the genes' names."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from shrinkcov.errors import InputError, listing, suggest
 from shrinkcov.mean import rules
 from shrinkcov.mean.moments import Moments, sample_moments
 
-Mean = Floats | pd.Series
+Mean: TypeAlias = Floats | pd.Series
 
 
 def wang(X: ArrayLike, Q: ArrayLike | str | None = None, *, positive_part: bool = False) -> Mean:

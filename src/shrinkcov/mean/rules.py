@@ -3,6 +3,8 @@
 Rules that divide by a variance leave constant genes at their value and out of all sums.
 """
 
+from typing import Any
+
 import numpy as np
 
 from shrinkcov.arrays import Floats
@@ -86,7 +88,7 @@ def chetelat_wells_rule(moments: Moments, positive_part: bool = False) -> Floats
         coordinates = mean @ vectors
         projection, signal = vectors @ coordinates, (coordinates / scatter) @ coordinates
     # (m - 2) / (p - m + 3) for p > m = n - 1; otherwise p and m change places.
-    rank, larger = len(scatter), max(np.count_nonzero(variances), n - 1)
+    rank, larger = len(scatter), max(int(np.count_nonzero(variances)), n - 1)
     return _shrink(mean, projection, (rank - 2) / (larger - rank + 3), n * signal, positive_part)
 
 
@@ -98,7 +100,7 @@ def _deviation(moments: Moments, target: str) -> tuple[Floats, int]:
     return (moments.mean - centre) * varies, p
 
 
-def _shrink(mean: Floats, part: Floats, noise: float, signal: float, positive_part: bool) -> Floats:
+def _shrink(mean: Floats, part: Floats, noise: Any, signal: Any, positive_part: bool) -> Floats:
     """Remove the fraction noise / signal of `part`. With two genes or fewer, noise may be <= 0."""
     if signal <= 0 or noise <= 0:
         return mean

@@ -104,7 +104,7 @@ class PenalisedMixture(ClusterMixin, BaseEstimator):
     def _run(self, data: Floats, seed: int) -> tuple[Clusters, list[float], bool]:
         clusters = self._start(data, seed)
         distances = ((data - clusters.means[:, None]) ** 2).sum(axis=2)
-        responsibilities = np.eye(self.n_clusters)[:, distances.argmin(axis=0)]
+        responsibilities: Floats = np.eye(self.n_clusters)[:, distances.argmin(axis=0)]
         path: list[float] = []
         for _ in range(self.max_iter):
             clusters = self._maximise(data, responsibilities, clusters)

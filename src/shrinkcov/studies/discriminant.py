@@ -57,7 +57,9 @@ class Discriminant(RepeatedStudy):
                 f"Study {self.name!r} needs two or more classes in data set {key!r}. Set that data "
                 "set's `group` to the column of its sample sheet that holds them."
             )
-        members = {name: np.flatnonzero(classes == name) for name in sorted(set(classes))}
+        members: dict[str, Ints] = {
+            name: np.flatnonzero(classes == name) for name in sorted(set(classes))
+        }
         if small := [name for name, rows in members.items() if len(rows) < 3]:
             raise InputError(
                 f"Study {self.name!r}: each class needs 2 samples to train and 1 to test, but data "

@@ -87,7 +87,10 @@ class MeanHoldout(RepeatedStudy):
 
     def overlap(self, setting: str) -> float:
         _, values, size = self._splits[setting]
-        return (len(values) - size) / size
+        # The EPR compares two means, so the smaller part of a split sets how alike two splits are.
+        # Test over training size would make 10,000 splits count for less than one.
+        smaller, larger = sorted([size, len(values) - size])
+        return smaller / larger
 
     def metrics(self) -> dict[str, Metric]:
         return {"epr": Metric("Gain over the sample mean (EPR)", better="higher")}

@@ -47,8 +47,8 @@ class MeanSimulation(RepeatedStudy):
             for rho in values
         ] or [("none", 0)]
         designs = [
-            Design(means, tau, errors, *dependence, n)
-            for means, tau, errors, dependence, n in product(
+            Design(means, tau, errors, structure, rho, n)
+            for means, tau, errors, (structure, rho), n in product(
                 options["means"], options["tau"], options["errors"], dependences, options["n"]
             )
         ]
@@ -74,7 +74,7 @@ class MeanSimulation(RepeatedStudy):
 
         def score(spec: EstimatorSpec) -> dict[str, float]:
             error = self._methods[spec.name](moments, Q) - truth
-            return {"risk": (Q * error) @ error * design.n / len(Q)}
+            return {"risk": float((Q * error) @ error) * design.n / len(Q)}
 
         return score
 

@@ -2,7 +2,7 @@ description: Regularised canonical correlation between two data sets, matched by
 type: object
 additionalProperties: false
 required: [dataset]
-x-seconds: 0.5
+x-seconds: 0.2
 x-methods: [ridge]
 properties:
   dataset:

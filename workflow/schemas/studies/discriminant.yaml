@@ -2,7 +2,7 @@ description: Discriminant analysis on repeated stratified splits. A data set's g
 type: object
 additionalProperties: false
 required: [dataset]
-x-seconds: 0.2
+x-seconds: 0.12
 x-methods: [rda]
 properties:
   dataset:

@@ -2,7 +2,7 @@ description: Mean estimators on repeated splits of a data set, scored by their g
 type: object
 additionalProperties: false
 required: [dataset]
-x-seconds: 0.005
+x-seconds: 0.009
 x-registry: false
 x-methods: [sample, wang, james_stein, berger_bock, tong, chetelat_wells]
 properties:

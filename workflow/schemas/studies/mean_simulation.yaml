@@ -1,7 +1,7 @@
 description: Risk of the mean estimators on simulated data. Every combination of the lists is a setting.
 type: object
 additionalProperties: false
-x-seconds: 0.007
+x-seconds: 0.005
 x-registry: false
 x-methods: [sample, wang, james_stein, berger_bock, tong, chetelat_wells]
 properties:

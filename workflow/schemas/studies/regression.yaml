@@ -1,7 +1,7 @@
 description: The lasso on a regularised covariance, on Witten and Tibshirani's simulated scenarios.
 type: object
 additionalProperties: false
-x-seconds: 2
+x-seconds: 1
 x-methods: [elastic_net, scout1, scout2]
 properties:
   scenarios:
@@ -23,4 +23,4 @@ properties:
     description: Replicates per job.
     type: integer
     minimum: 1
-    default: 20
+    default: 40
