@@ -14,6 +14,7 @@ import pandas as pd
 
 from shrinkcov import make_estimator
 from shrinkcov.arrays import Floats
+from shrinkcov.covariance.matrices import gaussian_log_likelihood
 from shrinkcov.studies.covariance_models import draw_samples, true_covariance
 from shrinkcov.studies.verdict import compare
 
@@ -33,8 +34,19 @@ def shrink_block(block: int, data: Floats) -> Floats:
     return np.cov(data.T) * np.minimum.outer(factors, factors)
 
 
+def frobenius(estimate: Floats, training: Floats, test: Floats) -> float:
+    """The held-out error."""
+    return float(np.linalg.norm(estimate - np.cov(test.T)))
+
+
+def surprise(estimate: Floats, training: Floats, test: Floats) -> float:
+    """Minus the held-out log-likelihood."""
+    return -gaussian_log_likelihood(estimate, test - training.mean(axis=0))
+
+
 METHODS = {
     "six methods": [fitted(name) for name in ("sample", "linear", "oas", "qis", "corpcor", "adap")],
+    "four, by likelihood": [fitted(name) for name in ("linear", "oas", "qis", "corpcor")],
     "six equals": [partial(shrink_block, block) for block in range(6)],
 }
 # Methods, model, errors, samples, training samples
@@ -47,21 +59,23 @@ SCENARIOS = [
     ("six methods", "spiked", "t", 15, 10),
     ("six equals", "independent", "normal", 20, 10),
     ("six equals", "independent", "t", 15, 10),
+    ("four, by likelihood", "hypercorrelated", "normal", 40, 20),
+    ("four, by likelihood", "spiked", "t", 15, 10),
 ]
 
 
 def simulate(methods: str, model: str, errors: str, n: int, train: int, count: int) -> Floats:
-    """Held-out Frobenius errors: data sets by methods by splits."""
+    """Held-out losses: data sets by methods by splits."""
     rng = np.random.default_rng(2)
     truth = np.eye(GENES) if model == "independent" else true_covariance(model, GENES, rng)
+    loss = surprise if "likelihood" in methods else frobenius
     losses = np.empty((count, len(METHODS[methods]), SPLITS))
     for index in range(count):
         data = draw_samples(truth, n, rng, errors)
         for split in range(SPLITS):
             training, test = np.split(rng.permutation(data), [train])
-            target = np.cov(test.T)
-            gaps = [estimate(training) - target for estimate in METHODS[methods]]
-            losses[index, :, split] = np.linalg.norm(gaps, axis=(1, 2))
+            estimates = (estimate(training) for estimate in METHODS[methods])
+            losses[index, :, split] = [loss(estimate, training, test) for estimate in estimates]
     return losses
 
 

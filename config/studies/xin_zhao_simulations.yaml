@@ -9,7 +9,6 @@ studies:
     n: [50]
     p: [50]
     replicates: 20
-    batch: 20
     metrics: [frobenius]
 
   xin_zhao_2024:
@@ -38,7 +37,6 @@ studies:
     description: The comparison of Xin and Zhao (2024) with ten times as many genes as samples.
     p: [1000]
     replicates: 200
-    batch: 5
     estimators: *compared
     metrics: [frobenius_over_p]
     table: {statistic: median}
@@ -115,7 +113,6 @@ studies:
     models: *five
     p: [30, 100, 200]
     replicates: 200
-    batch: 5
     estimators:
       - msg_grid
       - msgcor_grid

@@ -83,7 +83,9 @@ class Population:
         if metric == "correlation_absolute_error":
             return float(np.abs(correlation - self.correlation).mean())
         partial = partial_correlation(correlation)
-        return np.inf if partial is None else float(np.abs(partial - self._partial).mean())
+        if partial is None or self._partial is None:
+            return np.inf
+        return float(np.abs(partial - self._partial).mean())
 
     @cached_property
     def _partial(self) -> Floats | None:

@@ -2,7 +2,7 @@ description: Fit estimators to part of a data set and score them on the rest, ov
 type: object
 additionalProperties: false
 required: [dataset]
-x-seconds: 3
+x-seconds: 2
 properties:
   dataset:
     description: The name of a data set.
@@ -53,7 +53,7 @@ properties:
     default: 25
   estimators:
     $ref: "../estimators.yaml"
-    default: [msgcor, corshrink, necm, linear, qis, nercome, adap, sample]
+    default: [stacked, msgcor, corshrink, necm, linear, qis, nercome, adap, sample]
   metrics:
     description: What to measure. The report's verdict follows the first.
     type: array

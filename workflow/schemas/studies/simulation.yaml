@@ -44,10 +44,10 @@ properties:
     description: Replicates per job.
     type: integer
     minimum: 1
-    default: 10
+    default: 20
   estimators:
     $ref: "../estimators.yaml"
-    default: [msgcor, corshrink, necm, linear, qis, nercome, adap, sample]
+    default: [stacked, msgcor, corshrink, necm, linear, qis, nercome, adap, sample]
   metrics:
     description: What to measure. The report's verdict follows the first.
     type: array

@@ -18,7 +18,6 @@ from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import MARKERS, Illustration, estimator_colours
 
 _SIZES = {"p": "Genes, p", "n": "Samples, n"}
-_WIDEST = 1e5  # the most that a log axis spans; an oracle's error can vanish
 
 Styles = dict[str, dict[str, Any]]
 
@@ -44,7 +43,9 @@ def draw(results: StudyResults) -> Iterator[Illustration]:
 
 def _by_size(results: StudyResults, size: str) -> Iterator[Illustration]:
     factors = [key for key in ("model", "errors", "n", "p") if key != size]
-    plot = partial(_trend, size=size, sizes=sorted(results.options[size]))
+    plot = partial(
+        _trend, size=size, sizes=sorted(results.options[size]), oracles=results.references
+    )
     # In the result tables `n` counts replicates; here it is the factor.
     summary = results.with_factors(results.summary.drop(columns="n"))
     for name, metric in results.metrics.items():
@@ -113,7 +114,9 @@ def _styles(results: StudyResults) -> Styles:
     }
 
 
-def _trend(axes: Axes, part: pd.DataFrame, styles: Styles, size: str, sizes: list[int]) -> None:
+def _trend(
+    axes: Axes, part: pd.DataFrame, styles: Styles, size: str, sizes: list[int], oracles: list[str]
+) -> None:
     part = part[np.isfinite(part["median"])].sort_values(size)
     shifts = dict(zip(styles, np.linspace(-0.25, 0.25, len(styles) + 2)[1:-1], strict=True))
     for name, rows in part.groupby("estimator"):
@@ -122,16 +125,16 @@ def _trend(axes: Axes, part: pd.DataFrame, styles: Styles, size: str, sizes: lis
         axes.vlines(x, rows["q25"], rows["q75"].replace(np.inf, np.nan), styles[name]["color"])
     axes.set_xticks(range(len(sizes)), [f"{value:,}" for value in sizes])
     axes.set_xlim(-0.4, len(sizes) - 0.6)
-    _scale(axes, part["median"].min(), part["median"].max())
+    least, most = part["median"].min(), part["median"].max()
+    # An oracle's error can all but vanish, and would take up a logarithmic axis.
+    vanishes = (part.loc[part["estimator"].isin(oracles), "median"] < most / 50).any()
+    if 0 < least < most / 5 and not vanishes:
+        _logarithmic(axes, most / least)
 
 
-def _scale(axes: Axes, least: float, most: float) -> None:
-    """Logarithmic where the values span much, unless some of them all but vanish."""
-    if not most / _WIDEST < least < most / 5:
-        axes.yaxis.set_major_locator(MaxNLocator(5))
-        return
+def _logarithmic(axes: Axes, span: float) -> None:
     axes.set_yscale("log")
-    axes.yaxis.set_major_locator(LogLocator(subs=(1,) if most > 200 * least else (1, 2, 5)))
+    axes.yaxis.set_major_locator(LogLocator(subs=(1,) if span > 200 else (1, 2, 5)))
     axes.yaxis.set_minor_locator(NullLocator())
     axes.yaxis.set_major_formatter("{x:g}")
 
