@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+import peers
 import pytest
 from scipy.stats import multivariate_normal
 from sklearn.base import clone
@@ -12,7 +13,6 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.estimator_checks import check_estimator
 
-import peers
 import shrinkcov
 from shrinkcov import InputError, make_estimator
 from shrinkcov.covariance.fitting import Fitter

@@ -1,8 +1,8 @@
 import numpy as np
+import peers
 import pytest
 from scipy.stats import multivariate_normal
 
-import peers
 from shrinkcov import NECM
 from shrinkcov.covariance.folds import centred_folds
 from shrinkcov.covariance.necm import default_alpha, shrink_eigenvalues

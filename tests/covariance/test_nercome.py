@@ -1,7 +1,7 @@
 import numpy as np
+import peers
 import pytest
 
-import peers
 from shrinkcov import NERCOME
 from shrinkcov.covariance.nercome import candidate_splits, nercome
 

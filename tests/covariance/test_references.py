@@ -1,9 +1,9 @@
 """The estimators without a tuning search, against other people's implementations."""
 
 import numpy as np
+import peers
 import pytest
 
-import peers
 from shrinkcov import make_estimator
 from shrinkcov.covariance.nercome import nercome
 

@@ -81,23 +81,29 @@ class CovarianceEstimator(BaseEstimator, ABC):
                 f"{type(self).__name__} needs at least {self._min_samples} samples, "
                 f"but got {len(data)} sample{'' if len(data) == 1 else 's'}."
             )
-        complete = np.isfinite(data)
-        if complete.all():
-            mean, first = data.mean(axis=0), data[0]
-            constant = (data == first).all(axis=0)
-        else:
+        with np.errstate(invalid="ignore"):
+            mean = data.mean(axis=0)
+        if not np.isfinite(mean).all():
             self._refuse_unusable_cells(data, getattr(X, "index", None))
-            # Signalling NaNs, which R files hold, mislead NumPy's NaN-aware functions.
-            data = np.where(complete, data, np.nan)
-            mean = np.where(complete, data, 0).sum(axis=0) / np.maximum(complete.sum(axis=0), 1)
-            first = data[complete.argmax(axis=0), np.arange(data.shape[1])]
-            constant = (data == first).sum(axis=0) == np.maximum(complete.sum(axis=0), 1)
+            return self._centre_incomplete(data)
         # The mean of equal numbers can be off by round-off, which would pass for variance.
-        self.location_ = np.where(constant, first, mean)
-        centred = data - self.location_
-        if complete.all():
-            centred -= centred.mean(axis=0)  # round-off from large means would pass for an axis
+        suspects = np.flatnonzero(data[0] == data[-1])
+        constant = suspects[(data[:, suspects] == data[0, suspects]).all(axis=0)]
+        mean[constant] = data[0, constant]
+        self.location_ = mean
+        centred = data - mean
+        centred -= centred.mean(axis=0)  # round-off from large means would pass for an axis
         return centred
+
+    def _centre_incomplete(self, data: Floats) -> Floats:
+        present = np.isfinite(data)
+        counts = np.maximum(present.sum(axis=0), 1)
+        # Signalling NaNs, which R files hold, mislead NumPy's NaN-aware functions.
+        data = np.where(present, data, np.nan)
+        mean = np.where(present, data, 0).sum(axis=0) / counts
+        first = data[present.argmax(axis=0), np.arange(data.shape[1])]
+        self.location_ = np.where((data == first).sum(axis=0) == counts, first, mean)
+        return data - self.location_
 
     def _refuse_unusable_cells(self, data: Floats, index: Any) -> None:
         bad = np.isinf(data) if self._takes_missing else ~np.isfinite(data)
