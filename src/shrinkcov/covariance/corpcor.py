@@ -18,7 +18,7 @@ def shrink_correlations(centred: Floats) -> tuple[Floats, float]:
     scores, _ = standardise(centred)
     correlation = sample_covariance(scores)
     np.fill_diagonal(correlation, 0)
-    signal = np.vdot(correlation, correlation)
+    signal = float(np.vdot(correlation, correlation))
     squares = scores**2
     squared_products = (squares.sum(axis=1) ** 2).sum() - np.vdot(squares, squares)
     noise = n / (n - 1) ** 3 * squared_products - signal / (n - 1)

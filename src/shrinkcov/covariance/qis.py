@@ -29,7 +29,7 @@ def _limited_by_samples(centred: Floats, rank: int) -> bool:
     if rank == len(centred) - 1:
         return True
     distinct_samples = len({row.tobytes() for row in centred})
-    return np.count_nonzero(centred.any(axis=0)) >= distinct_samples
+    return int(centred.any(axis=0).sum()) >= distinct_samples
 
 
 def _shrink_tall(eigenvalues: Floats, df: int) -> Floats:
