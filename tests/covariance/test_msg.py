@@ -97,7 +97,7 @@ def test_exemplar_support_is_every_pair():
         (20, 30, {"n_clusters": 7}, 7),
         (20, 30, {"n_clusters": 0.5}, 15),
         (20, 4, {"n_clusters": 50}, 6),
-        (20, 400, {}, 300),
+        (20, 400, {}, 400),
         (20, 310, {"exact": True, "max_iter": 0}, 310),
     ],
 )
@@ -145,6 +145,14 @@ def test_a_few_strong_pairs_survive_among_many():
     X[:, 1:6:2] = 0.9 * X[:, 0:6:2] + np.sqrt(0.19) * X[:, 1:6:2]
     block = MSG().fit_prior(X).posterior_block(slice(0, 6, 2), slice(1, 6, 2), "correlation")
     np.testing.assert_allclose(block, 0.9 * np.eye(3), atol=0.08)
+
+
+def test_unrelated_genes_of_large_variance_get_no_strong_edges():
+    X, truth = simulate("sparse", 600, n=45)
+    scales = np.random.default_rng(1).lognormal(0, 0.6, 600)
+    pairs = np.tril_indices(600, -1)
+    strongest = np.argsort(-np.abs(MSG().fit(X * scales).covariance_[pairs]))[:300]
+    assert (truth[pairs][strongest] == 0).mean() < 0.2
 
 
 def test_a_gene_in_other_units_does_not_spoil_the_rest():

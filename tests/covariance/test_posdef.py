@@ -27,7 +27,7 @@ def test_a_positive_definite_matrix_is_copied_even_if_badly_scaled():
 
 
 def test_round_off_is_not_a_positive_eigenvalue():
-    basis = np.linalg.qr(np.random.default_rng(0).normal(size=(30, 20))).Q
+    basis = np.linalg.qr(np.random.default_rng(0).normal(size=(30, 27))).Q
     values = np.linalg.eigvalsh(floor_eigenvalues(basis @ basis.T))
     np.testing.assert_allclose(values, 1)
 

@@ -10,7 +10,7 @@ from shrinkcov.covariance.msg_base import BaseMSG
 from shrinkcov.covariance.msg_likelihood import mirrored
 from shrinkcov.covariance.msg_pairs import Genes, Pairs
 from shrinkcov.covariance.msg_prior import Prior
-from shrinkcov.covariance.msg_support import random_centres, split_centres
+from shrinkcov.covariance.msg_support import random_centres, split_centres, tail_centres
 from shrinkcov.covariance.parameters import require_count, require_number
 from shrinkcov.errors import InputError, suggest
 
@@ -26,8 +26,8 @@ class MSG(BaseMSG):
 
     Parameters:
         n_clusters: K, half the number of atoms. An integer, a float (that multiple of the number
-            of genes p), or "all" for an atom at every pair. None is the larger of p and n / 2,
-            up to 300.
+            of genes p), or "all" for an atom at every pair. None is p, or n / 2 if that is more.
+            Beyond 200 genes it is 200, plus up to 200 for rare pairs and for zeros.
         support: Atoms to use instead, as rows (a, b, gamma) whose second half mirrors the first.
         weights: Starting weights for `support`; with `max_iter=0`, the prior itself.
         init: "split" clusters without randomness. "k-means++" takes the best of 20 random starts.
@@ -102,7 +102,7 @@ class MSG(BaseMSG):
         """The first half of the support."""
         if self.support is not None:
             support = _checked_support(self.support)
-            return support[: len(support) // 2] / [genes.unit, genes.unit, 1]
+            return support[: len(support) // 2] / np.array([genes.unit, genes.unit, 1])
         if len(genes.sd) < 2:
             return np.array([[1.0, 1.0, 0.0]])
         if self.n_clusters == "all":
@@ -114,12 +114,8 @@ class MSG(BaseMSG):
         seen = pairs.every if len(genes.sd) <= _FEW_GENES else pairs.binned
         if self.n_clusters is not None or self.exact or min(count, len(genes.sd)) <= _BULK_CLUSTERS:
             return split_centres(seen.triples, seen.pair_counts, count)
-        # Among many pairs the strong ones are too rare to attract centres. So the rest go by the
-        # size of a cell's standard deviations, whatever the number of pairs in it.
         bulk = split_centres(seen.triples, seen.pair_counts, _BULK_CLUSTERS)
-        sizes = seen.triples[:, :2].prod(axis=1).astype(np.float32)  # without round-off
-        tails = split_centres(seen.triples, sizes.astype(float), count - _BULK_CLUSTERS)
-        return np.vstack([bulk, tails])
+        return np.vstack([bulk, tail_centres(seen.triples, count - _BULK_CLUSTERS)])
 
     def _count(self, genes: Genes) -> int:
         n_genes = len(genes.sd)

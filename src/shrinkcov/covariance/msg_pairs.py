@@ -112,7 +112,7 @@ def _histogram(genes: Genes, mapper: Mapper) -> Observations:
         size = len(groups) * (n_bins + 1)
         cell[:, rows][~np.tri(len(cell), k=-1, dtype=bool)] = size
         sums = [np.bincount(cell.ravel(), w, size + 1) for w in (None, correlation.ravel())]
-        return np.array(sums)[:, :size].reshape(2, len(groups), -1)
+        return np.array(sums, dtype=float)[:, :size].reshape(2, len(groups), -1)
 
     step = max(_TILE // len(sd), 16)
     strips = [

@@ -40,6 +40,22 @@ def split_centres(triples: Floats, weights: Floats, n_clusters: int) -> Floats:
     return _means(folded, weights, labels).T
 
 
+def tail_centres(cells: Floats, count: int) -> Floats:
+    """Up to `count` centres for rare pairs, and as many with a correlation of zero.
+
+    Among many genes, the pairs with large sds or strong correlations are too few to attract
+    centres, though they make most of the error. So here a cell of the histogram counts by its sds,
+    whatever the number of pairs in it. Without the zeros, unrelated genes of unusual variance
+    would take on the correlation of whichever atom matches their sds.
+    """
+    sds = np.unique(cells[:, :2], axis=0)
+    zeros = np.column_stack([sds, np.zeros(len(sds))])
+    sizes = [_without_round_off(rows.T)[:2].prod(axis=0) for rows in (cells, zeros)]
+    return np.vstack(
+        [split_centres(cells, sizes[0], count), split_centres(zeros, np.sqrt(sizes[1]), count)]
+    )
+
+
 def random_centres(triples: Floats, weights: Floats, n_clusters: int, random_state: Any) -> Floats:
     """The authors' way: the best of 20 random starts, on the triples as they come."""
     from sklearn.cluster import KMeans
@@ -91,7 +107,7 @@ def _split(points: Floats, weights: Floats, n_clusters: int) -> Ints:
         gain = np.where((share_above > 0) & (share_above < 1), spread.max(axis=0), 0)
         if not gain.any():
             break
-        n_cut = min(n_clusters - count, np.count_nonzero(gain > 0.4 * gain.max()))
+        n_cut = min(n_clusters - count, int((gain > 0.4 * gain.max()).sum()))
         new_label = np.arange(count)
         new_label[np.argsort(-gain, kind="stable")[:n_cut]] = count + np.arange(n_cut)
         labels, count = np.where(above, new_label[labels], labels), count + n_cut
