@@ -1,4 +1,7 @@
+import runpy
 import tracemalloc
+from argparse import Namespace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -157,3 +160,12 @@ def test_bad_arguments_are_refused(arguments, message):
 def test_repeated_gene_ids_are_refused():
     with pytest.raises(InputError, match="several columns named 'g000'"):
         find_edges(modular_genes().rename(columns={"g001": "g000"}))
+
+
+def test_the_benchmark_counts_zeros_and_wrong_signs_as_false():
+    benchmark = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/false_sign.py"))
+    given = Namespace(genes=40, rate=0.05, method="corshrink")
+    row = benchmark["replicate"]("sparse", "normal", 100, 0, given)
+    assert row["Edges"] > 80
+    assert row["False signs, %"] < 10
+    assert benchmark["false_share"](np.array([1, 1, -1, -1]), np.array([2, 0, 3, -1])) == 50
