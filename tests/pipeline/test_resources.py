@@ -24,3 +24,12 @@ def test_a_large_table_needs_memory_even_for_few_genes(tmp_path):
     facts.write_text(json.dumps({"samples": 500, "genes": 60_000}))
     extra = resources.fitting(study(), [facts]).mem_mb(1) - resources.fitting(study(), []).mem_mb(1)
     assert extra > 3 * 8 * 500 * 60_000 / 1e6
+
+
+def test_a_whole_transcriptome_is_not_planned_as_a_dense_matrix(tmp_path):
+    facts = tmp_path / "dataset.json"
+    facts.write_text(json.dumps({"samples": 100, "genes": 20_000}))
+    whole = Config({"run": ["srbct"], "seed": 1}, ROOT).study("gse96870_transcriptome")
+    for step in (resources.fitting, resources.networking):
+        assert step(whole, [facts]).mem_mb(1) < 3000
+        assert step(whole, [facts]).runtime(1) < 180

@@ -45,6 +45,8 @@ def preparing(manifest: Path) -> Needs:
 def fitting(study: StudyConfig, datasets: Iterable[Path], replicates: int = 1) -> Needs:
     """Dense fits hold several p x p arrays, and their time grows at least with p squared."""
     genes, cells = _size(study, datasets)
+    if _edges_only(study) and not study.count:
+        return Needs(48 * cells / 1e6, 60)
     held = 8 + len(study.entry.get("estimators", []))
     growth = max(genes / _USUAL_GENES, 1) ** 2 * max(genes / 5000, 1)
     seconds = study.schema.get("x-seconds", 1) * replicates * growth
@@ -53,7 +55,7 @@ def fitting(study: StudyConfig, datasets: Iterable[Path], replicates: int = 1) -
 
 def networking(study: StudyConfig, datasets: Iterable[Path]) -> Needs:
     """Networks refit on resamples; the edges-only path works in blocks of fixed size."""
-    if not (study.networks or {}).get("edges_only"):
+    if not _edges_only(study):
         return fitting(study, datasets, replicates=50)
     genes, cells = _size(study, datasets)
     return Needs(1500 + 48 * cells / 1e6, 2e-6 * genes**2 * len(study.entry["estimators"]))
@@ -61,13 +63,17 @@ def networking(study: StudyConfig, datasets: Iterable[Path]) -> Needs:
 
 def network_threads(study: StudyConfig) -> int:
     """Only the edges-only path has enough work for several threads."""
-    return 4 if (study.networks or {}).get("edges_only") else 1
+    return 4 if _edges_only(study) else 1
 
 
 def reading(tables: Iterable[str]) -> Needs:
     """Result tables take about fifteen times their size once they are data frames."""
     megabytes = sum(path.stat().st_size for path in map(Path, tables) if path.is_file()) / 1e6
     return Needs(15 * megabytes, 60 + megabytes)
+
+
+def _edges_only(study: StudyConfig) -> bool:
+    return bool(study.networks and study.networks["edges_only"])
 
 
 def _size(study: StudyConfig, datasets: Iterable[Path]) -> tuple[int, int]:

@@ -40,7 +40,8 @@ _TABLES = {
         "Edges",
         "Support counts the methods that found the edge; covariance and correlation are their "
         "mean. The local false sign rate is the posterior probability that the edge is absent or "
-        "has the other sign. Stability is the share of resamples in which it came back.",
+        "has the other sign; it is too optimistic with few samples, outliers or skewed values. "
+        "Stability is the share of resamples in which it came back.",
     ),
     "hubs": ("Hub genes", "Support counts the methods in whose network the gene is a hub."),
     "differences": (

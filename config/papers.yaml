@@ -1,0 +1,39 @@
+# Every study of the five papers at its full count: about four CPU hours.
+#     snakemake --cores 8 --keep-going --configfile config/papers.yaml
+# `words` needs the extra of that name. `gse80345` has never been run against the live GEO;
+# --keep-going lets the other studies finish if it stops.
+run:
+  # Xin and Zhao (2024)
+  - xin_zhao_2024
+  - xin_zhao_clusters
+  - xin_zhao_exemplar
+  - xin_zhao_timing
+  - xin_zhao_non_normal
+  - xin_zhao_p1000
+  - gse80345
+  - gse96870
+  # Xin and Zhao (2021)
+  - xin_zhao_2021
+  - xin_zhao_2021_d30
+  - srbct
+  - srbct_d30
+  # Dey and Stephens
+  - dey_stephens_simulations
+  - gtex_plin1
+  - words
+  # Chi and Lange
+  - eigenvalue_spread
+  - regression_scenarios
+  - nutrimouse
+  - uci_discriminant
+  - small_clusters
+  # Wang, Tong, Cao and Miao
+  - mean_equal_variances
+  - mean_unequal_variances
+  - mean_correlated
+  - leukemia
+  - leukemia_covariance
+
+studies:
+  srbct:
+    splits: 200
