@@ -37,6 +37,7 @@ studies:
     description: The comparison of Xin and Zhao (2024) with ten times as many genes as samples.
     p: [1000]
     replicates: 200
+    batch: 5
     estimators: *compared
     metrics: [frobenius_over_p]
     table: {statistic: median}
@@ -71,6 +72,7 @@ studies:
     description: The full exemplar method against K = p clusters.
     p: [30, 100]
     replicates: 200
+    batch: 10
     estimators:
       - &full {name: Full exemplar, method: msgcor, params: {n_clusters: all}}
       - *k_equal
