@@ -153,9 +153,8 @@ def write_expression(target: Path, n: int, p: int, spread: float) -> None:
 
 
 def write_counts(target: Path, n: int, p: int) -> None:
-    """A table of counts whose means span four orders of magnitude."""
-    rng = np.random.default_rng(0)
-    _write_genes(target, rng.poisson(10 ** rng.uniform(-0.5, 3.5, (p, 1)), (p, n)))
+    """A table of counts in which every gene passes the filter, which is the costliest case."""
+    _write_genes(target, np.random.default_rng(0).integers(0, 2000, (p, n)))
 
 
 def _write_genes(target: Path, values: Any) -> None:
