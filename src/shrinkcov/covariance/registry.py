@@ -40,7 +40,7 @@ ESTIMATORS = {
 }
 
 # The estimator with the best measured worst case; see docs/choosing.md.
-RECOMMENDED = "msgcor"
+RECOMMENDED = "stacked"
 
 
 def make_estimator(name: str, /, random_state: Any = None, **params: Any) -> Any:
