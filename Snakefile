@@ -36,7 +36,7 @@ rule fetch:
 
 
 onstart:
-    hooks.set_report_aside()
+    hooks.set_pages_aside(up_to_date_files())
 
 
 onerror:

@@ -105,6 +105,11 @@ def run_record():
     }
 
 
+def up_to_date_files():
+    dag = workflow.dag
+    return {str(path) for job in dag.jobs if not dag.needrun(job) for path in job.output}
+
+
 # Each of these returns a job's `Needs`. Sizes are read once the job's inputs exist.
 def preparing(wildcards, input):
     return needs.preparing(Path(input.manifest))

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from shrinkcov.errors import InputError
@@ -31,11 +31,11 @@ def check_before_run(config: Config, config_files: Iterable[Path]) -> list[str]:
     ]
 
 
-def set_report_aside() -> None:
-    """Once any job starts, the last report no longer describes the results beside it."""
-    report = RESULTS / "report.html"
-    if report.exists():
-        report.replace(RESULTS / "report.previous.html")
+def set_pages_aside(up_to_date: Collection[str]) -> None:
+    """Once jobs start, the pages that sum up the last run may no longer describe the results."""
+    for page in (RESULTS / name for name in ("report.html", "reproduction.md", "reproduction.tsv")):
+        if page.exists() and str(page) not in up_to_date:
+            page.replace(page.with_suffix(f".previous{page.suffix}"))
 
 
 def repeat_errors(since: float) -> None:
