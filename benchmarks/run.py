@@ -28,9 +28,11 @@ def hardware() -> str:
     with suppress(OSError, IndexError):
         name = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text("utf-8"))[0]
     kernels = os.environ.get("OPENBLAS_CORETYPE")
+    busy = " **The machine was busy, so wall times are too long.**" * (os.getloadavg()[0] > 1.5)
     return (
         f"Measured on {os.cpu_count()} cores of: {name}. Python {platform.python_version()}, "
         f"NumPy {np.__version__}{f', OpenBLAS with its {kernels} kernels' if kernels else ''}."
+        f"{busy}"
     )
 
 
