@@ -1,0 +1,92 @@
+"""The report in a real browser, offline, for data whose labels are awkward."""
+
+import os
+import shutil
+
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+from workflows import own_project, snakemake
+
+pytestmark = pytest.mark.xdist_group("browser")
+AWKWARD = ["<b>", "</script><i>", "=SUM(A1)", "a_b&c", "$x$", "NA", "007", "G1", "G10", "Gène"]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = own_project(
+        tmp_path_factory.mktemp("awkward"),
+        names=[*AWKWARD, *(f"other{i}" for i in range(10))],
+        groups=["<u>a/b", "NA"],
+        genes={"rank": "variance", "top": 20},
+        estimators=["sample", "corshrink"],
+        networks={"edges": 40, "resamples": 4},
+        top={"figures": {"dpi": 50}},
+    )
+    snakemake(folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("google-chrome")
+    if not program:
+        assert not os.environ.get("CI"), "CI must install a browser"
+        pytest.skip("needs chromium or google-chrome on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def page(browser, folder):
+    page = browser.new_context(offline=True).new_page()
+    address, requests, errors = (folder / "results/report.html").as_uri(), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", errors.append)
+    page.goto(address)
+    yield page
+    assert [url for url in requests if not url.startswith("data:")] == [address]
+    assert errors == []
+
+
+@pytest.fixture(scope="module")
+def edges(folder):
+    return pd.read_csv(folder / "results/mine/networks/edges.tsv", sep="\t", keep_default_na=False)
+
+
+def column(page, heading):
+    index = page.locator("#edges-mine th").all_inner_texts().index(heading)
+    return page.locator(f"#edges-mine td:nth-child({index + 1})").all_inner_texts()
+
+
+def test_the_page_opens_with_findings_and_shows_every_figure(page):
+    assert "<u>a/b: " in page.locator("main section").first.inner_text()
+    widths = page.locator("img").evaluate_all("images => images.map(image => image.naturalWidth)")
+    assert len(widths) > 4
+    assert min(widths) > 100
+    assert page.locator("main b, main i, main u").count() == 0
+
+
+def test_a_gene_can_be_found(page, edges):
+    for gene in AWKWARD:
+        page.locator("#edges-mine input").fill(f" {gene.lower()}")
+        expected = ((edges["gene_a"] == gene) | (edges["gene_b"] == gene)).sum()
+        assert expected > 0
+        assert page.locator("#edges-mine output").inner_text().endswith(f" of {expected}")
+        assert all(
+            gene in pair
+            for pair in zip(column(page, "Gene A"), column(page, "Gene B"), strict=True)
+        )
+    page.locator("#edges-mine input").fill("no such gene")
+    assert column(page, "Gene A") == []
+
+
+def test_the_whole_edge_table_sorts_by_number(page, edges):
+    for ascending in (True, False):
+        page.locator("#edges-mine").get_by_role("button", name="Covariance").click()
+        expected = edges["covariance"].sort_values(ascending=ascending)[:15]
+        assert list(map(float, column(page, "Covariance"))) == pytest.approx(
+            list(expected), rel=5e-3
+        )
+    page.locator("#edges-mine .more").click()
+    assert len(column(page, "Covariance")) == 60

@@ -1,0 +1,69 @@
+"""Numbers depend on the config and the inputs alone, and follow every change of them."""
+
+import os
+import shutil
+
+import pytest
+from workflows import LOSSES, own_project, pending, snakemake, write_config
+
+pytestmark = pytest.mark.xdist_group("reproducible")
+FITS = {"describe", "evaluate", "summarise"}
+
+
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
+    folder = own_project(tmp_path_factory.mktemp("first"))
+    snakemake(folder, LOSSES)
+    return folder
+
+
+@pytest.fixture
+def again(first, tmp_path):
+    return shutil.copytree(first, tmp_path / "again")
+
+
+def test_cores_batches_and_folder_change_no_byte(first, tmp_path):
+    other = own_project(tmp_path / "ein Ordner für René", batch=3)
+    snakemake(other, LOSSES, cores=2, OMP_NUM_THREADS=2, OPENBLAS_NUM_THREADS=2)
+    assert (other / LOSSES).read_bytes() == (first / LOSSES).read_bytes()
+
+
+def test_more_estimators_and_splits_keep_the_earlier_numbers(first, again):
+    write_config(again, splits=5, estimators=["msg", "linear", "msgcor", "nercome", "sample"])
+    snakemake(again, LOSSES)
+    before, after = (set((path / LOSSES).read_text().splitlines()) for path in (first, again))
+    assert before < after
+
+
+def test_only_what_changed_is_run_again(again):
+    assert pending(again, LOSSES) == set()
+    write_config(again, title="Another heading", table={"statistic": "median"})
+    assert pending(again, LOSSES) == set()
+    write_config(again, top={"seed": 2})
+    assert pending(again, LOSSES) == FITS
+
+
+def test_an_input_replaced_by_an_older_file_of_equal_size_is_noticed(again):
+    sheet = again / "samples.csv"
+    sheet.write_text(sheet.read_text().replace("liver", "heart"))
+    os.utime(sheet, (1e9, 1e9))
+    assert pending(again, LOSSES) == {"fetch_dataset", "prepare", *FITS}
+
+
+def test_another_version_of_a_library_refits(again, tmp_path):
+    installed = tmp_path / "site/scikit_learn-99.0.dist-info"
+    installed.mkdir(parents=True)
+    (installed / "METADATA").write_text(
+        "Metadata-Version: 2.1\nName: scikit-learn\nVersion: 99.0\n"
+    )
+    assert pending(again, LOSSES, PYTHONPATH=installed.parent) == FITS
+
+
+def test_a_failed_run_does_not_leave_the_last_report_as_current(again):
+    (again / "results/report.html").write_text("the last report")
+    write_config(again, dataset={"group": "tisue"})
+    output = snakemake(again, succeeds=False)
+    assert "Did you mean 'tissue'?" in output[output.rindex("\nError: ") :]
+    assert "Traceback" not in output
+    assert not (again / "results/report.html").exists()
+    assert (again / "results/report.previous.html").read_text() == "the last report"
