@@ -21,7 +21,6 @@ include: "workflow/rules/report.smk"
 
 
 rule all:
-    default_target: True
     """Run the studies of `run` and write the report."""
     input:
         "results/report.html",

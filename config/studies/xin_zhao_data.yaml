@@ -13,7 +13,7 @@ studies:
       train: 0.5
       splits: 200
     estimators:
-      [msg, msgcor, msg_grid, msgcor_grid, corshrink, necm, sample, linear, qis, nercome, adap]
+      [stacked, msg, msgcor, msg_grid, msgcor_grid, corshrink, necm, sample, linear, qis, nercome, adap]
 
   srbct_d30:
     title: Small round blue-cell tumours, with a finer grid

@@ -1,6 +1,5 @@
 # The checked config, and the functions that rules use to name their files and parameters.
 
-import os
 import sys
 import time
 
@@ -27,8 +26,7 @@ except InputError as error:
     # Snakemake would put a traceback around an exception.
     sys.exit(f"Error: {error}")
 
-if CONFIG.mirror:
-    os.environ["SHRINKCOV_MIRROR"] = CONFIG.mirror
+hooks.announce_mirror(CONFIG)
 
 
 wildcard_constraints:

@@ -31,6 +31,12 @@ def check_before_run(config: Config, config_files: Iterable[Path]) -> list[str]:
     ]
 
 
+def announce_mirror(config: Config) -> None:
+    """Jobs learn the mirror from their environment: as a parameter, moving it would rerun them."""
+    if config.mirror:
+        os.environ["SHRINKCOV_MIRROR"] = config.mirror
+
+
 def set_pages_aside(up_to_date: Collection[str]) -> None:
     """Once jobs start, the pages that sum up the last run may no longer describe the results."""
     for page in (RESULTS / name for name in ("report.html", "reproduction.md", "reproduction.tsv")):

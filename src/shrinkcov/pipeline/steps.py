@@ -159,7 +159,6 @@ def html_report(
 def _fetch(name: str, spec: Options) -> list[Any]:
     from shrinkcov.data import sources
 
-    # The mirror is no parameter of the rules, because moving it must not rerun anything.
     mirror = os.environ.get("SHRINKCOV_MIRROR")
     return sources.fetch_dataset(name, spec, CACHE, Path(mirror) if mirror else None)
 

@@ -42,7 +42,7 @@ def render_page(
 
 
 def _study_section(study: StudyResults, view: Mapping[str, Any]) -> dict[str, Any]:
-    section = {
+    section: dict[str, Any] = {
         **view,
         "name": study.name,
         "findings": [],
