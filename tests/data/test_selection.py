@@ -36,6 +36,22 @@ def test_patterns(spec, kept):
     assert "".join(choose_samples(SHEET, spec, [])[0].index) == kept
 
 
+@pytest.mark.parametrize(
+    ("spec", "kept"),
+    [
+        ({"exclude": "s1"}, ["s1_2", "3"]),
+        ({"exclude": 3}, ["s1", "s1_2"]),
+        ({"include": "E14"}, ["s1"]),
+        ({"include": "5 mM"}, ["3"]),
+        ({"groups": {"first": "s1"}}, ["s1", "s1_2"]),
+    ],
+)
+def test_ids_and_decimals_are_matched_whole(spec, kept):
+    ids = ["s1", "s1_2", "3"]
+    columns = {"sample": ids, "batch": ["3", "1", "1"], "title": ["E14", "E14.5 0.5 mM", "5 mM"]}
+    assert list(choose_samples(pd.DataFrame(columns, ids), spec, [])[0].index) == kept
+
+
 def test_groups_by_pattern_drop_the_rest():
     spec = {"groups": {"control": "ctrl", "drug": "drug"}, "expect": {"control": 2}}
     chosen, group = choose_samples(SHEET, spec, [])

@@ -12,6 +12,8 @@ from shrinkcov.errors import InputError, listing
 
 # Not between two letters, nor between two digits: `male` misses female, `day 1` misses day 10.
 _EDGE = r"(?:(?<![^\W\d_])|(?![^\W\d_]))(?:(?<!\d)|(?!\d))"
+# Nor at a decimal point: `5` misses 0.5, and `E14` misses E14.5.
+_EDGE += r"(?!(?<=\d)\.\d)(?!(?<=\d\.)\d)"
 
 
 def choose_samples(
@@ -53,6 +55,9 @@ class _Finder:
             return found
         if isinstance(selector, list | tuple):
             return self._any([self.matches(item, key) for item in selector])
+        is_named = self.sheet.iloc[:, 0].map(folded) == folded(selector)
+        if key != "groups" and is_named.any():
+            return is_named  # `s1` is that sample, not s1_2 as well; `3` is not all of batch 3
         return self._find(selector, key)
 
     def _any(self, found: list[pd.Series]) -> pd.Series:
@@ -111,7 +116,10 @@ def _grouped(
             f"`group: {spec['group']}` needs a sample sheet with that column: set `samples`. If "
             "the column is in the matrix, set `samples_in: rows`."
         )
-    group = find_name(spec["group"], sheet.columns[1:], "group", "the sample sheet's columns")
+    # The ids are always the column `sample`, so a sheet's own column of that name was renamed.
+    is_renamed = folded(spec["group"]) == "sample" and "sample_2" in sheet
+    wanted = "sample_2" if is_renamed else spec["group"]
+    group = find_name(wanted, sheet.columns[1:], "group", "the sample sheet's columns")
     if unlabelled := list(sheet.index[sheet[group] == ""]):
         raise InputError(
             f"The sample sheet has no {group!r} for {listing(unlabelled)}. Fill it in, or drop "
