@@ -102,6 +102,15 @@ MATRICES = {
     "ids last": "s1,s2,s3,gene\n1.5,-2,3000,007\n4,5.25,6,NA\n7,8,0.125,Müller\n",
     "xlsx": workbook(data=ROWS),
     "xlsx offset": workbook(data=[["Title"], [], *([None, *row] for row in ROWS)]),
+    "xlsx offset with a footnote": workbook(
+        data=[*([None, *row] for row in ROWS), [], [None, "Counted with STAR"]]
+    ),
+    "DESeq2 results": each_line("{},9.5,1,0.1", LINES[0] + ",baseMean,log2FoldChange,padj"),
+    "limma results": each_line("{},1.5,2,0.1,3", LINES[0] + ",logFC,t,adj.P.Val,B"),
+    "own statistics": each_line("{},1.5,2,3,4", LINES[0] + ",Mean WT,KO_avg,SD,Grand Total"),
+    "BioMart": each_line("{},100,41.5,5", LINES[0] + ",Gene start (bp),Gene % GC content,hgnc_id"),
+    "empty column of notes": each_line("{},", LINES[0] + ",Notes"),
+    "rows of statistics": CLEAN + "Average,4,4,1002\nLibrary size,12,11,3006\n",
     "xlsx with notes": workbook(notes=[["About this file"]], data=ROWS),
 }
 SHEETS = {
@@ -148,7 +157,39 @@ def test_group_labels_take_their_commonest_spelling(read):
 def test_samples_in_rows(read):
     assert_clean(read(EXPECTED.to_csv(), SHEET))
     assert_clean(read(EXPECTED.to_csv(), samples_in="rows"))
+    assert_clean(read(EXPECTED.to_csv() + "Mean,1000,5,5\n", samples_in="rows"))
     assert read(EXPECTED.to_csv()).values.equals(EXPECTED.T)
+
+
+def test_one_gene_in_a_column(read):
+    values = read(EXPECTED[["Müller"]].to_csv(), samples_in="rows").values
+    assert values.equals(EXPECTED[["Müller"]])
+
+
+def test_a_table_that_looks_transposed_is_pointed_out(read):
+    text = "Sample ID,g1,g2,g3\na,1.5,2,3\nb,4,5,7\n"
+    assert "`samples_in: rows`" in read(text).notes[0]
+    assert read(text, samples_in="columns").notes == ()
+
+
+def test_samples_named_like_statistics_stay(read):
+    assert list(read("id,T,B,NK\ng,1,2,3\nh,4,5,7\n").values.index) == ["T", "B", "NK"]
+    assert len(read("id,liver mean,brain mean\ng,1,2\nh,4,5\nk,1,1\n").values) == 2
+    assert len(read("id,SD,WT\ng,1,2\nh,4,5\nk,1,1\n", "id,x\nSD,a\nWT,b\n").values) == 2
+
+
+def test_sample_traits_among_the_genes_are_pointed_out(read):
+    assert "'Batch' among its genes" in read(CLEAN + "Batch,1,1,2\n").notes[0]
+
+
+def test_groups_in_a_column_called_sample(read):
+    dataset = read(CLEAN, SHEET.replace("sample,tissue", "id,sample"), group="sample")
+    assert list(dataset.groups) == TISSUES
+
+
+def test_aligners_suffixes_are_no_part_of_an_id(read):
+    names = "gene,x/s1Aligned.out.sam,s2_Aligned.sortedByCoord.out.bam,s3.markdup.sorted.bam"
+    assert_clean(read(each_line("{}", names), SHEET))
 
 
 def test_groups_inside_the_matrix(read):
@@ -245,6 +286,8 @@ def test_marks_that_could_be_thousands(read):
     ("matrix", "sheet", "spec", "message"),
     [
         (CLEAN.replace("5.25", ""), None, {}, "gene 'NA' in sample 's2'.*corshrink"),
+        ("id,a,b\ng,1,\nh,2,\n", None, {"missing": "drop"}, "no values at all for 'b'"),
+        (CLEAN, "id,s1,s2,s3\ntissue,a,b,a\n", {"group": "tissue"}, "a row for each sample"),
         (CLEAN[:-7], None, {}, "gene 'Müller' in sample 's3'"),
         (CLEAN.replace("5.25", "#DIV/0!"), None, {}, "line 3: '#DIV/0!' in row 'NA', column 's2'"),
         (CLEAN.replace("5.25", "Inf"), None, {}, "line 3: 'Inf'"),

@@ -10,10 +10,15 @@ from shrinkcov.data.labels import repeated
 from shrinkcov.data.spec import Spec
 from shrinkcov.errors import InputError, listing
 
-# The tallies that HTSeq and STAR add to their counts, and a spreadsheet's line of totals.
+# The tallies that HTSeq and STAR add to their counts, and a spreadsheet's lines of totals.
 _SUMMARY = re.compile(
     r"(?i)_{0,2}(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)|"
-    r"N_(unmapped|multimapping|noFeature|ambiguous)|(grand )?totals?:?|sum:?"
+    r"N_(unmapped|multimapping|noFeature|ambiguous)|"
+    r"((grand )?totals?|total[ _](counts?|reads)|lib(rary)?[ _.]?size|sum|mean|average|median):?"
+)
+# These could be variables that the user wants, so they are pointed out and kept.
+_SAMPLE_TRAIT = re.compile(
+    r"(?i)group|class|label|condition|treatment|batch|replicate|age|sex|gender|time|dose|rin"
 )
 _MONTH = "(jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}"
 _DATE = re.compile(
@@ -22,12 +27,22 @@ _DATE = re.compile(
 )
 
 
+def is_summary(name: str) -> bool:
+    """Whether a row's id says that it sums up the other rows."""
+    return _SUMMARY.fullmatch(name) is not None
+
+
 def clean_genes(values: pd.DataFrame, spec: Spec, source: str, notes: list[str]) -> pd.DataFrame:
     """Leave one column for each gene of `values`, which is samples by genes."""
-    is_summary = np.array([_SUMMARY.fullmatch(gene) is not None for gene in values.columns])
-    if is_summary.any():
-        notes.append(f"Dropped tallies that are not genes: {listing(values.columns[is_summary])}.")
-        values = values.loc[:, ~is_summary]
+    tallies = np.array([is_summary(gene) for gene in values.columns])
+    if tallies.any():
+        notes.append(f"Dropped tallies that are not genes: {listing(values.columns[tallies])}.")
+        values = values.loc[:, ~tallies]
+    if traits := [gene for gene in values.columns if _SAMPLE_TRAIT.fullmatch(gene)]:
+        notes.append(
+            f"{source} has {listing(traits)} among its genes. Move whatever describes the samples "
+            "to the sample sheet, or it is analysed as a gene."
+        )
     if dates := _dates(list(values.columns)):
         notes.append(
             f"These gene ids look like dates, which a spreadsheet makes of names such as MARCH1: "
@@ -81,6 +96,11 @@ def handle_missing(values: pd.DataFrame, spec: Spec, source: str, notes: list[st
     if not absent.any():
         return values
     rule = spec.get("missing", "error")
+    if (empty := absent.all(axis=1)).any():
+        message = f"{source} has no values at all for {listing(values.index[empty])}."
+        if rule != "keep":
+            raise InputError(f"{message} Drop such samples with `exclude`.")
+        notes.append(message)
     if rule == "error":
         sample, gene = np.unravel_index(absent.argmax(), absent.shape)
         others = f", nor for {absent.sum() - 1:,} other cells" if absent.sum() > 1 else ""

@@ -45,7 +45,8 @@ def split_header(
         position += 1
         if _lacks_corner(names, rows[position:]):
             names.insert(0, "")
-    return names, _rectangular(chain(head[position:], grid.rows), len(names), grid, notes)
+    margin = min(len(cells) - _width(cells[::-1]) for cells in rows[position:] or rows)
+    return names, _rectangular(chain(head[position:], grid.rows), len(names), margin, grid, notes)
 
 
 def _lacks_corner(names: list[str], rows: list[list[str]]) -> bool:
@@ -59,7 +60,9 @@ def _lacks_corner(names: list[str], rows: list[list[str]]) -> bool:
 def matrix_header(rows: list[list[str]], width: int) -> int:
     """A full row of distinct names above the numbers, or else the first full row."""
     full = [
-        i for i, row in enumerate(rows) if _width(row) >= width - 1 and 2 * _filled(row) > width
+        i
+        for i, row in enumerate(rows)
+        if _width(row) >= width - 1 and (2 * _filled(row) > width or _width(row) == width == 2)
     ]
     numbers = [sum(map(is_number, row[1:500])) for row in rows]
     named = []
@@ -102,7 +105,10 @@ def _filled(cells: list[str]) -> int:
     return sum(bool(cell.strip()) for cell in cells)
 
 
-def _rectangular(rows: Iterable[Row], width: int, grid: Grid, notes: list[str]) -> Iterator[Row]:
+def _rectangular(
+    rows: Iterable[Row], width: int, margin: int, grid: Grid, notes: list[str]
+) -> Iterator[Row]:
+    """Rows of one `width`, without footnotes. The first `margin` columns are empty."""
     for line, cells in rows:
         if len(cells) == width and cells[-1].strip():
             yield line, cells
@@ -110,8 +116,8 @@ def _rectangular(rows: Iterable[Row], width: int, grid: Grid, notes: list[str]) 
         used = _width(cells)
         if not used or (cells[0].startswith(("#", "!")) and (used == 1 or len(cells) != width)):
             continue
-        if used == 1 and len(cells[0].split()) > 2:
-            notes.append(f"Skipped line {line} of {grid.name}: {cells[0][:60]!r}.")
+        if used <= margin + 1 and _filled(cells) == 1 and len(cells[used - 1].split()) > 2:
+            notes.append(f"Skipped line {line} of {grid.name}: {cells[used - 1][:60]!r}.")
         elif used > width:
             raise InputError(
                 f"{grid.name}, line {line} ({cells[0][:40]!r}), has {used} cells, but the header "

@@ -13,7 +13,8 @@ from shrinkcov.errors import InputError, listing
 
 def _key(name: str) -> str:
     """A sample id without letter case, or the folder and suffix that featureCounts leaves."""
-    return folded(re.sub(r"^(?:.*[/\\])?(.+?)(?:[._]sorted)?\.[bs]am$", r"\1", name))
+    steps = r"(?:[._]?Aligned|[._](?:sorted|sortedByCoord|out|markdup|dedup))*"
+    return folded(re.sub(rf"^(?:.*[/\\])?(.+?){steps}\.[bs]am$", r"\1", name))
 
 
 def pair(names: Sequence[str], ids: Sequence[str]) -> dict[str, str]:
@@ -74,6 +75,8 @@ def align_sheet(
     if position and not spec.get("match_by"):
         notes.append(f"The sample ids of {path} are in its column {sheet.columns[position]!r}.")
     pairs = pair(names, ids)
+    if not ids:
+        raise InputError(f"{path} lists no samples. It needs a header, then a row for each sample.")
     if sheet.columns[position] in set(names) - set(pairs):
         raise InputError(f"{path} has no header. Add a first line such as `sample,group`.")
     sheet = sheet.set_axis(ids)

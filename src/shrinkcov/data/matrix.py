@@ -14,11 +14,21 @@ from shrinkcov.errors import InputError, listing
 
 # Columns that describe genes and may hold numbers, as counting tools and spreadsheets name them.
 GENE_ANNOTATION = re.compile(
-    r"chr|chrom|chromosome( name)?|seqnames?|strand|(gene )?(start|end|stop)( position)?|width|"
-    r"(gene|transcript|exon|eff|effective)? ?(length|len)|"
-    r"(entrez|ncbi)? ?(gene)? ?id|entrez( ?gene)?|"
-    r"(gene )?(symbol|name|description|biotype|type)|gc( content)?|total|sum|mean|average"
+    r"(gene )?(chr|chrom|chromosome|strand)( name)?|seqnames?|width|"
+    r"((gene|transcript) )?(start|end|stop)( position| bp)?|"
+    r"(gene|transcript|exon|exonic|eff|effective)? ?(length|len)( k?bp?)?|"
+    r"(entrez|ncbi|hgnc|mgi|tax)? ?(gene)? ?id|entrez( ?gene)?|ncbi gene .* id|"
+    r"(gene )?(symbol|name|description|biotype|type|gc( content)?)|total|sum|mean|average|"
+    r"notes?|comments?"
 )
+# What people and tools for differential expression compute from the samples and set beside them.
+GENE_STATISTIC = re.compile(
+    r"(grand|row) ?(total|sums?|means?)|total (counts?|reads)|(mean|average|avg|median)( .+)?|"
+    r".+ (mean|average|avg|median)|sd|st ?dev?|sem|variance|base ?mean|aveexpr|logcpm|lfcse|stat|"
+    r"(log ?2? ?)?(fc|fold ?change)|(.+ )?[pq] ?val(ue)?|p ?adj|fdr"
+)
+# Once limma's or edgeR's results stand in a table, these letters are test statistics.
+_TEST_STATISTICS = ("t", "b", "f", "lr")
 
 
 @dataclass(frozen=True)
@@ -44,8 +54,8 @@ class Matrix:
                 raise InputError(
                     f"{table.name}, line {table.lines[row]}: {cell[:40]!r} in row "
                     f"{self.ids[row]!r}, column {table.columns[column]!r}, is not a finite number "
-                    "like the others. Correct the cell, or list the column under `annotations` if "
-                    "it holds no measurements."
+                    "like the others. Correct the cell. A row that describes the samples belongs "
+                    "in the sample sheet, and a column without measurements under `annotations`."
                 )
         chosen = list(range(len(self.ids))) if rows is None else rows
         index = pd.Index([self.ids[row] for row in chosen], dtype=object)
@@ -107,11 +117,15 @@ def split_columns(table: Table, ids: int | None, spec: Spec, *, genes_in_rows: b
     for index, name in enumerate(table.columns):
         if index == ids or _is_blank(table, index) or (not name and index < (ids or 0)):
             continue
-        known = GENE_ANNOTATION.fullmatch(folded(name).replace(".", " ")) if genes_in_rows else None
+        known = genes_in_rows and GENE_ANNOTATION.fullmatch(_words(name))
         if known or name in declared or folded(name) == group or table.is_text(index):
             described.append(index)
         else:
             measured.append(index)
+    statistics = _statistics(table, measured) if genes_in_rows else set()
+    if len(statistics) < len(measured):  # a table of nothing but means holds its values in them
+        measured = [index for index in measured if index not in statistics]
+        described = sorted({*described, *statistics})
     if not measured:
         raise InputError(
             f"{table.name} has no column of numbers; its columns are {listing(table.columns)}. "
@@ -119,6 +133,19 @@ def split_columns(table: Table, ids: int | None, spec: Spec, *, genes_in_rows: b
         )
     numbered = [str(row + 1) for row in range(len(table.lines))]
     return Matrix(table, numbered if ids is None else table.labels(ids), measured, described)
+
+
+def _words(heading: str) -> str:
+    return " ".join(re.sub(r"[-.()%]", " ", folded(heading)).split())
+
+
+def _statistics(table: Table, columns: list[int]) -> set[int]:
+    """Those of `columns` whose headings say that they were computed from the others."""
+    headings = {index: _words(table.columns[index]) for index in columns}
+    found = {index for index in columns if GENE_STATISTIC.fullmatch(headings[index])}
+    if "logfc" in headings.values():
+        found |= {index for index in columns if headings[index] in _TEST_STATISTICS}
+    return found
 
 
 def _is_blank(table: Table, column: int) -> bool:

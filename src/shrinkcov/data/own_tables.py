@@ -1,10 +1,11 @@
 """A matrix and its sample sheets, as samples by genes."""
 
+import re
 from collections.abc import Sequence
 
 import pandas as pd
 
-from shrinkcov.data.cleaning import merge_duplicates
+from shrinkcov.data.cleaning import is_summary, merge_duplicates
 from shrinkcov.data.dataset import Dataset, SourceFile
 from shrinkcov.data.matching import align_sheet, join_sheets, pair, samples_axis
 from shrinkcov.data.matrix import Matrix, id_column, split_columns
@@ -28,6 +29,9 @@ def read_tables(spec: Spec, files: Sequence[SourceFile], notes: list[str]) -> Da
     names = matrix.ids if in_rows else matrix.names
     aligned = [align_sheet(sheet, at, names, table.name, spec, notes) for at, sheet in sheets]
     own = _own_sheet(matrix, in_rows, notes)
+    if not sheets and (tallies := list(filter(is_summary, own.index))):
+        notes.append(f"Dropped tallies that are not samples: {listing(tallies)}.")
+        own = own.drop(tallies)
     samples, group = choose_samples(join_sheets([*aligned, own]), spec, notes)
     if in_rows:
         rows = [row for row, name in enumerate(names) if name in samples.index]
@@ -58,7 +62,18 @@ def _orient(
         matrix = Matrix(table, matrix.ids, sorted(matrix.measured + named), described)
     if not listed and "columns" not in spec:
         _require_header(matrix, ids)
+    if axis is None and _looks_transposed(matrix, table.columns[ids or 0]):
+        notes.append(
+            f"{table.name} was read as {len(matrix.ids):,} genes in rows and "
+            f"{len(matrix.measured):,} samples in columns. If its rows are the samples, set "
+            "`samples_in: rows`."
+        )
     return matrix, axis == "rows"
+
+
+def _looks_transposed(matrix: Matrix, id_heading: str) -> bool:
+    names_samples = re.match(r"(?i)sample|patient|subject|donor", id_heading) is not None
+    return len(matrix.measured) > len(matrix.ids) and (names_samples or len(matrix.measured) > 100)
 
 
 def _require_header(matrix: Matrix, ids: int | None) -> None:
