@@ -19,5 +19,5 @@ seed: 1
 #     dataset: mine
 #     genes: {rank: variance, top: 100} # or rank by f or kruskal between the groups
 #     splits: 50
-#     estimators: [sample, linear, qis, nercome, adap, corshrink, msgcor]
+#     estimators: [stacked, msgcor, corshrink, nercome, linear, adap, sample]
 #     networks: {edges: 200, rank: correlation}

@@ -1,6 +1,7 @@
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import yaml
@@ -28,7 +29,9 @@ def folder(tmp_path, monkeypatch):
 
 
 def load(text):
-    config = Config({**read_packaged(ROOT / "config/config.yaml"), **yaml.safe_load(text)}, ROOT)
+    Path("given.yaml").write_text(text, encoding="utf-8")
+    given = read_config(Path("given.yaml"))
+    config = Config({**read_packaged(ROOT / "config/config.yaml"), **given}, ROOT)
     config.validate()
     return config
 
@@ -51,7 +54,7 @@ def load(text):
         ("values: counts", "values: count", "Did you mean 'counts'?"),
         ("splits: 20", "splits: many", "expected a whole number, but found 'many'"),
         ("splits: 20", "splits: 0", "studies.mine.splits: 0 is less than the minimum"),
-        ("group: tissue", "group: no", "Put it in quotes"),
+        ("group: tissue", "group: true", "Put it in quotes"),
         ("counts.tsv", "Counts.tsv", "Did you mean 'counts.tsv'?"),
         ("title: Gène", "networks: {overlay: [qis]}", "studies.mine.networks"),
         ("run:", "mirror: nowhere\nrun:", "The mirror 'nowhere' is not a folder"),
@@ -76,6 +79,7 @@ def test_a_mistake_is_named(old, new, message):
         ("kind: holdout", "Kind: Holdout"),
         ("splits: 20", "SPLITS: '20'"),
         ("splits: 20", "splits: 20.0"),
+        ("splits: 20", "splits: 020"),
         ("[sample, msgcor]", "[Sample, 'MSGCor ']"),
         ("values: counts", "Values: Counts"),
         ("counts.tsv", "'counts.tsv '"),
@@ -97,6 +101,7 @@ def test_any_common_encoding_reads_the_same(folder, encoding):
     [
         (SHORT + "studies: {}\n", "line 7: the key 'studies' already stands on line 4"),
         (SHORT.replace("  mine: {m", "\tmine: {m"), "line 3: this is not valid YAML"),
+        ("expect: {01: 5}", 'would respell the key 01. Write "01"'),
         ("", "must hold keys and values"),
     ],
 )
@@ -111,6 +116,31 @@ def test_a_mistake_stops_the_workflow_before_any_job(folder):
     output = snakemake(folder, succeeds=False)
     assert output.strip().endswith("Did you mean 'msgcor'?")
     assert not (folder / "results").exists()
+
+
+def test_ids_stay_as_written_and_numbers_become_numbers():
+    ids = "[010, 1.10, No, 2024-01-02, 12:30, 1_000]"
+    tuned = "{method: msg, params: {tol: 1e-5, n_clusters: 0.50, exact: no, init: split}}"
+    text = SHORT.replace("values: counts", f"exclude: {ids}").replace("msgcor", tuned)
+    config = load(text.replace("splits: 20", "train: .50, per_group: no, networks: off"))
+    assert config.dataset("mine")["exclude"] == ids.strip("[]").split(", ")
+    study = config.study("mine")
+    expected = {"tol": 1e-5, "n_clusters": 0.5, "exact": False, "init": "split"}
+    assert study.options["estimators"][1]["params"] == expected
+    assert (study.options["train"], study.options["per_group"], study.networks) == (
+        0.5,
+        False,
+        None,
+    )
+
+
+def test_snakemake_itself_gets_ids_as_written(folder):
+    own_project(folder, names=["8", "010", "007", "7"])
+    text = SHORT.replace("rank: variance, top: 100", "names: [010, 007]")
+    (folder / "config.yaml").write_text(text, encoding="utf-8")
+    snakemake(folder, "results/mine/study.json")
+    rows = (folder / "results/mine/details/genes.tsv").read_text().splitlines()
+    assert [row.split("\t")[0] for row in rows] == ["gene", "010", "007"]
 
 
 def test_null_removes_a_built_in_key():

@@ -4,12 +4,14 @@ import sys
 import time
 
 from snakemake.logging import logger
+from snakemake.utils import update_config
 
 from shrinkcov.errors import InputError
 from shrinkcov.pipeline import fingerprints, hooks
 from shrinkcov.pipeline import resources as needs
 from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.views import study_view
+from shrinkcov.pipeline.yaml_files import read_config
 
 STARTED = time.time()
 SCRIPT = str(ROOT / "scripts/run_step.py")
@@ -18,9 +20,13 @@ PUBLISHED = sorted(str(path) for path in ROOT.glob("workflow/published/*.tsv"))
 TABLES = ("losses", "summary", "comparison", "timings", "problems")
 
 try:
+    # Snakemake's own reading turns the id 010 into 8, and takes a repeated key silently.
+    for path in [ROOT / "config/config.yaml", *workflow.overwrite_configfiles]:
+        update_config(config, read_config(Path(path)))
+    update_config(config, workflow.config_settings.config)
     CONFIG = Config(config, ROOT)
     if workflow.is_main_process:
-        for note in hooks.check_before_run(CONFIG, workflow.overwrite_configfiles):
+        for note in hooks.check_before_run(CONFIG):
             logger.warning(note)
 except InputError as error:
     # Snakemake would put a traceback around an exception.

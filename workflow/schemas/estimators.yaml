@@ -16,3 +16,4 @@ items:
     params:
       description: Parameters of the estimator's class.
       type: object
+      x-free: true

@@ -18,7 +18,7 @@ properties:
     type: integer
     minimum: 0
   names:
-    description: Genes to take whatever their rank. Quote ids that look like numbers, such as "007".
+    description: Genes to take whatever their rank.
     type: array
     minItems: 1
     items: {type: [string, integer]}

@@ -2,21 +2,18 @@
 
 import os
 import sys
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from pathlib import Path
 
 from shrinkcov.errors import InputError
 from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.manifest import discard_if_outdated
-from shrinkcov.pipeline.yaml_files import read_config
 
 RESULTS = Path("results")
 
 
-def check_before_run(config: Config, config_files: Iterable[Path]) -> list[str]:
+def check_before_run(config: Config) -> list[str]:
     """Refuse what cannot work, and return warnings about what may not be meant."""
-    for path in config_files:
-        read_config(Path(path))  # Snakemake has read it, but takes repeated keys silently.
     config.validate()
     for folder in (RESULTS, Path("logs")):
         if folder.exists() and not (folder.is_dir() and os.access(folder, os.W_OK)):

@@ -25,6 +25,7 @@ _TYPE_NAMES = {
     "object": "keys with values",
     "string": "text",
 }
+_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _TYPES = {bool: "boolean", int: "integer", float: "number", str: "string", list: "array"}
 
 
@@ -68,6 +69,8 @@ def tidy(value: Any, schema: Schema) -> Any:
     types = _types(schema)
     if value is None:
         return None
+    if schema.get("x-free") or (not types and "enum" in schema):
+        return canonical(_meant(value), schema.get("enum", []))
     if isinstance(value, Mapping) and (not types or "object" in types):
         tidied: dict[Any, Any] = {}
         known = schema.get("properties", {})
@@ -83,14 +86,23 @@ def tidy(value: Any, schema: Schema) -> Any:
     return canonical(_scalar(value, types), schema.get("enum", []))
 
 
+def _meant(value: Any) -> Any:
+    """The number or truth value that a text spells, if any; in lists and mappings too."""
+    if isinstance(value, list):
+        return [_meant(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: _meant(item) for key, item in value.items()}
+    if not isinstance(value, str):
+        return value
+    for convert in (int, float):
+        with suppress(ValueError):
+            return convert(value)
+    return _TRUTHS.get(value.strip().lower(), value)
+
+
 def _scalar(value: Any, types: list[str]) -> Any:
     if isinstance(value, str) and types and "string" not in types:
-        if "boolean" in types and value.strip().lower() in ("true", "false"):
-            return value.strip().lower() == "true"
-        for name, convert in (("integer", int), ("number", int), ("number", float)):
-            if name in types:
-                with suppress(ValueError):
-                    return convert(value)
+        value = _meant(value)
     if type(value) is int and "string" in types and not {"integer", "number"} & set(types):
         return str(value)
     if type(value) is float and "integer" in types and "number" not in types and value.is_integer():

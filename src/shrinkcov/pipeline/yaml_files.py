@@ -12,19 +12,34 @@ from shrinkcov.errors import InputError
 _FAST_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
+class _AsWritten(yaml.SafeLoader):
+    """Leaves as text what YAML would respell: `010` is not 8, nor `1.10` 1.1, nor `No` false.
+
+    Such values are often ids. Where the schema wants a number, `schema.tidy` makes one.
+    """
+
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        kind = node.tag.rpartition(":")[2]
+        if kind == "timestamp":
+            return node.value
+        value = super().construct_object(node, deep)
+        respelt = kind in ("int", "float", "bool") and str(value).lower() != node.value.lower()
+        return node.value if respelt else value
+
+
 def read_packaged(path: Path) -> Any:
     """Read one of the workflow's own files."""
     return yaml.load(path.read_text(encoding="utf-8"), _FAST_LOADER)
 
 
 def read_config(path: Path) -> dict[str, Any]:
-    """Read a user's config in any common encoding, and refuse a key that is given twice."""
+    """Read a user's config in any common encoding, with its values as they are written."""
     if not path.is_file():
         raise InputError(f"There is no config file {path}.")
     text = decode_text(path).replace("\N{NO-BREAK SPACE}", " ")
     try:
-        _refuse_repeated_keys(yaml.compose(text, yaml.SafeLoader), path)
-        config = yaml.safe_load(text)
+        _check_keys(yaml.compose(text, yaml.SafeLoader), path)
+        config = yaml.load(text, _AsWritten)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(
@@ -38,10 +53,10 @@ def read_config(path: Path) -> dict[str, Any]:
     return config
 
 
-def _refuse_repeated_keys(node: yaml.Node | None, path: Path) -> None:
+def _check_keys(node: yaml.Node | None, path: Path) -> None:
     if isinstance(node, yaml.SequenceNode):
         for item in node.value:
-            _refuse_repeated_keys(item, path)
+            _check_keys(item, path)
     elif isinstance(node, yaml.MappingNode):
         lines: dict[str, int] = {}
         for key, value in node.value:
@@ -51,8 +66,13 @@ def _refuse_repeated_keys(node: yaml.Node | None, path: Path) -> None:
                     f"{path}, line {line}: the key {name!r} already stands on line {lines[name]}, "
                     "and YAML would keep only the last. Join the two."
                 )
+            # Snakemake has read the file too, and its respelt key would stand beside ours.
+            if not key.tag.endswith((":str", ":merge")) and str(yaml.safe_load(name)) != name:
+                raise InputError(
+                    f'{path}, line {line}: YAML would respell the key {name}. Write "{name}".'
+                )
             lines[name] = line
-            _refuse_repeated_keys(value, path)
+            _check_keys(value, path)
 
 
 def merge(base: Any, override: Any) -> Any:
