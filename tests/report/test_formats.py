@@ -37,6 +37,11 @@ def test_text_stays_text_in_markdown():
     ]
 
 
+def test_greek_letters_become_latex_symbols():
+    name = "IFN\N{GREEK SMALL LETTER GAMMA} \N{GREEK SMALL LETTER OMEGA}"
+    assert r"IFN$\gamma$ $\omega$ \\" in latex(Table("", [name], []))
+
+
 def test_text_stays_text_in_latex():
     lines = latex(AWKWARD).splitlines()
     assert r"\caption{a\_b \& c.}" in lines

@@ -60,7 +60,7 @@ def read_h5ad(path: Path, layer: str | int | None) -> tuple[pd.DataFrame, pd.Dat
         import h5py
         from anndata.io import read_elem
     except ImportError:
-        raise Unusable('h5ad files need anndata: pip install "shrinkcov[h5ad]"') from None
+        raise Unusable("h5ad files need anndata: pip install anndata") from None
     try:
         with h5py.File(path) as file, warnings.catch_warnings(action="ignore"):
             places = {name: f"layers/{name}" for name in file.get("layers", [])}

@@ -5,7 +5,13 @@ import re
 from typing import NamedTuple
 
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&$~#]|(?<![^\W_])_|_(?![^\W_])")
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho"
+_GREEK += " varsigma sigma tau upsilon phi chi psi omega"
 _LATEX = {
+    # pdfLaTeX stops at a Greek letter, and groups are often named after cytokines.
+    **{chr(0x3B1 + index): rf"$\{name}$" for index, name in enumerate(_GREEK.split())},
+    "\N{GREEK SMALL LETTER OMICRON}": "o",
+    "\N{GREEK CAPITAL LETTER DELTA}": r"$\Delta$",
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -49,6 +55,11 @@ def number(value: float, error: float = math.nan) -> str:
     if not (math.isfinite(error) and error > 1e-7 * abs(value)) or not 1e-7 < error < 1e7:
         return f"{value:.4g}"
     return f"{value:z.{max(0, 1 - math.floor(math.log10(error)))}f}"
+
+
+def as_printed(value: float) -> str:
+    """A published value, with all its digits."""
+    return "" if math.isnan(value) else f"{value:g}"
 
 
 def with_error(value: float, error: float) -> str:

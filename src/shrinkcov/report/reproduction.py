@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.report.formats import Cell, Table, markdown, number, with_error
+from shrinkcov.report.formats import Cell, Table, as_printed, markdown, with_error
 from shrinkcov.report.results import StudyResults
 
 COLUMNS = ["paper", "item", "study", "setting", "estimator", "metric", "published"]
@@ -130,7 +130,13 @@ def _all_rows(table: pd.DataFrame) -> Table:
         what = ", ".join(filter(None, [row.setting, row.estimator, row.metric]))
         share = row.note.partition(" of our splits")[0] if " of our splits" in row.note else ""
         verdict = f"{row.verdict} ({share} of our splits lie below)" if share else row.verdict
-        cells = [row.paper, row.item, what, number(row.published), with_error(row.ours, row.error)]
+        cells = [
+            row.paper,
+            row.item,
+            what,
+            as_printed(row.published),
+            with_error(row.ours, row.error),
+        ]
         rows.append(
             [*map(Cell, [*cells, _count(row.replicates)]), Cell(verdict, row.verdict == DIFFERS)]
         )

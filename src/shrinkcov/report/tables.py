@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.report.formats import Cell, Table, number, with_error
+from shrinkcov.report.formats import Cell, Table, as_printed, number, with_error
 from shrinkcov.report.results import StudyResults
 
 KEYS = ["setting", "estimator", "metric"]
@@ -57,7 +57,7 @@ def _by_estimator(study: StudyResults, setting: str, cells: pd.DataFrame, statis
     header = ["Estimator"]
     rows = [[Cell(label)] for label in study.labels.values()]
     for metric in metrics:
-        header += [study.metrics[metric]["label"], *["Published"] * (metric in printed)]
+        header += [study.metrics[metric]["label"], *[_kind(cells).title()] * (metric in printed)]
         for row, estimator in zip(rows, study.labels, strict=True):
             cell = found.get((estimator, metric))
             row += [_ours(cell, statistic), *[_theirs(cell)] * (metric in printed)]
@@ -74,7 +74,9 @@ def _by_setting(study: StudyResults, metric: str, cells: pd.DataFrame, statistic
             [Cell(str(setting)), *(_ours(found.get(name), statistic) for name in estimators)]
         )
         if part["published"].notna().any():
-            rows.append([Cell("(published)"), *(_theirs(found.get(name)) for name in estimators)])
+            rows.append(
+                [Cell(f"({_kind(cells)})"), *(_theirs(found.get(name)) for name in estimators)]
+            )
     header = ["Setting", *(study.labels[name] for name in estimators)]
     return Table(
         f"{study.name}: {study.metrics[metric]['label']}", header, rows, _note(cells, statistic)
@@ -96,8 +98,13 @@ def _ours(row: Any, statistic: str) -> Cell:
     return Cell(f"{text} [{row.failed} failed]" if row.failed else text, row.best)
 
 
+def _kind(cells: pd.DataFrame) -> str:
+    """Where a paper prints no numbers, the values beside ours may come from rerunning its code."""
+    return "rerun" if any("Rerun" in source for source in cells["source"].dropna()) else "published"
+
+
 def _theirs(row: Any) -> Cell:
-    return Cell("" if row is None else number(row.published))
+    return Cell("" if row is None else as_printed(row.published))
 
 
 def _note(cells: pd.DataFrame, statistic: str) -> str:
@@ -110,7 +117,7 @@ def _note(cells: pd.DataFrame, statistic: str) -> str:
     if cells["failed"].any():
         sentences.append("Failed fits are left out and listed in problems.tsv.")
     if sources := list(cells["source"].dropna().unique()):
-        sentences.append(f"Published: {'; '.join(sources)}.")
+        sentences.append(f"{_kind(cells).title()}: {'; '.join(sources)}.")
     return " ".join(sentences)
 
 
