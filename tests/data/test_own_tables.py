@@ -382,7 +382,7 @@ def test_h5ad(tmp_path, monkeypatch):
     assert list(dataset.groups) == TISSUES
     assert read_dataset(tmp_path / "x.h5ad").values.equals(EXPECTED * 2)
     monkeypatch.setitem(sys.modules, "anndata.io", None)
-    with pytest.raises(InputError, match=r"shrinkcov\[h5ad\]"):
+    with pytest.raises(InputError, match="pip install anndata"):
         read_dataset(tmp_path / "x.h5ad")
 
 
