@@ -103,7 +103,7 @@ def scaling(sizes: Sizes) -> Lines:
 def threads(sizes: Sizes) -> Lines:
     """Two threads"""
     for p in sizes.genes[-2:]:
-        one, two = (isolated(measure.fit, "msg", p, 5.0, threads=count) for count in (1, 2))
+        one, two = (isolated(measure.fit, "msg", p, 12.0, threads=count) for count in (1, 2))
         yield from (Row("msg", p, one), Row("msg", p, two, 2))
         ratio, same = one.wall / two.wall, one.fingerprint == two.fingerprint
         measured = f"{ratio:.2f} times, {'identical' if same else 'different'} results"

@@ -15,7 +15,7 @@ from shrinkcov.covariance.pairwise import EdgePosterior, Scale
 from shrinkcov.covariance.threads import thread_map
 from shrinkcov.errors import InputError, suggest
 
-_TILE = 2**15  # pairs that are worked on at once
+_TILE = 2**17  # pairs that are worked on at once; with fewer, threads wait for the interpreter
 _SIGN_SCHEDULE = Schedule(max_iter=100, tol=0, fast=True)
 
 
