@@ -33,6 +33,7 @@ except InputError as error:
     sys.exit(f"Error: {error}")
 
 hooks.announce_mirror(CONFIG)
+hooks.make_python_callable()
 
 
 wildcard_constraints:

@@ -1,6 +1,7 @@
 """What happens around a run, outside its jobs."""
 
 import os
+import shlex
 import sys
 from collections.abc import Collection
 from pathlib import Path
@@ -32,6 +33,13 @@ def announce_mirror(config: Config) -> None:
     """Jobs learn the mirror from their environment: as a parameter, moving it would rerun them."""
     if config.mirror:
         os.environ["SHRINKCOV_MIRROR"] = config.mirror
+
+
+def make_python_callable() -> None:
+    """Snakemake puts `sys.executable` into shell commands unquoted, which a space in it breaks."""
+    if shlex.quote(sys.executable) != sys.executable:
+        folder, sys.executable = os.path.split(sys.executable)
+        os.environ["PATH"] = os.pathsep.join([folder, os.environ.get("PATH", os.defpath)])
 
 
 def set_pages_aside(up_to_date: Collection[str]) -> None:
