@@ -71,10 +71,11 @@ def test_findings_name_the_best_the_tied_and_the_failed(study):
 @pytest.mark.parametrize("statistic", ["mean", "median"])
 def test_the_best_is_marked_and_never_an_oracle(study, statistic):
     cells = tables.error_cells(
-        study, published(statistic=statistic), {**VIEW, "statistic": statistic}
+        study, published(statistic=statistic, note="Why."), {**VIEW, "statistic": statistic}
     )
     (table,) = tables.lay_out(study, cells, statistic)
     rows = {row[0].text: row[1:] for row in table.rows}
+    assert table.note.endswith("Published: Toy, Table 1. Why.")
     assert table.header == ["Estimator", "error", "Published"]
     assert [name for name, row in rows.items() if row[0].best] == ["Good"]
     assert [name for name, row in rows.items() if "†" in row[0].text] == ["Close"]
@@ -86,7 +87,10 @@ def test_many_settings_go_in_rows(tmp_path):
     (table,) = tables.lay_out(study, tables.error_cells(study, published(), VIEW), "mean")
     assert [row[0].text for row in table.rows] == ["NA", "(published)", "b", "c", "d", "e"]
     assert table.rows[0][2] == ("10.00 ± 0.16", True)
-    assert "Good in 5 and Close in 5" in findings(study)[0]
+    assert findings(study)[0] == (
+        "Of 5 settings, the best mean error comes from Good in 5. "
+        "Never clearly worse than the best: Good and Close. Clearly worse: Poor in 5."
+    )
 
 
 @pytest.mark.parametrize(

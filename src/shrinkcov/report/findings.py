@@ -1,5 +1,6 @@
 """What a study found, in plain words."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 import pandas as pd
@@ -75,17 +76,23 @@ def _notes(study: StudyResults) -> list[str]:
 
 
 def _across_settings(study: StudyResults, rows: pd.DataFrame, label: str) -> str:
-    counts = rows.loc[rows["verdict"].isin(["best", "tied"]), "estimator"].value_counts()
-    if counts.empty:
+    def tally(verdict: str) -> list[str]:
+        counts = Counter(rows.loc[rows["verdict"] == verdict, "estimator"])
+        return [f"{study.labels[name]} in {count}" for name, count in counts.most_common()]
+
+    if not tally("best"):
         return f"No method could be ranked on {label}: too few fits gave a finite value."
-    order = sorted(counts.index, key=lambda name: (-counts[name], list(study.labels).index(name)))
-    tally = _joined(f"{study.labels[name]} in {counts[name]}" for name in order)
-    sentence = (
-        f"Best on {label}, or not to be told from the best, out of {len(study.settings)} "
-        f"settings: {tally}."
-    )
-    never = [text for name, text in study.labels.items() if name not in [*order, *study.references]]
-    return f"{sentence} In none: {_joined(never)}." if never else sentence
+    opening = f"Of {len(study.settings)} settings, the best mean {label} comes from"
+    sentences = [f"{opening} {_joined(tally('best'))}."]
+    if tally("worse"):
+        doubtful = set(rows.loc[~rows["verdict"].isin(["best", "tied"]), "estimator"])
+        ranked = set(rows["estimator"]) - doubtful
+        if steady := [text for name, text in study.labels.items() if name in ranked]:
+            sentences.append(f"Never clearly worse than the best: {_joined(steady)}.")
+        sentences.append(f"Clearly worse: {_joined(tally('worse'))}.")
+    elif len(study.labels) > 1:
+        sentences.append("But in no setting can these data tell any method from the best.")
+    return " ".join(sentences)
 
 
 def _problems(study: StudyResults) -> list[str]:

@@ -53,7 +53,7 @@ def _study_section(study: StudyResults, view: Mapping[str, Any]) -> dict[str, An
     }
     details = _details(study)
     if view["replicates"]:
-        text = (*tables.KEYS, "verdict", "source")
+        text = (*tables.KEYS, "verdict", "source", "note")
         cells = read_table(study.folder / "table.tsv", text).replace({"source": {"": None}})
         section["findings"] = findings(study)
         section["tables"] = tables.lay_out(study, cells, view["statistic"])

@@ -38,7 +38,7 @@ def error_cells(
         & published["published"].notna()
     ].drop_duplicates(KEYS)
     printed = printed.assign(source=printed["paper"] + ", " + printed["item"])
-    return cells.merge(printed[[*KEYS, "published", "source"]], on=KEYS, how="left")
+    return cells.merge(printed[[*KEYS, "published", "source", "note"]], on=KEYS, how="left")
 
 
 def lay_out(study: StudyResults, cells: pd.DataFrame, statistic: str) -> list[Table]:
@@ -118,7 +118,7 @@ def _note(cells: pd.DataFrame, statistic: str) -> str:
         sentences.append("Failed fits are left out and listed in problems.tsv.")
     if sources := list(cells["source"].dropna().unique()):
         sentences.append(f"{_kind(cells).title()}: {'; '.join(sources)}.")
-    return " ".join(sentences)
+    return " ".join([*sentences, *filter(None, cells["note"].dropna().unique())])
 
 
 def comparison_table(study: StudyResults) -> Table:
