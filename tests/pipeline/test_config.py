@@ -143,6 +143,19 @@ def test_snakemake_itself_gets_ids_as_written(folder):
     assert [row.split("\t")[0] for row in rows] == ["gene", "010", "007"]
 
 
+@pytest.mark.parametrize(
+    ("change", "follows"),
+    [
+        ("studies: {srbct: {splits: 3, networks: false, estimators: [oas, qis]}}", True),
+        ("studies: {srbct: {estimators: [{method: adap, params: {delta: 1}}]}}", False),
+        ("studies: {srbct: {train: 0.7}}", False),
+        ("datasets: {srbct: {exclude: '1'}}", False),
+    ],
+)
+def test_published_figures_apply_only_to_the_papers_protocol(change, follows):
+    assert load(change).follows_protocol("srbct") == follows
+
+
 def test_null_removes_a_built_in_key():
     genes = load("studies: {srbct: {genes: {bottom: null}}}").study("srbct").options["genes"]
     assert (genes["top"], genes.get("bottom", 0)) == (40, 0)

@@ -13,7 +13,7 @@ from shrinkcov.report.findings import findings
 from shrinkcov.report.results import StudyResults
 
 MEANS = {"oracle": 0.0, "good": 10.0, "close": 10.01, "poor": 20.0, "broken": np.nan}
-VIEW = {"statistic": "mean", "replicates": 40, "published": list(MEANS)}
+VIEW = {"statistic": "mean", "replicates": 40, "published": True}
 
 
 def made_up(folder, settings):
@@ -104,6 +104,7 @@ def test_many_settings_go_in_rows(tmp_path):
         ({"published": np.nan}, "redrawn"),
         ({"metric": "seconds"}, "timed"),
         ({"estimator": "broken"}, "not run"),
+        ({"estimator": "dropped", "metric": "seconds"}, "not run"),
         ({"study": "other"}, "not run"),
         ({"study": "", "note": "No data."}, "not run"),
     ],
@@ -116,6 +117,6 @@ def test_the_reproduction_verdict(study, changes, verdict):
 
 def test_a_changed_protocol_reproduces_nothing(study):
     table = reproduction.reproduce(
-        published(), [study.folder], {"toy": {**VIEW, "published": None}}
+        published(), [study.folder], {"toy": {**VIEW, "published": False}}
     )
     assert table.loc[0, "verdict"] == "not run"

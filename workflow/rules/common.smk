@@ -97,7 +97,7 @@ def views():
 
 
 def reproduction_pages():
-    published = any(view["published"] is not None for view in views().values())
+    published = any(view["published"] for view in views().values())
     return ["results/reproduction.md"] if published else []
 
 

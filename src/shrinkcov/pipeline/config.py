@@ -112,19 +112,20 @@ class Config:
         """The user's files that a data set reads."""
         return list(marked_paths(self.dataset(name), self._schema("dataset")))
 
-    def published_estimators(self, name: str) -> list[Any] | None:
-        """A built-in study's own estimators, or `None` if the user changed its protocol."""
+    def follows_protocol(self, name: str) -> bool:
+        """Whether a study is built in and as it was, but for added or dropped estimators."""
         if name not in self._built_in["studies"]:
-            return None
+            return False
         study, original = self.study(name), self._resolve_study(name, {})
-        same = {**study.options, "estimators": None} == {**original.options, "estimators": None}
-        if not same or any(item in self._given["datasets"] for item in study.datasets):
-            return None
-        return [
-            item
-            for item in original.entry.get("estimators", [])
-            if item in study.entry["estimators"]
-        ]
+        ours, theirs = (
+            {spec.name: spec for spec in map(EstimatorSpec.parse, item.entry.get("estimators", []))}
+            for item in (study, original)
+        )
+        return (
+            {**study.options, "estimators": None} == {**original.options, "estimators": None}
+            and all(theirs.get(key, spec) == spec for key, spec in ours.items())
+            and not any(item in self._given["datasets"] for item in study.datasets)
+        )
 
     def validate(self) -> None:
         """Check all that the user wrote, and that the run's files exist."""

@@ -55,14 +55,8 @@ def _reason_not_run(row: Mapping[str, Any], view: Mapping[str, Any] | None) -> s
         return row["note"] or "No study covers it."
     if view is None:
         return f"The study {row['study']} is not in this run."
-    if view["published"] is None:
+    if not view["published"]:
         return f"The config changes the protocol of the study {row['study']}."
-    if (
-        row["estimator"]
-        and row["statistic"] != "detail"
-        and row["estimator"] not in view["published"]
-    ):
-        return "The config leaves out or changes some estimators."
     return ""
 
 
@@ -71,7 +65,7 @@ def _judge(row: Mapping[str, Any], study: StudyResults) -> dict[str, Any]:
     if row["statistic"] == "detail":
         ours = study.detail("values").set_index("metric")["value"][row["metric"]]
         return {"ours": ours, "verdict": _verdict(row, ours, 0)}
-    if row["metric"] == "seconds":
+    if row["metric"] == "seconds" and row["estimator"] in study.labels:
         timing = _rows_of(row, study.timings).iloc[0]
         return {"ours": timing["mean_seconds"], "replicates": timing["n"], "verdict": "timed"}
     found = _rows_of(row, study.summary[study.summary["metric"] == row["metric"]])

@@ -34,7 +34,7 @@ def error_cells(
     printed = published[
         (published["study"] == study.name)
         & published["statistic"].isin([statistic, "single"])
-        & published["estimator"].isin(view["published"] or [])
+        & view["published"]
         & published["published"].notna()
     ].drop_duplicates(KEYS)
     printed = printed.assign(source=printed["paper"] + ", " + printed["item"])
