@@ -38,7 +38,7 @@ def test_equals_the_formula_in_full_dimension(n, p, duplicate):
 def test_candidate_splits():
     assert candidate_splits(100) == [20, 40, 60, 75, 80, 85]
     assert candidate_splits(10) == [2, 4, 5, 6, 8]
-    assert candidate_splits(3) == [1, 2]
+    assert candidate_splits(3) == [1]
 
 
 def test_a_given_split_is_used_and_the_seed_matters():
@@ -46,3 +46,12 @@ def test_a_given_split_is_used_and_the_seed_matters():
     first, second = (NERCOME(split=7, random_state=seed).fit(data) for seed in (0, 1))
     assert first.split_ == 7
     assert 0 < peers.distance(first.covariance_, second.covariance_) < 0.3
+
+
+@pytest.mark.parametrize("n", range(3, 9))
+def test_nercome_is_positive_definite_with_very_few_samples(n):
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        data = rng.standard_t(2, size=(n, 1)) * rng.normal(size=40) + rng.normal(size=(n, 40))
+        values = np.linalg.eigvalsh(NERCOME(random_state=seed).fit(data).covariance_)
+        assert values[0] > 1e-6 * values[-1]

@@ -21,10 +21,13 @@ class _Average(NamedTuple):
 
 
 def candidate_splits(n: int) -> list[int]:
-    """Lam's seven sizes for the first part, leaving at least one sample on either side."""
+    """Lam's seven sizes for the first part, leaving at least two samples for the second.
+
+    Centred rows sum to zero, so a single one lies in the others' span: a singular estimate.
+    """
     root = np.sqrt(n)
     sizes = [2 * root, 0.2 * n, 0.4 * n, 0.6 * n, 0.8 * n, n - 2.5 * root, n - 1.5 * root]
-    return sorted({min(max(round(size), 1), n - 1) for size in sizes})
+    return sorted({min(max(round(size), 1), n - 2) for size in sizes})
 
 
 def nercome(centred: Floats, permutations: Ints, splits: Sequence[int]) -> tuple[Floats, int]:
