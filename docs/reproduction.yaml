@@ -9,4 +9,3 @@ run: [xin_zhao_2024, xin_zhao_clusters, xin_zhao_exemplar, xin_zhao_timing, xin_
 studies:
   xin_zhao_exemplar: {replicates: 20}
   xin_zhao_p1000: {replicates: 10}
-  xin_zhao_2021_d30: {replicates: 40}
