@@ -2,11 +2,12 @@
 
 import glob
 import hashlib
+import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,6 +40,11 @@ def write_text(target: Path, text: str) -> None:
     """Write UTF-8 text atomically."""
     with atomic_path(target) as partial:
         partial.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_json(target: Path, content: Any) -> None:
+    """Write readable JSON atomically."""
+    write_text(target, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
 
 
 def write_table(target: Path, table: "pd.DataFrame", *, index: bool = False) -> None:

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from shrinkcov.files import sha256, write_text
+from shrinkcov.files import sha256, write_json
 
 
 def write_manifest(target: Path, files: Iterable[Any]) -> None:
     """Record the `SourceFile`s that a fetch returned."""
     entries = [{key: str(value) for key, value in file._asdict().items()} for file in files]
-    write_text(target, json.dumps(entries, indent=2, ensure_ascii=False) + "\n")
+    write_json(target, entries)
 
 
 def read_manifest(source: Path) -> list[dict[str, str]]:

@@ -9,7 +9,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from shrinkcov.files import read_table, write_table, write_text
+from shrinkcov.files import read_table, write_json, write_table, write_text
 from shrinkcov.pipeline.manifest import read_manifest, write_manifest
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ def prepare(
     prepared.save(data)
     write_table(samples, prepared.samples.rename_axis("sample"), index=True)
     groups = prepared.groups
-    _write_json(
+    write_json(
         facts,
         {
             "name": dataset,
@@ -54,7 +54,7 @@ def describe(datasets: list[Path], description: Path, details: Path, study: Opti
     from shrinkcov.studies import description as describing
 
     opened = _open_study(study, datasets)
-    _write_json(description, describing.describe(opened))
+    write_json(description, describing.describe(opened))
     details.mkdir(parents=True, exist_ok=True)
     for name, table in opened.details().items():
         write_table(details / f"{name}.tsv", table)
@@ -141,7 +141,7 @@ def reproduction(
     from shrinkcov.report import reproduction
     from shrinkcov.report.published import read_published
 
-    table = reproduction.reproduce(read_published(published), _descriptions(results), views)
+    table = reproduction.reproduce(read_published(published), _study_folders(results), views)
     write_table(tsv, table)
     write_text(markdown, reproduction.page(table))
 
@@ -153,7 +153,7 @@ def html_report(
     from shrinkcov.report.page import render_page
 
     datasets = [json.loads(path.read_text(encoding="utf-8")) for path in facts]
-    write_text(page, render_page(_descriptions(results), views, datasets, record))
+    write_text(page, render_page(_study_folders(results), views, datasets, record))
 
 
 def _fetch(name: str, spec: Options) -> list[Any]:
@@ -171,10 +171,6 @@ def _open_study(study: Options, datasets: list[Path]) -> "Study":
     return make_study(study["name"], study["options"], study["seed"], opened)
 
 
-def _descriptions(results: list[Path]) -> list[Path]:
+def _study_folders(results: list[Path]) -> list[Path]:
     """The studies' folders, in the order of the run."""
     return [path.parent for path in results if path.name == "study.json"]
-
-
-def _write_json(target: Path, content: Options) -> None:
-    write_text(target, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
