@@ -8,8 +8,8 @@ import argparse
 import numpy as np
 import pandas as pd
 
-from shrinkcov.data.adjustment import Adjustment
 from shrinkcov.networks import compare_edges, find_edges
+from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.seeds import derive_seed
 
 GENES, RATE = 100, 0.05

@@ -21,10 +21,10 @@ import pandas as pd
 
 from shrinkcov import flash_impute, load_example, make_estimator, soft_impute
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.borrowed.loan import Loan
+from shrinkcov.covariance.borrowed.prior import ReferencePrior
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.covariance.linalg.matrices import to_correlation
-from shrinkcov.data.impute import impute
+from shrinkcov.preparing.impute import impute
 from shrinkcov.seeds import derive_seed
 
 SAMPLES, GENES, HALVINGS = 15, 200, 6
@@ -105,11 +105,11 @@ def one_draw(case: Case, choice: str, draw: int) -> Iterator[dict[str, object]]:
         reference = rng.permutation(table[genes].to_numpy())[:count]
         if label == "shuffled ids":
             reference = rng.permutation(reference, axis=1)
-        loan = Loan(training, reference)  # what `borrowed` does, without fitting `stacked` again
+        prior = ReferencePrior(training, reference)  # as `borrowed`, with `stacked` fitted once
         yield {
             **{"data": name, "genes": choice, "reference": label, "reference samples": count},
-            **{"weight": loan.weight, "stacked": error(alone)},
-            "borrowed": error(loan.covariance(alone)),
+            **{"weight": prior.weight, "stacked": error(alone)},
+            "borrowed": error(prior.covariance(alone)),
         }
 
 

@@ -17,9 +17,9 @@ import pandas as pd
 from measure import isolated
 
 from shrinkcov.coexpression.ranking import RANKINGS
-from shrinkcov.data.download.cache import Cache, Remote
-from shrinkcov.data.gene_sets import read_gene_sets
 from shrinkcov.data.prepare import read_dataset
+from shrinkcov.reading.download.cache import Cache, Remote
+from shrinkcov.reading.gene_sets import read_gene_sets
 
 PARTS = ("known", "replication", "null")
 LARGEST_SET = 100  # In a larger one, two genes have little to do with each other.

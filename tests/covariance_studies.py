@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.files import write_table
 from shrinkcov.pipeline.config import Config
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.report.results import StudyResults
 from shrinkcov.studies import summary
 from shrinkcov.studies.base import make_study

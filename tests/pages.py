@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 from workflows import ROOT
 
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.files import write_json
 from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.page import write_page
 from shrinkcov.pipeline.views import study_view
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.report.figures import coexpression
 from shrinkcov.report.gallery import save_gallery
 from shrinkcov.report.results import StudyResults

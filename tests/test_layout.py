@@ -12,22 +12,27 @@ from workflows import ROOT
 from shrinkcov.studies.kinds import KINDS
 
 SOURCE = ROOT / "src"
+DATA, NETWORKS = ("reading", "preparing", "data"), ("pairs", "networks", "coexpression")
 # What each package may import, beside itself and the single modules at the root.
 ALLOWED = {
     "covariance": set(),
     "mean": set(),
-    "data": set(),
+    "reading": set(),
+    "preparing": {"reading"},
+    "data": {"reading", "preparing"},
     "models": {"covariance", "mean"},
-    "words": {"covariance", "data"},
-    "networks": {"covariance", "data"},
-    "coexpression": {"covariance", "data", "networks"},
-    "studies": {"covariance", "mean", "data", "models", "words", "networks", "coexpression"},
+    "words": {"covariance", "reading"},
+    "pairs": {"covariance", *DATA},
+    "networks": {"covariance", *DATA, "pairs"},
+    "effects": {"covariance", *DATA},
+    "coexpression": {"covariance", *DATA, "pairs", "effects"},
+    "studies": {"covariance", "mean", *DATA, "models", "words", *NETWORKS, "effects"},
     "report": set(),
-    "pipeline": {"covariance", "data", "networks", "studies", "report"},
-    "cli": {"covariance", "data", "networks", "report", "pipeline"},
+    "pipeline": {"covariance", *DATA, "pairs", "networks", "studies", "report"},
+    "cli": {"covariance", *DATA, "pairs", "networks", "report", "pipeline"},
 }
 # Names and constants that the report shares with the code whose tables it reads.
-REPORT_MAY_READ = {"shrinkcov.covariance.registry", "shrinkcov.networks.layout"}
+REPORT_MAY_READ = {"shrinkcov.covariance.registry", "shrinkcov.pairs.layout"}
 FILES = {
     ".".join(path.relative_to(SOURCE).with_suffix("").parts).removesuffix(".__init__"): path
     for path in SOURCE.rglob("*.py")

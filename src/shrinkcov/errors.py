@@ -1,11 +1,31 @@
 """The error that users can act on, and help for wording it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
-    """Data, a config or a parameter cannot be used. The message names the cause and the remedy."""
+    """Data, a config or a parameter cannot be used. The message names the cause and the remedy.
+
+    Attributes
+    ----------
+    remedy : dict
+        Keys of the config, with values that would fix the error, if any are known. The command
+        line offers them as options.
+    dataset : str or None
+        The data set that is at fault, if it has a name.
+    """
+
+    def __init__(
+        self, *args: object, remedy: Mapping[str, Any] | None = None, dataset: str | None = None
+    ) -> None:
+        super().__init__(*args)
+        self.remedy, self.dataset = dict(remedy or {}), dataset
+
+    def within(self, context: str, dataset: str | None = None) -> "InputError":
+        """The same error, with `context` before its message."""
+        return InputError(f"{context}{self}", remedy=self.remedy, dataset=dataset or self.dataset)
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -5,8 +5,8 @@ from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-_PACKAGE = "shrinkcov.covariance."
-_MODULES = {
+_COVARIANCE = {
+    "borrowed.loan": "borrowed.prior",
     "corshrink_mixtures": "corshrink.mixtures",
     "corshrink_pairs": "linalg.correlations",
     "corshrink_scores": "corshrink.scores",
@@ -18,21 +18,25 @@ _MODULES = {
     "msg_posterior": "msg.posterior",
     "msg_prior": "msg.prior",
 }
-_RENAMED = {"AtomPosterior": "Posterior", "ZPosterior": "Posterior"}
+_MODULES = {f"shrinkcov.covariance.{old}": f"covariance.{new}" for old, new in _COVARIANCE.items()}
+_MODULES |= {
+    "shrinkcov.data.gene_sets": "reading.gene_sets",
+    "shrinkcov.data.genes": "preparing.genes",
+}
+_RENAMED = {"AtomPosterior": "Posterior", "ZPosterior": "Posterior", "ReferencePrior": "Loan"}
 
 
 class _Importer:
     """Makes a former module on demand, from the names of the present one."""
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        former = name.startswith(_PACKAGE) and name.removeprefix(_PACKAGE) in _MODULES
-        return ModuleSpec(name, self) if former else None  # type: ignore[arg-type]
+        return ModuleSpec(name, self) if name in _MODULES else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        present = import_module(_PACKAGE + _MODULES[module.__name__.removeprefix(_PACKAGE)])
+        present = import_module(f"shrinkcov.{_MODULES[module.__name__]}")
         names = {name: value for name, value in vars(present).items() if name[:2] != "__"}
         vars(module).update(names | {_RENAMED[new]: names[new] for new in _RENAMED.keys() & names})
 

@@ -7,7 +7,7 @@ from scipy.stats import invwishart, multivariate_normal
 
 from shrinkcov import CorShrink, InputError, make_estimator
 from shrinkcov.covariance.borrowed.agreement import SHARES, STRENGTHS, log_evidence
-from shrinkcov.covariance.borrowed.loan import Loan
+from shrinkcov.covariance.borrowed.prior import ReferencePrior
 from shrinkcov.covariance.linalg.matrices import to_correlation
 
 P = 40
@@ -73,7 +73,7 @@ def test_the_prior_that_made_the_data_is_recovered(share, strength):
     reference = np.random.default_rng(3).normal(size=(30, 400))
     mean = share * np.corrcoef(reference.T) + (1 - share) * np.eye(400)
     truth = invwishart(strength + 401, strength * mean, seed=4).rvs()
-    found = Loan(draw(40, 5, truth).to_numpy(), reference).agreement
+    found = ReferencePrior(draw(40, 5, truth).to_numpy(), reference).agreement
     assert found.share == pytest.approx(share, abs=0.06)
     assert found.strength == pytest.approx(strength, rel=0.25)
 

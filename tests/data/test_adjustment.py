@@ -4,9 +4,9 @@ import pytest
 import simulated_counts
 from simulated_counts import from_r
 
-from shrinkcov.data.adjustment import Adjustment
-from shrinkcov.data.covariates import check_covariates, covariate_table, typed_column
 from shrinkcov.errors import InputError
+from shrinkcov.preparing.adjustment import Adjustment
+from shrinkcov.preparing.covariates import check_covariates, covariate_table, typed_column
 
 SHEET = simulated_counts.dataset().samples
 BATCH_AND_AGE = Adjustment(covariate_table(SHEET, ["batch", "age"]))

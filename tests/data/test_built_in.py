@@ -9,11 +9,11 @@ import pytest
 import yaml
 from loopback import Server, closed_port, gse96870_counts, stand_in_gse80345
 
-from shrinkcov.data.genes import select_genes
 from shrinkcov.data.prepare import prepare_dataset
 from shrinkcov.data.sources import fetch_dataset
 from shrinkcov.errors import InputError
 from shrinkcov.packaged import dataset_schema
+from shrinkcov.preparing.genes import select_genes
 
 ROOT = Path(__file__).parents[2]
 SPECS = yaml.safe_load((ROOT / "config/datasets.yaml").read_text("utf-8"))["datasets"]

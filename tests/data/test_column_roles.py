@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from shrinkcov.data.tables.matrix_and_sheets import read_matrix_and_sheets
 from shrinkcov.errors import InputError
+from shrinkcov.reading.tables.matrix_and_sheets import read_matrix_and_sheets
 
 SAMPLES = ["WT_1", "WT_2", "WT_3", "KO_1", "KO_2", "KO_3"]
 N_GENES = 300

@@ -1,7 +1,7 @@
 import pytest
 
-from shrinkcov.data.tables.decoding import decode_bytes, decode_text
 from shrinkcov.errors import InputError
+from shrinkcov.reading.tables.decoding import decode_bytes, decode_text
 
 TEXT = "group: Größe – 5 µm\nseed: 1\n"  # noqa: RUF001
 

@@ -14,9 +14,9 @@ from email.utils import formatdate
 import pytest
 from loopback import Server, closed_port, reply, stall, status
 
-from shrinkcov.data.download import transfer
-from shrinkcov.data.download.cache import Cache, Remote
 from shrinkcov.errors import InputError
+from shrinkcov.reading.download import transfer
+from shrinkcov.reading.download.cache import Cache, Remote
 
 BODY = b"gene,a,b\n" + b"".join(b"g%d,%d,7\n" % (row, row**3) for row in range(20_000))
 PACKED = gzip.compress(BODY, 1)
@@ -232,7 +232,7 @@ def test_two_jobs_share_one_download(server, cache):
 def test_a_killed_download_leaves_nothing_that_counts(server, cache):
     remote = served(server, [stall(BODY), BODY])
     script = (
-        "import pathlib, sys; from shrinkcov.data.download.cache import Cache, Remote;"
+        "import pathlib, sys; from shrinkcov.reading.download.cache import Cache, Remote;"
         f"Cache(pathlib.Path(sys.argv[1])).fetch({remote!r})"
     )
     with subprocess.Popen([sys.executable, "-c", script, cache.folder]) as job:

@@ -2,8 +2,8 @@ import gzip
 
 import pytest
 
-from shrinkcov.data.gene_sets import read_gene_sets
 from shrinkcov.errors import InputError
+from shrinkcov.reading.gene_sets import read_gene_sets
 
 GMT = "Cycle, early\tna\t007\tNA\tTP53\n<b>=1+1\t\tTP53\tMYC\n"
 SETS = {"Cycle, early": {"007", "NA", "TP53"}, "<b>=1+1": {"TP53", "MYC"}}

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from shrinkcov.data.genes import select_genes
 from shrinkcov.errors import InputError
+from shrinkcov.preparing.genes import select_genes
 
 GROUPS = pd.Series(list("aaaaabbbbcccccc"))
 

@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 from loopback import Server, geo_path, geo_series, gz, soft_path, tar
 
-from shrinkcov.data import integrity
 from shrinkcov.data.prepare import prepare_dataset
 from shrinkcov.data.sources import fetch_dataset
 from shrinkcov.errors import InputError
+from shrinkcov.reading import integrity
 
 IDS = ["GSM1", "GSM2", "GSM10", "GSM11"]
 TITLES = ["1-liver ctrl", "2-liver drug", "10-brain ctrl", "11-brain drug"]

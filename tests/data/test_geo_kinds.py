@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 from loopback import Server, geo_path, geo_series, gz, reply, soft_path, tar
 
-from shrinkcov.data.geo.file_names import sounds_normalised
 from shrinkcov.data.prepare import prepare_dataset
 from shrinkcov.data.sources import fetch_dataset
 from shrinkcov.errors import InputError
+from shrinkcov.reading.geo.file_names import sounds_normalised
 
 IDS, TITLES = ["GSM1", "GSM2", "GSM3", "GSM4"], ["s0", "s1", "s2", "s3"]
 _RNG = np.random.default_rng(0)

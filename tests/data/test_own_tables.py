@@ -15,11 +15,11 @@ import pandas as pd
 import pytest
 import rdata
 
-from shrinkcov.data import integrity
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.data.prepare import read_dataset
-from shrinkcov.data.tables import text_cells
 from shrinkcov.errors import InputError
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.reading import integrity
+from shrinkcov.reading.tables import text_cells
 
 CLEAN = "gene,s1,s2,s3\n007,1.5,-2,3000\nNA,4,5.25,6\nMüller,7,8,0.125\n"
 EXPECTED = pd.DataFrame(

@@ -6,13 +6,13 @@ import pytest
 import simulated_counts
 from simulated_counts import SILENT_IN_A, from_r
 
-from shrinkcov.data.cohort import Cohort, has_reads
-from shrinkcov.data.covariates import covariate_table
-from shrinkcov.data.dataset import Dataset
-from shrinkcov.data.impute import impute
 from shrinkcov.data.prepare import read_dataset
-from shrinkcov.data.tmm import tmm_factors
 from shrinkcov.errors import InputError
+from shrinkcov.preparing.cohort import Cohort, has_reads
+from shrinkcov.preparing.covariates import covariate_table
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.impute import impute
+from shrinkcov.preparing.tmm import tmm_factors
 
 
 def test_tmm_agrees_with_edger():

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from shrinkcov.data.selection import choose_samples
 from shrinkcov.errors import InputError
+from shrinkcov.reading.selection import choose_samples
 
 SHEET = pd.DataFrame(
     [

@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 
-from shrinkcov.data.dataset import Dataset
-from shrinkcov.data.subjects import average_subjects
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.subjects import average_subjects
 
 IDS = ["r1", "r2", "r3", "r4", "r5"]
 

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from shrinkcov.data.prepare import read_dataset
-from shrinkcov.data.tables.symbols import gene_symbols
 from shrinkcov.errors import InputError
+from shrinkcov.reading.tables.symbols import gene_symbols
 
 GENES = ["ENSG00000141510.17", "ENSG00000136997", "F52H2.2"]
 NAMED = {"ENSG00000141510.17": "TP53", "ENSG00000136997": "MYC"}

@@ -18,8 +18,8 @@ from shrinkcov import InputError
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.files import read_table
 from shrinkcov.networks.analysis import write_networks
-from shrinkcov.networks.export import file_names, write_graphml, write_spreadsheet
 from shrinkcov.networks.options import NetworkOptions
+from shrinkcov.pairs.export import file_names, write_graphml, write_spreadsheet
 
 TEXT = ("group", "gene", "gene_a", "gene_b", "methods", "hub", "genes")
 METHODS = ["sample", "qis", "corshrink", "adap"]

@@ -10,9 +10,10 @@ from gene_modules import modular_genes, pair_set, strongest_of
 from threadpoolctl import threadpool_limits
 
 from shrinkcov import InputError, make_estimator
-from shrinkcov.networks import find_edges, search, to_graph
-from shrinkcov.networks.confidence import stability
-from shrinkcov.networks.search import Pairs
+from shrinkcov.networks import find_edges, to_graph
+from shrinkcov.pairs import search
+from shrinkcov.pairs.confidence import stability
+from shrinkcov.pairs.search import Pairs
 
 
 def positions(values, edges):

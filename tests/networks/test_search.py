@@ -3,9 +3,9 @@ import pytest
 from gene_modules import modular_genes
 from threadpoolctl import threadpool_limits
 
-from shrinkcov.networks import search
-from shrinkcov.networks.sample import SampleStatistics
-from shrinkcov.networks.search import strongest_pairs
+from shrinkcov.pairs import search
+from shrinkcov.pairs.sample import SampleStatistics
+from shrinkcov.pairs.search import strongest_pairs
 
 
 @pytest.fixture(autouse=True)

@@ -43,7 +43,7 @@ def other_words(text):
     return "# A comment.\n\n" + text.replace(ast.get_docstring(ast.parse(text))[:20], "Other", 1)
 
 
-@pytest.mark.parametrize("module", ["covariance/msg/prior.py", "data/dataset.py", "seeds.py"])
+@pytest.mark.parametrize("module", ["covariance/msg/prior.py", "preparing/dataset.py", "seeds.py"])
 def test_code_counts_but_its_comments_and_docstrings_do_not(module, changes):
     assert not changes(module, other_words)
     assert changes(module, more_code)
@@ -59,7 +59,7 @@ def test_every_module_that_a_fit_loads_is_tracked():
 import json, sys
 import numpy as np, pandas as pd
 import evaluate
-from shrinkcov.data.dataset import Dataset
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.studies.base import make_study
 values = pd.DataFrame(np.random.default_rng(0).normal(size=(12, 6))).rename(str).rename(columns=str)
 study = make_study("s", json.loads(sys.argv[1]), 0, {"d": Dataset(values, values[[]])})
@@ -74,7 +74,10 @@ print(*(name for name, module in sys.modules.items() if not hasattr(module, "__p
     loaded = subprocess.check_output(command, cwd=ROOT / "scripts", text=True).split()
     ours = {name for name in loaded if name.startswith("shrinkcov.")}
     assert "shrinkcov.covariance.stacked" in ours
-    assert ours - fingerprints.used_modules(EVALUATE, options) == {"shrinkcov.moved"}
+    assert ours - fingerprints.used_modules(EVALUATE, options) == {
+        "shrinkcov.lazy",
+        "shrinkcov.moved",
+    }
 
 
 def test_the_patterns_find_the_imports_that_the_parser_finds():

@@ -7,8 +7,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.files import read_table
-from shrinkcov.networks import layout
 from shrinkcov.networks.analysis import write_networks
+from shrinkcov.pairs import layout
 from shrinkcov.report.figures.networks import draw
 from shrinkcov.report.style import figure_style
 

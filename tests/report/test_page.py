@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from pages import coexpression_page, simulated
 
 from shrinkcov.covariance.registry import ESTIMATORS
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.files import read_table
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.report import fonts, glossary
 from shrinkcov.report.coexpression import explorer
 from shrinkcov.report.coexpression.methods import methods_text

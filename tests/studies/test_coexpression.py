@@ -11,11 +11,11 @@ from workflows import ROOT
 from shrinkcov.coexpression.components import study_components
 from shrinkcov.coexpression.traits import module_traits, study_eigengenes
 from shrinkcov.coexpression.worries import find_worries
-from shrinkcov.data.dataset import Dataset
-from shrinkcov.data.values import prepare_values
 from shrinkcov.errors import InputError
 from shrinkcov.files import read_table
 from shrinkcov.pipeline.config import Config
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.values import prepare_values
 from shrinkcov.studies.base import make_study
 
 ODD = ["007", "NA", "=1+1", '<b>"x"', "module"]

@@ -3,10 +3,10 @@ import pytest
 from covariance_studies import ROOT, config, grouped_data, numbers, open_study, stored_results
 
 from shrinkcov import InputError
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.data.prepare import prepare_dataset
 from shrinkcov.data.sources import fetch_dataset
 from shrinkcov.mean import berger_bock, tong, wang
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.report.agreement import judge
 from shrinkcov.report.figures import mean_holdout
 from shrinkcov.report.published import read_published

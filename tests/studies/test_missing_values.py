@@ -7,8 +7,8 @@ import peers
 import pytest
 
 from shrinkcov import InputError
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.files import write_table
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.report.figures.missing_values import draw
 from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import figure_style

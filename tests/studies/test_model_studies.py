@@ -4,9 +4,9 @@ import pytest
 from covariance_studies import config, grouped_data, numbers, open_study, stored_results
 
 from shrinkcov import InputError
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.data.prepare import prepare_dataset
 from shrinkcov.data.sources import fetch_dataset
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.report.figures import cca
 from shrinkcov.studies.base import make_study
 from shrinkcov.studies.kinds.regression import SCENARIOS, draw_table

@@ -3,7 +3,7 @@ import pytest
 from gene_modules import modular_genes
 
 from shrinkcov import InputError
-from shrinkcov.data.dataset import Dataset
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.studies.base import make_study
 
 VALUES = modular_genes(12)[::-1]

@@ -6,11 +6,11 @@ import pytest
 import simulated_counts
 from covariance_studies import grouped_data, holdout, numbers, open_study
 
-from shrinkcov.data.adjustment import Adjustment
-from shrinkcov.data.cohort import Cohort
-from shrinkcov.data.covariates import covariate_table
-from shrinkcov.data.impute import impute
 from shrinkcov.errors import InputError
+from shrinkcov.preparing.adjustment import Adjustment
+from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.covariates import covariate_table
+from shrinkcov.preparing.impute import impute
 from shrinkcov.studies.split_parts import split_parts
 
 PLAIN = grouped_data({"liver": 24})

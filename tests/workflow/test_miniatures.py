@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 from workflows import ROOT, step
 
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.packaged import read_packaged
 from shrinkcov.pipeline import outputs
 from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.views import study_view
 from shrinkcov.pipeline.yaml_files import merge
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.report.published import read_published
 from shrinkcov.studies.base import make_study
 from shrinkcov.studies.description import describe

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.coexpression.borrowing import make_loan
+from shrinkcov.coexpression.borrowing import reference_prior
 from shrinkcov.coexpression.edges import edge_table
 from shrinkcov.coexpression.modules import describe_modules, eigengenes, find_modules
 from shrinkcov.coexpression.profiles import Profiles, make_profiles
@@ -119,7 +119,7 @@ def analyse(
         The read counts behind `X`, to leave out genes without reads and flag those with few.
     reference : DataFrame or AnnData, optional
         Other samples by genes, in any units, that `expected`, `low` and `high` borrow from as far
-        as `X` bears them out. It is not adjusted for `covariates`. The list, its order, its false
+        as `X` supports them. It is not adjusted for `covariates`. The list, its order, its false
         sign rates and the modules rest on `X` alone.
 
     Returns
@@ -153,8 +153,10 @@ def analyse(
         raise InputError(f"Unknown ranking {ranking!r}. {suggest(ranking, RANKINGS)}")
     seed = int(random_state)
     profiles = make_profiles(X, genes, covariates, sheet, counts)
-    loan = None if reference is None else make_loan(profiles, reference)
-    table, notes = edge_table(profiles, edges, false_sign_rate, ranking, bool(negative), seed, loan)
+    prior = None if reference is None else reference_prior(profiles, reference)
+    table, notes = edge_table(
+        profiles, edges, false_sign_rate, ranking, bool(negative), seed, prior
+    )
     damped = ranking == "damped" and profiles.can_damp
     return Coexpression(table, (*profiles.notes, *notes), profiles, seed, damped)
 

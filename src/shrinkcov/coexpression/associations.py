@@ -8,7 +8,7 @@ from scipy.linalg import orth
 from scipy.special import betainc
 
 from shrinkcov.arrays import Floats
-from shrinkcov.data.covariates import design_columns, is_categorical
+from shrinkcov.preparing.covariates import design_columns, is_categorical
 
 
 class Association(NamedTuple):

@@ -12,26 +12,32 @@ import pandas as pd
 from shrinkcov.coexpression.expectation import Forecast
 from shrinkcov.coexpression.inputs import from_anndata, is_anndata
 from shrinkcov.coexpression.profiles import Profiles
-from shrinkcov.covariance.borrowed.loan import Loan, mix
 from shrinkcov.covariance.borrowed.matching import matched_reference
+from shrinkcov.covariance.borrowed.prior import ReferencePrior, mix
 from shrinkcov.covariance.pairwise import EdgePosterior
-from shrinkcov.networks.search import Pairs
+from shrinkcov.pairs.search import Pairs
 
 
-def make_loan(profiles: Profiles, reference: Any) -> Loan:
+def reference_prior(profiles: Profiles, reference: Any) -> ReferencePrior:
     """What `reference`, samples by genes, lends to the analysed genes."""
     if is_anndata(reference):
         reference = from_anndata(reference, None)[0]
     genes: pd.Index = profiles.genes
     matched = matched_reference(reference, profiles.given[genes].to_numpy(), genes)
-    return Loan(profiles.residuals[genes].to_numpy(), matched, profiles.design.shape[1] - 1)
+    return ReferencePrior(
+        profiles.residuals[genes].to_numpy(), matched, profiles.design.shape[1] - 1
+    )
 
 
-def borrow(forecast: Forecast, pairs: Pairs, loan: Loan) -> Forecast:
+def borrow(forecast: Forecast, pairs: Pairs, prior: ReferencePrior) -> Forecast:
     """The forecast, mixed with the posterior around the reference's correlations."""
-    lent = loan.pairs(*pairs)
+    lent = prior.pairs(*pairs)
     # As in `Expectation.forecast`, a strong pair's z errs by more than normal theory says.
     sd = np.sqrt(lent.z_variance * (1 + np.tanh(lent.z_mean) ** 2))
-    theirs = EdgePosterior(lent.z_mean, sd, forecast.doubt)
-    mixed = mix(theirs, lent.share, EdgePosterior(forecast.z_mean, forecast.z_sd, forecast.doubt))
+    theirs = EdgePosterior(lent.z_mean, sd, forecast.false_sign_probability)
+    mixed = mix(
+        theirs,
+        lent.share,
+        EdgePosterior(forecast.z_mean, forecast.z_sd, forecast.false_sign_probability),
+    )
     return forecast._replace(z_mean=mixed.mean, z_sd=mixed.sd)

@@ -14,8 +14,8 @@ from scipy.stats import false_discovery_control
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.damping import nearest_rows, unit_rows
 from shrinkcov.coexpression.tightness import beyond_chance
-from shrinkcov.networks.graphs import communities
-from shrinkcov.networks.search import BLOCK_GENES
+from shrinkcov.pairs.graphs import communities
+from shrinkcov.pairs.search import BLOCK_GENES
 
 LEAST_MODULE = 10  # genes; also the number of neighbours, so that the smallest can stand alone
 # At resolution 1, Louvain finds about 15 communities among any few thousand genes, each far larger

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from shrinkcov.coexpression.survey import Survey
-from shrinkcov.data.cohort import Cohort
 from shrinkcov.errors import InputError
-from shrinkcov.networks.differences import FALSE_DISCOVERY_RATE, compare_groups, group_pairs
-from shrinkcov.networks.group_data import GroupData
+from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE, compare_groups, group_pairs
+from shrinkcov.pairs.group_data import GroupData
+from shrinkcov.preparing.cohort import Cohort
 
 COLUMNS = [
     *("group_a", "group_b", "gene_a", "gene_b", "found_in"),

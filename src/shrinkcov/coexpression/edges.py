@@ -10,11 +10,11 @@ from shrinkcov.coexpression.expectation import Expectation
 from shrinkcov.coexpression.flags import flag_edges
 from shrinkcov.coexpression.profiles import Profiles
 from shrinkcov.coexpression.ranking import scorer
-from shrinkcov.covariance.borrowed.loan import Loan
+from shrinkcov.covariance.borrowed.prior import ReferencePrior
 from shrinkcov.errors import InputError
-from shrinkcov.networks.confidence import longest_within, running_mean
-from shrinkcov.networks.sample import SampleStatistics
-from shrinkcov.networks.search import scored_pairs
+from shrinkcov.pairs.confidence import longest_within, running_mean
+from shrinkcov.pairs.sample import SampleStatistics
+from shrinkcov.pairs.search import scored_pairs
 
 EDGES_PER_GENE = 10  # One strong axis makes millions of signs certain, and none of them news.
 
@@ -26,7 +26,7 @@ def edge_table(
     ranking: str,
     negative: bool,
     seed: int,
-    loan: Loan | None = None,
+    prior: ReferencePrior | None = None,
 ) -> tuple[pd.DataFrame, list[str]]:
     """The `count` best edges, or else those within the false sign `rate`; and notes on them."""
     genes = profiles.genes
@@ -36,7 +36,7 @@ def edge_table(
             f"`edges` is {count:,}, but the {len(genes):,} analysed genes have only {n_pairs:,} "
             "pairs. Ask for fewer edges or more genes."
         )
-    notes = [loan.describe()] if loan else []
+    notes = [prior.describe()] if prior else []
     rising = ranking == "damped"
     if ranking == "damped" and not profiles.can_damp:
         ranking = "pearson"
@@ -51,9 +51,11 @@ def edge_table(
         block, SampleStatistics(profiles.values), most, signed=not negative
     )
     forecast = expectation.forecast(pairs)
-    doubt = np.where(scores * forecast.pearson > 0, forecast.doubt, 1)
-    rates = np.maximum(list_rates(doubt, rising), expectation.chance)
-    expected, low, high = (borrow(forecast, pairs, loan) if loan else forecast).correlations()
+    false_sign_probability = np.where(
+        scores * forecast.pearson > 0, forecast.false_sign_probability, 1
+    )
+    rates = np.maximum(list_rates(false_sign_probability, rising), expectation.chance)
+    expected, low, high = (borrow(forecast, pairs, prior) if prior else forecast).correlations()
     table = pd.DataFrame(
         {
             "gene_a": genes[pairs.rows],
@@ -84,11 +86,11 @@ def edge_table(
     return table.assign(flags=pd.Series(flags, table.index, dtype=object)), notes
 
 
-def list_rates(doubt: Floats, rising: bool) -> Floats:
+def list_rates(false_sign_probability: Floats, rising: bool) -> Floats:
     """The expected share of false signs down to each edge, whatever follows it.
 
     If `rising`, it is that of a shorter list where that is higher. This suits only a ranking that
     moves doubtful pairs down: under another, one of them at the top would condemn all the rest.
     """
-    rates = running_mean(doubt)
+    rates = running_mean(false_sign_probability)
     return np.maximum.accumulate(rates) if rising else rates

@@ -25,8 +25,8 @@ from shrinkcov.covariance.corshrink.scores import (
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.linalg.tiles import Tile, distinct_pairs, upper_tiles
-from shrinkcov.networks.chance import THRESHOLDS, chance_of_no_effect, fisher_z
-from shrinkcov.networks.search import BLOCK_GENES, Block, Pairs
+from shrinkcov.pairs.chance import THRESHOLDS, chance_of_no_effect, fisher_z
+from shrinkcov.pairs.search import BLOCK_GENES, Block, Pairs
 
 COVERAGE = 0.9
 
@@ -34,14 +34,14 @@ COVERAGE = 0.9
 class Forecast(NamedTuple):
     """Pairs' correlations in the data, and what is known of the true ones on Fisher's z scale.
 
-    `doubt` is the chance that the sign of `pearson` is false.
+    `false_sign_probability` is the chance that the sign of `pearson` is false.
     """
 
     pearson: Floats
     n_samples: Ints
     z_mean: Floats
     z_sd: Floats
-    doubt: Floats
+    false_sign_probability: Floats
 
     def correlations(self) -> tuple[Floats, Floats, Floats]:
         """The expected correlations, and the ends of their intervals."""
@@ -69,8 +69,8 @@ class Expectation:
             tally = reduce(_add_tallies, mapper(self._tally, tiles))
             self._prior = estimate_prior(grid.scores([tally]), "normal", 0.0, MATRIX_PENALTY)
             used = tally.counts > 0
-            self._doubts = np.ones(grid.size)
-            self._doubts[used] = self._posterior(*(part[used] for part in grid.nodes()))[2]
+            self._false_signs = np.ones(grid.size)
+            self._false_signs[used] = self._posterior(*(part[used] for part in grid.nodes()))[2]
         self.chance = _chance_of_nothing(self._pairs.unit, profiles.design, seed)
 
     def forecast(self, pairs: Pairs) -> Forecast:
@@ -79,23 +79,29 @@ class Expectation:
         tails = self._pair_tails(self._tails[pairs.rows], self._tails[pairs.columns])
         z = clipped_z(pearson)
         with thread_map():
-            mean, sd, doubt = self._posterior(z, standard_error(self._sizes(shared, tails)))
-        mean += (fisher_z(pearson) - z) * (1 - doubt)  # what the prior's grid clips off
+            mean, sd, false_sign_probability = self._posterior(
+                z, standard_error(self._sizes(shared, tails))
+            )
+        mean += (fisher_z(pearson) - z) * (
+            1 - false_sign_probability
+        )  # what the prior's grid clips off
         # A strong pair's z is the log of how far its shared cause happened to vary. A few samples
         # miss that cause's rare extremes, so z errs by more than their own tails let on.
         variance = sd**2 * (1 + np.tanh(mean) ** 2 * tails)
         # With probability `chance` the prior was fitted to noise, and the truth is zero.
         real = 1 - self.chance
         variance = real * (variance + self.chance * mean**2)
-        return Forecast(pearson.clip(-1, 1), shared, real * mean, np.sqrt(variance), doubt)
+        return Forecast(
+            pearson.clip(-1, 1), shared, real * mean, np.sqrt(variance), false_sign_probability
+        )
 
     def trust(self, rows: slice, columns: slice) -> Floats:
-        """One less the doubt for a block of pairs, with the sign of Pearson's correlation."""
+        """A block of pairs' chances of a true sign, with the sign of Pearson's correlation."""
         z, sizes = self._scores(rows, columns)
-        return np.sign(z) * (1 - self._grid.interpolate(self._doubts, z, sizes))
+        return np.sign(z) * (1 - self._grid.interpolate(self._false_signs, z, sizes))
 
     def _posterior(self, z: Floats, errors: Floats) -> tuple[Floats, Floats, Floats]:
-        """The mean and standard deviation of the true z, and the doubt about its sign.
+        """The mean and standard deviation of the true z, and the chance of a false sign.
 
         The prior cannot tell correlations of zero from tiny ones, whose sign nobody could confirm.
         So a sign also counts as false if a repeat of the study would reverse it.

@@ -16,8 +16,8 @@ from shrinkcov.coexpression.survey import LIBRARY_SIZE, Network, Survey
 from shrinkcov.coexpression.views import GRAPH_EDGES
 from shrinkcov.coexpression.worries import find_worries
 from shrinkcov.errors import listing
-from shrinkcov.networks.confidence import longest_within
-from shrinkcov.networks.differences import FALSE_DISCOVERY_RATE
+from shrinkcov.pairs.confidence import longest_within
+from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 
 Tables = Mapping[str, pd.DataFrame]
 

@@ -9,8 +9,8 @@ from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.associations import associate
 from shrinkcov.coexpression.profiles import LEAST_FREEDOM, Profiles, undetected
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.data.covariates import is_categorical, typed_column
-from shrinkcov.networks.search import Pairs
+from shrinkcov.pairs.search import Pairs
+from shrinkcov.preparing.covariates import is_categorical, typed_column
 
 LOW_COUNT = 10  # Below it, counting alone moves a gene by a third from sample to sample.
 

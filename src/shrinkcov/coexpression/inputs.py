@@ -8,9 +8,9 @@ import pandas as pd
 from scipy import sparse
 
 from shrinkcov.arrays import Floats
-from shrinkcov.data.normalise import LARGEST_LOG
 from shrinkcov.errors import InputError, listing, suggest
-from shrinkcov.networks.sample import gene_table
+from shrinkcov.pairs.sample import gene_table
+from shrinkcov.preparing.normalise import LARGEST_LOG
 
 _SURELY_UNLOGGED = 1000  # Counts and intensities run into the thousands; percentages do not.
 

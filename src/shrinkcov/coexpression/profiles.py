@@ -21,11 +21,11 @@ from shrinkcov.coexpression.inputs import (
     sample_table,
 )
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.data.adjustment import Adjustment
-from shrinkcov.data.cohort import ENOUGH_GENES, LEAST_EXPRESSING, has_reads, tied_for_least
-from shrinkcov.data.genes import select_genes
-from shrinkcov.data.impute import impute
 from shrinkcov.errors import InputError, listing, suggest
+from shrinkcov.preparing.adjustment import Adjustment
+from shrinkcov.preparing.cohort import ENOUGH_GENES, LEAST_EXPRESSING, has_reads, tied_for_least
+from shrinkcov.preparing.genes import select_genes
+from shrinkcov.preparing.impute import impute
 
 DEFAULT_GENES = 5000
 LEAST_FREEDOM = 4  # With three, one pair in twenty reaches 0.95 by chance.

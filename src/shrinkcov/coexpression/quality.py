@@ -7,7 +7,7 @@ from sklearn.metrics.pairwise import nan_euclidean_distances
 from shrinkcov.arrays import Floats
 from shrinkcov.coexpression.profiles import Profiles
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.data.cohort import ENOUGH_GENES
+from shrinkcov.preparing.cohort import ENOUGH_GENES
 
 # Twice as far is four times the variance: in a correlation, the sample weighs as four others do.
 OUTLYING = 2.0

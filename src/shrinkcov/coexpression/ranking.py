@@ -9,7 +9,7 @@ from shrinkcov.coexpression.profiles import Profiles
 from shrinkcov.covariance.corpcor import identity_intensity
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.networks.search import Block
+from shrinkcov.pairs.search import Block
 
 RANKINGS = ("damped", "pearson", "spearman", "partial")
 

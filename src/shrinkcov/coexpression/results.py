@@ -16,8 +16,8 @@ from shrinkcov.coexpression.views import GRAPH_EDGES, heat_map, layout, write_co
 from shrinkcov.coexpression.worries import explain_flags
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.files import write_json, write_table
-from shrinkcov.networks.differences import FALSE_DISCOVERY_RATE
-from shrinkcov.networks.export import file_names, write_graphml
+from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
+from shrinkcov.pairs.export import file_names, write_graphml
 
 MAIN_TABLES = ("edges", "modules", "samples", "enrichment", "traits")
 FURTHER = "coexpression"

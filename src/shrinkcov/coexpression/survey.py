@@ -11,9 +11,9 @@ import pandas as pd
 from shrinkcov.arrays import Floats
 from shrinkcov.coexpression.analysis import Coexpression
 from shrinkcov.coexpression.enrichment import GeneSets
-from shrinkcov.data.cohort import Cohort
-from shrinkcov.data.covariates import design_columns, is_categorical, typed_column
-from shrinkcov.data.dataset import Dataset
+from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.covariates import design_columns, is_categorical, typed_column
+from shrinkcov.preparing.dataset import Dataset
 
 LIBRARY_SIZE = "library size"
 

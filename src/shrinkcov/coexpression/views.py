@@ -13,10 +13,10 @@ from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.analysis import Coexpression
 from shrinkcov.coexpression.profiles import DEFAULT_GENES
 from shrinkcov.files import atomic_path
-from shrinkcov.networks.graphs import degrees
-from shrinkcov.networks.layout import DRAWN_GENES, lay_out
-from shrinkcov.networks.sample import SampleStatistics
-from shrinkcov.networks.search import BLOCK_GENES
+from shrinkcov.pairs.graphs import degrees
+from shrinkcov.pairs.layout import DRAWN_GENES, lay_out
+from shrinkcov.pairs.sample import SampleStatistics
+from shrinkcov.pairs.search import BLOCK_GENES
 
 GRAPH_EDGES = 5000  # More are a hairball in Cytoscape, and slow to write.
 

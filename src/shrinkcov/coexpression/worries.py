@@ -9,9 +9,9 @@ import yaml
 
 from shrinkcov.coexpression.enrichment import Match
 from shrinkcov.coexpression.survey import LIBRARY_SIZE, Network, Survey
-from shrinkcov.data.covariates import is_categorical
 from shrinkcov.errors import listing
-from shrinkcov.networks.differences import FALSE_DISCOVERY_RATE
+from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
+from shrinkcov.preparing.covariates import is_categorical
 
 _LITTLE_FREEDOM = 11  # that of 12 samples, with which chance alone gives correlations of 0.9
 _NOTABLE = 0.1  # of the best edges, the modules or the cells

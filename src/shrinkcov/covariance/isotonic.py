@@ -11,7 +11,7 @@ _FOLDS = 4
 
 
 def isotonic_shrinkage(centred: Floats, axes: Floats, rng: np.random.Generator) -> Floats:
-    """The sample's `axes` and trace, with eigenvalues that held-out rows bear out.
+    """The sample's `axes` and trace, with eigenvalues that held-out rows support.
 
     The k-th eigenvalue follows the held-out variance along the training rows' k-th axis, made to
     fall with k by isotonic regression.

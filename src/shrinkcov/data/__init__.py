@@ -1,1 +1,1 @@
-"""Downloading, reading and preparing data. Nothing here knows an estimator."""
+"""The public names for data sets, which join `reading` and `preparing`."""

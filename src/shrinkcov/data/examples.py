@@ -3,11 +3,11 @@
 import os
 from pathlib import Path
 
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.data.prepare import prepare_dataset
 from shrinkcov.data.sources import fetch_dataset
 from shrinkcov.names import find_name
 from shrinkcov.packaged import read_packaged, workflow_root
+from shrinkcov.preparing.dataset import Dataset
 
 
 def load_example(name: str = "precise_wild_type", *, folder: Path | str | None = None) -> Dataset:

@@ -6,13 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from shrinkcov.data.cleaning import clean_genes
-from shrinkcov.data.dataset import Dataset, SourceFile
-from shrinkcov.data.spec import Spec, checked, naming, path_of
-from shrinkcov.data.tables.matrix_and_sheets import read_matrix_and_sheets
-from shrinkcov.data.tables.symbols import gene_symbols
-from shrinkcov.data.values import prepare_values
 from shrinkcov.errors import InputError
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.values import prepare_values
+from shrinkcov.reading.cleaning import clean_genes
+from shrinkcov.reading.spec import Spec, checked, naming, path_of
+from shrinkcov.reading.table import SourceFile
+from shrinkcov.reading.tables.matrix_and_sheets import read_matrix_and_sheets
+from shrinkcov.reading.tables.symbols import gene_symbols
 
 __all__ = ["prepare_dataset", "read_dataset"]
 
@@ -35,7 +36,7 @@ def read_dataset(matrix: Path | str, **spec: Any) -> Dataset:
 def _prepare(spec: Spec, files: Sequence[SourceFile]) -> Dataset:
     notes: list[str] = []
     if spec.get("geo"):
-        from shrinkcov.data.geo.values import read_geo
+        from shrinkcov.reading.geo.values import read_geo
 
         source, found = spec["geo"], read_geo(spec, files, notes)
     else:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from shrinkcov.data.dataset import SourceFile
-from shrinkcov.data.download.cache import Cache, Remote
-from shrinkcov.data.spec import checked, file_entries, local_file, naming
+from shrinkcov.reading.download.cache import Cache, Remote
+from shrinkcov.reading.spec import checked, file_entries, local_file, naming
+from shrinkcov.reading.table import SourceFile
 
 __all__ = ["SourceFile", "fetch_dataset"]
 
@@ -22,7 +22,7 @@ def fetch_dataset(
         files = [local_file(entry) for entry in entries if not isinstance(entry, Mapping)]
         files += store.fetch_all([Remote(**e) for e in entries if isinstance(e, Mapping)])
         if spec.get("geo"):
-            from shrinkcov.data.geo.values import fetch_geo
+            from shrinkcov.reading.geo.values import fetch_geo
 
             files += fetch_geo(spec, files, store)
         return list(dict.fromkeys(files))

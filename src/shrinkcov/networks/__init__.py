@@ -7,10 +7,15 @@ from shrinkcov.lazy import lazy_exports
 __all__ = ["compare_edges", "find_edges", "to_graph"]
 
 if TYPE_CHECKING:
-    from shrinkcov.networks.differences import compare_edges
-    from shrinkcov.networks.graphs import to_graph
     from shrinkcov.networks.single import find_edges
+    from shrinkcov.pairs.differences import compare_edges
+    from shrinkcov.pairs.graphs import to_graph
 else:
     __getattr__ = lazy_exports(
-        __name__, {"compare_edges": "differences", "find_edges": "single", "to_graph": "graphs"}
+        "shrinkcov",
+        {
+            "compare_edges": "pairs.differences",
+            "find_edges": "networks.single",
+            "to_graph": "pairs.graphs",
+        },
     )

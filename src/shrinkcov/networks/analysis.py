@@ -11,12 +11,12 @@ import pandas as pd
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
 from shrinkcov.files import write_table, write_text
-from shrinkcov.networks.differences import FALSE_DISCOVERY_RATE, compare_groups, group_pairs
 from shrinkcov.networks.edges import EVIDENCE, POSTERIOR, EdgeFinder
-from shrinkcov.networks.export import file_names, write_graphml, write_spreadsheet
 from shrinkcov.networks.group import GroupNetworks
-from shrinkcov.networks.group_data import GroupData, with_symbols
 from shrinkcov.networks.options import NetworkOptions
+from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE, compare_groups, group_pairs
+from shrinkcov.pairs.export import file_names, write_graphml, write_spreadsheet
+from shrinkcov.pairs.group_data import GroupData, with_symbols
 from shrinkcov.problems import Problem, recording
 from shrinkcov.seeds import derive_random_state
 
@@ -108,7 +108,7 @@ def _find_networks(finder: EdgeFinder, estimators: Sequence[EstimatorSpec]) -> G
 def _unborrowed_edges(
     group: GroupNetworks, estimators: Sequence[EstimatorSpec]
 ) -> pd.DataFrame | None:
-    """The edges that may be tested for differences: a loan must not even choose them."""
+    """The edges that may be tested for differences: a reference must not choose them."""
     borrowing = {spec.name for spec in estimators if spec.borrows}
     own = [edges.index for name, edges in group.networks.items() if name not in borrowing]
     return group.edges[group.edges.index.isin(own[0].append(own[1:]))] if own else None

@@ -8,17 +8,17 @@ import pandas as pd
 
 from shrinkcov.covariance.pairwise import Scale
 from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
-from shrinkcov.networks.confidence import (
+from shrinkcov.networks.options import NetworkOptions
+from shrinkcov.pairs.confidence import (
     correlation_scores,
     half_size,
     least_score_beyond_chance,
     stability,
     within_false_sign_rate,
 )
-from shrinkcov.networks.estimates import Estimate
-from shrinkcov.networks.group_data import GroupData, GroupFitter
-from shrinkcov.networks.options import NetworkOptions
-from shrinkcov.networks.search import Pairs, strongest_pairs
+from shrinkcov.pairs.estimates import Estimate
+from shrinkcov.pairs.group_data import GroupData, GroupFitter
+from shrinkcov.pairs.search import Pairs, strongest_pairs
 from shrinkcov.problems import Problem, recording
 
 # Where no number of edges is asked for, a network stops here: more is no use as a table or graph.
@@ -102,7 +102,7 @@ class EdgeFinder:
         return self._with_evidence(self._with_confidence(table, max(map(len, networks.values()))))
 
     @cached_property
-    def judge(self) -> Estimate | None:
+    def sign_model(self) -> Estimate | None:
         """The estimate whose posterior describes all edges; none if its fit failed."""
         if self._judge is None:
             with recording(self.judge_spec.name, self.problems):
@@ -129,12 +129,12 @@ class EdgeFinder:
         pairs = strongest_pairs(estimate.blocks(scale), self.sample, self._count, bar)
         if rate is None:
             return pairs
-        judge = estimate if estimate.has_posterior else self.judge
-        if judge is None:
+        sign_model = estimate if estimate.has_posterior else self.sign_model
+        if sign_model is None:
             raise RuntimeError(f"a false sign rate needs {self.judge_spec.name}, which failed")
         scores = correlation_scores(self.sample.correlations(*pairs), self.sample.shared(*pairs))
         beyond_chance = pairs.take(np.flatnonzero(np.abs(scores) >= self._least_score))
-        kept = within_false_sign_rate(beyond_chance, estimate, judge, rate)
+        kept = within_false_sign_rate(beyond_chance, estimate, sign_model, rate)
         if kept.size == self._count < self._n_pairs:
             self.notes.append(
                 f"{label} stopped at the limit of {self._count:,} edges; more would meet the rate."
@@ -186,8 +186,8 @@ class EdgeFinder:
         table = table.assign(**dict.fromkeys([*POSTERIOR, "stability"], np.nan), posterior_from="")
         if pairs.size == 0:
             return table
-        if self.judge is not None:
-            table[POSTERIOR] = np.transpose(self.judge.posterior(pairs, rank))
+        if self.sign_model is not None:
+            table[POSTERIOR] = np.transpose(self.sign_model.posterior(pairs, rank))
             table["posterior_from"] = label
             self.notes.append(
                 f"The posterior mean and sd of each {rank}, and the chance that its sign is wrong "
@@ -203,7 +203,7 @@ class EdgeFinder:
         if half_size(n_samples) >= n_samples:
             self.notes.append(f"{n_samples} samples are too few to resample for stability.")
             return np.nan
-        refit = self.sample.n_genes <= REFIT_GENES and self.judge is not None
+        refit = self.sample.n_genes <= REFIT_GENES and self.sign_model is not None
         scale: Scale = "correlation" if self.options.false_sign_rate else self.options.rank
         shares = stability(
             self.data.table_for(self.judge_spec) if refit else self.data.measured,

@@ -7,9 +7,9 @@ from functools import cached_property
 import pandas as pd
 
 from shrinkcov.covariance.registry import estimator_label
-from shrinkcov.networks.graphs import degrees, find_modules, hub_count, jaccard
-from shrinkcov.networks.layout import lay_out
 from shrinkcov.networks.options import NetworkOptions
+from shrinkcov.pairs.graphs import degrees, find_modules, hub_count, jaccard
+from shrinkcov.pairs.layout import lay_out
 
 
 @dataclass(frozen=True)

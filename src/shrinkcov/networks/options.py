@@ -67,7 +67,7 @@ class NetworkOptions:
         """The estimator whose posterior describes the edges of all of `estimators`."""
         listed = [spec for spec in estimators if spec.method in POSTERIOR_METHODS]
         listed.sort(key=lambda spec: POSTERIOR_METHODS.index(spec.method))
-        if all(spec.borrows for spec in estimators):  # The others' edges must not rest on a loan.
+        if all(spec.borrows for spec in estimators):  # Other edges must not use a reference.
             listed = list(estimators)
         taken = {spec.name for spec in estimators}
         unlisted = [EstimatorSpec(name, name) for name in POSTERIOR_METHODS if name not in taken]

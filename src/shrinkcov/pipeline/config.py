@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.data.tables.sample_files import is_folder, sample_files
 from shrinkcov.errors import InputError, suggest
 from shrinkcov.names import canonical
 from shrinkcov.networks.options import NetworkOptions
@@ -18,6 +17,7 @@ from shrinkcov.pipeline.estimator_lists import check_parameters, resolve_estimat
 from shrinkcov.pipeline.references import REFERENCE_KEYS, reference_datasets, resolve_reference
 from shrinkcov.pipeline.schema import Schema, check, marked_paths, respell
 from shrinkcov.pipeline.yaml_files import merge
+from shrinkcov.reading.tables.sample_files import is_folder, sample_files
 from shrinkcov.studies.kinds import KINDS
 
 NAME = r"\w[\w-]*"

@@ -1,8 +1,8 @@
 """The workflow's download folder and mirror."""
 
 from shrinkcov.data.sources import SourceFile, fetch_dataset
-from shrinkcov.data.spec import Spec
 from shrinkcov.pipeline.manifest import CACHE, mirror_of_jobs
+from shrinkcov.reading.spec import Spec
 
 
 def fetch(name: str, spec: Spec) -> list[SourceFile]:

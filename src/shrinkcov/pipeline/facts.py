@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-from shrinkcov.data.dataset import Dataset, SourceFile
 from shrinkcov.pipeline.manifest import entries
 from shrinkcov.pipeline.versions import versions
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.reading.table import SourceFile
 
 
 def dataset_facts(name: str, dataset: Dataset, files: Iterable[SourceFile]) -> dict[str, Any]:

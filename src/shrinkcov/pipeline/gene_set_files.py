@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from shrinkcov.data.dataset import SourceFile
-from shrinkcov.data.download.cache import Cache, Remote
 from shrinkcov.pipeline.manifest import CACHE, mirror_of_jobs
+from shrinkcov.reading.download.cache import Cache, Remote
+from shrinkcov.reading.table import SourceFile
 
 
 def fetch_pinned(entry: Mapping[str, str]) -> SourceFile:

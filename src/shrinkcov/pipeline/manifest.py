@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from shrinkcov.data.download.copies import GEO_ACCESSION, copies, provided
 from shrinkcov.files import read_json, sha256, write_json
+from shrinkcov.reading.download.copies import GEO_ACCESSION, copies, provided
 
 CACHE = Path("downloads")
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.files import read_table, write_table
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.studies.base import Study, make_study
 from shrinkcov.studies.kinds import KINDS
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import yaml
 
-from shrinkcov.data.tables.decoding import decode_text
 from shrinkcov.errors import InputError
+from shrinkcov.reading.tables.decoding import decode_text
 
 
 class _AsWritten(yaml.SafeLoader):

@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
-from shrinkcov.data.cohort import Cohort
-from shrinkcov.data.dataset import Dataset
-from shrinkcov.data.genes import select_expressed
 from shrinkcov.errors import InputError
 from shrinkcov.names import find_name
+from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.genes import select_expressed
 from shrinkcov.studies.kinds import KINDS
 
 if TYPE_CHECKING:
-    from shrinkcov.networks.group_data import GroupData
+    from shrinkcov.pairs.group_data import GroupData
 
 # Scores one estimator on one replicate's data: metric name to value. The key "seconds" is no
 # metric: it replaces the measured time, for fits that share work.

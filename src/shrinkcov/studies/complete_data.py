@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from shrinkcov.data.cohort import Cohort
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.errors import InputError
+from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.dataset import Dataset
 
 
 def complete_values(study: str, dataset: Dataset, chosen: pd.DataFrame | None) -> pd.DataFrame:

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.data.cohort import Cohort
-from shrinkcov.data.covariates import check_covariates, covariate_table
-from shrinkcov.data.genes import select_expressed
 from shrinkcov.errors import InputError, listing
+from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.covariates import check_covariates, covariate_table
+from shrinkcov.preparing.genes import select_expressed
 from shrinkcov.studies.base import Study
 
 POOLED = "all"

@@ -7,12 +7,12 @@ import pandas as pd
 from shrinkcov.covariance.borrowed.matching import repeated_samples
 from shrinkcov.covariance.corshrink.scores import FEWEST_SAMPLES
 from shrinkcov.covariance.registry import OTHER_GROUPS
-from shrinkcov.data.adjustment import LEAST_EFFECTIVE
-from shrinkcov.data.cohort import Cohort
-from shrinkcov.data.covariates import covariate_table, design_columns
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.errors import InputError, listing
 from shrinkcov.names import canonical, folded
+from shrinkcov.preparing.adjustment import LEAST_EFFECTIVE
+from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.covariates import covariate_table, design_columns
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.studies.base import Study
 
 NOTHING_LEFT = (

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.arrays import Floats
-from shrinkcov.data.adjustment import Adjustment
-from shrinkcov.data.cohort import Cohort
-from shrinkcov.data.impute import impute
 from shrinkcov.errors import InputError, listing
-from shrinkcov.networks.group_data import GroupData
+from shrinkcov.pairs.group_data import GroupData
+from shrinkcov.preparing.adjustment import Adjustment
+from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.impute import impute
 from shrinkcov.studies.splits import Design
 
 # Up to this share of gaps, a test part is completed. Beyond it, methods would be scored for

@@ -7,8 +7,8 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from shrinkcov.data.tables.decoding import decode_text
 from shrinkcov.errors import InputError
+from shrinkcov.reading.tables.decoding import decode_text
 
 _WORD = re.compile(r"\w+(?:'\w+)*")
 

@@ -10,14 +10,14 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.data.cohort import Cohort
-from shrinkcov.data.covariates import check_covariates, covariate_table
-from shrinkcov.data.dataset import Dataset
-from shrinkcov.data.genes import select_expressed
 from shrinkcov.data.prepare import read_dataset
 from shrinkcov.errors import InputError
-from shrinkcov.networks.group_data import GroupData
 from shrinkcov.packaged import dataset_schema
+from shrinkcov.pairs.group_data import GroupData
+from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.covariates import check_covariates, covariate_table
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.genes import select_expressed
 
 _OPTIONS = {
     "values: counts": "--counts",

@@ -7,9 +7,9 @@ import pandas as pd
 
 from shrinkcov.cli.estimate.input import read_input
 from shrinkcov.covariance.borrowed.matching import repeated_samples
-from shrinkcov.data.cohort import Cohort
 from shrinkcov.errors import InputError, listing
-from shrinkcov.networks.group_data import GroupData
+from shrinkcov.pairs.group_data import GroupData
+from shrinkcov.preparing.cohort import Cohort
 
 
 def method_for(method: str, reference: Path | None, keys: dict[str, Any]) -> str:

@@ -22,12 +22,12 @@ from shrinkcov.covariance.registry import ESTIMATORS, EstimatorSpec, estimator_l
 from shrinkcov.errors import InputError
 from shrinkcov.files import sha256, write_table, write_text
 from shrinkcov.networks.edges import EdgeFinder
-from shrinkcov.networks.estimates import Estimate
-from shrinkcov.networks.export import write_graphml, write_spreadsheet
 from shrinkcov.networks.group import GroupNetworks
-from shrinkcov.networks.group_data import GroupData, with_symbols
 from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.networks.single import single_edges, single_spec
+from shrinkcov.pairs.estimates import Estimate
+from shrinkcov.pairs.export import write_graphml, write_spreadsheet
+from shrinkcov.pairs.group_data import GroupData, with_symbols
 from shrinkcov.problems import Problem, recording
 from shrinkcov.report.figures.networks import draw_network, network_caption
 from shrinkcov.report.style import figure_style, save_figure

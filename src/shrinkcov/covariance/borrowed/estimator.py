@@ -1,4 +1,4 @@
-"""Shrinkage toward the correlations of other samples, as far as these samples bear them out."""
+"""Shrinkage toward the correlations of other samples, as far as these samples support them."""
 
 from typing import Any, Self
 
@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from shrinkcov.arrays import Floats, Ints
-from shrinkcov.covariance.borrowed.loan import Loan, mix
 from shrinkcov.covariance.borrowed.matching import matched_reference
+from shrinkcov.covariance.borrowed.prior import ReferencePrior, mix
 from shrinkcov.covariance.corshrink import CorShrink
 from shrinkcov.covariance.fitted import all_or_nothing
 from shrinkcov.covariance.linalg.matrices import standardise
@@ -106,17 +106,17 @@ class Borrowed(PairwiseEstimator):
     def _centre(self, X: ArrayLike) -> Floats:
         """Also fit the priors, since only `X` itself has the ids that are not text."""
         centred = super()._centre(X)
-        self._loan = None
+        self._loan = None  # Released pickles hold the prior under this name.
         if self.reference is not None:
             genes = X.columns if isinstance(X, pd.DataFrame) else None
             reference = matched_reference(self.reference, np.asarray(X, dtype=float), genes)
-            self._loan = Loan(centred, reference)
+            self._loan = ReferencePrior(centred, reference)
         self._own = CorShrink().fit_prior(centred)
         self._deviations, self._freedom = standardise(centred)[1], len(centred) - 1
-        loan = self._loan
-        self.shared_genes_ = loan.shared if loan else np.zeros(centred.shape[1], dtype=bool)
-        self.n_reference_samples_ = loan.n_samples if loan else 0
-        self.reference_weight_ = loan.weight if loan else 0.0
+        prior = self._loan
+        self.shared_genes_ = prior.shared if prior else np.zeros(centred.shape[1], dtype=bool)
+        self.n_reference_samples_ = prior.n_samples if prior else 0
+        self.reference_weight_ = prior.weight if prior else 0.0
         return centred
 
     def _estimate(self, centred: Floats) -> Floats:

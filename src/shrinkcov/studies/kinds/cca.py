@@ -8,9 +8,9 @@ import pandas as pd
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.errors import InputError, listing, suggest
 from shrinkcov.models.cca import RegularisedCCA, column_correlations
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.seeds import derive_random_state
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
 from shrinkcov.studies.complete_data import complete_values, note_table, omissions

@@ -14,9 +14,9 @@ from sklearn.mixture import GaussianMixture
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.errors import InputError, suggest
 from shrinkcov.models.mixture import PenalisedMixture
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.seeds import derive_random_state, derive_seed
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
 from shrinkcov.studies.model_methods import refuse_params

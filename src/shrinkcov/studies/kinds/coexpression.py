@@ -20,13 +20,13 @@ from shrinkcov.coexpression.survey import (
     design_of,
     informative_columns,
 )
-from shrinkcov.data.cohort import Cohort
-from shrinkcov.data.covariates import covariate_table
-from shrinkcov.data.dataset import Dataset
-from shrinkcov.data.gene_sets import read_gene_sets
-from shrinkcov.data.subjects import average_subjects
 from shrinkcov.errors import InputError, listing
 from shrinkcov.names import matches
+from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.covariates import covariate_table
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.subjects import average_subjects
+from shrinkcov.reading.gene_sets import read_gene_sets
 from shrinkcov.seeds import derive_random_state
 from shrinkcov.studies.base import Study
 from shrinkcov.studies.members import choose_genes, chosen_groups, cohorts

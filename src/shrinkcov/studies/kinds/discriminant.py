@@ -9,11 +9,11 @@ import pandas as pd
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.data.cohort import Cohort
-from shrinkcov.data.dataset import Dataset
-from shrinkcov.data.genes import select_genes
 from shrinkcov.errors import InputError, listing
 from shrinkcov.models.discriminant import FriedmanRDA, LinearDiscriminant, QuadraticDiscriminant
+from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.genes import select_genes
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
 from shrinkcov.studies.complete_data import complete_values, note_table, omissions
 from shrinkcov.studies.model_methods import model_covariance, refuse_params

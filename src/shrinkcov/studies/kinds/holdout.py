@@ -11,12 +11,12 @@ import pandas as pd
 
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.data.adjustment import Adjustment
-from shrinkcov.data.cohort import Cohort
-from shrinkcov.data.dataset import Dataset
-from shrinkcov.data.genes import select_expressed
 from shrinkcov.errors import InputError, listing
-from shrinkcov.networks.group_data import GroupData, GroupFitter, takes_gaps
+from shrinkcov.pairs.group_data import GroupData, GroupFitter, takes_gaps
+from shrinkcov.preparing.adjustment import Adjustment
+from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.genes import select_expressed
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
 from shrinkcov.studies.losses import NORMS
 from shrinkcov.studies.members import choose_genes, chosen_groups, cohorts, subjects

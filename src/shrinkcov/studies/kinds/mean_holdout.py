@@ -8,9 +8,9 @@ import pandas as pd
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.data.cohort import Cohort
 from shrinkcov.errors import InputError, listing, suggest
 from shrinkcov.mean.moments import sample_moments
+from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
 from shrinkcov.studies.complete_data import complete_values, note_table, omissions
 from shrinkcov.studies.mean_methods import mean_label, mean_method

@@ -10,8 +10,8 @@ from scipy.linalg import toeplitz
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.mean.moments import sample_moments
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
 from shrinkcov.studies.mean_methods import mean_label, mean_method
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.data.cohort import Cohort
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.errors import listing
-from shrinkcov.networks.group_data import GroupData
+from shrinkcov.pairs.group_data import GroupData
+from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.studies.base import Study
 from shrinkcov.studies.members import choose_genes, cohorts
 

@@ -8,8 +8,8 @@ from scipy.linalg import block_diag, toeplitz
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.data.dataset import Dataset
 from shrinkcov.models.lasso import PENALTIES, coefficient_grid, covariance_penalties
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
 from shrinkcov.studies.model_methods import model_covariance, refuse_params
 

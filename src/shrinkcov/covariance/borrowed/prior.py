@@ -1,0 +1,137 @@
+"""Each pair's posterior under a prior centred on the reference, and its blend with another."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, ndtr
+
+from shrinkcov.arrays import Floats, Ints
+from shrinkcov.covariance.borrowed.agreement import Agreement, fit_agreement
+from shrinkcov.covariance.corshrink.scores import FEWEST_SAMPLES, clipped_z, standard_error
+from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
+from shrinkcov.covariance.linalg.floors import raise_small_eigenvalues
+from shrinkcov.covariance.linalg.matrices import to_correlation, to_covariance
+from shrinkcov.covariance.linalg.threads import thread_map
+from shrinkcov.covariance.pairwise import EdgePosterior
+
+# With more genes the reference's own noise fills the likelihood, and the share falls for no reason.
+_BLOCK = 200
+_MOST_BLOCKS = 10
+# The prior chance that a pair departs from the reference altogether, and the variance of such a
+# departure in Fisher's z. Fitting the chance instead lets single odd samples pass for departures.
+_DEPARTING = 0.005
+_DEPARTURE = 1.0
+
+
+class Lent(NamedTuple):
+    """Per pair: the weight of the posterior around the reference, and its moments in Fisher's z."""
+
+    share: Floats
+    z_mean: Floats
+    z_variance: Floats
+
+    def posterior(self) -> EdgePosterior:
+        """The correlation's posterior around the reference alone."""
+        sd = np.sqrt(self.z_variance)
+        spread = (np.tanh(self.z_mean + sd) - np.tanh(self.z_mean - sd)) / 2
+        return EdgePosterior(np.tanh(self.z_mean), spread, ndtr(-np.abs(self.z_mean) / sd))
+
+
+def mix(first: EdgePosterior, share: Floats, second: EdgePosterior) -> EdgePosterior:
+    """The mixture of two posteriors. A part that leans the other way counts as a false sign."""
+    parts = (share, first), (1 - share, second)
+    mean = share * first.mean + (1 - share) * second.mean
+    variance = sum(weight * (part.sd**2 + (part.mean - mean) ** 2) for weight, part in parts)
+    wrong = [weight * np.where(part.mean * mean < 0, 1, part.lfsr) for weight, part in parts]
+    return EdgePosterior(mean, np.sqrt(variance), wrong[0] + wrong[1])
+
+
+class ReferencePrior:
+    """What `reference` lends to `data`. Both are samples by the same genes, and NaN is missing.
+
+    `lost` is the number of covariates that were regressed out of `data`.
+    """
+
+    def __init__(self, data: Floats, reference: Floats, lost: int = 0) -> None:
+        self._data, self._reference = PairwiseCorrelations(data), PairwiseCorrelations(reference)
+        self._lost, self._freedom = lost, len(data) - 1 - lost
+        self.n_samples = len(reference)
+        self.shared = self._reference.varies & (self._reference.counts >= FEWEST_SAMPLES)
+        self.agreement, self._excess = Agreement(0.0, 1.0), 0.0
+        usable = np.flatnonzero(self.shared & self._data.varies)
+        if len(usable) < 2:
+            return
+        count = -(-len(usable) // _BLOCK)
+        blocks = [usable[start::count] for start in range(min(count, _MOST_BLOCKS))]
+        columns = [(_unit(data[:, genes]), _unit(reference[:, genes])) for genes in blocks]
+        with thread_map():  # LAPACK's round-off depends on its number of threads.
+            self.agreement = fit_agreement(columns, self._freedom)
+            gaps = np.mean([_mean_square_gap(*block) for block in columns])
+        # What the usual gap's variance has beyond normal noise. Departures must stand out from it.
+        noise = float(standard_error(np.array(self._freedom + 1))) ** 2
+        self._excess = max(gaps - noise, noise * self._freedom / self.agreement.strength)
+
+    @property
+    def weight(self) -> float:
+        """The reference's weight in an ordinary pair's estimate."""
+        share, strength = self.agreement
+        return share * strength / (strength + self._freedom)
+
+    def describe(self) -> str:
+        """How much was borrowed, in a sentence."""
+        return (
+            f"The reference has {self.n_samples:,} samples and {self.shared.sum():,} of the "
+            f"{len(self.shared):,} genes. Its weight in an ordinary pair is {self.weight:.0%}."
+        )
+
+    def covariance(self, alone: Floats) -> Floats:
+        """The positive-definite blend with such an estimate from the data `alone`."""
+        if not self.weight:
+            return alone
+        own = to_correlation(alone)
+        with thread_map():
+            lent = self.block(slice(None), slice(None))
+            blend = own + lent.share * (np.tanh(lent.z_mean) - own)
+            np.fill_diagonal(blend, 1)
+            # A blend with any correlation matrix would keep the least eigenvalue above this.
+            floor = (1 - self.agreement.share) * np.linalg.eigvalsh(own)[0]
+            repaired = to_correlation(raise_small_eigenvalues(blend, floor))
+        return to_covariance((repaired + repaired.T) / 2, np.sqrt(np.diag(alone)))
+
+    def block(self, rows: slice, columns: slice) -> Lent:
+        """Rows by columns."""
+        return self._lent(*self._data.block(rows, columns), *self._reference.block(rows, columns))
+
+    def pairs(self, rows: Ints, columns: Ints) -> Lent:
+        """The pairs `(rows[i], columns[i])`."""
+        return self._lent(*self._data.pairs(rows, columns), *self._reference.pairs(rows, columns))
+
+    def _lent(self, own: Floats, sizes: Ints, theirs: Floats, their_sizes: Ints) -> Lent:
+        sizes = np.maximum(sizes - self._lost, 0)
+        centre, noise = clipped_z(theirs), standard_error(sizes) ** 2
+        gap = clipped_z(own) - centre
+        usual = noise + self._excess
+        wide = usual + _DEPARTURE
+        odds = np.log(_DEPARTING / (1 - _DEPARTING) * np.sqrt(usual / wide))
+        departs = expit(odds + gap**2 * (1 / usual - 1 / wide) / 2)
+        # The share of the gap that is kept: the conjugate update's, or nearly all in a departure.
+        freedom = np.maximum(sizes - 1, 1)
+        kept, kept_wide = freedom / (freedom + self.agreement.strength), 1 - noise / wide
+        further = kept_wide - kept
+        kept = kept + departs * further
+        variance = kept * noise + departs * (1 - departs) * (further * gap) ** 2
+        # A pair that only some of the reference's samples hold gets that part of the share.
+        known = (sizes >= FEWEST_SAMPLES) & (their_sizes >= FEWEST_SAMPLES)
+        share = self.agreement.share * known * (their_sizes - 1) / (self.n_samples - 1)
+        return Lent(np.broadcast_to(share, gap.shape), centre + kept * gap, variance)
+
+
+def _unit(values: Floats) -> Floats:
+    """Centred columns of length one, with gaps at the mean."""
+    centred = np.nan_to_num(values - np.nanmean(values, axis=0))
+    return centred / np.linalg.norm(centred, axis=0)
+
+
+def _mean_square_gap(data: Floats, reference: Floats) -> float:
+    gaps = clipped_z(data.T @ data) - clipped_z(reference.T @ reference)
+    return float(np.vdot(gaps, gaps)) / (len(gaps) * (len(gaps) - 1))

@@ -1,0 +1,1 @@
+"""What both kinds of network share: searching pairs, chance, graphs, layout and export."""

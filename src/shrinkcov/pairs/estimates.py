@@ -1,0 +1,80 @@
+"""Estimates that answer for pairs of genes, whether or not their matrix was formed."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from shrinkcov.arrays import Floats
+from shrinkcov.covariance.fitting import Fit
+from shrinkcov.covariance.pairwise import EdgePosterior, PairwiseEstimator, Scale
+from shrinkcov.covariance.registry import EstimatorSpec, make_estimator
+from shrinkcov.pairs.search import Block, Pairs
+
+
+class Estimate:
+    """A fitted estimator and its matrix; or, with no matrix, its fitted prior.
+
+    Correlations are the rescaled matrix, except for an MSG that was not repaired. Its covariances
+    and variances are separate posterior means, whose ratio can be far above 1, so it answers with
+    the posterior mean of the correlation, as it does without a matrix.
+    """
+
+    def __init__(self, estimator: Any, covariance: Floats | None = None) -> None:
+        self.estimator = estimator
+        self.covariance = covariance
+        self.has_posterior = isinstance(estimator, PairwiseEstimator)
+        self._rescales = False
+        if covariance is not None:
+            is_msg = self.has_posterior and hasattr(estimator, "positive_definite")
+            self._rescales = not (is_msg and covariance is estimator.covariance_)
+            deviations = np.sqrt(np.maximum(np.diag(covariance), 0))
+            self._inverse_deviations = 1 / np.where(deviations > 0, deviations, np.inf)
+
+    @classmethod
+    def of_matrix(cls, fit: Fit) -> "Estimate":
+        """From a fit of the whole matrix."""
+        if not np.isfinite(fit.covariance).all():
+            raise FloatingPointError("the estimate is not finite")
+        return cls(fit.estimator, fit.covariance)
+
+    @classmethod
+    def of_prior(cls, data: Any, spec: EstimatorSpec, random_state: int) -> "Estimate":
+        """Fit no more than the posteriors of single pairs need."""
+        estimator = make_estimator(spec.method, **{"random_state": random_state, **spec.params})
+        return cls(estimator.fit_prior(data))
+
+    def blocks(self, scale: Scale) -> Block:
+        """The function that gives a block of the estimate."""
+        matrix = self.covariance
+        if matrix is None or (scale == "correlation" and not self._rescales):
+            return partial(self.estimator.posterior_block, scale=scale)
+        if scale == "covariance":
+            return lambda rows, columns: matrix[rows, columns]
+        inverse = self._inverse_deviations
+        return lambda rows, columns: np.clip(
+            matrix[rows, columns] * np.outer(inverse[rows], inverse[columns]), -1, 1
+        )
+
+    def entries(self, pairs: Pairs, scale: Scale) -> Floats:
+        """The estimate at `pairs`."""
+        if self.covariance is not None and scale == "covariance":
+            return self.covariance[pairs]
+        if self.covariance is None or not self._rescales:
+            return self.posterior(pairs, scale).mean
+        inverse = self._inverse_deviations
+        return (self.covariance[pairs] * (inverse[pairs.rows] * inverse[pairs.columns])).clip(-1, 1)
+
+    def correlation_matrix(self) -> Floats:
+        """All correlations, as the edges have them."""
+        matrix = np.array(self.blocks("correlation")(slice(None), slice(None)), dtype=float)
+        np.fill_diagonal(matrix, 1)
+        return matrix.clip(-1, 1, out=matrix)
+
+    def posterior(self, pairs: Pairs, scale: Scale) -> EdgePosterior:
+        """The posterior of `pairs`, before any positive-definite repair."""
+        if pairs.size == 0:
+            return EdgePosterior(*np.empty((3, 0)))
+        posterior = self.estimator.edge_posterior(pairs.rows, pairs.columns, scale)
+        mean, sd, lfsr = np.array(posterior, dtype=float)
+        return EdgePosterior(mean.clip(-1, 1) if scale == "correlation" else mean, sd, lfsr)

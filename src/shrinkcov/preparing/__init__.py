@@ -1,0 +1,1 @@
+"""From tables to one prepared cohort, with a record of each step."""

@@ -1,0 +1,1 @@
+"""From files to tables: downloads, GEO, matrices, sample sheets and gene sets."""

@@ -1,0 +1,117 @@
+"""Rows that are not genes, ids that repeat or were turned into dates, and missing values."""
+
+import re
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from shrinkcov.errors import InputError, listing
+from shrinkcov.reading.labels import repeated
+from shrinkcov.reading.spec import Spec
+
+# The tallies that HTSeq and STAR add to their counts, and a spreadsheet's lines of totals.
+_SUMMARY = re.compile(
+    r"(?i)_{0,2}(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)|"
+    r"N_(unmapped|multimapping|noFeature|ambiguous)|"
+    r"((grand )?totals?|total[ _](counts?|reads)|lib(rary)?[ _.]?size|sum|mean|average|median):?"
+)
+# These could be variables that the user wants, so they are pointed out and kept.
+_SAMPLE_TRAIT = re.compile(
+    r"(?i)group|class|label|condition|treatment|batch|replicate|age|sex|gender|time|dose|rin"
+)
+_MONTH = "(jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}"
+_DATE = re.compile(
+    rf"(?i)\d\d?[-./ ]+{_MONTH}\.?([-./ ]\d+)?|{_MONTH}[-/ ]\d\d|"
+    r"\d{4}-\d\d-\d\d( .*)?|\d\d?([./])\d\d?\5(\d\d){1,2}"
+)
+
+
+def is_summary(name: str) -> bool:
+    """Whether a row's id says that it sums up the other rows."""
+    return _SUMMARY.fullmatch(name) is not None
+
+
+def clean_genes(values: pd.DataFrame, spec: Spec, source: str, notes: list[str]) -> pd.DataFrame:
+    """Leave one column for each gene of `values`, which is samples by genes."""
+    tallies = np.array([is_summary(gene) for gene in values.columns])
+    if tallies.any():
+        notes.append(f"Dropped tallies that are not genes: {listing(values.columns[tallies])}.")
+        values = values.loc[:, ~tallies]
+    if traits := [gene for gene in values.columns if _SAMPLE_TRAIT.fullmatch(gene)]:
+        notes.append(
+            f"{source} has {listing(traits)} among its genes. Move whatever describes the samples "
+            "to the sample sheet, or it is analysed as a gene."
+        )
+    if dates := _dates(list(values.columns)):
+        notes.append(
+            f"These gene ids look like dates, which a spreadsheet makes of names such as MARCH1: "
+            f"{listing(dates)}. They are kept as they are, and numbered where they repeat. Export "
+            "the table again from its source to get the names back."
+        )
+        values = values.set_axis(_numbered(list(values.columns), set(dates)), axis=1)
+    return merge_duplicates(values.T, "gene", spec, source, notes).T
+
+
+def _dates(genes: list[str]) -> list[str]:
+    """Dates as text, and as a spreadsheet's day numbers where few other ids are numbers."""
+    numbers = [gene for gene in genes if gene.isdecimal()]
+    days = [gene for gene in numbers if re.fullmatch(r"3[6-9]\d{3}|4\d{4}", gene)]
+    is_stray = len(days) == len(numbers) < len(genes) / 2
+    return [gene for gene in genes if _DATE.fullmatch(gene)] + (days if is_stray else [])
+
+
+def _numbered(genes: list[str], dates: set[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    names = []
+    for gene in genes:
+        seen[gene] += gene in dates
+        names.append(f"{gene} ({seen[gene]})" if seen[gene] > 1 else gene)
+    return names
+
+
+def merge_duplicates(
+    values: pd.DataFrame, kind: str, spec: Spec, source: str, notes: list[str]
+) -> pd.DataFrame:
+    """Merge rows with one id by the rule in `duplicate_genes` or `duplicate_samples`."""
+    twice, key = repeated(values.index), f"duplicate_{kind}s"
+    if not twice:
+        return values
+    rule = spec.get(key, "error")
+    if rule == "error":
+        raise InputError(
+            f"{source} has these {kind} ids more than once: {listing(twice)}. Make them distinct, "
+            f"or set `{key}` to sum, mean or first. If they are not ids at all, set `ids`."
+        )
+    notes.append(f"Merged repeated {kind} ids ({rule}): {listing(twice)}.")
+    if rule == "first":
+        return values.loc[~values.index.duplicated()]
+    incomplete = values.isna().groupby(level=0, sort=False).any()
+    return values.groupby(level=0, sort=False).agg(rule).mask(incomplete)
+
+
+def handle_missing(values: pd.DataFrame, spec: Spec, source: str, notes: list[str]) -> pd.DataFrame:
+    """Refuse missing values, drop their genes, or leave them to be kept or imputed."""
+    absent = np.isnan(values.to_numpy())
+    if not absent.any():
+        return values
+    rule = spec.get("missing", "error")
+    if (empty := absent.all(axis=1)).any():
+        message = f"{source} has no values at all for {listing(values.index[empty])}."
+        if rule != "keep":
+            raise InputError(f"{message} Drop such samples with `exclude`.")
+        notes.append(message)
+    if rule == "error":
+        sample, gene = np.unravel_index(absent.argmax(), absent.shape)
+        others = f", nor for {absent.sum() - 1:,} other cells" if absent.sum() > 1 else ""
+        raise InputError(
+            f"{source} has no value for gene {values.columns[gene]!r} in sample "
+            f"{values.index[sample]!r}{others}. Fill the gaps in (`missing: impute`), drop such "
+            "genes (`missing: drop`), or use only `corshrink`, which takes missing values "
+            "(`missing: keep`)."
+        )
+    dropped = absent.any(axis=0) if rule == "drop" else absent.all(axis=0)
+    if dropped.any():
+        lacking = "a value in every sample" if rule == "drop" else "any value"
+        notes.append(f"Dropped genes without {lacking}: {listing(values.columns[dropped])}.")
+    return values.loc[:, ~dropped]

@@ -1,0 +1,168 @@
+"""Reading a series' values from wherever they were found."""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+import pandas as pd
+
+from shrinkcov.errors import InputError, listing
+from shrinkcov.reading.download.cache import Cache
+from shrinkcov.reading.geo.file_names import (
+    ARCHIVE,
+    NCBI_COUNTS,
+    file_name,
+    normalised_hint,
+    sounds_normalised,
+)
+from shrinkcov.reading.geo.known_table import find_values
+from shrinkcov.reading.geo.locate import Location, only_file, value_files
+from shrinkcov.reading.geo.merged import Merged, read_merged, require_one_column_each
+from shrinkcov.reading.geo.samples import Choice, choose_in
+from shrinkcov.reading.geo.soft_lines import read_tables
+from shrinkcov.reading.geo.store import Store
+from shrinkcov.reading.geo.symbols import platform_file, symbols_of
+from shrinkcov.reading.integrity import open_tar
+from shrinkcov.reading.spec import Spec, as_list
+from shrinkcov.reading.table import SourceFile, Table
+from shrinkcov.reading.tables.column_roles import Matrix
+from shrinkcov.reading.tables.formats import reading, stream_numbers
+from shrinkcov.reading.tables.number_table import NumberTable
+from shrinkcov.reading.tables.per_sample import (
+    one_sample,
+    sample_columns,
+    sample_table,
+    side_by_side,
+)
+from shrinkcov.reading.tables.quantities import SCALED_UNIT, is_counted, split_heading
+
+
+def fetch_geo(spec: Spec, files: Sequence[SourceFile], cache: Cache) -> list[SourceFile]:
+    """Fetch the metadata, check the choice of samples, and only then fetch the values."""
+    store = Store(spec, files, cache)
+    choice, location = find_values(spec, store, [])
+    platform_file(choice, store, is_array=location.kind == "tables")
+    return store.files
+
+
+def read_geo(spec: Spec, files: Sequence[SourceFile], notes: list[str]) -> Table:
+    """The chosen samples' values as GEO has them, in the order of its sample sheet."""
+    store = Store(spec, files)
+    choice, location = find_values(spec, store, notes)
+    symbols: dict[str, str] = {}
+    if location.kind == "merged":
+        choice, tables = _merged(location.paths, choice, spec, store, notes)
+        parts = (_merged_values(table, spec, notes) for table in tables)
+        values = side_by_side(parts, len(choice.samples), spec["geo"], spec, notes)
+        for table in tables:
+            symbols |= table.matrix.symbols(spec)
+    else:
+        values = _per_sample(location, choice, symbols, spec, notes)
+    symbols |= symbols_of(values.columns, choice, store, notes, is_array=location.kind == "tables")
+    samples = choice.samples.drop(columns="sample")
+    return Table(values.loc[samples.index], samples, choice.group, symbols=symbols)
+
+
+def _per_sample(
+    location: Location, choice: Choice, symbols: dict[str, str], spec: Spec, notes: list[str]
+) -> pd.DataFrame:
+    ids = list(choice.samples.index)
+    if location.kind == "tables":
+        parts = _geo_tables(location.paths, ids, spec)
+        return side_by_side(parts, len(ids), spec["geo"], spec, notes)
+    names: dict[str, str] = {}
+    if location.kind == "archive":
+        tables = _archived(location.paths, choice, names, spec, notes)
+    else:
+        paths = dict(zip(ids, location.paths, strict=True))
+        names = {sample: path.name for sample, path in paths.items()}
+        tables = ((sample, sample_table(path, spec, notes)) for sample, path in paths.items())
+    parts = sample_columns(tables, spec, notes, symbols)
+    values = side_by_side(parts, len(ids), spec["geo"], spec, notes)
+    for sample, name in names.items():
+        _refuse_normalised(name, values.loc[sample].to_numpy(), spec)
+    return values
+
+
+def _refuse_normalised(name: str, values: np.ndarray, spec: Spec) -> None:
+    """Fractions may be estimated counts, but not in a file that is named as normalised."""
+    is_chosen = spec.get("files") or spec.get("matrix")
+    is_doubtful = SCALED_UNIT.search(name) if is_chosen else sounds_normalised(name)
+    wants_counts = spec.get("values") == "counts" and not spec.get("value_column")
+    if wants_counts and is_doubtful and (values % 1 > 0).any():
+        raise InputError(
+            f"{name} is named as normalised and its values are not whole, so they are not raw "
+            "counts. Set `values: expression` to use them as they are, with `transform` if they "
+            "are not logged, or name a file of counts in `files`."
+        )
+
+
+def _geo_tables(paths: list[Path], ids: list[str], spec: Spec) -> Iterator[pd.DataFrame]:
+    plain = {"values": spec.get("values"), "decimal": ".", "ids": "ID_REF"}
+    for path in paths:
+        for owner, content in read_tables(path):
+            if owner in ids:
+                table = stream_numbers(io.BytesIO(content), f"{owner} in {path}", plain, [])
+                yield one_sample(table, owner, {**spec, **plain}, [])
+            elif not owner:
+                table = stream_numbers(io.BytesIO(content), str(path), plain, [])
+                columns = [index for index, name in enumerate(table.columns) if name in ids]
+                yield Matrix(table, table.labels(0), columns, []).frame(None, columns)
+
+
+def _archived(
+    paths: list[Path], choice: Choice, used: dict[str, str], spec: Spec, notes: list[str]
+) -> Iterator[tuple[str, NumberTable]]:
+    """Each sample's member of the archives, whose name is noted in `used`."""
+    with ExitStack() as stack:
+        members: dict[str, IO[bytes]] = {}
+        for path in paths:
+            stack.enter_context(reading(path))
+            members |= stack.enter_context(open_tar(path))
+        wanted = {**spec, "files": None} if ARCHIVE.search(str(spec.get("files")).strip()) else spec
+        own = {}
+        for sample in choice.samples.index:
+            listed = set(map(file_name, choice.series.sample_files[sample]))
+            own[sample] = [
+                m for m in members if file_name(m) in listed or re.search(rf"{sample}(?!\d)", m)
+            ]
+        for sample, candidates in value_files(own, wanted).items():
+            member = used[sample] = only_file(f"{sample} in {paths[0]}", candidates, own[sample])
+            name = f"{member} in {paths[0].name}"
+            yield sample, stream_numbers(members[member], name, spec, notes, headless=True)
+
+
+def _merged(
+    paths: list[Path], choice: Choice, spec: Spec, store: Store, notes: list[str]
+) -> tuple[Choice, list[Merged]]:
+    """The tables that hold the samples, and the choice less those that NCBI did not count."""
+    try:
+        tables = list(read_merged(paths, choice, spec, notes))
+        if len(tables) == 1 and NCBI_COUNTS.match(tables[0].name) and tables[0].columns:
+            notes.append(f"The counts in {tables[0].name} are NCBI's own, not the submitter's.")
+            if absent := [name for name in choice.samples.index if name not in tables[0].columns]:
+                notes.append(f"Left out samples that NCBI has not counted: {listing(absent)}.")
+                fewer = {**spec, "exclude": [*as_list(spec.get("exclude")), *absent]}
+                choice = choose_in(choice.series, fewer, store, [])
+        require_one_column_each(tables, choice)
+    except InputError as error:
+        raise InputError(f"{error}{normalised_hint(choice.series.files, spec)}") from None
+    return choice, [table for table in tables if table.columns]
+
+
+def _merged_values(table: Merged, spec: Spec, notes: list[str]) -> pd.DataFrame:
+    values, headings = table.values(spec, notes), list(table.columns.values())
+    is_scaled = all(map(sounds_normalised, headings)) and table.has_fractions()
+    if spec.get("values") == "counts" and is_scaled:
+        raise InputError(
+            f"The columns of {table.name}, such as {headings[0]!r}, are named as normalised, so "
+            "they are not raw counts. Set `values: expression` to use them, with "
+            "`transform: {offset: 1, log: 2}` if they are not logged."
+        )
+    if not all(is_counted(split_heading(heading)[1]) for heading in headings):
+        _refuse_normalised(table.name, values.to_numpy(), spec)
+    return values

@@ -1,0 +1,74 @@
+"""A data set's entry in the config: the files that it names, and errors that name it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from shrinkcov.errors import InputError, suggest
+from shrinkcov.files import sha256
+from shrinkcov.packaged import dataset_schema
+from shrinkcov.reading.table import SourceFile
+from shrinkcov.reading.tables.sample_files import is_folder, sample_files
+
+Spec = Mapping[str, Any]
+Entry = str | Path | Mapping[str, str]
+
+
+def as_list(value: Any) -> list[Any]:
+    """A key's values, whether it holds none, one or several."""
+    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+
+
+def checked(spec: Spec) -> Spec:
+    """Without its empty keys, and checked as far as callers without a schema need."""
+    spec = {key: value for key, value in spec.items() if value is not None}
+    keys = dataset_schema()["properties"]
+    if unknown := [key for key in spec if key not in keys]:
+        raise InputError(f"A data set has no key {unknown[0]!r}. {suggest(unknown[0], keys)}")
+    if not spec.get("matrix") and not spec.get("geo"):
+        raise InputError("It has no values. Set `matrix` to a table, or `geo` to an accession.")
+    for key, value in spec.items():
+        if value not in (choices := keys[key].get("enum", [value])):
+            raise InputError(f"`{key}` cannot be {value!r}. {suggest(value, map(str, choices))}")
+    if "geo" in spec:
+        return {**spec, "geo": spec["geo"].strip().upper()}
+    if misplaced := [key for key in spec if keys[key].get("x-geo")]:
+        raise InputError(f"`{misplaced[0]}` applies to GEO. Set `geo` as well, or remove it.")
+    return spec
+
+
+def file_entries(spec: Spec) -> list[Entry]:
+    """The local paths and remote files that `spec` names. A folder stands for its files."""
+    keys = ("samples", "soft", "gene_names")
+    others = [entry for key in keys for entry in as_list(spec.get(key))]
+    if is_folder(spec):
+        return [*map(str, sample_files(spec).values()), *others]
+    return [*as_list(spec.get("matrix")), *others]
+
+
+def local_file(entry: str | Path) -> SourceFile:
+    """Describe one of the user's own files."""
+    path = Path(entry).expanduser()
+    try:
+        return SourceFile(str(entry), path, sha256(path), "local file")
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read: {error.strerror}. Check the path; a relative one starts at "
+            f"{Path.cwd()}."
+        ) from None
+
+
+def path_of(entry: Entry, files: Sequence[SourceFile]) -> Path:
+    """Where an entry's file is now."""
+    name = entry["file"] if isinstance(entry, Mapping) else str(entry)
+    return next((Path(file.path) for file in files if file.name == name), Path(name).expanduser())
+
+
+@contextmanager
+def naming(dataset: str) -> Iterator[None]:
+    """Start the message of an `InputError` with the data set's name."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(f"Data set {dataset!r}: ", dataset) from None

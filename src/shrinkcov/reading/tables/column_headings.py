@@ -1,0 +1,91 @@
+"""What a numeric column's heading suggests. `column_evidence` asks its values."""
+
+import re
+from collections.abc import Collection, Mapping
+
+from shrinkcov.reading.labels import words
+
+# No sample is called so.
+_ANNOTATION = re.compile(
+    r"(gene )?(chr|chrom|chromosome|strand)( name)?|seqnames?|width|"
+    r"(gene|transcript|tx|cds|chrom) ?(start|end|stop)( position| bp)?|"
+    r"(start|end|stop) ?(position|pos|bp)|"
+    r"(gene|transcript|exon|exonic|eff|effective|protein|sequence)? ?(length|len)( k?bp?)?|"
+    r"(entrez|ncbi|hgnc|mgi|tax|locus ?link)? ?(gene)? ?id|entrez( ?gene)?|ncbi gene .* id|"
+    r"(gene )?(symbol|name|description|biotype|type|gc( content)?)|notes?|comments?|"
+    r".*\bgc (content|percent)|(percent|pct) gc|cyto(genetic ?loc(ation)?|band)|omim|base ?pairs|"
+    r"exon ?count|(#|n|num|number of) ?(exons|aas)|calc pi|(row )?(m z|retention time)|rt (min|sec)"
+)
+_TEST_RESULT = re.compile(
+    r"\b((adj ?)?[pq] ?val(ue)?s?|p ?adj(ust(ed)?)?|log ?(2|10)? ?(fc|fold ?change)|fold ?change|"
+    r"lfcse|base ?mean[ab]?|aveexpr)\b|^(fdr|logcpm)$|\b(log(2|10)?|l2)fc"
+)
+# Statistics, most of the time. But SD is also a strain of rat, FC the frontal cortex, and `Total`
+# the RNA before fractionation.
+_SUMMARY = re.compile(
+    r"\b(mean|average|avg|median)\b|^((grand|row) ?(total|sums?|means?)|total (counts?|reads)|"
+    r"total|sum|sd|st ?dev?|sem|variance|stat|fc|start|end|stop)$"
+)
+_SUSPECT = re.compile(
+    r"\b(means?|ave|total|sum|sd|std|st ?dev|sem?|var|variance|cv|(?<!\d )min|max|ratio|fc|fdr|lfc|"
+    r"diff|difference|stat|statistic|score|rank|cluster|module|index|id|position|pos|start|end|"
+    r"length|size|mass|weight|mw|kda|coverage|peptides|psms?|probability|percent|number|dispersion|"
+    r"(^|adj |raw |log |log10 )[pq]$|iqr|avg ?expr?|(?<=\w )vs(?= \w)|^(bp|tss|from|to|fc\d)$)\b"
+)
+# Once limma's or edgeR's results stand in a table, these letters are test statistics, unless
+# the samples are lettered too.
+_TEST_STATISTICS = {"t", "B", "F", "LR"}
+_CHANGE = re.compile("logFC|log2FoldChange")
+
+
+def is_annotation(heading: str) -> bool:
+    """Whether a heading names a property of genes, such as their length."""
+    return _ANNOTATION.fullmatch(words(heading)) is not None
+
+
+def tested(headings: Mapping[int, str]) -> dict[int, str]:
+    """The columns that a test of differential expression made, each with the word that says so."""
+    found = _search(_TEST_RESULT, headings)
+    letters = {name for name in headings.values() if len(name) == 1 and name.isupper()}
+    if "logfc" in found.values():
+        statistics = _TEST_STATISTICS - (set() if letters <= _TEST_STATISTICS else letters)
+        found |= {index: name for index, name in headings.items() if name in statistics}
+    # With several contrasts, `t.drug` stands beside `logFC.drug`.
+    changes = (_CHANGE.split(headings[index], 1) for index in found)
+    contrasts = [parts for parts in changes if len(parts) == 2 and any(parts)]
+    beside = {word.join(parts): word for parts in contrasts for word in (*_TEST_STATISTICS, "stat")}
+    return found | {index: beside[name] for index, name in headings.items() if name in beside}
+
+
+def summaries(headings: Mapping[int, str]) -> dict[int, str]:
+    """The columns that are more likely statistics than samples, each with the word that says so."""
+    return _search(_SUMMARY, headings)
+
+
+def suspects(headings: Mapping[int, str]) -> dict[int, str]:
+    """The columns that may be anything but samples, each with the word that says so."""
+    return _search(_SUSPECT, headings) | summaries(headings)
+
+
+def numbered_like(heading: str) -> str | None:
+    """What the headings of a numbered series, such as WT_1 and WT_2, have in common."""
+    shape = re.sub(r"\d+", "#", heading)
+    return shape if shape != heading else None
+
+
+def lettered_like(heading: str, headings: Collection[str], samples: Collection[str]) -> bool:
+    """Whether a heading such as Median_a has a Median_b, and a Low_a among the `samples`."""
+    stem, _, letter = words(heading).rpartition(" ")
+    if not stem or len(letter) != 1:
+        return False
+    siblings = sum(words(other)[:-2] == stem for other in headings)
+    return siblings > 1 and any(words(other).endswith(f" {letter}") for other in samples)
+
+
+def _search(pattern: re.Pattern[str], headings: Mapping[int, str]) -> dict[int, str]:
+    apart = {i: re.sub(r"(?<=[a-z]{2})(?=[A-Z].)", " ", name) for i, name in headings.items()}
+    return {
+        index: match[0]
+        for index, name in headings.items()
+        if (match := pattern.search(words(name)) or pattern.search(words(apart[index])))
+    }

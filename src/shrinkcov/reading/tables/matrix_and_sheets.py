@@ -1,0 +1,181 @@
+"""A matrix, or a folder of samples, and its sample sheets, as samples by genes."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from shrinkcov.errors import InputError, listing
+from shrinkcov.reading.cleaning import is_summary, merge_duplicates
+from shrinkcov.reading.selection import choose_samples
+from shrinkcov.reading.spec import Spec, as_list, path_of
+from shrinkcov.reading.table import SourceFile, Table
+from shrinkcov.reading.tables.column_headings import is_annotation
+from shrinkcov.reading.tables.column_roles import Matrix, id_column, split_columns
+from shrinkcov.reading.tables.formats import read_numbers, read_sheet
+from shrinkcov.reading.tables.gene_ids import shared_id_column
+from shrinkcov.reading.tables.number_table import NumberTable, lacks_header
+from shrinkcov.reading.tables.orientation import (
+    is_symmetric,
+    looks_transposed,
+    names_itself,
+    whole_among_fractions,
+)
+from shrinkcov.reading.tables.per_sample import (
+    sample_columns,
+    sample_table,
+    side_by_side,
+    zeros_as_declared,
+)
+from shrinkcov.reading.tables.sample_files import is_folder, sample_files
+from shrinkcov.reading.tables.sample_ids import MOST_SAMPLES, id_position, pair, samples_axis
+from shrinkcov.reading.tables.sheet_matching import align_sheets, join_sheets
+
+Sheets = list[tuple[Path, pd.DataFrame]]
+
+
+def read_matrix_and_sheets(spec: Spec, files: Sequence[SourceFile], notes: list[str]) -> Table:
+    """The chosen samples' values as the files have them."""
+    if is_folder(spec):
+        return _read_folder(spec, _sheets(spec, files, notes), notes)
+    path = path_of(spec["matrix"], files)
+    table, obs = read_numbers(path, spec, notes)
+    sheets = _sheets(spec, files, notes)
+    has_own_sheet = not sheets and table.sheet is not None
+    if table.layout or has_own_sheet or obs is not None:
+        usual = "columns" if obs is None else "rows"
+        spec = {"samples_in": usual, **spec}
+        if has_own_sheet and spec["samples_in"] == usual:
+            sheets = [(path, table.sheet)]
+    matrix, in_rows = _orient(table, sheets[0] if sheets else None, spec, notes)
+    names = matrix.ids if in_rows else matrix.names
+    aligned = align_sheets(sheets, names, table.name, spec, notes)
+    own = _own_sheet(matrix, in_rows, notes)
+    if not sheets and in_rows and (tallies := list(filter(is_summary, own.index))):
+        notes.append(f"Dropped tallies that are not samples: {listing(tallies)}.")
+        own = own.drop(tallies)
+    samples, group = choose_samples(join_sheets([*aligned, own]), spec, notes)
+    if in_rows:
+        rows = [row for row, name in enumerate(names) if name in samples.index]
+        values = matrix.frame(rows, matrix.measured)
+    else:
+        columns = [index for index in matrix.measured if table.columns[index] in samples.index]
+        values = matrix.frame(None, columns).T
+        if not sheets:
+            matrix.require_samples(columns, spec, notes)
+    _point_out(values, table, spec, notes)
+    values = merge_duplicates(zeros_as_declared(values, spec), "sample", spec, table.name, notes)
+    symbols = table.symbols if in_rows else matrix.symbols(spec)
+    return _dataset(values.loc[samples.index], samples, group, symbols)
+
+
+def _sheets(spec: Spec, files: Sequence[SourceFile], notes: list[str]) -> Sheets:
+    paths = [path_of(entry, files) for entry in as_list(spec.get("samples"))]
+    return [(path, read_sheet(path, spec, notes)) for path in paths]
+
+
+def _dataset(
+    values: pd.DataFrame, samples: pd.DataFrame, group: str | None, symbols: dict[str, str]
+) -> Table:
+    samples = samples.set_index("sample").rename_axis(None)
+    return Table(values.set_axis(samples.index), samples, group, symbols=symbols)
+
+
+def _read_folder(spec: Spec, sheets: Sheets, notes: list[str]) -> Table:
+    """Only the files of the chosen samples are opened."""
+    paths, folder = sample_files(spec), str(spec["matrix"])
+    names = list(paths)
+    own = pd.DataFrame({"sample": names}, names, dtype=object)
+    aligned = align_sheets(sheets, names, folder, spec, notes)
+    samples, group = choose_samples(join_sheets([*aligned, own]), spec, notes)
+    symbols: dict[str, str] = {}
+    tables = ((name, sample_table(paths[name], spec, notes)) for name in samples.index)
+    parts = sample_columns(tables, spec, notes, symbols)
+    return _dataset(side_by_side(parts, len(samples), folder, spec, notes), samples, group, symbols)
+
+
+def _orient(
+    table: NumberTable, sheet: tuple[Path, pd.DataFrame] | None, spec: Spec, notes: list[str]
+) -> tuple[Matrix, bool]:
+    """The matrix, and whether it has its samples in rows."""
+    axis, listed = spec.get("samples_in"), set()
+    if sheet is not None and axis != "rows":
+        is_wide = len(table.columns) > MOST_SAMPLES
+        position = 0 if is_wide else id_position(sheet[1], table.columns, spec, str(sheet[0]))
+        listed = set(pair(table.columns, list(sheet[1].iloc[:, position])))
+    ids = id_column(table, spec, notes, listed)
+    if sheet is not None and not listed and "ids" not in spec:
+        ids = shared_id_column(table, ids, sheet[1])
+    if axis is None and sheet is not None:
+        headings = [name for index, name in enumerate(table.columns) if index != ids]
+        rows = [] if ids is None else table.labels(ids)
+        axis = samples_axis(sheet[1], headings, rows, spec, table.name)
+    is_doubtful = axis is None and looks_transposed(table, ids)
+    # Genes need not be alike, so columns that may be genes are not compared.
+    options = {"genes_in_rows": axis != "rows", "by_values": not is_doubtful}
+    matrix = split_columns(table, ids, spec, listed=listed, **options)
+    if not listed and "columns" not in spec and not table.layout:
+        _require_header(matrix, ids)
+    if sheet is not None and not listed:
+        matrix.require_one_quantity(matrix.measured, spec)
+    if is_doubtful:
+        notes.append(
+            f"{table.name} was read as {len(matrix.ids):,} genes in rows and "
+            f"{len(matrix.measured):,} samples in columns. If its rows are the samples, set "
+            "`samples_in: rows`."
+        )
+    return matrix, axis == "rows"
+
+
+def _require_header(matrix: Matrix, ids: int | None) -> None:
+    table = matrix.table
+    described = [table.columns[index] for index in (ids or 0, *matrix.described)]
+    if lacks_header(described[0], matrix.names) and not any(map(is_annotation, described)):
+        raise InputError(
+            f"{table.name} seems to have no header: its first line is {listing(table.columns, 4)}. "
+            "Add a line of names, or list them under `columns`. If those numbers are the names, "
+            "call the column of ids `id`. If it is one sample's file, give the folder of all."
+        )
+
+
+def _point_out(values: pd.DataFrame, table: NumberTable, spec: Spec, notes: list[str]) -> None:
+    """Warn of values that are probably not what the user takes them for."""
+    if (is_mirrored := is_symmetric(values.to_numpy())) or names_itself(values):
+        shape = "is square and symmetric" if is_mirrored else "names its rows and columns alike"
+        notes.append(
+            f"{table.name} {shape}, like a correlation or covariance matrix, but "
+            "its columns are taken as samples. Give the measurements that it was computed from."
+        )
+    if traits := whole_among_fractions(values):
+        notes.append(
+            f"Unlike the other genes of {table.name}, {listing(traits)} has only whole numbers. "
+            "Move whatever describes the samples to the sample sheet, or it is analysed as a gene."
+        )
+    is_intensity = table.layout and table.layout.tool and spec.get("values") != "counts"
+    if is_intensity and "zeros" not in spec and (share := (values.to_numpy() == 0).mean()):
+        notes.append(
+            f"{share:.0%} of the values in {table.name} are 0, which in proteomics means not "
+            "measured. They are used as values unless you set `zeros: missing`."
+        )
+
+
+def _own_sheet(matrix: Matrix, in_rows: bool, notes: list[str]) -> pd.DataFrame:
+    """What the matrix itself says about its samples."""
+    table = matrix.table
+    if table.layout and table.layout.tool and len(table.layout.quantities) > 1:
+        notes.append(
+            f"{table.name} is {table.layout.tool}'s: took the columns like {matrix.names[0]!r}. "
+            f"`value_column` chooses among {listing(table.layout.quantities, 12)}."
+        )
+    if matrix.described:
+        names = listing((table.columns[index] for index in matrix.described), 30)
+        reasons = f" ({matrix.tell(matrix.verdicts.reasons)})" if matrix.verdicts.reasons else ""
+        role = "genes" if in_rows else "samples"
+        notes.append(f"Not {role}, in {table.name}: the columns {names}{reasons}.")
+    ids = matrix.ids if in_rows else matrix.names
+    described = matrix.described if in_rows else []
+    rows = list(zip(ids, *map(table.labels, described), strict=True))
+    sheet = pd.DataFrame(
+        rows, ids, ["sample", *(table.columns[i] for i in described)], dtype=object
+    )
+    return sheet.loc[~sheet.index.duplicated()]

@@ -1,0 +1,128 @@
+"""Files that hold one sample each, in a folder or from GEO."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from shrinkcov.errors import InputError, listing
+from shrinkcov.names import find_name
+from shrinkcov.reading.cleaning import clean_genes
+from shrinkcov.reading.spec import Spec
+from shrinkcov.reading.tables.column_roles import Matrix, id_column, split_columns
+from shrinkcov.reading.tables.formats import reading, stream_numbers
+from shrinkcov.reading.tables.layouts.quantifiers import quantifier, star_columns, star_strand
+from shrinkcov.reading.tables.number_table import NumberTable
+from shrinkcov.reading.tables.quantities import SCALED_UNIT
+from shrinkcov.reading.tables.text_cells import check_size
+
+_COUNT_COLUMN = re.compile(r"(?i)^(?!.*(norm|per.?million)).*(count|reads|unstranded)")
+
+
+def sample_table(path: Path, spec: Spec, notes: list[str]) -> NumberTable:
+    """One sample's file, which may have no header."""
+    with reading(path), path.open("rb") as stream:
+        return stream_numbers(stream, str(path), spec, notes, headless=True)
+
+
+def sample_columns(
+    tables: Iterable[tuple[str, NumberTable]],
+    spec: Spec,
+    notes: list[str],
+    symbols: dict[str, str] | None = None,
+) -> Iterator[pd.DataFrame]:
+    """Each sample's values as genes by one column, all of one kind. Fills in `symbols`."""
+    first: tuple[str, str] | None = None
+    for sample, table in tables:
+        matrix, column, kind = _values(table, spec, [] if first else notes)
+        if first is None:
+            first = (table.name, kind)
+            notes.append(f"Took {kind} from {table.name}, and likewise for the other samples.")
+            others = sorted({*matrix.measured, *matrix.described} - {column})
+            if others:
+                names = listing((table.columns[index] for index in others), 30)
+                notes.append(f"Left out, in each sample's file: the columns {names}.")
+            if symbols is not None:
+                symbols |= matrix.symbols(spec)
+        elif kind != first[1]:
+            raise InputError(
+                f"The samples' files are not alike: {first[0]} has {first[1]}, but {table.name} "
+                f"has {kind}. Choose files of one kind with `files`, or set `value_column`."
+            )
+        table.columns[column] = sample
+        yield matrix.frame(None, [column])
+
+
+def one_sample(table: NumberTable, sample: str, spec: Spec, notes: list[str]) -> pd.DataFrame:
+    """The values in one sample's table, as genes by one column."""
+    matrix, column, _ = _values(table, spec, notes)
+    table.columns[column] = sample
+    return matrix.frame(None, [column])
+
+
+def _values(table: NumberTable, spec: Spec, notes: list[str]) -> tuple[Matrix, int, str]:
+    """The table, the column of its values, and what kind of value they are."""
+    wanted, counts = spec.get("value_column"), spec.get("values") == "counts"
+    ids = id_column(table, spec, notes)
+    matrix = split_columns(table, ids, spec, genes_in_rows=True, by_values=False)
+    if wanted is not None:
+        by_number = str(wanted).isdecimal() and 0 < int(str(wanted)) <= len(table.columns)
+        name = "" if by_number else find_name(wanted, table.columns, "value_column", table.name)
+        column = int(str(wanted)) - 1 if by_number else table.columns.index(name)
+        return matrix, column, f"the column {wanted!r}"
+    if tool := quantifier(table):
+        name = (tool.counts if counts else None) or tool.expression
+        column, kind = table.columns.index(name), f"{tool.tool}'s {name}"
+        if table.columns[0] in ("target_id", "transcript_id") or table.name.endswith("quant.sf"):
+            notes.append("The rows are transcripts. For genes, sum them first, as tximport does.")
+    elif not counts and "tpm_unstranded" in table.columns:
+        column, kind = table.columns.index("tpm_unstranded"), "the GDC's TPM"
+    elif strands := star_columns(table):
+        column = star_strand(table)
+        kind = f"STAR's {('unstranded', 'forward', 'reverse')[strands.index(column)]} counts"
+    else:
+        column, kind = _only_column(matrix, counts), "the one column of values"
+    if counts and SCALED_UNIT.fullmatch(table.columns[column]):
+        raise InputError(
+            f"{table.name} has {table.columns[column]}, not counts. Set `values: expression`, with "
+            "`transform: {offset: 1, log: 2}`."
+        )
+    return matrix, column, kind
+
+
+def _only_column(matrix: Matrix, counts: bool) -> int:
+    table, found = matrix.table, matrix.measured
+    if "VALUE" in table.columns:  # GEO's own tables
+        return table.columns.index("VALUE")
+    if counts:
+        found = [index for index in found if _COUNT_COLUMN.search(table.columns[index])] or found
+    if len(found) > 1:
+        raise InputError(
+            f"The values of {table.name} could be in any of the columns "
+            f"{listing(matrix.names, 20)}. Set `value_column` to the right one's name or number. "
+            "If it is not one sample's file, leave it out with `files`."
+        )
+    return found[0]
+
+
+def side_by_side(
+    parts: Iterable[pd.DataFrame], n_samples: int, source: str, spec: Spec, notes: list[str]
+) -> pd.DataFrame:
+    """Join tables of genes by samples on their gene ids, into samples by genes."""
+    frames: list[pd.DataFrame] = []
+    for part in parts:
+        check_size(source, len(part), n_samples)
+        part = zeros_as_declared(part, spec)
+        same = frames and part.index.equals(frames[0].index)
+        frames.append(part.set_axis(frames[0].index) if same else part)  # one copy of the ids
+    if all(frame.index.equals(frames[0].index) for frame in frames):
+        samples = [sample for frame in frames for sample in frame.columns]
+        return pd.DataFrame(np.hstack(frames).T, samples, frames[0].index, copy=False)
+    return pd.concat([clean_genes(frame.T, spec, source, notes) for frame in frames])
+
+
+def zeros_as_declared(values: pd.DataFrame, spec: Spec) -> pd.DataFrame:
+    """With `zeros: missing`, 0 is no value."""
+    return values.mask(values.to_numpy() == 0) if spec.get("zeros") == "missing" else values
