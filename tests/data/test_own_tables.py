@@ -320,7 +320,6 @@ def test_marks_that_could_be_thousands(read):
         ("1.5,2\n3,4\n5,6\n", None, {"ids": False}, "no header"),
         ("id,s1,s2,s3\ng,1,x,3\nh,1,y,3\n", SHEET, {}, "'x' in row 'g', column 's2'"),
         (CLEAN, SHEET + "s1,lung\n", {}, "several rows for 's1'.*'tissue'"),
-        (CLEAN.replace("s1", "X1.a"), SHEET.replace("s1", "1-a"), {}, "'X1.a'.*'1-a'.*check.names"),
         (CLEAN, SHEET.partition("\n")[2], {}, "has no header"),
         (CLEAN, SHEET, {"group": "tisue"}, "Did you mean 'tissue'"),
         (CLEAN, SHEET.replace("s3,liver", "s3,"), {"group": "tissue"}, "no 'tissue' for 's3'"),

@@ -4,6 +4,7 @@ import pytest
 
 from shrinkcov.data.prepare import read_dataset
 from shrinkcov.errors import InputError
+from shrinkcov.reading.tables.matrix_and_sheets import read_matrix_and_sheets
 
 
 @pytest.fixture
@@ -124,3 +125,44 @@ def test_a_row_for_each_unit_or_fraction(groups, heading):
 def test_the_header_is_the_line_with_most_of_the_named_columns(groups):
     sheet = "#Name,Kind\n#STRING,STRING\nCODE,KIND\nb,y\na,x\nc,x\nd,y\n"
     assert groups("a,b,c,d", sheet, group="KIND", match_by="CODE") == "xyxy"
+
+
+def test_ids_that_r_has_renamed_in_either_file(groups):
+    typed, in_r = ["a-1", "1a", "b 2", "_c"], ["a.1", "X1a", "b.2", "X_c"]
+    for names, ids in [(typed, in_r), (in_r, typed)]:
+        sheet = "id,group\n{3},z\n{1},x\n{0},w\n{2},y\n".format(*ids)
+        assert groups(",".join(names), sheet) == "wxyz"
+
+
+@pytest.mark.parametrize(
+    ("names", "ids"), [("CD4+,CD4-", "CD4.,CD4..1"), ("CD4.,e", "CD4+,CD4-"), ("CD4+,e", "CD4-,e")]
+)
+def test_renamed_ids_must_match_uniquely(groups, names, ids):
+    sheet = "id,group\n{},x\n{},y\nc,x\nd,y\n".format(*ids.split(","))
+    with pytest.raises(InputError, match=r"ids differ.*CD4"):
+        groups(f"{names},c,d", sheet)
+
+
+def test_the_sheets_order_is_kept_beside_the_matrixs(tmp_path):
+    (tmp_path / "m.csv").write_text("gene,a,b-1,c,d\ng1,1,2,3,4\ng2,5,7,6,8\n")
+    (tmp_path / "s.csv").write_text("id,group\nd,y\nb.1,x\nc,x\na,y\n")
+    spec = {"matrix": tmp_path / "m.csv", "exclude": "c"}
+    table = read_matrix_and_sheets(spec | {"samples": tmp_path / "s.csv"}, [], [])
+    assert table.sheet_order == ("d", "b.1", "a")
+    assert table.values["g1"].to_dict() == {"a": 1, "b.1": 2, "d": 4}
+    assert list(table.values.index) == list(table.samples.index) == ["a", "b.1", "d"]
+    assert read_matrix_and_sheets(spec, [], []).sheet_order == ("a", "b-1", "d")
+
+
+@pytest.mark.parametrize(
+    ("folder", "sheet", "n_samples", "cell"),
+    [
+        ("prostate", "SRP026387_metadata.csv", 13, ("SRR923921", "ENSG00000000003", 1508)),
+        ("mammary", "targets.txt", 12, ("MCL1.DH_BC2CTUACXX_CAGATC_L002_R1", "497097", 300)),
+    ],
+)
+def test_public_studies_as_downloaded(mirror, folder, sheet, n_samples, cell):
+    folder = mirror / "experiments" / folder
+    spec = {"matrix": next(folder.glob("*ounts.*")), "samples": folder / sheet, "values": "counts"}
+    values = read_matrix_and_sheets(spec, [], []).values
+    assert (len(values), values.loc[cell[:2]]) == (n_samples, cell[2])

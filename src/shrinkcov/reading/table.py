@@ -18,9 +18,14 @@ class SourceFile(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """Samples by genes as the files have them, with the sheet, its group column and symbols."""
+    """Samples by genes as the files have them, with the sheet, its group column and symbols.
+
+    `sheet_order` has the samples' ids in the order of the user's first sheet. Without a sheet,
+    that is the order of the rows.
+    """
 
     values: pd.DataFrame
     samples: pd.DataFrame
     group: str | None = None
     symbols: dict[str, str] = field(default_factory=dict)
+    sheet_order: tuple[str, ...] = ()

@@ -22,11 +22,12 @@ _OTHER_ASSAY = re.compile(r"(?i)genomic DNA|ChIP|ATAC|Bisulfite|MeDIP|MBD|[DM]Na
 
 @dataclass(frozen=True)
 class Choice:
-    """The chosen `samples` of a `series`, and the name of their group column."""
+    """The chosen `samples` of a `series`, their group column, and their order in the sheet."""
 
     series: Series
     samples: pd.DataFrame
     group: str | None
+    sheet_order: tuple[str, ...] = ()
 
 
 def choose(spec: Spec, store: Store, notes: list[str]) -> Choice:
@@ -105,16 +106,18 @@ def choose_in(series: Series, spec: Spec, store: Store, notes: list[str]) -> Cho
                 f"No sample is on `platform: {spec['platform']}`. Choose from {known}."
             )
         sheet = sheet.loc[on_platform]
+    orders = []
     for entry in as_list(spec.get("samples")):
         path = path_of(entry, store.files)
         own = read_sheet(path, spec, notes)
-        sheet = join_sheets(
-            [sheet, align_sheet(own, path, list(sheet.index), spec["geo"], spec, notes)]
-        )
+        own = align_sheet(own, path, list(sheet.index), spec["geo"], spec, notes)
+        sheet = join_sheets([sheet, own])
+        orders.append(own.index)
     searched = [c for c in sheet if c not in TECHNICAL and not c.startswith("description")]
-    choice = Choice(series, *choose_samples(sheet, spec, notes, searched))
-    _note_dye_swaps(choice.samples, notes)
-    return choice
+    samples, group = choose_samples(sheet, spec, notes, searched)
+    _note_dye_swaps(samples, notes)
+    order = orders[0] if orders else samples.index
+    return Choice(series, samples, group, tuple(order[order.isin(samples.index)]))
 
 
 def _subseries(parent: Series, spec: Spec, store: Store) -> list[Series]:

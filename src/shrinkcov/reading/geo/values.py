@@ -64,7 +64,7 @@ def read_geo(spec: Spec, files: Sequence[SourceFile], notes: list[str]) -> Table
         values = _per_sample(location, choice, symbols, spec, notes)
     symbols |= symbols_of(values.columns, choice, store, notes, is_array=location.kind == "tables")
     samples = choice.samples.drop(columns="sample")
-    return Table(values.loc[samples.index], samples, choice.group, symbols=symbols)
+    return Table(values.loc[samples.index], samples, choice.group, symbols, choice.sheet_order)
 
 
 def _per_sample(

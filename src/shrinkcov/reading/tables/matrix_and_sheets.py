@@ -54,7 +54,7 @@ def read_matrix_and_sheets(spec: Spec, files: Sequence[SourceFile], notes: list[
     if not sheets and in_rows and (tallies := list(filter(is_summary, own.index))):
         notes.append(f"Dropped tallies that are not samples: {listing(tallies)}.")
         own = own.drop(tallies)
-    samples, group = choose_samples(join_sheets([*aligned, own]), spec, notes)
+    samples, group, order = _choose(aligned, own, spec, notes)
     if in_rows:
         rows = [row for row, name in enumerate(names) if name in samples.index]
         values = matrix.frame(rows, matrix.measured)
@@ -66,7 +66,7 @@ def read_matrix_and_sheets(spec: Spec, files: Sequence[SourceFile], notes: list[
     _point_out(values, table, spec, notes)
     values = merge_duplicates(zeros_as_declared(values, spec), "sample", spec, table.name, notes)
     symbols = table.symbols if in_rows else matrix.symbols(spec)
-    return _dataset(values.loc[samples.index], samples, group, symbols)
+    return _table(values.loc[samples.index], samples, group, symbols, order)
 
 
 def _sheets(spec: Spec, files: Sequence[SourceFile], notes: list[str]) -> Sheets:
@@ -74,11 +74,24 @@ def _sheets(spec: Spec, files: Sequence[SourceFile], notes: list[str]) -> Sheets
     return [(path, read_sheet(path, spec, notes)) for path in paths]
 
 
-def _dataset(
-    values: pd.DataFrame, samples: pd.DataFrame, group: str | None, symbols: dict[str, str]
+def _choose(
+    aligned: list[pd.DataFrame], own: pd.DataFrame, spec: Spec, notes: list[str]
+) -> tuple[pd.DataFrame, str | None, tuple[str, ...]]:
+    """The chosen samples in the matrix's order, their group column, and the sheet's order."""
+    sheet = join_sheets([*aligned, own])
+    samples, group = choose_samples(sheet.loc[own.index[own.index.isin(sheet.index)]], spec, notes)
+    return samples, group, tuple(sheet["sample"][sheet.index.isin(samples.index)])
+
+
+def _table(
+    values: pd.DataFrame,
+    samples: pd.DataFrame,
+    group: str | None,
+    symbols: dict[str, str],
+    order: tuple[str, ...],
 ) -> Table:
     samples = samples.set_index("sample").rename_axis(None)
-    return Table(values.set_axis(samples.index), samples, group, symbols=symbols)
+    return Table(values.set_axis(samples.index), samples, group, symbols, order)
 
 
 def _read_folder(spec: Spec, sheets: Sheets, notes: list[str]) -> Table:
@@ -87,11 +100,12 @@ def _read_folder(spec: Spec, sheets: Sheets, notes: list[str]) -> Table:
     names = list(paths)
     own = pd.DataFrame({"sample": names}, names, dtype=object)
     aligned = align_sheets(sheets, names, folder, spec, notes)
-    samples, group = choose_samples(join_sheets([*aligned, own]), spec, notes)
+    samples, group, order = _choose(aligned, own, spec, notes)
     symbols: dict[str, str] = {}
     tables = ((name, sample_table(paths[name], spec, notes)) for name in samples.index)
     parts = sample_columns(tables, spec, notes, symbols)
-    return _dataset(side_by_side(parts, len(samples), folder, spec, notes), samples, group, symbols)
+    values = side_by_side(parts, len(samples), folder, spec, notes)
+    return _table(values, samples, group, symbols, order)
 
 
 def _orient(

@@ -42,10 +42,17 @@ def _number(name: str) -> str:
     return match[1] if (match := re.fullmatch(r"0*(\d+)(\.0+)?", name)) else ""
 
 
+def _as_in_r(name: str) -> str:
+    """A name as R's `make.names` rewrites it: a-1 becomes a.1, and 1a becomes X1a."""
+    return re.sub(r"\W", ".", re.sub(r"^(?![^\W\d_]|\.(?!\d))", "X", name))
+
+
 # Ever looser forms of a name in the matrix, and of an id in the sheet.
 _FORMS: list[tuple[Callable[[str], str], Callable[[str], str]]] = [
     (_key, _key),
     (_file_key, _file_key),
+    (_as_in_r, str),  # never both, or CD4+ would match CD4-
+    (str, _as_in_r),
     (_accession, str),
     (sample_in_heading, words),
     (_number, _number),

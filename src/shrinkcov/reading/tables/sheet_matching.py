@@ -1,6 +1,5 @@
 """Pairing the samples of a matrix with the rows of a sample sheet."""
 
-import re
 from pathlib import Path
 
 import pandas as pd
@@ -51,7 +50,7 @@ def _linked(
 def align_sheet(
     sheet: pd.DataFrame, path: Path, names: list[str], source: str, spec: Spec, notes: list[str]
 ) -> pd.DataFrame:
-    """The sheet's rows in the matrix's order, indexed by the matrix's `names`.
+    """The sheet's rows that the matrix has, in the sheet's order, indexed by the matrix's `names`.
 
     The first column, `sample`, keeps the ids as the sheet spells them.
     """
@@ -84,7 +83,7 @@ def align_sheet(
         )
     sheet = merge_lanes(sheet.set_axis(ids), str(path), spec, notes)
     _report_unpaired(pairs, names, ids, source, path, notes)
-    kept = [name for name in dict.fromkeys(names) if name in pairs]
+    kept = sorted(pairs, key=lambda name: ids.index(pairs[name]))
     rest = sheet.iloc[:, [index for index in range(sheet.shape[1]) if index != position]]
     paired = [pairs[name] for name in kept]
     return _with_ids(rest.loc[paired], paired).set_axis(kept)
@@ -108,11 +107,9 @@ def _report_unpaired(
     only_matrix = [name for name in names if name not in pairs]
     only_sheet = [name for name in ids if name not in paired]
     if only_matrix and (only_sheet or not pairs):
-        as_r = {re.sub(r"\W", ".", re.sub(r"^(?=\d)", "X", name)) for name in only_sheet}
-        hint = " R changed them: read with check.names = FALSE." if as_r & set(only_matrix) else ""
         raise InputError(
             f"The sample ids differ. Only in {source}: {listing(only_matrix)}. Only in {path}: "
-            f"{listing(only_sheet)}. Spell them alike in both files.{hint}"
+            f"{listing(only_sheet)}. Spell them alike in both files."
         )
     if only_matrix:
         notes.append(f"Left out, as {path} does not list them: {listing(only_matrix)}.")
@@ -121,7 +118,7 @@ def _report_unpaired(
 
 
 def join_sheets(sheets: list[pd.DataFrame]) -> pd.DataFrame:
-    """Put aligned sheets side by side, indexed by their ids, with a name for each column."""
+    """Put aligned sheets side by side, in the order of the first, with a name for each column."""
     joined = pd.concat([sheets[0], *(s.iloc[:, 1:] for s in sheets[1:])], axis=1, join="inner")
     seen: dict[str, int] = {}
     names = []
