@@ -1,55 +1,95 @@
 """Which edges differ between the groups of a study."""
 
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 import pandas as pd
 
-from shrinkcov.coexpression.survey import Survey
+from shrinkcov.coexpression.analysis import Coexpression
 from shrinkcov.errors import InputError
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE, compare_groups, group_pairs
 from shrinkcov.pairs.group_data import GroupData
 from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.dataset import Dataset
 
 COLUMNS = [
     *("group_a", "group_b", "gene_a", "gene_b", "found_in"),
-    *("correlation_a", "correlation_b", "z", "p_value", "q_value"),
+    *("correlation_a", "correlation_b", "z", "p_value", "q_value", "q_value_without_flagged"),
 ]
 # With fewer, even correlations of 0.99 and -0.99 would not stand out among thousands of pairs.
 LEAST_COMPARED = 6
 
 
-def group_differences(survey: Survey) -> tuple[pd.DataFrame, list[dict[str, Any]]]:
-    """The edges whose difference has p <= 0.05, and counts for each pair of groups."""
-    sides, tables, counts = _sides(survey), [], []
-    for a, b in group_pairs(list(sides)):
-        (data_a, edges_a), (data_b, edges_b) = sides[a], sides[b]
-        if len(data_a.genes.intersection(data_b.genes)) < 2:
+def group_differences(
+    dataset: Dataset,
+    groups: Mapping[str, pd.Index],
+    results: Sequence[Coexpression],
+    covariates: pd.DataFrame | None = None,
+    subjects: pd.Series | None = None,
+    flagged: Collection[str] = (),
+    seed: int = 0,
+) -> tuple[pd.DataFrame, list[dict[str, Any]]]:
+    """The edges whose difference has p <= 0.05, and counts for each pair of groups.
+
+    `results` has a network for each of the `groups`, or one for their pool. `covariates` are typed
+    columns, other than the group and the subject; `subjects` gives each sample's subject. The same
+    edges are tested again without the `flagged` samples: `n_different_without_flagged` is None if
+    too few samples are then left.
+    """
+    pooled = len(results) < len(groups)
+    networks = {name: results[0 if pooled else place] for place, name in enumerate(groups)}
+
+    def compare(a: str, b: str, without: Collection[str]) -> pd.DataFrame | None:
+        sides = []
+        for name in (a, b):
+            samples = groups[name][~groups[name].isin(without)]
+            if subjects is not None:  # in one order, so that adjusting keeps the visits matched
+                samples = subjects[samples].sort_values(kind="stable").index
+            sides.append(_side(dataset, samples, covariates, networks[name].profiles.genes))
+        first, second = sides
+        if first is None or second is None or len(first.genes.intersection(second.genes)) < 2:
+            return None
+        if networks[a].edges.empty and networks[b].edges.empty:
+            return pd.DataFrame(columns=COLUMNS[:-1])
+        return compare_groups(first, second, networks[a].edges, networks[b].edges, seed, subjects)
+
+    tables, counts = [], []
+    for a, b in group_pairs([name for name in groups if len(groups[name]) >= LEAST_COMPARED]):
+        if (table := compare(a, b, ())) is None:
             continue
-        table = pd.DataFrame(columns=COLUMNS)
-        if len(edges_a) or len(edges_b):
-            table = compare_groups(data_a, data_b, edges_a, edges_b, survey.seed)
-        if survey.pooled:
-            table["found_in"] = "pooled"
-        different = int((table["q_value"] <= FALSE_DISCOVERY_RATE).sum())
-        tested = int(table["p_value"].count())
-        counts.append({"group_a": a, "group_b": b, "n_tested": tested, "n_different": different})
-        tables.append(table[table["p_value"] <= 0.05].assign(group_a=a, group_b=b)[COLUMNS])
-    tables = [table for table in tables if len(table)]
-    return pd.concat(tables) if tables else pd.DataFrame(columns=COLUMNS), counts
+        n_flagged = int(groups[a].append(groups[b]).isin(flagged).sum())
+        again = compare(a, b, flagged) if n_flagged else table
+        counts.append(
+            {
+                "group_a": a,
+                "group_b": b,
+                "n_tested": int(table["p_value"].count()),
+                "n_different": _n_different(table),
+                "n_flagged": n_flagged,
+                "n_different_without_flagged": None if again is None else _n_different(again),
+            }
+        )
+        table = table[table["p_value"] <= 0.05].assign(group_a=a, group_b=b)
+        if again is not None:
+            rates = again.set_index(["gene_a", "gene_b"])["q_value"].rename(COLUMNS[-1])
+            table = table.join(rates, on=["gene_a", "gene_b"])
+        if len(table):
+            tables.append(table.assign(found_in="pooled") if pooled else table)
+    return (pd.concat(tables) if tables else pd.DataFrame()).reindex(columns=COLUMNS), counts
 
 
-def _sides(survey: Survey) -> dict[str, tuple[GroupData, pd.DataFrame]]:
-    """Per group that is large enough: its data and its edges."""
-    sides = {}
-    for position, (name, samples) in enumerate(survey.groups.items()):
-        network = survey.networks[0 if survey.pooled else position]
-        if len(survey.groups) < 2 or len(samples) < LEAST_COMPARED:
-            continue
-        # A pool can afford covariates that one of its groups cannot.
-        with suppress(InputError):
-            cohort = Cohort(survey.dataset, samples, survey.nuisance)
+def _side(
+    dataset: Dataset, samples: pd.Index, covariates: pd.DataFrame | None, genes: pd.Index
+) -> GroupData | None:
+    """One group's data, if it is large enough."""
+    with suppress(InputError):  # A pool can afford covariates that one of its groups cannot.
+        if len(samples) >= LEAST_COMPARED:
+            cohort = Cohort(dataset, samples, covariates)
             if len(samples) - cohort.adjustment.lost >= LEAST_COMPARED:
-                data = GroupData.of_cohort(cohort, network.result.profiles.genes)
-                sides[name] = data, network.result.edges
-    return sides
+                return GroupData.of_cohort(cohort, genes)
+    return None
+
+
+def _n_different(table: pd.DataFrame) -> int:
+    return int((table["q_value"] <= FALSE_DISCOVERY_RATE).sum())

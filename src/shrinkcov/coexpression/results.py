@@ -41,7 +41,13 @@ def write_results(survey: Survey, folder: Path) -> None:
         name: pd.concat([part for part in found if len(part)] or found[:1], ignore_index=True)
         for name, found in parts.items()
     }
-    tables["differences"], comparisons = group_differences(survey)
+    tables["differences"], comparisons = group_differences(
+        survey.dataset,
+        survey.groups,
+        [network.result for network in survey.networks],
+        survey.nuisance,
+        seed=survey.seed,
+    )
     genes = pd.Series(np.sort(tables["modules"]["gene"].unique()))
     tables["genes"] = pd.DataFrame({"gene": genes, "symbol": genes.map(survey.symbols)})
     tables["components"], tables["explained"] = components.scores, components.explained

@@ -14,6 +14,7 @@ from shrinkcov.errors import InputError
 from shrinkcov.pairs.chance import LEAST_SAMPLES, THRESHOLDS, fisher_z, q_values, z_cumulant
 from shrinkcov.pairs.graphs import edge_ends
 from shrinkcov.pairs.group_data import GroupData
+from shrinkcov.pairs.pairing import Pairing, shuffled_sides
 from shrinkcov.pairs.sample import SampleStatistics
 from shrinkcov.pairs.search import Block, Pairs
 
@@ -80,9 +81,14 @@ def compare_edges(
 
 
 def compare_groups(
-    group_a: GroupData, group_b: GroupData, edges_a: pd.DataFrame, edges_b: pd.DataFrame, seed: int
+    group_a: GroupData,
+    group_b: GroupData,
+    edges_a: pd.DataFrame,
+    edges_b: pd.DataFrame,
+    seed: int,
+    subjects: pd.Series | None = None,
 ) -> pd.DataFrame:
-    """`compare_edges` for groups that are prepared."""
+    """`compare_edges` for groups that are prepared. `subjects` gives each sample's subject."""
     genes = group_a.genes[group_a.genes.isin(group_b.genes)]
     if genes.empty:
         raise InputError("The two groups share no gene. Give both the same column names.")
@@ -94,6 +100,11 @@ def compare_groups(
     a, b = group_a.sample, group_b.sample
     shared = a.shared(*pairs), b.shared(*pairs)
     z = _z_scores(_defined_correlations(a, pairs), _defined_correlations(b, pairs), *shared)
+    pooled = pd.concat([_on_common_scale(a), _on_common_scale(b)], ignore_index=True)
+    if subjects is not None:
+        pooled.index = pd.Index(subjects[group_a.measured.index.append(group_b.measured.index)])
+    pairing = Pairing(pooled.iloc[: a.n_samples], pooled.iloc[a.n_samples :])
+    z /= pairing.pairs(*pairs)
     table = pd.DataFrame(
         {
             "gene_a": genes[pairs.rows],
@@ -103,7 +114,7 @@ def compare_groups(
             "correlation_b": _defined_correlations(group_b.shown, pairs),
             "z": z,
             "p_value": _p_values(z, *shared),
-            "q_value": _q_values(z, a, b, seed),
+            "q_value": _q_values(z, _score_blocks(a, b, pairing), pooled, a.n_samples, seed),
             "n_samples_a": group_a.shown.shared(*pairs).astype(int),
             "n_samples_b": group_b.shown.shared(*pairs).astype(int),
         }
@@ -111,20 +122,24 @@ def compare_groups(
     return table.sort_values(["q_value", "p_value", "gene_a", "gene_b"], ignore_index=True)
 
 
-def _q_values(z: Floats, a: SampleStatistics, b: SampleStatistics, seed: int) -> Floats:
+def _q_values(z: Floats, observed: Block, pooled: pd.DataFrame, n_a: int, seed: int) -> Floats:
     """Edges are chosen for being strong in one group, which favours chance differences.
 
     The q values therefore allow for all pairs of genes. They are no smaller than Benjamini and
-    Hochberg's, nor than those from shuffling the samples between the groups.
+    Hochberg's, nor than those from shuffling the samples between the groups. `pooled` is
+    indexed by subject, and its first `n_a` rows are group a.
     """
-    pooled = pd.concat([_on_common_scale(a), _on_common_scale(b)])
 
     def shuffled(rng: np.random.Generator) -> Block:
-        parts = np.split(rng.permutation(len(pooled)), [a.n_samples])
-        return _score_blocks(*(SampleStatistics(pooled.iloc[part]) for part in parts))
+        if pooled.index.has_duplicates:
+            in_b = shuffled_sides(pooled.index, np.arange(len(pooled)) >= n_a, rng)
+            a, b = pooled[~in_b], pooled[in_b]
+        else:
+            a, b = (pooled.iloc[part] for part in np.split(rng.permutation(len(pooled)), [n_a]))
+        return _score_blocks(SampleStatistics(a), SampleStatistics(b), Pairing(a, b))
 
-    tail = _p_values(THRESHOLDS, np.array(a.n_samples), np.array(b.n_samples))
-    return q_values(z, _score_blocks(a, b), shuffled, a.n_genes, seed, tail)
+    tail = _p_values(THRESHOLDS, np.array(n_a), np.array(len(pooled) - n_a))
+    return q_values(z, observed, shuffled, pooled.shape[1], seed, tail)
 
 
 def _on_common_scale(sample: SampleStatistics) -> pd.DataFrame:
@@ -135,12 +150,13 @@ def _on_common_scale(sample: SampleStatistics) -> pd.DataFrame:
     return values / spread.where(spread > 0, 1)
 
 
-def _score_blocks(a: SampleStatistics, b: SampleStatistics) -> Block:
+def _score_blocks(a: SampleStatistics, b: SampleStatistics, pairing: Pairing) -> Block:
     varies = a.varies & b.varies
 
     def scores(rows: slice, columns: slice) -> Floats:
         shared = a.shared_in_block(rows, columns), b.shared_in_block(rows, columns)
         z = _z_scores(a.block(rows, columns), b.block(rows, columns), *shared)
+        z /= pairing.block(rows, columns)
         z[~varies[rows]] = z[:, ~varies[columns]] = 0
         return z
 
