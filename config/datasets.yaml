@@ -14,6 +14,12 @@ datasets:
       wheel: islp==0.6.0
       member: ISLP/data/Khan_ytrain.csv
       url: https://raw.githubusercontent.com/intro-stat-learning/ISLP/d8b3105d5f792c5d0256e5b04284a5f85e2cca2e/ISLP/data/Khan_ytrain.csv
+    # No package on the index has this file. The run goes on without it.
+    gene_descriptions:
+      file: srbct/SRBCT.rda
+      sha256: 6d67227b09da8bf0654078fd5b14c4add06e7006c15f5d82932eb256d85fbd44
+      url: https://raw.githubusercontent.com/cran/plsgenomics/8c770daf139b94f6dd073529a53863d6db902a98/data/SRBCT.rda
+    descriptions_table: SRBCT/gene.names
     samples_in: rows
     ids: false
     group: class
@@ -29,6 +35,10 @@ datasets:
       file: golub/actual.csv
       sha256: af291eced4116e257af0b73043e83b55d9b42f0d815440a4c5bc72424d2f44e1
       url: https://raw.githubusercontent.com/tkhan11/Gene-Expression-Classification/e6a1d8be4d763c9e4d9d71348abfaabd61a32131/actual.csv
+    gene_descriptions: &golub_genes
+      file: golub/data_set_ALL_AML_independent.csv
+      sha256: 38bd56674360e5765840c579622fc0be2650780c0d6ef46f8601074e96677bd3
+      url: https://raw.githubusercontent.com/tkhan11/Gene-Expression-Classification/e6a1d8be4d763c9e4d9d71348abfaabd61a32131/data_set_ALL_AML_independent.csv
     table: golub/x
     group: cancer
 
@@ -36,6 +46,7 @@ datasets:
     description: Acute leukemias, each of 72 arrays scaled to variance one (Golub et al. 1999).
     matrix: *golub
     samples: *golub_patients
+    gene_descriptions: *golub_genes
     table: golub/x
     group: cancer
     transform: {scale_samples: true}
@@ -44,6 +55,7 @@ datasets:
     description: Acute leukemias, 72 arrays floored, capped, filtered and logged (Golub et al. 1999).
     matrix: *golub
     samples: *golub_patients
+    gene_descriptions: *golub_genes
     table: golub/x
     group: cancer
     transform: {floor: 100, ceiling: 16000, min_fold: 5, min_range: 500, log: 10}

@@ -1,10 +1,11 @@
 """Gathering the files of a data set."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from shrinkcov.reading.download.cache import Cache, Remote
+from shrinkcov.reading.download.cache import Cache, Remote, Unavailable
 from shrinkcov.reading.spec import checked, file_entries, local_file, naming
 from shrinkcov.reading.table import SourceFile
 
@@ -21,6 +22,11 @@ def fetch_dataset(
         entries = file_entries(spec)
         files = [local_file(entry) for entry in entries if not isinstance(entry, Mapping)]
         files += store.fetch_all([Remote(**e) for e in entries if isinstance(e, Mapping)])
+        if isinstance(optional := spec.get("gene_descriptions"), Mapping):
+            with suppress(Unavailable):  # reading says that it is missing
+                files.append(store.fetch(Remote(**optional)))
+        elif optional:
+            files.append(local_file(optional))
         if spec.get("geo"):
             from shrinkcov.reading.geo.values import fetch_geo
 

@@ -95,7 +95,8 @@ class GroupNetworks:
             f"{_count(len(edges), 'edge')} among {len(genes):,} of {self.n_genes:,} genes, in "
             f"{_count(genes['module'].max(), 'module')}"
         )
-        best = ", ".join(self.symbols.get(gene, gene) for gene in genes.index[:5])
+        names = [self.symbols.get(gene, gene) for gene in genes.index[:5]]
+        best = ("; " if any("," in name for name in names) else ", ").join(names)
         who = "Found" if len(self.networks) == 1 else f"The {len(self.networks)} methods found"
         return f"{who} {found}. The best connected genes are {best}."
 

@@ -23,6 +23,17 @@ properties:
     description: A table with gene ids in its first column and their symbols in another.
     x-path: true
     $ref: "#/$defs/file"
+  gene_descriptions:
+    description: >-
+      A table with a column of descriptions, and gene ids in the first other column. They name the
+      genes that have no symbol. If this file cannot be downloaded, the run goes on without it.
+    x-path: true
+    $ref: "#/$defs/file"
+  descriptions_table:
+    description: >-
+      Only for a matrix whose genes are V1, V2 and so on: the R object or worksheet of
+      `gene_descriptions` that lists them in this order, under other ids.
+    type: string
   symbol_column:
     description: >-
       The column of symbols in `gene_names` or, without that, in the matrix. By default the one whose

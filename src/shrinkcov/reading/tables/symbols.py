@@ -9,6 +9,7 @@ from shrinkcov.errors import InputError, listing
 from shrinkcov.names import find_name
 from shrinkcov.reading.spec import Spec, path_of
 from shrinkcov.reading.table import SourceFile
+from shrinkcov.reading.tables.descriptions import gene_descriptions
 from shrinkcov.reading.tables.formats import read_sheet
 from shrinkcov.reading.tables.numerals import is_number
 from shrinkcov.reading.tables.symbol_column import symbol_column, symbol_map
@@ -25,6 +26,7 @@ def gene_symbols(
     notes: list[str],
 ) -> dict[str, str]:
     """The symbols of those `genes` that have one: from `gene_names`, or else as already `known`."""
+    known = {**gene_descriptions(genes, spec, files, notes), **known}
     if spec.get("gene_names"):
         known = {**known, **_from_file(genes, spec, files, notes)}
     return {gene: known[gene] for gene in genes if gene in known}

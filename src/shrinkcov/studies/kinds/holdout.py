@@ -12,7 +12,7 @@ import pandas as pd
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.errors import InputError, listing
-from shrinkcov.pairs.group_data import GroupData, GroupFitter, takes_gaps
+from shrinkcov.pairs.group_data import GroupData, GroupFitter, takes_gaps, with_symbols
 from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.dataset import Dataset
@@ -91,7 +91,8 @@ class HoldoutStudy(RepeatedStudy):
             }
             for name, plan in self._settings.items()
         ]
-        return {"splits": pd.DataFrame(splits), "genes": self._selection}
+        genes = with_symbols(self._selection, self.dataset.symbols)
+        return {"splits": pd.DataFrame(splits), "genes": genes}
 
     def network_data(self) -> dict[str, GroupData]:
         genes = self._selection["gene"]
