@@ -1,6 +1,6 @@
 """Records what a release promises: run it with that release's Python, and commit what it writes.
 
-    python tests/release/freeze.py FOLDER
+    PYTHONPATH=tests python -m release.freeze FOLDER
 
 All data are simulated.
 """
@@ -8,17 +8,21 @@ All data are simulated.
 import hashlib
 import inspect
 import json
+import lzma
 import pickle
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 
 import numpy as np
 import pandas as pd
 import yaml
+from release import coexpression
 
 import shrinkcov
 from shrinkcov import cli, models
@@ -83,13 +87,23 @@ def public_names():
     modules = [import_module(f"shrinkcov{name}") for name in PACKAGES]
     names = [f"{module.__name__}:{name}" for module in modules for name in module.__all__]
     names += [f"shrinkcov.covariance.{e.module}:{e.class_name}" for e in ESTIMATORS.values()]
-    simulating = "shrinkcov.studies.covariance_models"
-    return sorted({*names, f"{simulating}:draw_samples", f"{simulating}:true_covariance"})
+    manual = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    names += [":".join(found) for found in re.findall(r"(?m)^::: (\S+)\.(\w+)$", manual)]
+    return sorted(set(names))
 
 
-def resolve(name):
-    module, attribute = name.split(":")
-    return getattr(import_module(module), attribute)
+def is_called(target):
+    """Errors, and results with private parameters, are made by the package alone."""
+    if inspect.isclass(target) and issubclass(target, Exception):
+        return False
+    return not any(name.startswith("_") for name, *_ in signature(target))
+
+
+def attributes(target):
+    """A class's public fields, methods and properties, without those of other libraries."""
+    ours = [base for base in target.__mro__ if base.__module__.startswith("shrinkcov")]
+    names = {name for base in ours for name in [*vars(base), *inspect.get_annotations(base)]}
+    return sorted(name for name in names if not re.match(r"_|set_\w+_request", name))
 
 
 def columns(results):
@@ -105,6 +119,8 @@ def columns(results):
 
 def answers(fit, X):
     """What a fitted estimator or model says about `X`."""
+    if hasattr(fit, "feature_names_in_"):
+        X = pd.DataFrame(X, columns=fit.feature_names_in_)
     if isinstance(fit, models.RegularisedCCA):
         return {"transform": fit.transform(X)}
     if hasattr(fit, "predict"):
@@ -113,6 +129,8 @@ def answers(fit, X):
     if hasattr(fit, "edge_posterior"):
         said["edges"] = fit.edge_posterior(np.array([0, 1]), np.array([2, 4]))
         said["block"] = fit.posterior_block(slice(0, 2), slice(1, 5))
+    if hasattr(fit, "reference_weight_"):
+        said["reference"] = [fit.reference_weight_, fit.n_reference_samples_, *fit.shared_genes_]
     return said
 
 
@@ -127,6 +145,12 @@ def fitted():
     }
     fits["corshrink with gaps"] = shrinkcov.CorShrink(prior="halfuniform").fit(gaps)
     fits["corshrink, binned"] = shrinkcov.CorShrink().fit(rng.normal(size=(8, 80)))
+    others = rng.normal(size=(60, 5)) + rng.normal(size=(60, 1))
+    fits["borrowed with a reference"] = shrinkcov.Borrowed(reference=others, random_state=0).fit(X)
+    by_id = shrinkcov.Borrowed(
+        reference=pd.DataFrame(others, columns=list("edcbz")), random_state=0
+    )
+    fits["borrowed, matched by id"] = by_id.fit(pd.DataFrame(X, columns=list("abcde")))
     targets = {"CovarianceLasso": X[:, 0] + y, "RegularisedCCA": rng.normal(size=(24, 3))}
     fits |= {name: getattr(models, name)().fit(X, targets.get(name, y)) for name in models.__all__}
     inputs = {name: np.resize(X, (24, fit.n_features_in_)) for name, fit in fits.items()}
@@ -162,6 +186,17 @@ def make_project(folder):
     return sorted(line.split()[0] for line in rules.splitlines() if line[:1].isalpha())
 
 
+def make_analysis(folder):
+    coexpression.write_inputs(folder)
+    program = Path(sys.executable).with_name("shrinkcov")
+    subprocess.run([program, *coexpression.COMMAND], cwd=folder, check=True)
+    for name in ("logs", ".snakemake/log"):
+        shutil.rmtree(folder / "out" / name)
+    for path in folder.rglob("*"):
+        if path.suffix in (".png", ".pdf", ".html"):  # They take 2 MB, and no later run reads them.
+            path.write_bytes(b"")
+
+
 def main(target):
     target.mkdir(parents=True, exist_ok=True)
     config = Config({"run": ["srbct"], "seed": 1}, ROOT)
@@ -169,10 +204,15 @@ def main(target):
         rules = make_project(Path(scratch))
         shutil.make_archive(target / "project", "xztar", scratch)
         results = columns(Path(scratch, "results"))
+    with tempfile.TemporaryDirectory() as scratch:
+        make_analysis(Path(scratch))
+        shutil.make_archive(target / "analyse", "xztar", scratch)
+        analysed = columns(Path(scratch, "out/results"))
+    public = {name: resolve_name(name) for name in public_names()}
     record = {
-        "signatures": {
-            name: None if name.endswith("Error") else signature(resolve(name))
-            for name in public_names()
+        "signatures": {name: signature(item) for name, item in public.items() if is_called(item)},
+        "attributes": {
+            name: attributes(item) for name, item in public.items() if inspect.isclass(item)
         },
         "estimators": list(ESTIMATORS),
         "flags": {name: flags(command) for name, command in cli.main.commands.items()},
@@ -180,11 +220,13 @@ def main(target):
         "built in": {section: config.names(section) for section in ("datasets", "studies")},
         "targets": rules,
         "results": results,
+        "results of analyse": analysed,
     }
     (target / "interface.yaml").write_text(
         yaml.safe_dump(json.loads(json.dumps(record)), default_flow_style=None, width=100)
     )
     (target / "fitted.pickle").write_bytes(pickle.dumps(fitted()))
+    (target / "analysed.pickle.xz").write_bytes(lzma.compress(pickle.dumps(coexpression.pickles())))
 
 
 if __name__ == "__main__":
