@@ -1,6 +1,7 @@
 """What all scripts share. Import it first: it sets the threads and finds the package."""
 
 import gc
+import json
 import os
 import sys
 import traceback
@@ -45,6 +46,8 @@ def run(step: Callable[[Job], None]) -> None:
             expected = isinstance(error, InputError | OSError)
             message = f"Error: {error}" if expected else f"{traceback.format_exc()}Error: {error!r}"
             print(message, file=sys.stderr, flush=True)
+            if isinstance(error, InputError) and error.remedy:  # pipeline/hooks.py reads this
+                print("Remedy:", json.dumps([error.remedy, error.dataset], default=str), file=log)
             print(message, file=log)
             sys.exit(1)
 

@@ -87,7 +87,7 @@ def test_a_missing_cell_points_to_corshrink_which_takes_it(tmp_path):
     holed.loc["s04", "g020"] = np.nan
     save(holed)
     message = estimate(code=1)
-    assert all(part in message for part in ("g020", "s04", "--method corshrink"))
+    assert all(part in message for part in ("g020", "s04", "corshrink", "add: --missing impute"))
     assert not (tmp_path / "out").exists()
     estimate("--method corshrink --resamples 2")
     expected = make_estimator("corshrink").fit(holed).covariance_

@@ -92,12 +92,13 @@ def test_genes_that_cannot_be_correlated_are_named():
     with pytest.warns(UserWarning, match="'flat' cannot be correlated"):
         profiles = make_profiles(odd, ["flat", "g000", "g001"], SHEET)
     assert profiles.given.columns.equals(X.columns)
-    assert profiles.notes == (
-        "Left out for almost no reads: 'dumb', 'mute'.",
-        "Left out for no variation: 'flat'.",
-        "Left out for no variation but the covariates': 'aged'.",
-        "Left out for too few values: 'rare'.",
-    )
+    assert {step.name: step.dropped for step in profiles.steps[1:]} == {
+        "at_floor": ("mute", "dumb"),
+        "few_values": ("rare",),
+        "constant": ("flat",),
+        "explained": ("aged",),
+    }
+    assert "Left out 1 of 125 genes for having no variation: 'flat'." in profiles.notes
 
 
 def test_unlogged_counts_get_a_warning():
@@ -119,7 +120,7 @@ def test_a_few_genes_show_neither_missing_reads_nor_outliers():
 def test_copies_of_a_sample_are_named():
     gappy = X.mask(X > 2.5)
     (note,) = make_profiles(pd.concat([gappy, gappy[3:4].set_axis(["again"])])).notes
-    assert note.startswith("'again', 's03' each have the very values of another sample.")
+    assert note.startswith("Kept 'again', 's03', although each has the very values")
 
 
 @pytest.mark.parametrize(
@@ -127,7 +128,7 @@ def test_copies_of_a_sample_are_named():
     [
         ({"X": X[:4]}, "4 samples, but edges need at least 5"),
         ({"X": X[:7], "covariates": SHEET}, "count as 4 after adjusting"),
-        ({"X": X * 0}, "only 0 can be analysed. Left out for no variation"),
+        ({"X": X * 0}, "only 0 can be analysed. Left out 120 of 120 genes for having no variation"),
         ({"X": X.assign(sex="male")}, "column 'sex' of X does not hold numbers"),
         ({"X": X.assign(g003=-np.inf)}, "infinite values for 'g003'"),
         ({"X": X.rename(index={"s01": "s00"})}, "several samples named 's00'"),

@@ -27,7 +27,7 @@ def test_a_reference_sharpens_the_forecast_and_changes_nothing_else():
     assert ((edges["expected"] - true) ** 2).sum() < 0.6 * ((alone["expected"] - true) ** 2).sum()
     assert (edges["high"] - edges["low"]).mean() < (alone["high"] - alone["low"]).mean()
     assert ((edges["low"] < true) & (true < edges["high"])).mean() > 0.85
-    assert "The reference has 120 samples and 80 of the 80 genes" in " ".join(result.notes)
+    assert "a reference of 120 samples and 80 of the 80 genes" in " ".join(result.notes)
 
 
 def test_genes_that_the_reference_lacks_keep_their_forecast_even_with_gaps_and_covariates():

@@ -56,7 +56,7 @@ def test_independent_genes_have_no_edges(noise, adjusted):
     result = analyse(X, covariates=pd.DataFrame({"batch": list("abc") * 5}) if adjusted else None)
     assert result.edges.empty
     assert list(result.edges)[-3:] == ["false_sign_rate", "n_samples", "flags"]
-    assert "No edge is within a false sign rate of 0.05" in result.notes[0]
+    assert "no edge within a false sign rate of 5%" in result.notes[-1]
 
 
 def test_the_benchmarks_coverage_is_nominal_for_exact_intervals(measures):

@@ -66,4 +66,4 @@ def test_plain_rankings_match_pandas(ranking, negative):
 def test_a_small_panel_is_not_damped_away():
     result = analyse(modular_genes(20, 8, modules=1, size=8))
     assert len(result.edges) == 28
-    assert "ranked by Pearson's correlation" in result.notes[0]
+    assert "by Pearson's correlation" in result.notes[0]

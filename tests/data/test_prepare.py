@@ -8,7 +8,7 @@ from simulated_counts import SILENT_IN_A, from_r
 
 from shrinkcov.data.prepare import read_dataset
 from shrinkcov.errors import InputError
-from shrinkcov.preparing.cohort import Cohort, has_reads
+from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.covariates import covariate_table
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.impute import impute
@@ -58,10 +58,13 @@ def test_a_gene_without_reads_is_left_out_of_that_group_alone():
 
 def test_almost_no_reads_means_few_reads_or_few_per_million():
     counts = pd.DataFrame({"stray": [1, 2, 1, 2, 0, 0], "twice": [90, 90, 0, 0, 0, 0], "low": 5})
-    assert has_reads(counts).tolist() == [False, False, True]
-    deep = pd.Series(4e7, counts.index)
-    assert not has_reads(counts, deep)["low"]
-    assert has_reads(counts, deep, min_cpm=0.1)["low"]
+
+    def kept(size, **filter):
+        sizes = pd.Series(size, counts.index)
+        data = Dataset(counts, counts[[]], library_sizes=sizes, counts=counts, **filter)
+        return list(Cohort(data, counts.index).genes)
+
+    assert (kept(100), kept(4e7), kept(4e7, min_cpm=0.1)) == (["low"], [], ["low"])
 
 
 def two_factors(rng, n=20, p=400):
@@ -95,5 +98,5 @@ def test_missing_impute_keeps_genes_and_marks_the_cells(tmp_path):
     data = read_dataset(tmp_path / "x.csv", missing="impute")
     assert data.values.notna().all(axis=None)
     np.testing.assert_allclose(data.measured, values)
-    assert any("Imputed 12 of 600 values (2%), in 2 of 30 genes" in note for note in data.notes)
+    assert any("Imputed 12 values (2%), in 2 genes" in note for note in data.notes)
     assert list(Cohort(data, data.values.index).usable(["g4", "g5"])) == ["g4"]

@@ -20,7 +20,7 @@ rule coexpression:
         datasets=study_data,
         gene_sets=study_sources,
     output:
-        **{table: f"results/{{study}}/{table}.tsv" for table in outputs.COEXPRESSION_TABLES},
+        **{table: f"results/{{study}}/{table}.tsv" for table in COEXPRESSION_TABLES},
         folder=directory("results/{study}/coexpression"),
     log:
         "logs/{study}/coexpression.log",

@@ -14,7 +14,7 @@ from shrinkcov.pipeline.manifest import is_outdated
 from shrinkcov.pipeline.partial_report import write_partial_report
 from shrinkcov.pipeline.views import run_record, study_view
 from shrinkcov.pipeline.yaml_files import read_config
-from shrinkcov.studies.kinds import KINDS
+from shrinkcov.studies.kinds import COEXPRESSION_TABLES, KINDS
 
 STARTED = time.time()
 ENVIRONMENT = str(ROOT / "envs/shrinkcov.yaml")

@@ -1,6 +1,5 @@
 """`shrinkcov analyse`: from a table to a co-expression report, by way of a config to keep."""
 
-import re
 from contextlib import chdir
 from pathlib import Path
 from typing import Any
@@ -18,7 +17,6 @@ from shrinkcov.cli.options import (
 )
 from shrinkcov.cli.run import CONFIG_NAME
 from shrinkcov.covariance.registry import OTHER_GROUPS
-from shrinkcov.errors import InputError
 from shrinkcov.files import read_json
 from shrinkcov.packaged import workflow_root
 
@@ -110,15 +108,12 @@ def analyse(out: Path, cores: int | None, force: bool, quiet: bool, **given: Any
     from shrinkcov.pipeline.outputs import PAGE
 
     config = make_config(**given)
-    try:
-        Config(config, workflow_root()).validate()
-        write_config(out / CONFIG_NAME, config, force)
-        with chdir(out):
-            run_workflow(["--cores", str(cores or "all")], quiet)
-    except InputError as error:
-        raise InputError(_with_options(str(error))) from None
+    Config(config, workflow_root()).validate()
+    write_config(out / CONFIG_NAME, config, force)
+    with chdir(out):
+        run_workflow(["--cores", str(cores or "all")], quiet)
     if not quiet:
-        click.echo(_with_options("\n".join(_summary(out / PAGE.parent))))
+        click.echo("\n".join(_summary(out / PAGE.parent)))
     click.echo(f"Report: {out / PAGE}")
 
 
@@ -135,14 +130,3 @@ def _summary(results: Path) -> list[str]:
     sizes = [{"group": name, "text": size.format(**n)} for name, n in found["groups"].items()]
     worries = [f"Check: {said(item)} {item['remedy']}" for item in found["worries"]]
     return [*notes, *map(said, sizes + found["findings"]), *worries]
-
-
-def _with_options(message: str) -> str:
-    """Remedies name keys of the config. Say how this command sets them."""
-    message = message.replace("`values: counts`", "--counts")
-    if re.search(r"`[a-z_]+(: [^`]+)?`", message):
-        message += (
-            "\nA `key` is set with the option of its name, with --read KEY=VALUE (the data set) or "
-            "--set KEY=VALUE (the study), or in config.yaml."
-        )
-    return message

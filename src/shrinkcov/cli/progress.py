@@ -49,7 +49,8 @@ def run_workflow(arguments: Sequence[str], quiet: bool) -> None:
     LOG.write_text("".join(lines), encoding="utf-8")
     if process.returncode:
         for log, cause in errors_since(started).items():
-            raise InputError(f"{cause}\n(from {log.resolve()})")
+            message = f"{cause}\n(from {log.resolve()})"
+            raise InputError(message, remedy=cause.remedy, dataset=cause.dataset)
         raise InputError(_cause("".join(lines)))
 
 

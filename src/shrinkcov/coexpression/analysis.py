@@ -14,6 +14,7 @@ from shrinkcov.coexpression.profiles import Profiles, make_profiles
 from shrinkcov.coexpression.quality import sample_quality
 from shrinkcov.coexpression.ranking import RANKINGS
 from shrinkcov.errors import InputError, suggest
+from shrinkcov.steps import Step, sentences
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,7 +31,9 @@ class Coexpression:
         `one_sample`, `few_samples`, `low_counts`, `sheet:<column>` and `near_copy`, joined by
         semicolons.
     notes : tuple of str
-        What was left out, and why.
+        What was left out or changed, and why.
+    steps : tuple
+        All that was done, as data like `Dataset.steps`.
     profiles : Profiles
         The adjusted data.
     """
@@ -40,6 +43,7 @@ class Coexpression:
     profiles: Profiles
     _seed: int
     _damped: bool
+    steps: tuple[Step, ...] = ()
 
     @cached_property
     def membership(self) -> pd.DataFrame:
@@ -151,14 +155,26 @@ def analyse(
         raise InputError(f"`random_state` must be a whole number, not {random_state!r}.")
     if ranking not in RANKINGS:
         raise InputError(f"Unknown ranking {ranking!r}. {suggest(ranking, RANKINGS)}")
-    seed = int(random_state)
     profiles = make_profiles(X, genes, covariates, sheet, counts)
-    prior = None if reference is None else reference_prior(profiles, reference)
-    table, notes = edge_table(
-        profiles, edges, false_sign_rate, ranking, bool(negative), seed, prior
+    return analyse_profiles(
+        profiles, edges, false_sign_rate, int(random_state), ranking, bool(negative), reference
     )
-    damped = ranking == "damped" and profiles.can_damp
-    return Coexpression(table, (*profiles.notes, *notes), profiles, seed, damped)
+
+
+def analyse_profiles(
+    profiles: Profiles,
+    edges: int | None,
+    rate: float,
+    seed: int,
+    ranking: str,
+    negative: bool,
+    reference: Any,
+) -> Coexpression:
+    """`analyse` for data that are prepared, and options that are checked."""
+    prior = None if reference is None else reference_prior(profiles, reference)
+    table, steps = edge_table(profiles, edges, rate, ranking, negative, seed, prior)
+    notes, damped = (*profiles.notes, *sentences(steps)), ranking == "damped" and profiles.can_damp
+    return Coexpression(table, notes, profiles, seed, damped, (*profiles.steps, *steps))
 
 
 def _is_whole(number: object) -> bool:

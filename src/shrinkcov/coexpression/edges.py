@@ -15,8 +15,11 @@ from shrinkcov.errors import InputError
 from shrinkcov.pairs.confidence import longest_within, running_mean
 from shrinkcov.pairs.sample import SampleStatistics
 from shrinkcov.pairs.search import scored_pairs
+from shrinkcov.steps import Step
 
-EDGES_PER_GENE = 10  # One strong axis makes millions of signs certain, and none of them news.
+EDGES_PER_GENE = (
+    10  # One strong axis makes millions of signs certain, and none of them informative.
+)
 
 
 def edge_table(
@@ -27,8 +30,8 @@ def edge_table(
     negative: bool,
     seed: int,
     prior: ReferencePrior | None = None,
-) -> tuple[pd.DataFrame, list[str]]:
-    """The `count` best edges, or else those within the false sign `rate`; and notes on them."""
+) -> tuple[pd.DataFrame, list[Step]]:
+    """The `count` best edges, or else those within the false sign `rate`; and the steps."""
     genes = profiles.genes
     n_pairs = len(genes) * (len(genes) - 1) // 2
     if count is not None and count > n_pairs:
@@ -36,14 +39,11 @@ def edge_table(
             f"`edges` is {count:,}, but the {len(genes):,} analysed genes have only {n_pairs:,} "
             "pairs. Ask for fewer edges or more genes."
         )
-    notes = [prior.describe()] if prior else []
-    rising = ranking == "damped"
+    steps = [Step("impute_residuals")] * (profiles.adjusted is not profiles.residuals)
+    rising, method = ranking == "damped", Step(f"rank_{ranking}")
     if ranking == "damped" and not profiles.can_damp:
-        ranking = "pearson"
-        notes.append(
-            f"The pairs are ranked by Pearson's correlation, since damping needs {LEAST_TO_DAMP} "
-            "genes or more. It works best with all expressed genes, even to connect a few."
-        )
+        ranking, method = "pearson", Step("rank_undamped", {"least": LEAST_TO_DAMP})
+    steps += [method, Step("expect"), *([prior.step()] if prior else [])]
     expectation = Expectation(profiles, seed)
     most = min(EDGES_PER_GENE * len(genes), n_pairs) if count is None else count
     block = scorer(profiles, expectation, ranking)
@@ -69,28 +69,23 @@ def edge_table(
             "n_samples": forecast.n_samples,
         }
     )
+    ending = Step("edges_by_count", {"n_edges": count})
     if count is None:
         kept = longest_within(np.where(negative | (scores > 0), rates, np.inf), rate)
         table, pairs = table.iloc[:kept], pairs.take(slice(kept))
-        if len(table) == most < n_pairs:
-            notes.append(
-                f"The list stops at {EDGES_PER_GENE} edges per gene, though more are within the "
-                "false sign rate. Set `edges` for a longer one."
-            )
-        elif table.empty:
-            notes.append(
-                f"No edge is within a false sign rate of {rate:g}; the best has {rates.min():.2g}. "
-                "Set `edges` to see the best pairs whatever their rate."
-            )
+        name = "edges_capped" if kept == most < n_pairs else "edges_by_rate" if kept else "no_edges"
+        facts = {"n_edges": kept, "percent": 100 * rate, "best": 100 * float(rates.min())}
+        which = "pairs" if negative else "positively correlated pairs"
+        ending = Step(name, {**facts, "pairs": which, "per_gene": EDGES_PER_GENE})
     flags = flag_edges(profiles, pairs, table["pearson"].to_numpy())
-    return table.assign(flags=pd.Series(flags, table.index, dtype=object)), notes
+    return table.assign(flags=pd.Series(flags, table.index, dtype=object)), [*steps, ending]
 
 
 def list_rates(false_sign_probability: Floats, rising: bool) -> Floats:
     """The expected share of false signs down to each edge, whatever follows it.
 
     If `rising`, it is that of a shorter list where that is higher. This suits only a ranking that
-    moves doubtful pairs down: under another, one of them at the top would condemn all the rest.
+    moves doubtful pairs down: under another, one of them at the top would exclude all the rest.
     """
     rates = running_mean(false_sign_probability)
     return np.maximum.accumulate(rates) if rising else rates

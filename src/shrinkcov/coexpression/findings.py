@@ -9,8 +9,8 @@ from shrinkcov.coexpression.associations import kind_of
 from shrinkcov.coexpression.communities import LEAST_MODULE
 from shrinkcov.coexpression.contrasts import LEAST_COMPARED
 from shrinkcov.coexpression.enrichment import LEAST_SET, match_genes
+from shrinkcov.coexpression.inputs import DEFAULT_GENES
 from shrinkcov.coexpression.modules import HALVES
-from shrinkcov.coexpression.profiles import DEFAULT_GENES
 from shrinkcov.coexpression.quality import OUTLYING
 from shrinkcov.coexpression.survey import LIBRARY_SIZE, Network, Survey
 from shrinkcov.coexpression.views import GRAPH_EDGES

@@ -7,9 +7,10 @@ import pandas as pd
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.associations import associate
-from shrinkcov.coexpression.profiles import LEAST_FREEDOM, Profiles, undetected
+from shrinkcov.coexpression.profiles import Profiles, undetected
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.pairs.search import Pairs
+from shrinkcov.preparing.cohort import LEAST_FREEDOM
 from shrinkcov.preparing.covariates import is_categorical, typed_column
 
 LOW_COUNT = 10  # Below it, counting alone moves a gene by a third from sample to sample.

@@ -1,26 +1,81 @@
 """Checking the tables that `analyse` is given, and lining them up."""
 
 import warnings
+from collections.abc import Iterable
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from shrinkcov.arrays import Floats
 from shrinkcov.errors import InputError, listing, suggest
 from shrinkcov.pairs.sample import gene_table
-from shrinkcov.preparing.normalise import LARGEST_LOG
+from shrinkcov.preparing.adjustment import Adjustment
+from shrinkcov.preparing.cohort import LEAST_FREEDOM, Cohort
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.genes import select_genes
+from shrinkcov.preparing.normalise import seems_unlogged
 
-_SURELY_UNLOGGED = 1000  # Counts and intensities run into the thousands; percentages do not.
+DEFAULT_GENES = 5000
 
 
-def seems_unlogged(data: Floats) -> bool:
-    """Whether no value is negative, and some are huge, or all whole and some too large for logs."""
-    top = np.nanmax(data)
-    if np.nanmin(data) < 0 or top <= LARGEST_LOG:
-        return False
-    return bool(top > _SURELY_UNLOGGED or not (data % 1 > 0).any())
+def checked_inputs(
+    X: Any, genes: Any, covariates: Any, sheet: Any, counts: Any
+) -> tuple[Cohort, pd.Index, pd.DataFrame]:
+    """The arguments of `analyse` as a cohort, the genes to connect and the sheet."""
+    if is_anndata(X):
+        sheet = X.obs if sheet is None else sheet
+        X, covariates = from_anndata(X, covariates)
+    values = expression_table(X)
+    covariates = sample_table(named_columns(covariates, sheet), values.index, "covariates")
+    sheet, counts = sample_table(sheet, values.index, "sheet"), count_table(counts, values)
+    sizes = None if counts is None else counts.sum(axis=1)
+    dataset = Dataset(values, sheet, library_sizes=sizes, counts=counts)
+    typed = Adjustment.of(covariates, values.index).covariates
+    cohort = Cohort(dataset, values.index, typed, strict=True)
+    require_freedom(cohort)
+    return cohort, _chosen(genes, cohort), sheet
+
+
+def require_freedom(cohort: Cohort) -> None:
+    """Refuse a cohort that is too small for edges."""
+    n_samples, lost = len(cohort.samples), cohort.adjustment.lost
+    if n_samples - lost > LEAST_FREEDOM:
+        return
+    counted = f", which count as {n_samples - lost} after adjusting" if lost else ""
+    raise InputError(
+        f"There are {n_samples} samples{counted}, but edges need at least {LEAST_FREEDOM + 1}, and "
+        f"10 or more to find much. {'Adjust for fewer columns.' if lost else 'Samples are rows.'}"
+    )
+
+
+def _chosen(genes: Any, cohort: Cohort) -> pd.Index:
+    if genes is None or (isinstance(genes, Integral) and not isinstance(genes, bool)):
+        count = DEFAULT_GENES if genes is None else int(genes)
+        if count < 2:
+            raise InputError(f"`genes` must be a count of at least 2, not {count}.")
+        if count >= len(cohort.genes):
+            return cohort.genes
+        values = cohort.adjustment.residuals(cohort.measured, keep_means=True)
+        return pd.Index(
+            select_genes(values, None, {"rank": "excess_variance", "top": count})["gene"]
+        )
+    if isinstance(genes, str) or not isinstance(genes, Iterable):
+        raise InputError(f"`genes` must be a list of ids or a whole number, not {genes!r}.")
+    genes = list(genes)
+    if genes and all(isinstance(gene, bool | np.bool_) for gene in genes):
+        raise InputError("`genes` holds True and False. Pass the ids, as `X.columns[mask]`.")
+    named = pd.Index([str(gene) for gene in genes], dtype=object).unique()
+    if len(absent := named.difference(cohort.dataset.values.columns, sort=False)):
+        raise InputError(
+            f"`genes` lists ids that are not columns of X: {listing(absent)}. "
+            f"{suggest(absent[0], cohort.genes)}"
+        )
+    if len(lost := named.difference(cohort.genes)):
+        message = f"Of `genes`, {listing(lost)} cannot be correlated. The result's `notes` say why."
+        warnings.warn(message, stacklevel=5)
+    return named
 
 
 def is_anndata(X: Any) -> bool:
@@ -81,13 +136,13 @@ def expression_table(X: Any) -> pd.DataFrame:
         warnings.warn(
             f"X reaches {np.nanmax(data):,.0f}, so it seems not to be on a log scale. Counts "
             "would correlate through library size: pass log-CPM or the like.",
-            stacklevel=4,
+            stacklevel=5,
         )
     if len(values) > max(values.shape[1], 1000):
         warnings.warn(
             f"X has {len(values):,} rows, which are taken as samples, and {values.shape[1]:,} "
             "columns. If its rows are genes, pass X.T.",
-            stacklevel=4,
+            stacklevel=5,
         )
     return values
 

@@ -1,10 +1,7 @@
-"""The genes' profiles over the samples, adjusted and in an order that the input's cannot sway."""
+"""The genes' profiles over the samples, adjusted, and in one order whatever the input's."""
 
-import warnings
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,23 +9,13 @@ import pandas as pd
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.damping import LEAST_TO_DAMP, damp, unit_rows
-from shrinkcov.coexpression.inputs import (
-    count_table,
-    expression_table,
-    from_anndata,
-    is_anndata,
-    named_columns,
-    sample_table,
-)
+from shrinkcov.coexpression.inputs import checked_inputs, require_freedom
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.errors import InputError, listing, suggest
+from shrinkcov.errors import InputError, listing
 from shrinkcov.preparing.adjustment import Adjustment
-from shrinkcov.preparing.cohort import ENOUGH_GENES, LEAST_EXPRESSING, has_reads, tied_for_least
-from shrinkcov.preparing.genes import select_genes
+from shrinkcov.preparing.cohort import ENOUGH_GENES, Cohort, tied_for_least
 from shrinkcov.preparing.impute import impute
-
-DEFAULT_GENES = 5000
-LEAST_FREEDOM = 4  # With three, one pair in twenty reaches 0.95 by chance.
+from shrinkcov.steps import Step, sentences
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +39,11 @@ class Profiles:
     sample_ids : Index
         The samples in the order in which they were given.
     notes : tuple of str
-        What was left out and why, and which samples are copies.
+        The `steps` as sentences.
+    steps : tuple of Step
+        What was adjusted for and left out, and which samples are copies.
+    traits : DataFrame or None
+        The typed columns under study. What they explain is a finding, and raises no flag.
     """
 
     given: pd.DataFrame
@@ -64,6 +55,8 @@ class Profiles:
     counts: pd.DataFrame | None
     sample_ids: pd.Index
     notes: tuple[str, ...]
+    steps: tuple[Step, ...] = ()
+    traits: pd.DataFrame | None = None
 
     @property
     def freedom(self) -> int:
@@ -113,44 +106,43 @@ class Profiles:
 def make_profiles(
     X: Any, genes: Any = None, covariates: Any = None, sheet: Any = None, counts: Any = None
 ) -> Profiles:
-    """Check, order and adjust the data. The arguments are those of `analyse`."""
-    if is_anndata(X):
-        sheet = X.obs if sheet is None else sheet
-        X, covariates = from_anndata(X, covariates)
-    as_given = expression_table(X)
-    given = as_given.sort_index(axis=1)
-    given = given.iloc[np.lexsort(given.to_numpy().T)]
-    covariates = sample_table(named_columns(covariates, sheet), given.index, "covariates")
-    covariates = covariates.sort_index(axis=1)
-    sheet = sample_table(sheet, given.index, "sheet")
-    sheet = sheet.drop(columns=covariates.columns, errors="ignore")
-    counts = count_table(counts, given)
-    with thread_map():
-        adjustment = Adjustment.of(covariates, given.index)
-        _require_freedom(len(given), adjustment.lost)
-        residuals = adjustment.residuals(given)
-    reasons = _unusable(given, residuals, counts, adjustment.lost)
-    usable = given.columns.difference(reasons.index)
-    notes = [
-        f"Left out for {reason}: {listing(left_out.index, 5)}."
-        for reason, left_out in reasons.groupby(reasons)
-    ]
-    chosen = _choose(genes, (residuals + given.mean())[usable], reasons)
-    if len(chosen) < 2:
+    """From the arguments of `analyse`."""
+    return profiles_of(*checked_inputs(X, genes, covariates, sheet, counts))
+
+
+def profiles_of(
+    cohort: Cohort, genes: pd.Index, sheet: pd.DataFrame, traits: pd.DataFrame | None = None
+) -> Profiles:
+    """Order and adjust a strict cohort's values, to connect those of `genes` that it has."""
+    require_freedom(cohort)
+    if len(chosen := cohort.usable(genes)) < 2:
         raise InputError(
-            " ".join([f"Edges need two genes, but only {len(chosen)} can be analysed.", *notes])
-            + " X has a row per sample and a column per gene."
+            " ".join(
+                [
+                    f"Edges need two genes, but only {len(chosen)} can be analysed.",
+                    *cohort.omissions(),
+                ]
+            )
+            + " The table needs a row per sample and a column per gene."
         )
+    given = cohort.measured.sort_index(axis=1)
+    given = given.iloc[np.lexsort(given.to_numpy().T)]
+    with thread_map():
+        adjustment = Adjustment(cohort.covariates.loc[given.index].sort_index(axis=1))
+        residuals = adjustment.residuals(given)
+    counts, steps = cohort.dataset.counts, (*cohort.steps(), *_copies(given))
     return Profiles(
-        given[usable],
-        residuals[usable],
+        given,
+        residuals,
         chosen.sort_values(),
         adjustment.basis,
         adjustment.covariates,
-        sheet,
-        None if counts is None else counts[usable],
-        as_given.index,
-        (*notes, *_copies(given)),
+        sheet.loc[given.index].drop(columns=cohort.covariates.columns, errors="ignore"),
+        None if counts is None else counts.loc[given.index, given.columns].astype(float),
+        cohort.samples,
+        tuple(sentences(steps, cohort.dataset.symbols)),
+        steps,
+        None if traits is None else traits.loc[given.index],
     )
 
 
@@ -159,65 +151,11 @@ def undetected(given: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(tied_for_least(given.to_numpy()), given.index, given.columns)
 
 
-def _copies(given: pd.DataFrame) -> list[str]:
-    """A note on identical samples, which sorting has made neighbours."""
+def _copies(given: pd.DataFrame) -> list[Step]:
+    """Identical samples, which sorting has made neighbours."""
     data = given.to_numpy()
     same = ((data[1:] == data[:-1]) | (np.isnan(data[1:]) & np.isnan(data[:-1]))).all(axis=1)
     if not same.any() or data.shape[1] < ENOUGH_GENES:
         return []
     copies = sorted(map(str, given.index[np.r_[same, False] | np.r_[False, same]]))
-    return [
-        f"{listing(copies)} each have the very values of another sample. Copies count as new "
-        "evidence, so the false sign rates are too low: keep one of each."
-    ]
-
-
-def _require_freedom(n_samples: int, lost: int) -> None:
-    if n_samples - lost > LEAST_FREEDOM:
-        return
-    counted = f", which count as {n_samples - lost} after adjusting" if lost else ""
-    raise InputError(
-        f"There are {n_samples} samples{counted}, but edges need at least {LEAST_FREEDOM + 1}, and "
-        f"10 or more to find much. {'Adjust for fewer columns.' if lost else 'Samples are rows.'}"
-    )
-
-
-def _unusable(
-    given: pd.DataFrame, residuals: pd.DataFrame, counts: pd.DataFrame | None, lost: int
-) -> pd.Series:
-    """The genes that cannot be correlated, each with the reason."""
-    detected = (~undetected(given)).sum() >= LEAST_EXPRESSING
-    tests = {
-        "too few values": given.count() - lost <= LEAST_FREEDOM,
-        "no variation": given.max() == given.min(),
-        "almost no reads": ~(detected if counts is None else has_reads(counts)),
-        "no variation but the covariates'": residuals.max() == residuals.min(),
-    }
-    reasons = pd.Series(np.select(list(tests.values()), list(tests), ""), given.columns)
-    return reasons[reasons != ""]
-
-
-def _choose(genes: Any, values: pd.DataFrame, reasons: pd.Series) -> pd.Index:
-    if genes is None or (isinstance(genes, Integral) and not isinstance(genes, bool)):
-        count = DEFAULT_GENES if genes is None else int(genes)
-        if count < 2:
-            raise InputError(f"`genes` must be a count of at least 2, not {count}.")
-        if count >= values.shape[1]:
-            return values.columns
-        options = {"rank": "excess_variance", "top": count}
-        return pd.Index(select_genes(values, None, options)["gene"].to_numpy())
-    if isinstance(genes, str) or not isinstance(genes, Iterable):
-        raise InputError(f"`genes` must be a list of ids or a whole number, not {genes!r}.")
-    genes = list(genes)
-    if genes and all(isinstance(gene, bool | np.bool_) for gene in genes):
-        raise InputError("`genes` holds True and False. Pass the ids, as `X.columns[mask]`.")
-    named = pd.Index([str(gene) for gene in genes], dtype=object).unique()
-    if len(absent := named.difference(values.columns.union(reasons.index), sort=False)):
-        raise InputError(
-            f"`genes` lists ids that are not columns of X: {listing(absent)}. "
-            f"{suggest(absent[0], values.columns)}"
-        )
-    if len(lost := named.intersection(reasons.index)):
-        message = f"Of `genes`, {listing(lost)} cannot be correlated. The result's `notes` say why."
-        warnings.warn(message, stacklevel=4)
-    return named.difference(lost)
+    return [Step("copies", {"samples": listing(copies)})]

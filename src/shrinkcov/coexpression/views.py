@@ -11,7 +11,7 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.analysis import Coexpression
-from shrinkcov.coexpression.profiles import DEFAULT_GENES
+from shrinkcov.coexpression.inputs import DEFAULT_GENES
 from shrinkcov.files import atomic_path
 from shrinkcov.pairs.graphs import degrees
 from shrinkcov.pairs.layout import DRAWN_GENES, lay_out

@@ -1,5 +1,6 @@
 """From a data set's files to normalised values and their samples."""
 
+import json
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,6 +15,7 @@ from shrinkcov.reading.spec import Spec, checked, naming, path_of
 from shrinkcov.reading.table import SourceFile
 from shrinkcov.reading.tables.matrix_and_sheets import read_matrix_and_sheets
 from shrinkcov.reading.tables.symbols import gene_symbols
+from shrinkcov.steps import Step, sentences
 
 __all__ = ["prepare_dataset", "read_dataset"]
 
@@ -46,11 +48,27 @@ def _prepare(spec: Spec, files: Sequence[SourceFile]) -> Dataset:
         )
     values, samples, group, symbols = found.values, found.samples, found.group, found.symbols
     del found  # each step below can then free the copy before it
+    has_repeats = values.columns.has_duplicates
     values = clean_genes(values, spec, source, notes)
-    notes.append(f"Read {len(values):,} samples and {values.shape[1]:,} genes from {source}.")
+    size = {"n_samples": len(values), "n_genes": values.shape[1]}
+    steps = [Step("read", {**size, "source": Path(source).name})]
+    if rule := {key: spec[key] for key in ("include", "exclude", "groups") if key in spec}:
+        steps.append(
+            Step("choose_samples", {"rule": json.dumps(rule, ensure_ascii=False, default=str)})
+        )
+    if has_repeats and spec.get("duplicate_genes", "error") != "error":
+        steps.append(Step("merge_genes", {"rule": spec["duplicate_genes"]}))
     dataset = prepare_values(values, spec, source, notes)
+    steps += dataset.steps
     symbols = gene_symbols(list(dataset.values.columns), symbols, spec, files, notes)
-    notes = list(dict.fromkeys(notes))
+    notes = list(dict.fromkeys([*sentences(steps), *notes]))
     for note in notes:
         log.warning(note)
-    return replace(dataset, samples=samples, group=group, notes=tuple(notes), symbols=symbols)
+    return replace(
+        dataset,
+        samples=samples,
+        group=group,
+        notes=tuple(notes),
+        symbols=symbols,
+        steps=tuple(steps),
+    )

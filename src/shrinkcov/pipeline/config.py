@@ -119,10 +119,9 @@ class Config:
         """A data set's checked entry."""
         given = self._given["datasets"].get(name, {})
         users = [study for study in map(self.study, self.run) if name in study.datasets]
-        if users and all(_takes_missing(study, name) for study in users):
-            given = {"missing": "keep", **given}
-        elif users and all(study.entry["kind"] == "coexpression" for study in users):
-            given = {"missing": "impute", **given}
+        rules = {_missing_rule(study, name) for study in users}
+        if rules and None not in rules:
+            given = {"missing": "impute" if "impute" in rules else "keep", **given}
         return self._resolve("datasets", name, given, self._schema("dataset"))
 
     def dataset_paths(self, name: str) -> list[str]:
@@ -246,11 +245,14 @@ def _check_networks(entry: dict[str, Any], place: str) -> None:
         raise InputError(f"Config, {place}.networks: {error}") from None
 
 
-def _takes_missing(study: StudyConfig, dataset: str) -> bool:
-    if dataset == study.entry.get("reference") != study.entry["dataset"]:
-        return True
+def _missing_rule(study: StudyConfig, dataset: str) -> str | None:
     methods = {EstimatorSpec.parse(item).method for item in study.entry.get("estimators", [])}
-    return methods == {"corshrink"} or study.entry["kind"] == "missing_values"
+    if (
+        methods == {"corshrink"}
+        or dataset == study.entry.get("reference") != study.entry["dataset"]
+    ):
+        return "keep"
+    return KINDS[study.entry["kind"]].missing
 
 
 def _require_paths(paths: list[str], place: str) -> None:

@@ -1,6 +1,8 @@
 """What happens around a run, outside its jobs."""
 
+import json
 import os
+import re
 import shlex
 import shutil
 import sys
@@ -53,18 +55,21 @@ def remove_dropped_results(config: Config) -> None:
             shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
 
 
-def errors_since(start: float) -> dict[Path, str]:
+def errors_since(start: float) -> dict[Path, InputError]:
     """The cause that each job's log has ended with since then."""
     causes = {}
     for log in sorted(Path("logs").rglob("*.log")):
         if log.stat().st_mtime >= start - 1:
             text = "\n" + log.read_text(encoding="utf-8", errors="replace")
             if "\nError: " in text:
-                causes[log] = text.rpartition("\nError: ")[2].strip()
+                before, _, message = text.rpartition("\nError: ")
+                noted = re.search(r"\nRemedy: (.*)\Z", before)
+                remedy, dataset = json.loads(noted[1]) if noted else (None, None)
+                causes[log] = InputError(message.strip(), remedy=remedy, dataset=dataset)
     return causes
 
 
-def repeat_errors(causes: Mapping[Path, str]) -> None:
+def repeat_errors(causes: Mapping[Path, InputError]) -> None:
     """End a failed run with its causes, which Snakemake's own messages have scrolled away."""
-    for cause, log in {cause: log for log, cause in reversed(list(causes.items()))}.items():
+    for cause, log in {str(cause): log for log, cause in reversed(list(causes.items()))}.items():
         print(f"\nError: {cause}\n(from {log})\n", file=sys.stderr)

@@ -9,14 +9,13 @@ RESULTS = Path("results")
 PAGE = RESULTS / "report.html"
 FAILURES = RESULTS / "failures.json"  # there for as long as the page lacks a study that failed
 TABLES = ("losses", "summary", "comparison", "timings", "problems")
-COEXPRESSION_TABLES = ("edges", "modules", "samples", "enrichment", "traits")
 
 _GENES = ["genes.tsv"]
 _LOSSES = [f"{name}.tsv" for name in TABLES]
 _ERROR_TABLES = ["table.tsv", "table.md", "table.tex"]
-_COEXPRESSION = [*(f"{name}.tsv" for name in COEXPRESSION_TABLES), "coexpression"]
+_OWN = [file for kind in KINDS.values() for file in kind.results]
 _NETWORKS = ["networks", "network_figures"]
-OPTIONAL = {*_GENES, "sources.json", *_COEXPRESSION, *_LOSSES, *_ERROR_TABLES, *_NETWORKS}
+OPTIONAL = {*_GENES, "sources.json", *_OWN, *_LOSSES, *_ERROR_TABLES, *_NETWORKS}
 
 
 def gene_files(study: StudyConfig) -> list[str]:
@@ -31,8 +30,8 @@ def source_files(study: StudyConfig) -> list[str]:
 
 def numbers(study: StudyConfig) -> list[str]:
     """What tables and figures are made from."""
-    coexpression = _COEXPRESSION * (study.entry["kind"] == "coexpression")
-    return ["study.json", "details", *_LOSSES * bool(study.count), *coexpression]
+    own = KINDS[study.entry["kind"]].results
+    return ["study.json", "details", *_LOSSES * bool(study.count), *own]
 
 
 def outputs(study: StudyConfig) -> list[str]:

@@ -11,7 +11,7 @@ from shrinkcov.pipeline.views import run_record, study_view
 
 
 def write_partial_report(
-    config: Config, unfinished: Collection[str], causes: Mapping[Path, str]
+    config: Config, unfinished: Collection[str], causes: Mapping[Path, Exception]
 ) -> None:
     """Write the page if it is among the `unfinished` files, and some studies are whole."""
     failures = {
@@ -36,7 +36,7 @@ def write_partial_report(
         print(f"{PAGE} has the studies that finished: {', '.join(whole)}.", file=sys.stderr)
 
 
-def _cause(config: Config, name: str, causes: Mapping[Path, str]) -> str:
+def _cause(config: Config, name: str, causes: Mapping[Path, Exception]) -> str:
     folders = [Path("logs/datasets", item) for item in config.study(name).datasets]
     found = [text for log, text in causes.items() if log.parent in [*folders, Path("logs", name)]]
-    return found[0] if found else "A job was stopped or never started. See .snakemake/log/."
+    return str(found[0]) if found else "A job was stopped or never started. See .snakemake/log/."

@@ -15,6 +15,7 @@ from shrinkcov.preparing.covariates import (
     is_categorical,
 )
 from shrinkcov.preparing.impute import gap_patterns
+from shrinkcov.steps import Step
 
 LEAST_EFFECTIVE = 4  # samples; Fisher's z has no variance with fewer
 _ROUND_OFF = 1e-9
@@ -97,11 +98,10 @@ class Adjustment:
         check_covariates(table := _typed(table))
         return cls(table)
 
-    def describe(self) -> str:
-        """What is removed and what that costs, in a sentence; nothing if nothing is."""
-        n = len(self.basis)
-        cost = f"so the {n} samples count as {n - self.lost}"
-        return f"Adjusted for {self._terms()}, {cost}." if self.lost else ""
+    def steps(self) -> list[Step]:
+        """What is removed and what that costs, if anything is."""
+        sizes = {"n_samples": len(self.basis), "n_effective": len(self.basis) - self.lost}
+        return [Step("adjust", {"terms": self._terms(), **sizes})] if self.lost else []
 
     def residuals(self, values: pd.DataFrame, keep_means: bool = False) -> pd.DataFrame:
         """What the covariates leave of `values`, each gene fitted to the samples that have it."""
@@ -119,7 +119,7 @@ class Adjustment:
     def rotated(self, values: pd.DataFrame) -> pd.DataFrame:
         """The residuals as `lost` fewer rows, which can be used as independent samples.
 
-        Residuals depend on each other, so tests on them are too bold. These rows have the same
+        Residuals depend on each other, so tests on them find too much. These rows have the same
         correlations and sums of squares, and are independent for normal data. Of all such rotations
         this one stays closest to the samples, so that an outlier remains one row. A gene with gaps
         is rotated within the samples that have it.

@@ -1,7 +1,8 @@
-"""Samples that are analysed together: the genes that they express, and their covariates."""
+"""Samples that are analysed together: their covariates, and every filter of their genes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,20 +12,15 @@ from shrinkcov.errors import listing
 from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.preparing.covariates import is_categorical
 from shrinkcov.preparing.dataset import MIN_CPM, Dataset
+from shrinkcov.steps import Step, dropping, sentences
 
 # Without reads, log-CPM is minus the log library size, so all such genes correlate perfectly.
 LEAST_READS = 3
 LEAST_EXPRESSING = 3  # samples, or half of a smaller group
 ENOUGH_GENES = 10  # Among fewer, values tie and samples stand out by chance.
+LEAST_FREEDOM = 4  # With three, one pair in twenty reaches 0.95 by chance.
 
-
-def has_reads(
-    counts: pd.DataFrame, library_sizes: pd.Series | None = None, min_cpm: float = MIN_CPM
-) -> pd.Series:
-    """Whether each gene of `counts`, samples by genes, has enough reads to be correlated."""
-    sizes = counts.sum(axis=1) if library_sizes is None else library_sizes[counts.index]
-    floors = np.maximum(sizes.to_numpy() * min_cpm / 1e6, LEAST_READS)
-    return counts.ge(floors, axis=0).sum() >= _least(len(counts))
+Filter = tuple[str, dict[str, Any], np.ndarray]  # a step's name and parameters, and whom it drops
 
 
 def tied_for_least(values: Floats) -> np.ndarray:
@@ -34,10 +30,10 @@ def tied_for_least(values: Floats) -> np.ndarray:
     return lowest & (ties > 1) & (ties < n_genes) & (n_genes >= ENOUGH_GENES)
 
 
-def _at_floor(values: Floats) -> np.ndarray:
+def _at_floor(values: Floats, any_floor: bool) -> np.ndarray:
     """The cells without reads in log-CPM that was made elsewhere, whose floor differs by sample."""
     is_log_cpm = len(np.unique(np.fmin.reduce(values, axis=1))) > len(values) / 2
-    return tied_for_least(values) & is_log_cpm
+    return tied_for_least(values) & (is_log_cpm or any_floor)
 
 
 def _least(n_samples: int) -> int:
@@ -54,6 +50,8 @@ class Cohort:
         The ids of the samples.
     covariates : DataFrame, optional
         Typed columns, with rows for at least these samples.
+    strict : bool
+        Also leave out the genes that have no usable correlation. The papers' studies keep them.
 
     Attributes
     ----------
@@ -63,10 +61,15 @@ class Cohort:
     """
 
     def __init__(
-        self, dataset: Dataset, samples: pd.Index, covariates: pd.DataFrame | None = None
+        self,
+        dataset: Dataset,
+        samples: pd.Index,
+        covariates: pd.DataFrame | None = None,
+        strict: bool = False,
     ) -> None:
         self.dataset = dataset
         self.samples = samples
+        self._strict = strict
         given = pd.DataFrame(index=samples) if covariates is None else covariates.loc[samples]
         self.adjustment = Adjustment(given)
         self.covariates = self.adjustment.covariates
@@ -75,8 +78,7 @@ class Cohort:
     @cached_property
     def genes(self) -> pd.Index:
         """The genes that have enough reads, and enough measured values, in these samples."""
-        genes = self.dataset.values.columns
-        return genes[~genes.isin([gene for unfit in self._left_out.values() for gene in unfit])]
+        return self.dataset.values.columns[~np.any([unfit for *_, unfit in self._filters], axis=0)]
 
     @cached_property
     def values(self) -> pd.DataFrame:
@@ -96,49 +98,64 @@ class Cohort:
         wanted = pd.Index(list(genes), dtype=object)
         return wanted[wanted.isin(self.genes)]
 
+    def steps(self, chosen: Iterable[str] | None = None) -> list[Step]:
+        """What is adjusted for, and which of the `chosen` genes, or of all, are left out."""
+        constant = Step("constant_covariates", {"columns": listing(self._constant)})
+        return (
+            self.adjustment.steps() + [constant] * bool(len(self._constant)) + self._drops(chosen)
+        )
+
     def notes(self, chosen: Iterable[str] | None = None) -> list[str]:
-        """What is adjusted for, and the `omissions`."""
-        notes = [self.adjustment.describe()] if self.adjustment.lost else []
-        if len(self._constant):
-            notes.append(f"Constant here, and so not adjusted for: {listing(self._constant)}.")
-        return notes + self.omissions(chosen)
+        """The `steps` as sentences."""
+        return sentences(self.steps(chosen), self.dataset.symbols)
 
     def omissions(self, chosen: Iterable[str] | None = None) -> list[str]:
-        """Which of the `chosen` genes, or of all, are left out: a sentence for each reason."""
+        """Those of the `notes` that are about genes."""
+        return sentences(self._drops(chosen), self.dataset.symbols)
+
+    def _drops(self, chosen: Iterable[str] | None) -> list[Step]:
         wanted = self.dataset.values.columns if chosen is None else pd.Index(list(chosen))
-        notes, total = [], len(wanted)
-        for reason, genes in self._left_out.items():
-            if (unfit := wanted.isin(genes)).any():
-                names = [self.dataset.symbols.get(gene, gene) for gene in wanted[unfit]]
-                notes.append(
-                    f"Left out {len(names):,} of {total:,} genes for {reason}: {listing(names)}."
-                )
-                wanted = wanted[~unfit]
-        return notes
+        steps, total = [], len(wanted)
+        for name, parameters, genes in self._filters:
+            unfit = wanted.isin(self.dataset.values.columns[genes])
+            steps += dropping(name, wanted[unfit], total, **parameters)
+            wanted = wanted[~unfit]
+        return steps
 
     @cached_property
-    def _left_out(self) -> dict[str, pd.Index]:
-        """The genes that cannot be analysed, by reason."""
-        dataset, genes, found = self.dataset, self.dataset.values.columns, {}
+    def _filters(self) -> list[Filter]:
+        dataset, found = self.dataset, list[Filter]()
         if dataset.imputed is not None:
             mostly = dataset.imputed.loc[self.samples].to_numpy().mean(axis=0) > 0.5
-            found["being measured in under half of these samples"] = genes[mostly]
+            found.append(("few_measured", {}, mostly))
         if dataset.counts is None or dataset.library_sizes is None:
-            empty = _at_floor(dataset.values.loc[self.samples].to_numpy())
-            reason = "having the lowest value of nearly every sample, as genes without reads do"
-            return found | {reason: genes[(~empty).sum(axis=0) < _least(len(empty))]}
-        counts = dataset.counts.loc[self.samples].to_numpy()
-        cpm = min(dataset.min_cpm, MIN_CPM)  # a stricter filter is about interest, not absence
+            empty = _at_floor(dataset.values.loc[self.samples].to_numpy(), self._strict)
+            found.append(("at_floor", {}, (~empty).sum(axis=0) < _least(len(empty))))
+        else:
+            found += self._read_filters(dataset.counts.loc[self.samples], dataset.library_sizes)
+        if self._strict:
+            given = dataset.measured.loc[self.samples]
+            few = given.count().to_numpy() - self.adjustment.lost <= LEAST_FREEDOM
+            found += [("few_values", {}, few), ("constant", {}, _is_constant(given))]
+            found.append(("explained", {}, _is_constant(self.adjustment.residuals(given))))
+        return found
+
+    def _read_filters(self, table: pd.DataFrame, library_sizes: pd.Series) -> Iterator[Filter]:
+        counts, least = table.to_numpy(), _least(len(table))
+        cpm = min(self.dataset.min_cpm, MIN_CPM)  # a stricter filter is about interest, not absence
+        floors = np.maximum(library_sizes[table.index].to_numpy() * cpm / 1e6, LEAST_READS)
         level = f"{LEAST_READS} reads" + (f" and {cpm:g} CPM" if cpm else "")
-        reason = f"having almost no reads here (not {level} in {_least(len(counts))} samples)"
-        expressed = has_reads(dataset.counts.loc[self.samples], dataset.library_sizes, cpm)
-        found[reason] = genes[~expressed]
+        few = (counts >= floors[:, None]).sum(axis=0) < least
+        yield "few_reads", {"level": level, "n_samples": least}, few
         # Once a category's mean is removed, its samples without reads show library size alone.
         for name, column in self.covariates.items():
             if is_categorical(column) or column.nunique() == 2:
                 parts = (counts[(column == label).to_numpy()] for label in column.unique())
-                silent = np.zeros(len(genes), dtype=bool)
+                silent = np.zeros(counts.shape[1], dtype=bool)
                 for part in (part for part in parts if len(part) >= LEAST_EXPRESSING):
                     silent |= (part == 0).mean(axis=0) > 0.5
-                found[f"having no reads in most samples of one {name}"] = genes[silent]
-        return found
+                yield "silent", {"column": name}, silent
+
+
+def _is_constant(values: pd.DataFrame) -> np.ndarray:
+    return np.fmax.reduce(values.to_numpy()) == np.fmin.reduce(values.to_numpy())

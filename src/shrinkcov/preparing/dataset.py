@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.files import atomic_path
+from shrinkcov.steps import Step
 
 MIN_CPM = 1.0
 
@@ -39,6 +40,11 @@ class Dataset:
         True where a cell of `values` was filled in; None if none was.
     tmm : bool
         Whether `values` were normalised by TMM.
+    steps : tuple
+        What was done, in order. Each has a `name`, `parameters`, the genes that it `dropped`, its
+        `citations` and a `text`.
+    sheet_order : tuple of str
+        The samples in the order of the sheet, if there is one.
     """
 
     values: pd.DataFrame
@@ -51,6 +57,8 @@ class Dataset:
     min_cpm: float = MIN_CPM
     imputed: pd.DataFrame | None = None
     tmm: bool = False
+    steps: tuple[Step, ...] = ()
+    sheet_order: tuple[str, ...] = ()
 
     @property
     def groups(self) -> pd.Series | None:
@@ -73,6 +81,8 @@ class Dataset:
             "symbols": self.symbols,
             "min_cpm": self.min_cpm,
             "tmm": self.tmm,
+            "steps": self.steps,
+            "sheet_order": self.sheet_order,
         }
         arrays: dict[str, Any] = {
             name: table.to_numpy()
@@ -105,4 +115,6 @@ class Dataset:
             labels.get("min_cpm", MIN_CPM),
             tables.get("imputed"),
             labels.get("tmm", False),
+            tuple(Step(name, given, tuple(lost)) for name, given, lost in labels.get("steps", ())),
+            tuple(labels.get("sheet_order", ())),
         )

@@ -1,43 +1,61 @@
 """Filtering counts and turning them into log-CPM, and transforming expression values."""
 
 import re
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from shrinkcov.arrays import Floats
 from shrinkcov.errors import InputError, listing
 from shrinkcov.preparing.dataset import MIN_CPM
 from shrinkcov.preparing.tmm import tmm_factors
 from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.quantities import SCALED_UNIT
+from shrinkcov.steps import Step, dropping
 
 # No logarithm of a count reaches this, and no sequenced library has all its counts below it.
 LARGEST_LOG = 50
 # A typical gene has far fewer reads, whereas mass spectrometers report millions, often whole.
 _LARGEST_USUAL_COUNT = 100_000
 _INTENSITY = re.compile(r"(?i)intensity|lfq|ibaq")
+_SURELY_UNLOGGED = 1000  # Counts and intensities run into the thousands; percentages do not.
 
 
-def normalise(values: pd.DataFrame, spec: Spec, source: str, notes: list[str]) -> pd.DataFrame:
+def seems_unlogged(data: Floats) -> bool:
+    """Whether no value is negative, and some are huge, or all whole and some too large for logs."""
+    top = np.nanmax(data)
+    if np.nanmin(data) < 0 or top <= LARGEST_LOG:
+        return False
+    return bool(top > _SURELY_UNLOGGED or not _fractional(data))
+
+
+def normalise(
+    values: pd.DataFrame, spec: Spec, source: str, notes: list[str], steps: list[Step]
+) -> pd.DataFrame:
     """The values that studies use, from samples by genes as the file has them."""
     if spec.get("values") == "counts":
         _check_counts(values, source, notes)
-        values = _log_cpm(values, spec, source, notes)
+        values = _log_cpm(values, spec, source, steps)
     elif key := next((key for key in ("filter", "normalise") if spec.get(key)), None):
-        raise InputError(f"`{key}` applies to counts. Set `values: counts`, or remove `{key}`.")
+        raise InputError(
+            f"`{key}` applies to counts. Set `values: counts`, or remove `{key}`.",
+            remedy={"values": "counts"},
+        )
     elif "values" not in spec and not spec.get("transform"):
         if _look_like_intensities(values):
             notes.append(
                 f"The values of {source} look like intensities that are not logged, so the largest "
-                "would rule every correlation. Set `transform: {log: 2}`, with `zeros: missing` if "
-                "0 means not measured."
+                "would decide every correlation. Set `transform: {log: 2}`, with `zeros: missing` "
+                "if 0 means not measured."
             )
         elif _look_like_counts(values):
             notes.append(
                 f"The values of {source} look like raw counts, but are used as they are. "
-                "Set `values: counts` to filter them and take log-CPM."
+                "Set `values: counts` (--counts) to filter them and take log-CPM."
             )
-    return _transform(values, spec.get("transform") or {}, source, notes)
+    return _transform(values, spec.get("transform") or {}, source, steps)
 
 
 def library_sizes(counts: pd.DataFrame) -> pd.Series:
@@ -76,90 +94,110 @@ def _cell(values: pd.DataFrame, where: np.ndarray) -> str:
 
 def _check_counts(values: pd.DataFrame, source: str, notes: list[str]) -> None:
     data = values.to_numpy()
-    remedy = "Give the raw counts, or set `values: expression` to use these values as they are."
     if (data < 0).any():
-        raise InputError(
-            f"{source} has {_cell(values, data < 0)}, but counts are never negative. {remedy}"
-        )
-    if _fractional(data):
+        fault = f"{source} has {_cell(values, data < 0)}, but counts are never negative."
+    elif not _fractional(data):
+        return
+    else:
         example = _cell(values, data % 1 > 0)
         if np.nanmax(data) < LARGEST_LOG:
-            raise InputError(
+            fault = (
                 f"{source} looks already logged, not like counts: it has {example}, and no value "
-                f"above {np.nanmax(data):g}. {remedy}"
+                f"above {np.nanmax(data):g}."
             )
-        if np.allclose(np.nansum(data, axis=1), 1e6, rtol=1e-4):
-            raise InputError(
+        elif np.allclose(np.nansum(data, axis=1), 1e6, rtol=1e-4):
+            fault = (
                 f"{source} holds TPM or CPM, not counts: it has {example}, and every sample sums "
-                f"to a million. {remedy}"
+                "to a million."
             )
-        if all(SCALED_UNIT.search(str(sample)) for sample in values.index):
-            raise InputError(
+        elif all(SCALED_UNIT.search(str(sample)) for sample in values.index):
+            fault = (
                 f"The columns of {source}, such as {values.index[0]!r}, are named as normalised "
-                f"and are not whole, so they are not counts. {remedy}"
+                "and are not whole, so they are not counts."
             )
-        notes.append(f"Not all counts are whole ({example}); they were taken as estimated counts.")
+        else:
+            notes.append(
+                f"Not all counts are whole ({example}); they were taken as estimated counts."
+            )
+            return
+    raise InputError(
+        f"{fault} Give the raw counts, or set `values: expression` (leave out --counts) to use "
+        "these values as they are."
+    )
 
 
-def _log_cpm(counts: pd.DataFrame, spec: Spec, source: str, notes: list[str]) -> pd.DataFrame:
+def _log_cpm(counts: pd.DataFrame, spec: Spec, source: str, steps: list[Step]) -> pd.DataFrame:
     """log2((count + 0.5) / (library + 1) * 1e6), as in voom (Law et al. 2014)."""
     data = np.ascontiguousarray(counts.to_numpy())  # sums must not depend on the file's layout
     library = library_sizes(counts).to_numpy()[:, None]
-    if not library.all():
-        empty = listing(counts.index[library[:, 0] == 0])
-        raise InputError(f"{source} has no counts at all for {empty}. Drop them with `exclude`.")
-    rule = spec.get("filter") or {}
+    if empty := list(counts.index[library[:, 0] == 0]):
+        raise InputError(
+            f"{source} has no counts at all for {listing(empty)}. Drop them with `exclude`.",
+            remedy={"exclude": empty},
+        )
+    rule, genes = spec.get("filter") or {}, counts.columns
     min_cpm, min_samples = min_cpm_of(spec), rule.get("min_samples", min(3, len(data)))
-    keep = (data >= min_cpm * library / 1e6).sum(axis=0) >= min_samples
-    wording = f"at least {min_cpm:g} CPM in {min_samples} samples"
-    if rule.get("nonzero"):
-        keep &= ~(data == 0).any(axis=0)
-        wording += " and a count in every sample"
+    enough = (data >= min_cpm * library / 1e6).sum(axis=0) >= min_samples
+    keep = enough & ~(data == 0).any(axis=0) if rule.get("nonzero") else enough
     if not keep.any():
-        raise InputError(f"No gene of {source} has {wording}. Loosen `filter`.")
-    notes.append(f"Kept the {keep.sum():,} of {len(keep):,} genes with {wording}; took log-CPM.")
+        raise InputError(
+            f"No gene of {source} has at least {min_cpm:g} CPM in {min_samples} samples"
+            f"{' and a count in every sample' * bool(rule.get('nonzero'))}. Loosen `filter`."
+        )
     if spec.get("normalise") == "tmm":
         factors = tmm_factors(data)
         library = library * factors[:, None]
-        notes.append(
-            f"Library sizes were scaled by TMM factors, from {factors.min():.2f} to "
-            f"{factors.max():.2f}."
-        )
+        least, most = float(factors.min()), float(factors.max())
+        steps.append(Step("tmm", {"n_genes": len(genes), "least": least, "most": most}))
+    sizes = {"n_genes": len(genes), "n_kept": int(enough.sum())}
+    limits = {"min_cpm": min_cpm, "min_samples": min_samples}
+    steps += [Step("log_cpm"), Step("cpm_filter", sizes | limits, tuple(genes[~enough]))]
+    steps += dropping("nonzero_filter", genes[enough & ~keep], sizes["n_kept"])
     data = data[:, keep]
     data += 0.5
     data *= 1e6 / (library + 1)
-    return pd.DataFrame(np.log2(data, out=data), counts.index, counts.columns[keep], copy=False)
+    return pd.DataFrame(np.log2(data, out=data), counts.index, genes[keep], copy=False)
 
 
-def _transform(values: pd.DataFrame, steps: Spec, source: str, notes: list[str]) -> pd.DataFrame:
-    if "floor" in steps or "ceiling" in steps:
-        values = values.clip(steps.get("floor"), steps.get("ceiling"))
-    if "min_fold" in steps or "min_range" in steps:
-        high, low = values.max(), values.min()
-        keep = high - low > steps.get("min_range", -1)
-        if "min_fold" in steps:
-            keep &= high > steps["min_fold"] * low
-        notes.append(f"Kept the {keep.sum():,} of {len(keep):,} genes that vary enough.")
-        values = values.loc[:, keep]
-    if "offset" in steps:
-        values = values + steps["offset"]
-    if "log" in steps:
-        if (unfit := values.to_numpy() <= 0).any():
-            remedy = "Set"
-            if not (values.to_numpy() < 0).any():
-                remedy = "If 0 means not measured, as in proteomics, set `zeros: missing`. "
-                remedy += "Otherwise set"
-            raise InputError(
-                f"{source} has {_cell(values, unfit)}, which has no logarithm. "
-                f"{remedy} a `floor` or an `offset` under `transform`."
-            )
-        values = np.log(values) / np.log(steps["log"])
-    if steps.get("scale_samples"):
-        spread = values.std(axis=1)
-        if not (spread > 0).all():
-            flat = listing(values.index[~(spread > 0)])
-            raise InputError(
-                f"In {source}, {flat} cannot be scaled: all values are equal. Use `exclude`."
-            )
-        values = values.div(spread, axis=0)
+def _transform(values: pd.DataFrame, asked: Spec, source: str, steps: list[Step]) -> pd.DataFrame:
+    for name in (name for name in _TRANSFORMS if asked.get(name, False) is not False):
+        before, values = values.columns, _TRANSFORMS[name](values, asked[name], source)
+        dropped = tuple(before.difference(values.columns, sort=False))
+        steps.append(Step(name, {"value": asked[name], "n_genes": len(before)}, dropped))
     return values
+
+
+def _log(values: pd.DataFrame, base: float, source: str) -> pd.DataFrame:
+    if (unfit := values.to_numpy() <= 0).any():
+        advice = "Set"
+        if not (values.to_numpy() < 0).any():
+            advice = (
+                "If 0 means not measured, as in proteomics, set `zeros: missing`. Otherwise set"
+            )
+        raise InputError(
+            f"{source} has {_cell(values, unfit)}, which has no logarithm. "
+            f"{advice} a `floor` or an `offset` under `transform`."
+        )
+    return np.log(values) / np.log(base)
+
+
+def _scale_samples(values: pd.DataFrame, _: bool, source: str) -> pd.DataFrame:
+    spread = values.std(axis=1)
+    if flat := list(values.index[~(spread > 0)]):
+        raise InputError(
+            f"In {source}, {listing(flat)} cannot be scaled: all values are equal. Use `exclude`.",
+            remedy={"exclude": flat},
+        )
+    return values.div(spread, axis=0)
+
+
+# In the order in which they apply. Each takes the values, its setting and their source.
+_TRANSFORMS: dict[str, Callable[[pd.DataFrame, Any, str], pd.DataFrame]] = {
+    "floor": lambda values, least, _: values.clip(lower=least),
+    "ceiling": lambda values, most, _: values.clip(upper=most),
+    "min_fold": lambda values, fold, _: values.loc[:, values.max() > fold * values.min()],
+    "min_range": lambda values, span, _: values.loc[:, values.max() - values.min() > span],
+    "offset": lambda values, offset, _: values + offset,
+    "log": _log,
+    "scale_samples": _scale_samples,
+}

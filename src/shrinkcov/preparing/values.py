@@ -3,27 +3,29 @@
 import numpy as np
 import pandas as pd
 
-from shrinkcov.errors import InputError
+from shrinkcov.errors import InputError, listing
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.impute import impute
 from shrinkcov.preparing.normalise import library_sizes, min_cpm_of, normalise
-from shrinkcov.reading.cleaning import handle_missing
 from shrinkcov.reading.spec import Spec
+from shrinkcov.steps import Step, dropping, sentences
 
 
 def prepare_values(values: pd.DataFrame, spec: Spec, source: str, notes: list[str]) -> Dataset:
-    """A data set with an empty sheet, from samples by genes. `notes` gains what was done."""
-    values = handle_missing(values, spec, source, notes)
+    """A data set with an empty sheet, from samples by genes. `notes` gains what looks wrong."""
+    steps: list[Step] = []
+    values = _handle_missing(values, spec, source, notes, steps)
     counts = values if spec.get("values") == "counts" else None
-    values = normalise(values, spec, source, notes)
+    values = normalise(values, spec, source, notes, steps)
     if values.empty:
-        raise InputError(f"No gene of {source} is left. {' '.join(notes)}")
+        raise InputError(f"No gene of {source} is left. {' '.join([*notes, *sentences(steps)])}")
     values, sizes, imputed = _row_major(values, float), None, None
     if counts is not None:
         sizes, counts = library_sizes(counts), _row_major(counts[values.columns], np.float32)
     if spec.get("missing") == "impute" and (gaps := values.isna()).any(axis=None):
-        values, imputed = impute(values), gaps
-        notes.append(_imputation_note(gaps.to_numpy()))
+        values, imputed, cells = impute(values), gaps, gaps.to_numpy()
+        extent = {"n_cells": int(cells.sum()), "n_genes": int(cells.any(axis=0).sum())}
+        steps.append(Step("impute", {**extent, "percent": 100 * float(cells.mean())}))
     return Dataset(
         values,
         values[[]],
@@ -32,18 +34,42 @@ def prepare_values(values: pd.DataFrame, spec: Spec, source: str, notes: list[st
         min_cpm=min_cpm_of(spec),
         imputed=imputed,
         tmm=spec.get("normalise") == "tmm",
+        steps=tuple(steps),
     )
+
+
+def _handle_missing(
+    values: pd.DataFrame, spec: Spec, source: str, notes: list[str], steps: list[Step]
+) -> pd.DataFrame:
+    """Refuse missing values, drop their genes, or leave them to be kept or imputed."""
+    absent = np.isnan(values.to_numpy())
+    if not absent.any():
+        return values
+    rule = spec.get("missing", "error")
+    if empty := list(values.index[absent.all(axis=1)]):
+        message = f"{source} has no values at all for {listing(empty)}."
+        if rule != "keep":
+            raise InputError(
+                f"{message} Drop such samples with `exclude`.", remedy={"exclude": empty}
+            )
+        notes.append(message)
+    if rule == "error":
+        sample, gene = np.unravel_index(absent.argmax(), absent.shape)
+        others = f", nor for {absent.sum() - 1:,} other cells" if absent.sum() > 1 else ""
+        raise InputError(
+            f"{source} has no value for gene {values.columns[gene]!r} in sample "
+            f"{values.index[sample]!r}{others}. Fill the gaps in (`missing: impute`), drop such "
+            "genes (`missing: drop`), or use only `corshrink`, which takes missing values "
+            "(`missing: keep`).",
+            remedy={"missing": "impute"},
+        )
+    dropped = absent.any(axis=0) if rule == "drop" else absent.all(axis=0)
+    name = "drop_incomplete" if rule == "drop" else "drop_empty"
+    steps += dropping(name, values.columns[dropped], len(dropped))
+    return values.loc[:, ~dropped]
 
 
 def _row_major(table: pd.DataFrame, dtype: type) -> pd.DataFrame:
     """One memory layout, so that later sums do not depend on how the file was laid out."""
     data: np.ndarray = np.ascontiguousarray(table.to_numpy(), dtype=dtype)
     return pd.DataFrame(data, list(table.index), list(table.columns), copy=False)
-
-
-def _imputation_note(gaps: np.ndarray) -> str:
-    return (
-        f"Imputed {gaps.sum():,} of {gaps.size:,} values ({100 * gaps.mean():.2g}%), in "
-        f"{gaps.any(axis=0).sum():,} of {gaps.shape[1]:,} genes. An edge's n_samples counts "
-        "measured values only."
-    )

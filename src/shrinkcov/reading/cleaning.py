@@ -1,4 +1,4 @@
-"""Rows that are not genes, ids that repeat or were turned into dates, and missing values."""
+"""Rows that are not genes, and ids that repeat or were turned into dates."""
 
 import re
 from collections import Counter
@@ -88,30 +88,3 @@ def merge_duplicates(
         return values.loc[~values.index.duplicated()]
     incomplete = values.isna().groupby(level=0, sort=False).any()
     return values.groupby(level=0, sort=False).agg(rule).mask(incomplete)
-
-
-def handle_missing(values: pd.DataFrame, spec: Spec, source: str, notes: list[str]) -> pd.DataFrame:
-    """Refuse missing values, drop their genes, or leave them to be kept or imputed."""
-    absent = np.isnan(values.to_numpy())
-    if not absent.any():
-        return values
-    rule = spec.get("missing", "error")
-    if (empty := absent.all(axis=1)).any():
-        message = f"{source} has no values at all for {listing(values.index[empty])}."
-        if rule != "keep":
-            raise InputError(f"{message} Drop such samples with `exclude`.")
-        notes.append(message)
-    if rule == "error":
-        sample, gene = np.unravel_index(absent.argmax(), absent.shape)
-        others = f", nor for {absent.sum() - 1:,} other cells" if absent.sum() > 1 else ""
-        raise InputError(
-            f"{source} has no value for gene {values.columns[gene]!r} in sample "
-            f"{values.index[sample]!r}{others}. Fill the gaps in (`missing: impute`), drop such "
-            "genes (`missing: drop`), or use only `corshrink`, which takes missing values "
-            "(`missing: keep`)."
-        )
-    dropped = absent.any(axis=0) if rule == "drop" else absent.all(axis=0)
-    if dropped.any():
-        lacking = "a value in every sample" if rule == "drop" else "any value"
-        notes.append(f"Dropped genes without {lacking}: {listing(values.columns[dropped])}.")
-    return values.loc[:, ~dropped]

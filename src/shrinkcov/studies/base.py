@@ -1,7 +1,8 @@
 """What a kind of study provides to the shared loop in `runner`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Literal
@@ -81,14 +82,20 @@ class Study:
 
     def find(self, wanted: object, names: Iterable[str], key: str, where: str) -> str:
         """The one of `names` that the option `key` means."""
-        try:
+        with self.naming():
             return find_name(wanted, names, key, where)
-        except InputError as error:
-            raise self.error(str(error)) from None
 
-    def error(self, message: str) -> InputError:
+    def error(self, message: str, **remedy: Any) -> InputError:
         """An error that names the study."""
-        return InputError(f"Study {self.name!r}: {message}")
+        return InputError(f"Study {self.name!r}: {message}", remedy=remedy)
+
+    @contextmanager
+    def naming(self, place: str = "") -> Iterator[None]:
+        """Start the message of an `InputError` with the study's name, and `place`."""
+        try:
+            yield
+        except InputError as error:
+            raise error.within(f"Study {self.name!r}: {place}") from None
 
     def label(self, estimator: str) -> str:
         """How tables and figures spell an estimator's name."""

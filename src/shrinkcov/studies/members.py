@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import listing
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.covariates import check_covariates, covariate_table
 from shrinkcov.preparing.genes import select_expressed
@@ -49,22 +49,17 @@ def cohorts(study: Study, pooled: bool, adjust_groups: bool = False) -> dict[str
     dataset, members = study.dataset, chosen_groups(study)
     everyone = pd.Index(sorted(sample for ids in members.values() for sample in ids))
     groups = dataset.groups[everyone] if dataset.groups is not None and len(members) > 1 else None
-    try:
+    with study.naming():
         covariates = covariate_table(
             dataset.samples.loc[everyone], study.options.get("adjust") or []
         )
         check_covariates(covariates, groups)
-    except InputError as error:
-        raise study.error(str(error)) from None
     if groups is not None and (dataset.group in covariates or (pooled and adjust_groups)):
         covariates[dataset.group] = groups.astype("category")
     found = {}
     for name, ids in ({POOLED: everyone} if pooled else members).items():
-        try:
+        with study.naming(f"in group {name!r}: " if groups is not None and not pooled else ""):
             found[name] = Cohort(dataset, ids, covariates)
-        except InputError as error:
-            where = f"in group {name!r}: " if groups is not None and not pooled else ""
-            raise study.error(f"{where}{error}") from None
     return found
 
 
@@ -72,7 +67,5 @@ def choose_genes(
     study: Study, cohorts: Mapping[str, Cohort], options: Mapping[str, Any]
 ) -> pd.DataFrame:
     """The genes that `options` select among those that any of the `cohorts` can analyse."""
-    try:
+    with study.naming():
         return select_expressed(study.dataset, list(cohorts.values()), options)
-    except InputError as error:
-        raise study.error(str(error)) from None

@@ -7,7 +7,7 @@ import pandas as pd
 from shrinkcov.covariance.borrowed.matching import repeated_samples
 from shrinkcov.covariance.corshrink.scores import FEWEST_SAMPLES
 from shrinkcov.covariance.registry import OTHER_GROUPS
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import listing
 from shrinkcov.names import canonical, folded
 from shrinkcov.preparing.adjustment import LEAST_EFFECTIVE
 from shrinkcov.preparing.cohort import Cohort
@@ -109,10 +109,8 @@ class Reference:
             # The study's own sheet says what the item is called, without its type.
             for name in covariate_table(self._study.dataset.samples[:0], [item]):
                 if canonical(name, sheet.columns) in sheet.columns:
-                    try:
+                    with self._study.naming("in the reference: "):
                         table = table.assign(**covariate_table(sheet, [item]))
-                    except InputError as error:
-                        raise self._study.error(f"in the reference: {error}") from None
         return table
 
 

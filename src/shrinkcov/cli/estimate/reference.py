@@ -27,9 +27,11 @@ def read_reference(
     """What `data` may borrow, and notes. It is read `like` the matrix, unless `keys` differ."""
     shared = ["samples_in"] if "values" in keys else ["samples_in", "values", "normalise"]
     try:
-        dataset = read_input(path, {key: like[key] for key in shared} | {"missing": "keep"}, keys)
+        dataset = read_input(
+            path, {key: like[key] for key in shared} | {"missing": "keep"}, keys, "--reference-read"
+        )
     except InputError as error:
-        raise InputError(_about_reference(str(error))) from None
+        raise error.within("Reference: ", "reference") from None
     notes, ids = list(dataset.notes), dataset.values.index
     values = dataset.values.reindex(columns=data.genes).to_numpy()
     own = ids.isin(data.filled.index) | repeated_samples(values, data.observed.to_numpy())
@@ -40,14 +42,4 @@ def read_reference(
         )
     if own.any():
         notes.append(f"Left out the samples that the data have too: {listing(ids[own])}.")
-    return Cohort(dataset, ids[~own]).measured, list(map(_about_reference, notes))
-
-
-def _about_reference(message: str) -> str:
-    for option, own in {
-        "--read": "--reference-read",
-        "--counts": "--reference-read values=counts",
-        "--samples-in-rows": "--reference-read samples_in=rows",
-    }.items():
-        message = message.replace(option, own)
-    return f"Reference: {message}"
+    return Cohort(dataset, ids[~own]).measured, [f"Reference: {note}" for note in notes]

@@ -72,7 +72,9 @@ class Borrowed(PairwiseEstimator):
     def describe(self) -> str:
         """How much was borrowed, in a sentence."""
         check_is_fitted(self, "reference_weight_")
-        return self._loan.describe() if self._loan else "There was no reference to borrow from."
+        if self._loan is None:
+            return "There was no reference to borrow from."
+        return f"{self._loan.step().text}."
 
     def posterior_block(self, rows: slice, columns: slice, scale: Scale = "covariance") -> Floats:
         """That block of the pairs' posterior means."""

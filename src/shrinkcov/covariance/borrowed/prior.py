@@ -13,6 +13,7 @@ from shrinkcov.covariance.linalg.floors import raise_small_eigenvalues
 from shrinkcov.covariance.linalg.matrices import to_correlation, to_covariance
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.pairwise import EdgePosterior
+from shrinkcov.steps import Step
 
 # With more genes the reference's own noise fills the likelihood, and the share falls for no reason.
 _BLOCK = 200
@@ -77,12 +78,10 @@ class ReferencePrior:
         share, strength = self.agreement
         return share * strength / (strength + self._freedom)
 
-    def describe(self) -> str:
-        """How much was borrowed, in a sentence."""
-        return (
-            f"The reference has {self.n_samples:,} samples and {self.shared.sum():,} of the "
-            f"{len(self.shared):,} genes. Its weight in an ordinary pair is {self.weight:.0%}."
-        )
+    def step(self) -> Step:
+        """How much was borrowed."""
+        sizes = {"n_samples": self.n_samples, "n_shared": int(self.shared.sum())}
+        return Step("borrow", {**sizes, "n_genes": len(self.shared), "weight": float(self.weight)})
 
     def covariance(self, alone: Floats) -> Floats:
         """The positive-definite blend with such an estimate from the data `alone`."""

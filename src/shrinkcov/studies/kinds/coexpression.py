@@ -10,8 +10,7 @@ import pandas as pd
 
 from shrinkcov.coexpression.analysis import analyse
 from shrinkcov.coexpression.enrichment import GeneSets
-from shrinkcov.coexpression.inputs import seems_unlogged
-from shrinkcov.coexpression.profiles import DEFAULT_GENES
+from shrinkcov.coexpression.inputs import DEFAULT_GENES
 from shrinkcov.coexpression.results import write_results
 from shrinkcov.coexpression.survey import (
     LIBRARY_SIZE,
@@ -25,6 +24,7 @@ from shrinkcov.names import matches
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.covariates import covariate_table
 from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.normalise import seems_unlogged
 from shrinkcov.preparing.subjects import average_subjects
 from shrinkcov.reading.gene_sets import read_gene_sets
 from shrinkcov.seeds import derive_random_state
