@@ -47,6 +47,7 @@ def _prepare(spec: Spec, files: Sequence[SourceFile]) -> Dataset:
             read_matrix_and_sheets(spec, files, notes),
         )
     values, samples, group, symbols = found.values, found.samples, found.group, found.symbols
+    sheet_order = found.sheet_order
     del found  # each step below can then free the copy before it
     has_repeats = values.columns.has_duplicates
     values = clean_genes(values, spec, source, notes)
@@ -71,4 +72,5 @@ def _prepare(spec: Spec, files: Sequence[SourceFile]) -> Dataset:
         notes=tuple(notes),
         symbols=symbols,
         steps=tuple(steps),
+        sheet_order=sheet_order,
     )
