@@ -24,3 +24,10 @@ def test_repeats_are_averaged_within_their_group_on_measured_values():
     assert averaged.samples.index.equals(averaged.values.index)
     assert averaged.samples["age"].tolist() == ["2.0", "4.5", "7.5"]
     assert averaged.samples["lane"].tolist() == ["x+y", "x", ""]
+
+
+def test_averages_are_not_mixed_with_cells_in_another_spelling():
+    sheet = {"mouse": list("aabcd"), "cells": ["907 k", "911 k", "1.363 k", "1.921 k", "NA"]}
+    dataset = Dataset(pd.DataFrame({"g": np.arange(5.0)}, IDS), pd.DataFrame(sheet, IDS))
+    averaged, _ = average_subjects(dataset, "mouse")
+    assert averaged.samples["cells"].tolist() == ["909.0", "1363.0", "1921.0", ""]

@@ -51,6 +51,6 @@ def _merge(column: pd.Series, units: pd.Series) -> pd.Series:
     typed = typed_column(column)
     known = column[typed.notna()].groupby(units)
     merged = known.agg(lambda cells: "+".join(sorted(set(cells))))
-    if not is_categorical(typed):
-        merged = merged.mask(known.nunique() > 1, typed.groupby(units).mean().map(repr))
+    if not is_categorical(typed) and (known.nunique() > 1).any():
+        merged = typed.groupby(units).mean().dropna().map(repr)  # all in one spelling
     return merged.reindex(sorted(set(units)), fill_value="")

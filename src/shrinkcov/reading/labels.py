@@ -21,6 +21,13 @@ _UNSTATED = re.compile(
     r"|NA|na|<NA>|NaN|nan|NULL|null|[.?]|'--|#(REF|VALUE)!|"
     r"(?i:#?n/a|n\.a\.?|missing|not available|\[(not (available|applicable|evaluated)|unknown)\])"
 )
+# As people, BioSample and spreadsheets' formulas write it.
+_UNKNOWN = re.compile(
+    r"(?i)unk(nown)?|un(specified|determined|available|recorded)|no data|n\.?/?k\.?|-{2,}|\?+|"
+    r"not (known|applicable|available|collected|provided|reported|recorded|determined|measured|"
+    r"assessed|evaluated|specified|stated|done)|missing( data| value| .*sample)?|restricted access|"
+    r"#(div/0!|num!|null!|name\?|nv)"
+)
 _SAMPLE_HEADING = re.compile(
     r"(sample|patient|subject|donor|participant|individual|animal|mouse|specimen|case|cell ?line|"
     r"run|library)s? ?(ids?|names?|no|number|code|barcode)?|barcode"
@@ -68,3 +75,8 @@ def words(heading: str) -> str:
 def is_unstated(label: str) -> bool:
     """Whether a cell of a sample sheet says nothing. `none` and `-` can be treatments."""
     return _UNSTATED.fullmatch(label) is not None
+
+
+def is_unknown(label: str) -> bool:
+    """Whether a cell says nothing, or says in words that the value is not known."""
+    return is_unstated(label) or any(map(_UNKNOWN.fullmatch, (label, words(label))))

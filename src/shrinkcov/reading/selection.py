@@ -8,7 +8,7 @@ import pandas as pd
 
 from shrinkcov.errors import InputError, listing
 from shrinkcov.names import find_name, folded, tidy
-from shrinkcov.reading.labels import is_unstated, unify_spelling
+from shrinkcov.reading.labels import is_unknown, is_unstated, unify_spelling
 from shrinkcov.reading.spec import Spec, as_list
 
 # Not between two letters, nor between two digits: `male` misses female, `day 1` misses day 10.
@@ -150,6 +150,8 @@ def _grouped(
             "these samples with `exclude`. If NA is a group's name, spell the groups out under "
             "`groups`."
         )
+    if unknown := list(filter(is_unknown, sheet[group].unique())):
+        notes.append(f"In {group!r}, {listing(unknown)} counts as a group. `exclude` drops it.")
     return sheet.assign(**{group: unify_spelling(sheet[group], notes)}), group
 
 

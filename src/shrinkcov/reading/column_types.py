@@ -1,0 +1,211 @@
+"""Whether a column of a sample sheet holds numbers or categories, and how it was taken."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from shrinkcov.errors import InputError
+from shrinkcov.names import tidy
+from shrinkcov.reading.labels import is_unknown, unify_spelling, words
+from shrinkcov.reading.sheet_numbers import Numbers, column_numbers, sheet_decimal_mark
+
+TYPES = ("categorical", "numeric")
+_MOST_LEVELS = 10
+_MOST_AGE_GROUPS = 4
+_DASHES = ("-", "\u2013", "\u2014")
+_MISSING_CODES = (-9999, -999, -99, -9, 999, 9999)
+
+# Headings matter only where the values may be labels as well as quantities.
+_SOURCE = (
+    "donor|subj(ect)?|patient|participant|person|individual|animal|mouse|rat|litter|family|pair|"
+    "twin|sample|line|clone|rep(licate)?|block|group|cluster|cent(er|re)|cohort|pool|well"
+)
+_LABEL = re.compile(
+    r"\b(batch|lane|plate|run|flow ?cell|chip|slide|site|cage|id)\b|"
+    rf"\b({_SOURCE}|batch|plate|run|cage)s? ?(id|no|nr|num|number|code)?$"
+)
+_MEASURED = re.compile(
+    r"\b(size|counts?|weight|mass|height|length|volume|depth|reads|bmi|rin|percent|pct)$|"
+    rf"^(n|num|number|no of) |\b({_SOURCE}) ?age$"
+)
+_ON_A_SCALE = re.compile(
+    r"\b(age|time( ?point)?|t|zt|(minute|hour|day|week|month|year)s?|dpi|hpi|dose|conc(entration)?|"
+    r"temp(erature)?|score|stage|grade|passage|order|rank)$"
+)
+_AFTER_THE_NOUN = re.compile(r"(?<=.) (per|at|in|since|after|from|to|on|for)\b.*| ch$")
+
+
+class Typed(NamedTuple):
+    """A typed `column`. If the type is in doubt, a `question`, and a type that would answer it."""
+
+    column: pd.Series
+    question: str | None = None
+    answer: str | None = None
+
+
+def typed_column(column: pd.Series, kind: str | None = None) -> pd.Series:
+    """A column as floats or as categories, with NaN for gaps. `kind`, one of `TYPES`, decides.
+
+    Otherwise the rules of docs/preparing.md do, and a column in doubt gets its likelier type.
+    """
+    return infer_type(column, kind).column
+
+
+def typed_sheet(sheet: pd.DataFrame) -> pd.DataFrame:
+    """Every column as by `typed_column`, with the decimal mark that the sheet as a whole shows."""
+    mark = sheet_decimal_mark(sheet)
+    columns = {name: infer_type(cells, None, mark).column for name, cells in sheet.items()}
+    return pd.DataFrame(columns, index=sheet.index)
+
+
+def is_categorical(column: pd.Series) -> bool:
+    """Whether a typed column holds categories."""
+    return isinstance(column.dtype, pd.CategoricalDtype)
+
+
+def describe_column(cells: pd.Series, typed: pd.Series) -> dict[str, Any]:
+    """How a sheet's `cells` were taken to give the `typed` column, as data that JSON can hold.
+
+    Categories have `levels` with their counts, in the order in which `typed` has them first.
+    Numbers have a `range` and a `unit`. `missing_words` are what the cells of the gaps say.
+    """
+    cells, known = cells.loc[typed.index], typed.dropna()
+    found: dict[str, Any] = {"name": str(typed.name), "type": "numeric"}
+    if is_categorical(typed):
+        counts = known.astype(str).value_counts(sort=False)
+        found |= {"type": "categorical", "levels": {str(k): int(n) for k, n in counts.items()}}
+    else:
+        found["range"] = [float(known.min()), float(known.max())] if len(known) else None
+        found["unit"] = column_numbers(_text(cells)).unit or None
+    said = set(map(tidy, cells[typed.isna()].dropna())) - {""}
+    return found | {"n_missing": len(typed) - len(known), "missing_words": sorted(said)}
+
+
+def infer_type(column: pd.Series, kind: str | None = None, mark: str | None = None) -> Typed:
+    """A column as the `kind` given, or else by its values. `mark` is its sheet's decimal mark.
+
+    A categorical or float column stays what it is, and integers do unless headed like a batch.
+    """
+    if kind is None and is_categorical(column):
+        return Typed(column.cat.remove_unused_categories())
+    text, is_number = _text(column), column.dtype.kind in "iuf"
+    if kind == "categorical":
+        return Typed(_categories(text))
+    numbers = Numbers(column.astype(float)) if is_number else column_numbers(text, mark)
+    values = numbers.values
+    if kind or not _are_few(text):  # among few levels, a dash may mean untreated
+        text = text.mask(text.isin(_DASHES) & values.notna().any())
+    others = text[text.notna() & ~np.isfinite(values)]
+    if kind or is_number:
+        if len(others) or numbers.other_unit:
+            problem = _problem(text, others, numbers)
+            raise InputError(f"The column {column.name!r} is to hold numbers, but has {problem}.")
+        is_label = not kind and column.dtype.kind != "f" and _heading(column.name) == "label"
+        return Typed(_categories(text) if is_label else values)
+    if len(others) or numbers.other_unit:
+        return _partly_numbers(text, others, numbers)
+    return _only_numbers(text, numbers)
+
+
+def _text(column: pd.Series) -> pd.Series:
+    text = column.astype(object).map(tidy).astype(object)
+    return text.mask(column.isna() | text.map(is_unknown).astype(bool))
+
+
+def _categories(text: pd.Series) -> pd.Series:
+    labels = unify_spelling(text.dropna(), [])
+    return text.map(dict(zip(text.dropna(), labels, strict=True))).astype("category")
+
+
+def _are_few(column: pd.Series, most: int = _MOST_LEVELS) -> bool:
+    """Whether the values are few and repeated, as the levels of an experiment are."""
+    return column.nunique() <= min(most, column.count() / 2)
+
+
+def _heading(name: object) -> str | None:
+    """What a heading says of whole numbers. Its last noun counts: `donor_age` is an age."""
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])|[\d#]+|\(.*\)|\[.*\]", " ", str(name))
+    noun = _AFTER_THE_NOUN.sub("", words(apart))
+    if _MEASURED.search(noun):
+        return "measured"
+    if _ON_A_SCALE.search(noun):
+        return "age" if re.search(r"\bage\b", noun) else "scale"
+    return "label" if _LABEL.search(noun) else None
+
+
+def _problem(text: pd.Series, others: pd.Series, numbers: Numbers) -> str:
+    if len(others):
+        return f"{others.iloc[0]!r} for sample {str(others.index[0])!r}. Correct that cell"
+    return (
+        f"{numbers.other_unit!r} for sample {str((text == numbers.other_unit).idxmax())!r}, while "
+        f"others are in {numbers.unit!r}. Write all in one unit"
+    )
+
+
+def _partly_numbers(text: pd.Series, others: pd.Series, numbers: Numbers) -> Typed:
+    """One word, or a second unit, must not turn a column of ages into a category per age."""
+    column = _categories(text)
+    n_words = column[column.index.isin(others.index)].nunique()
+    # Such as the doses vehicle, 500 nM and 1 uM, or the mice 1M and 1F.
+    are_labels = numbers.unit and (_are_few(column) or _heading(text.name) == "label")
+    if are_labels or column.nunique() - n_words <= 3 * n_words:
+        return Typed(column)
+    question = (
+        f"The column {text.name!r} holds numbers, but {_problem(text, others, numbers)}, or write "
+        f"{text.name}:categorical if the numbers are labels."
+    )
+    is_repeated = column.nunique() <= 0.75 * column.count()
+    return Typed(column, question, "categorical" if is_repeated else None)
+
+
+def _only_numbers(text: pd.Series, numbers: Numbers) -> Typed:
+    values, name, heading = numbers.values, text.name, _heading(text.name)
+    known = values.dropna()
+    if numbers.unclear and heading != "label":
+        question = (
+            f"In the column {name!r}, {numbers.unclear!r} could be a decimal or a number with a "
+            f"thousands mark. Write {name}:numeric if points mark decimals and commas thousands. "
+            "Otherwise write the column with decimal points and without thousands marks."
+        )
+        return Typed(values, question, "numeric")
+    if known.empty or (not numbers.unit and (known % 1 != 0).any()):
+        return _as_numbers(values)
+    if heading == "label":
+        return Typed(_categories(text))
+    most = {"measured": 2, "age": _MOST_AGE_GROUPS}.get(str(heading), _MOST_LEVELS)
+    counts = known.value_counts()
+    if _are_few(known, most) and not (numbers.unit and (counts == 1).sum() > 1):
+        usual = text.groupby(values.round(9)).agg(lambda cells: cells.mode().iloc[0])
+        return Typed(values.round(9).map(usual).astype("category"))  # 10mg is 10 mg
+    if heading is None and not numbers.unit and _are_like_ids(counts):
+        question = (
+            f"The column {name!r} has {len(counts)} whole numbers from {known.min():.0f} to "
+            f"{known.max():.0f}, which repeat as the ids of subjects or batches do. Write "
+            f"{name}:categorical if they are labels, or {name}:numeric if they are a quantity."
+        )
+        return Typed(_categories(text), question, "categorical")
+    return _as_numbers(values)
+
+
+def _are_like_ids(counts: pd.Series) -> bool:
+    """Whether numbers are nearly consecutive, and most have the same number of samples."""
+    usual = counts.mode().max()
+    is_dense = counts.index.max() - counts.index.min() < 1.5 * len(counts)
+    return bool(len(counts) > 2 and is_dense and usual > 1 and (counts == usual).mean() >= 0.7)
+
+
+def _as_numbers(values: pd.Series) -> Typed:
+    """A code such as -999, far from all other values, would decide a slope alone."""
+    is_code = values.isin(_MISSING_CODES)
+    rest = values[~is_code].dropna()
+    for code in values[is_code].unique() if rest.nunique() > 2 else ():
+        if code > 5 * rest.abs().max() or code < min(0, 5 * rest.min()):
+            question = (
+                f"The column {values.name!r} has {code:.0f} for sample "
+                f"{str((values == code).idxmax())!r}, far from its other values. Write NA in the "
+                f"sheet if that means missing, or {values.name}:numeric if it is a measurement."
+            )
+            return Typed(values, question)
+    return Typed(values)
