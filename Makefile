@@ -9,7 +9,7 @@ COMPILE := $(BIN)/python -m compileall -q src
 .PHONY: run test lint docs setup
 
 run: setup
-	$(BIN)/snakemake --cores $(CORES) --configfile config/demo.yaml
+	$(BIN)/shrinkcov run --progress --cores $(CORES) --configfile config/demo.yaml
 	@echo "Open results/report.html in a browser."
 
 test: .venv/.dev

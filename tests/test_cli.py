@@ -4,7 +4,7 @@ from click.testing import CliRunner
 from workflows import ROOT
 
 from shrinkcov.cli import main
-from shrinkcov.cli.run import snakemake_arguments
+from shrinkcov.cli.launch import snakemake_arguments
 
 SNAKEFILE = ["--snakefile", str(ROOT.resolve() / "Snakefile")]
 
@@ -48,3 +48,13 @@ def test_run_hands_snakemake_a_config_that_it_can_read(folder):
     (folder / "config.yaml").write_text("mirror: données", encoding="utf-16")
     copy = folder / snakemake_arguments([])[1]
     assert yaml.safe_load(copy.read_text(encoding="ascii")) == {"mirror": "données"}
+
+
+def test_progress_counts_the_jobs_and_keeps_snakemakes_account_in_a_file(folder):
+    arguments = ["run", "--progress", "--dry-run", "--cores", "1", "--configfile", "demo"]
+    result = CliRunner().invoke(main, arguments)
+    counts, tasks = zip(*(line.split(" ", 1) for line in result.output.splitlines()), strict=True)
+    assert counts == tuple(f"[{i + 1}/{len(counts)}]" for i in range(len(counts)))
+    assert {"Comparing the estimators: srbct", "Drawing: simulation"} < set(tasks)
+    assert tasks[-1] == "Writing the report"
+    assert "rule summarise:" in (folder / "logs/snakemake.txt").read_text(encoding="utf-8")

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from shrinkcov.cli.analysis_config import NAME, make_config, write_config
+from shrinkcov.cli.launch import CONFIG_NAME
 from shrinkcov.cli.options import (
     FILE,
     include_option,
@@ -15,7 +16,6 @@ from shrinkcov.cli.options import (
     samples_option,
     typed_assignments,
 )
-from shrinkcov.cli.run import CONFIG_NAME
 from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.files import read_json
 from shrinkcov.packaged import workflow_root

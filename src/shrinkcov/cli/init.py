@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from shrinkcov.cli.run import CONFIG_NAME
+from shrinkcov.cli.launch import CONFIG_NAME
 from shrinkcov.errors import InputError
 from shrinkcov.files import write_text
 from shrinkcov.packaged import workflow_root

@@ -9,16 +9,20 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from shrinkcov.cli.run import SNAKEMAKE, environment, snakemake_arguments
+from shrinkcov.cli.launch import SNAKEMAKE, environment, snakemake_arguments
 from shrinkcov.errors import InputError
 from shrinkcov.pipeline.hooks import errors_since
 
 LOG = Path("logs/snakemake.txt")
+# The rules that take long enough to be announced.
 _TASKS = {
     "fetch_dataset": "Finding the data",
     "prepare": "Reading and normalising",
     "coexpression": "Finding edges and modules",
+    "evaluate": "Comparing the estimators",
+    "networks": "Finding the networks",
     "draw": "Drawing",
+    "draw_networks": "Drawing the networks",
     "html_report": "Writing the report",
 }
 
@@ -55,10 +59,21 @@ def run_workflow(arguments: Sequence[str], quiet: bool) -> None:
 
 
 def _follow(output: Iterable[str], lines: list[str], bar: tqdm, quiet: bool) -> None:
+    """Count the announced jobs in Snakemake's table of jobs, and name each as it starts."""
+    planned: dict[str, int] = {}
+    started, rule, subject = 0, "", ""
     for line in output:
         lines.append(line)
-        if (rule := re.match(r"(?:local)?rule (\w+):", line)) and rule[1] in _TASKS:
-            task = f"[{list(_TASKS).index(rule[1]) + 1}/{len(_TASKS)}] {_TASKS[rule[1]]}"
+        if (row := re.fullmatch(r"(\w+) +(\d+)\s*", line)) and row[1] in _TASKS:
+            planned[row[1]] = int(row[2])
+        elif job := re.match(r"(?:local)?rule (\w+):", line):
+            rule, subject = job[1], ""
+        elif name := re.match(r" +wildcards: (?:study|dataset)=([^,\n]+)", line):
+            subject = f": {name[1]}" * (max(planned.values(), default=0) > 1)
+        elif line.startswith("    resources:") and rule in _TASKS:  # a job's last line
+            started += 1
+            total = max(sum(planned.values()), started)  # A job may be tried again.
+            task, rule = f"[{started}/{total}] {_TASKS[rule]}{subject}", ""
             if not bar.disable:
                 bar.set_description_str(task)
             elif not quiet:

@@ -2,73 +2,23 @@
 
 import os
 import sys
-from pathlib import Path
 
 import click
 
-from shrinkcov.files import write_text
-from shrinkcov.packaged import workflow_root
-
-CONFIG_NAME = "config.yaml"
-SNAKEMAKE = [sys.executable, "-m", "snakemake"]
-_CONFIG_FLAGS = ("--configfile", "--configfiles")
+from shrinkcov.cli.launch import SNAKEMAKE, environment, snakemake_arguments
 
 
 @click.command(context_settings={"ignore_unknown_options": True})
+@click.option("--progress", is_flag=True, help="Show progress; the job log goes to logs/.")
 @click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
-def run(arguments: tuple[str, ...]) -> None:
+def run(progress: bool, arguments: tuple[str, ...]) -> None:
     """Run the workflow in the current folder, with its config.yaml if there is one.
 
     ARGUMENTS go to Snakemake: for example --cores 2, --dry-run, --configfile FILE or --unlock.
     `--profile slurm` and `--configfile papers` (or tiny) name the packaged files.
     """
+    if progress:
+        from shrinkcov.cli.progress import run_workflow
+
+        return run_workflow(arguments, quiet=False)
     os.execve(sys.executable, [*SNAKEMAKE, *snakemake_arguments(list(arguments))], environment())
-
-
-def environment() -> dict[str, str]:
-    """Cluster jobs and conda look for the environment's programs, even if it is not activated."""
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)])
-    return {**os.environ, "PATH": path}
-
-
-def snakemake_arguments(given: list[str]) -> list[str]:
-    """The user's arguments, with packaged files found and the Snakefile and config added."""
-    root = workflow_root()
-    arguments: list[str] = []
-    flag = ""
-    for item in [part for argument in given for part in _split_flag(argument)]:
-        if item.startswith("-"):
-            flag = item
-        elif flag == "--profile":
-            item = str(_packaged(item, root / "profiles" / item))
-        elif flag in _CONFIG_FLAGS:
-            item = str(_readable(_packaged(item, root / "config" / f"{item}.yaml")))
-        arguments.append(item)
-    defaults = []
-    if Path(CONFIG_NAME).exists() and not set(_CONFIG_FLAGS) & set(arguments):
-        defaults = ["--configfile", str(_readable(Path(CONFIG_NAME)))]
-    # --snakefile ends the list that --configfile takes, so that a target may follow.
-    return [*defaults, "--snakefile", str(root / "Snakefile"), *arguments]
-
-
-def _split_flag(argument: str) -> list[str]:
-    flag, _, value = argument.partition("=")
-    return [flag, value] if value and flag in (*_CONFIG_FLAGS, "--profile") else [argument]
-
-
-def _packaged(name: str, candidate: Path) -> Path:
-    return candidate if not Path(name).exists() and candidate.exists() else Path(name)
-
-
-def _readable(config: Path) -> Path:
-    """Snakemake reads plain UTF-8 alone, so a config saved otherwise goes to it as a copy."""
-    import yaml
-
-    from shrinkcov.pipeline.yaml_files import read_config
-
-    content = read_config(config)
-    if config.read_bytes().isascii() and b"\0" not in config.read_bytes():
-        return config
-    copy = Path(".snakemake/configs") / config.name
-    write_text(copy, yaml.safe_dump(content, sort_keys=False))
-    return copy
