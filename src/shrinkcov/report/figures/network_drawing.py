@@ -1,6 +1,6 @@
 """Drawing genes, edges and labels on a stored layout."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
-from shrinkcov.arrays import Floats
 from shrinkcov.report.colours import GREY, NEGATIVE, PALETTE
 
 DRAWN_EDGES = 6000
@@ -53,14 +53,17 @@ class Canvas:
         placed = edges["gene_a"].isin(self.genes.index) & edges["gene_b"].isin(self.genes.index)
         return edges[placed].head(DRAWN_EDGES)[::-1]
 
-    def edge_colours(self, edges: pd.DataFrame, opacity: Any) -> Floats:
-        """The module's colour within a module, grey between modules, red if negative."""
+    def draw_modules(
+        self, edges: pd.DataFrame, opacity: Any, widths: Any, degrees: pd.Series, highest: float
+    ) -> None:
+        """Genes and edges by module. Edges between modules are grey, and negative ones red."""
         first, second = self._ends(edges)
         within = self.genes["module"].to_numpy()[first] == self.genes["module"].to_numpy()[second]
         colours = np.where(within[:, None], self._colours[first], to_rgba_array(GREY))
         colours[edges["correlation"].to_numpy() < 0] = to_rgba_array(NEGATIVE)
         colours[:, 3] = opacity * np.where(within, 1, 0.5)  # Long edges catch the eye.
-        return colours
+        self.draw_edges(edges, colours, widths)
+        self.draw_genes(degrees, highest)
 
     def draw_edges(self, edges: pd.DataFrame, colours: Any, widths: Any) -> None:
         """One line per edge, bowed so that it does not seem to join the genes that it passes."""
@@ -112,3 +115,8 @@ def blank_page(width: float, height: float, title: str) -> Figure:
     figure.set_layout_engine("none")
     figure.text(0.13 / width, 1 - 0.12 / height, title, size=12, va="top")
     return figure
+
+
+def key_dots(entries: Iterable[tuple[str, str]]) -> list[Line2D]:
+    """A legend's handles, for labels and their colours."""
+    return [Line2D([], [], c=colour, marker="o", ls="", label=text) for text, colour in entries]

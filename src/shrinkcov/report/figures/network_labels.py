@@ -68,8 +68,14 @@ class Labels:
                 boxes.append(self._write(self._names[position], box, _SMALL_SIZE))
         self._back(boxes)
 
-    def tag(self, text: str, point: Floats, colour: str) -> None:
-        """Put a short framed `text` at `point`."""
+    def tag(self, module: int) -> None:
+        """Put a module's framed number beside its most central gene, where it hides least."""
+        points = self.canvas.points[self.canvas.genes["module"] == module]
+        centre = points[np.linalg.norm(points[:, None] - points, axis=2).sum(axis=1).argmin()]
+        angles = np.arange(12) * np.pi / 6
+        around = centre + 11 * np.c_[np.cos(angles), np.sin(angles)]
+        point = around[np.linalg.norm(around[:, None] - points, axis=2).min(axis=1).argmax()]
+        text, colour = str(module), self.canvas.module_colours[module]
         reach = _text_size(text, _LABEL_SIZE) / 2 + 1
         frame = {"boxstyle": "round,pad=0.25", "fc": "white", "ec": colour, "lw": 1.2}
         self._write(text, np.concatenate([point - reach, point + reach]), _LABEL_SIZE, bbox=frame)

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from shrinkcov.files import read_table
 from shrinkcov.report.colours import GREY, NEGATIVE
 from shrinkcov.report.figures.network_differences import draw_group_differences
-from shrinkcov.report.figures.network_drawing import DRAWN_EDGES, Canvas, blank_page
+from shrinkcov.report.figures.network_drawing import DRAWN_EDGES, Canvas, blank_page, key_dots
 from shrinkcov.report.figures.network_labels import Labels
 from shrinkcov.report.figures.network_overlay import draw_overlay
 from shrinkcov.report.fonts import printable
@@ -114,8 +114,8 @@ def draw_network(
     drawn = canvas.drawable(edges)
     strength = drawn.get("pearson", drawn["correlation"]).abs().fillna(0).to_numpy()
     opacity = _opacity(strength.sum()) * (0.25 + 0.75 * strength)
-    canvas.draw_edges(drawn, canvas.edge_colours(drawn, opacity), 0.35 + 0.45 * strength)
-    canvas.draw_genes(placed["degree"], placed["degree"].max())
+    degrees = placed["degree"]
+    canvas.draw_modules(drawn, opacity, 0.35 + 0.45 * strength, degrees, degrees.max())
     Labels(canvas).name(_genes_to_name(canvas, labels), labels)
     _add_module_key(figure, canvas, genes, negative=(drawn["correlation"] < 0).any())
     return figure
@@ -141,7 +141,7 @@ def _add_module_key(figure: Figure, canvas: Canvas, genes: pd.DataFrame, negativ
     }
     if canvas.genes["module"].nunique() > len(entries):
         entries["Other modules"] = GREY
-    handles = [Line2D([], [], c=c, marker="o", ls="", label=text) for text, c in entries.items()]
+    handles = key_dots(entries.items())
     if negative:
         handles.append(Line2D([], [], color=NEGATIVE, linewidth=1, label="Negative edge"))
     columns = len(handles) if len(handles) <= 5 else math.ceil(len(handles) / 2)
@@ -166,8 +166,7 @@ def _draw_panels(networks: Mapping[str, pd.DataFrame], genes: pd.DataFrame, titl
         axes = figure.add_axes((column / columns, bottom, 1 / columns, height / total))
         canvas = Canvas(axes, genes, width, height)
         drawn = canvas.drawable(edges)
-        canvas.draw_edges(drawn, canvas.edge_colours(drawn, _opacity(len(drawn))), 0.11 * width)
-        canvas.draw_genes(degrees[label], highest)
+        canvas.draw_modules(drawn, _opacity(len(drawn)), 0.11 * width, degrees[label], highest)
         count = "1 edge" if len(edges) == 1 else f"{len(edges):,} edges"
         axes.set_title(f"{printable(label, 22)} ({count})", y=1, pad=2)
     return figure

@@ -2,14 +2,11 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
-from shrinkcov.arrays import Floats
 from shrinkcov.report.coexpression.results import Network
 from shrinkcov.report.colours import module_colour
-from shrinkcov.report.figures.network_drawing import Canvas, blank_page
+from shrinkcov.report.figures.network_drawing import Canvas, blank_page, key_dots
 from shrinkcov.report.figures.network_labels import Labels
 from shrinkcov.report.fonts import printable, shortened
 from shrinkcov.report.style import Illustration
@@ -35,13 +32,12 @@ def draw_network(network: Network) -> Iterator[Illustration]:
     colours = {module: module_colour(module) for module in genes["module"].unique()}
     canvas = Canvas(axes, genes, _WIDTH, 0.96 * _HEIGHT, colours)
     edges = network.drawn_edges.rename(columns={"pearson": "correlation"})[::-1]
-    canvas.draw_edges(edges, canvas.edge_colours(edges, 0.6), 0.6)
-    canvas.draw_genes(genes["degree"].clip(lower=1), max(genes["degree"].max(), 1))
+    degrees = genes["degree"].clip(lower=1)
+    canvas.draw_modules(edges, 0.6, 0.6, degrees, degrees.max())
     labels, sizes = Labels(canvas), genes.loc[genes["module"] > 0, "module"].value_counts()
     numbers = sorted(sizes.index[sizes >= _LEAST_TAGGED][:_KEY_ROWS])
     for number in numbers:
-        point = _gap_in(canvas.points[genes["module"] == number])
-        labels.tag(str(number), point, module_colour(number))
+        labels.tag(number)
     places = genes.groupby("module").cumcount().to_numpy()  # so that every module gets its turn
     labels.name_beside(list(genes.index[places.argsort(kind="stable")]), _MOST_NAMED)
     _add_key(figure, network, numbers)
@@ -52,19 +48,11 @@ def draw_network(network: Network) -> Iterator[Illustration]:
     yield Illustration(network.figure("network"), caption, figure)
 
 
-def _gap_in(points: Floats) -> Floats:
-    """A place beside the most central of `points`, as far from all of them as can be."""
-    distances = np.linalg.norm(points[:, None] - points, axis=2)
-    angles = np.arange(12) * np.pi / 6
-    around = points[distances.sum(axis=1).argmin()] + 11 * np.c_[np.cos(angles), np.sin(angles)]
-    return around[np.linalg.norm(around[:, None] - points, axis=2).min(axis=1).argmax()]
-
-
 def _add_key(figure: Figure, network: Network, numbers: list[int]) -> None:
     if numbers:
+        names = [f"{n}: {shortened(network.modules.at[n, 'label'], 34)}" for n in numbers]
         figure.legend(
-            [Line2D([], [], color=module_colour(n), marker="o", linestyle="") for n in numbers],
-            [f"{n}: {shortened(network.modules.at[n, 'label'], 34)}" for n in numbers],
+            handles=key_dots(zip(names, map(module_colour, numbers), strict=True)),
             loc="center left",
             bbox_to_anchor=(_WIDTH / (_WIDTH + _KEY_WIDTH) - 0.015, 0.5),
             fontsize=7.5,
