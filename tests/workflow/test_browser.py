@@ -1,9 +1,14 @@
 """The report in a real browser, offline, for data whose labels are awkward."""
 
+import shutil
+
 import pandas as pd
 import pytest
 from pages import chromium, opened
 from workflows import own_project, snakemake
+
+from shrinkcov.files import read_json, write_json
+from shrinkcov.pipeline.page import write_page
 
 pytestmark = pytest.mark.xdist_group("browser")
 AWKWARD = ["<b>", "</script><i>", "=SUM(A1)", "a_b&c", "$x$", "NA", "007", "G1", "G10", "Gène"]
@@ -52,6 +57,37 @@ def test_the_page_opens_with_findings_and_shows_every_figure(page):
     assert len(widths) > 4
     assert min(widths) > 100
     assert page.locator("main b, main i, main u").count() == 0
+
+
+def test_the_first_screen_shows_the_errors_and_a_network(page):
+    for index, name in enumerate(["figures/differences", "network_figures/network_"]):
+        figure = page.locator("figure").nth(index)
+        assert name in figure.get_by_role("link", name="PNG").get_attribute("href")
+        box = figure.locator("img").bounding_box()
+        assert box["y"] + box["height"] < page.viewport_size["height"]
+
+
+def test_one_study_shows_at_a_time_without_scripts_and_all_are_printed(browser, folder, tmp_path):
+    names = ["first", "second"]
+    for name in names:
+        about = shutil.copytree(folder / "results/mine", tmp_path / name) / "study.json"
+        write_json(about, read_json(about) | {"name": name})
+    view = {"title": "T", "description": "", "replicates": 4, "networks": True, "statistic": "mean"}
+    record = {"config": {"seed": 1}, "checksums": {}}
+    write_page(tmp_path / "report.html", dict.fromkeys(names, view), [], record)
+    parts = ["study-first", "study-second", "findings", "provenance"]
+    with opened(browser, tmp_path / "report.html", java_script_enabled=False) as page:
+
+        def shown():
+            return [part for part in parts if page.locator(f"#{part}").is_visible()]
+
+        assert shown() == ["study-first"]
+        for part in reversed(parts):
+            page.locator(f"nav a[href='#{part}']").click()
+            assert shown() == [part]
+            assert 0 < page.locator(f"#{part}").bounding_box()["y"] < 100
+        page.emulate_media(media="print")
+        assert shown() == ["study-first", "study-second", "provenance"]
 
 
 def test_a_gene_can_be_found(page, edges):

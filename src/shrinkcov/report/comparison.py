@@ -19,11 +19,9 @@ _DETAIL_ROWS = 60  # longer tables are data for figures rather than reading
 
 def comparison_section(study: StudyResults, view: Mapping[str, Any]) -> dict[str, Any]:
     """Findings with the `terms` that they use, tables, figures and networks."""
-    metrics = metric_terms(study)
     section: dict[str, Any] = {
         "findings": [],
-        "terms": [*metrics[:1], *method_terms(study)],
-        "metrics": metrics,
+        "terms": [*metric_terms(study), *method_terms(study)],
         "tables": [],
         "folded": [],
         "figures": list(map(embedded, gallery(study.folder / "figures").values())),

@@ -1,4 +1,4 @@
-"""The self-contained HTML page: failures, findings, a section per study, then provenance."""
+"""The self-contained HTML page: failures, a view per study, all findings, then provenance."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,7 +10,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from shrinkcov.report.coexpression.section import coexpression_section
 from shrinkcov.report.comparison import comparison_section
 from shrinkcov.report.formats import counted
-from shrinkcov.report.glossary import Term
 from shrinkcov.report.results import StudyResults
 
 
@@ -35,7 +34,6 @@ def render_page(
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters.update(thousands="{:,}".format, counted=counted)
     studies = []
-    explained: set[Term] = set()
     results = [StudyResults(folder) for folder in folders]
     kinds = [study.options["kind"] for study in results]
     for study, kind in zip(results, kinds, strict=True):
@@ -44,8 +42,6 @@ def render_page(
             section = coexpression_section(study, record, share=1 / kinds.count(kind))
         else:
             section = comparison_section(study, view)
-            section["terms"] = [term for term in section["terms"] if term not in explained]
-            explained.update(section["terms"])
         studies.append({**view, "name": study.name, "kind": kind, **section})
     return environment.get_template("page.html").render(
         studies=studies,
