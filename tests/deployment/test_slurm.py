@@ -1,52 +1,75 @@
-"""The tiny config on a real slurmctld and slurmd. Needs root; `.ci/run` runs it."""
+"""The shipped profile on a real SLURM that loses a node. Needs root; `.ci/run` runs it."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 
-from workflows import ROOT, command, execute, snakemake, srbct_mirror
+import pandas as pd
+import yaml
+from workflows import ROOT, SNAKEMAKE, execute, own_project, srbct_mirror
 
-TINY = ROOT / "config/tiny.yaml"
 WITH_SLURM = ROOT / "tests/deployment/with-slurm.sh"
+WORKFLOW = [*SNAKEMAKE, "--configfile", ROOT / "config/tiny.yaml", "config.yaml"]
+# The co-expression job takes a whole node, and opens its log once its imports are done.
+LOSE_A_NODE = """
+timeout --kill-after=10 520 "$@" &
+node=
+while kill -0 $! && [ -z "$node" ]; do
+  sleep 0.3
+  node=$(squeue --noheader --states=running --format='%N %k' | awk '/rule_coexpression/ {print $1}')
+done
+while kill -0 $! && [ ! -e logs/mine/coexpression.log ]; do sleep 0.02; done
+kill_node "$node"
+wait $! && sacct --allocations --duplicates --parsable2 --starttime=now-1hour \\
+  --format=Comment,State,NodeList,ReqCPUS,ReqMem,TimelimitRaw >jobs.txt
+"""
+# These hold CPU times, or the folder's own path.
+MAY_DIFFER = re.compile(r"timings\.tsv|batches/|report\.html|sources\.json|dataset\.json")
 
 
-def test_the_cluster_gives_the_local_losses(tmp_path):
-    local, cluster = tmp_path / "local", tmp_path / "cluster"
-    local.mkdir()
-    cluster.mkdir()
+def project(folder):
+    own_project(folder, names=[f"g{i}" for i in range(60)])
+    config = yaml.safe_load((folder / "config.yaml").read_text(encoding="utf-8"))
+    config["run"] = ["srbct", "mine"]
+    config["studies"]["mine"] = {"kind": "coexpression", "dataset": "mine", "per_group": False}
+    (folder / "config.yaml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    return folder
+
+
+def results(folder):
+    files = (path for path in folder.glob("results/**/*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def test_a_run_that_loses_a_node_gives_the_local_bytes(tmp_path):
+    local, cluster = project(tmp_path / "local"), project(tmp_path / "cluster")
     mirror = srbct_mirror(tmp_path / "mirror")
-    snakemake(local, "results/srbct/losses.tsv", config=TINY, SHRINKCOV_MIRROR=mirror)
-
     # The cluster has neither a network nor the mirror: it must live on what `fetch` brought.
-    snakemake(cluster, "fetch", config=TINY, SHRINKCOV_MIRROR=mirror)
-    options = ["--profile", ROOT / "profiles/slurm", "--slurm-status-command", "squeue"]
-    options += [
-        "--slurm-init-seconds-before-status-checks",
-        2,
-        "--seconds-between-status-checks",
-        2,
-    ]
-    then_list_jobs = ["bash", "-c", '"$@" && scontrol --oneliner show jobs', "-"]
-    output = execute(
-        [
-            WITH_SLURM,
-            *then_list_jobs,
-            "timeout",
-            "-k",
-            10,
-            500,
-            *command(*options, cores=2, config=TINY),
-        ],
-        cluster,
-        SHRINKCOV_MIRROR=None,
-    )
+    execute([*WORKFLOW, "--cores", 1, "fetch"], cluster, SHRINKCOV_MIRROR=mirror)
+    with ThreadPoolExecutor() as pool:
+        beside = pool.submit(execute, [*WORKFLOW, "--cores", 1], local, SHRINKCOV_MIRROR=mirror)
+        profile = [*WORKFLOW, "--profile", ROOT / "profiles/slurm"]
+        script = [WITH_SLURM, "bash", "-c", LOSE_A_NODE, "-"]
+        execute([*script, *profile], cluster, SHRINKCOV_MIRROR=None)
+        beside.result()
 
-    losses = [(folder / "results/srbct/losses.tsv").read_bytes() for folder in (local, cluster)]
-    assert losses[0] == losses[1]
-    assert (cluster / "results/report.html").exists()
-    jobs = [line for line in output.splitlines() if line.startswith("JobId=")]
-    rules = sorted(re.search(r"Comment=rule_(\w+?)_wildcards", job)[1] for job in jobs)
-    expected = "describe draw draw_networks evaluate evaluate networks prepare select_genes"
-    assert rules == [*expected.split(), "summarise"]
-    for job in jobs:
-        assert "JobState=COMPLETED" in job
-        assert re.search(r"TimeLimit=00:\d\d:00", job)
-        assert re.search(r"MinMemoryNode=1\d\d\dM", job)
+    expected, found = results(local), results(cluster)
+    assert found.keys() == expected.keys()
+    assert {"results/srbct/losses.tsv", "results/mine/edges.tsv"} < found.keys()
+    assert [
+        name for name in found if found[name] != expected[name] and not MAY_DIFFER.search(name)
+    ] == []
+
+    jobs = pd.read_csv(cluster / "jobs.txt", sep="|")
+    jobs["rule"] = jobs["Comment"].str.extract(r"rule_(\w+?)_wildcards")
+    jobs["memory"] = jobs["ReqMem"].str.removesuffix("M").astype(int)
+    lost, repeated = jobs[jobs["rule"] == "coexpression"].itertuples()
+    assert (lost.State, repeated.State) == ("NODE_FAIL", "COMPLETED")
+    assert {lost.NodeList, repeated.NodeList} == {"node1", "node2"}
+    assert (repeated.ReqCPUS, repeated.memory) == (2, 2 * lost.memory)
+    others = jobs[jobs["rule"] != "coexpression"]
+    rules = "describe draw draw_networks evaluate networks prepare select_genes summarise"
+    assert set(others["rule"]) == set(rules.split())
+    assert set(others["State"]) == {"COMPLETED"}
+    assert set(others["ReqCPUS"]) == {1}
+    assert others["memory"].between(1000, 1999).all()
+    assert others["TimelimitRaw"].between(10, 59).all()
