@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import orth
-from scipy.special import betainc
 
 from shrinkcov.arrays import Floats
+from shrinkcov.effects.least_squares import Model
 from shrinkcov.preparing.covariates import design_columns, is_categorical
 
 
@@ -44,26 +43,19 @@ def associate(responses: Floats, column: pd.Series, design: Floats) -> Associati
     known = column.notna().to_numpy()
     if column.nunique() < 2:
         return None
-    column, basis = column[known], orth(design[known], rcond=1e-9)
+    column = column[known]
     regressors = design_columns(column)
-    responses, rest = (part - basis @ (basis.T @ part) for part in (responses[known], regressors))
-    axes, lengths, _ = np.linalg.svd(rest, full_matrices=False)
-    axes = axes[:, lengths > 1e-8]
-    n_terms = axes.shape[1]
-    freedom = len(column) - basis.shape[1] - n_terms
+    model = Model(regressors / np.ptp(regressors, axis=0), design[known])
+    outline = model.outline()
+    n_terms, freedom = int(outline.n_terms[0]), int(outline.freedom[0])
     if n_terms < 1 or freedom < 1:
         return None
-    totals = np.square(responses).sum(axis=0)
-    share = np.square(axes.T @ responses).sum(axis=0) / np.where(totals > 1e-20, totals, np.inf)
-    share = share.clip(0, 1)
-    signs = np.sign(rest[:, 0] @ responses) if regressors.shape[1] == 1 else 1
-    higher_in = [""] * len(share)
+    fit = model.fit(responses[known])
+    signs = np.sign(fit.coefficients[0]) if regressors.shape[1] == 1 else 1
+    higher_in = [""] * responses.shape[1]
     if is_categorical(column):
         # Each level's coefficient against the first level's, which is zero.
-        levels = (
-            np.linalg.lstsq(rest, responses, rcond=1e-8)[0] * np.ptp(regressors, axis=0)[:, None]
-        )
-        highest = np.vstack([np.zeros(len(share)), levels]).argmax(axis=0)
-        higher_in = list(column.cat.remove_unused_categories().cat.categories[highest])
-    p_value = betainc(freedom / 2, n_terms / 2, 1 - share)
-    return Association(signs * np.sqrt(share), p_value, higher_in, len(column), n_terms, freedom)
+        heights = np.vstack([np.zeros(len(higher_in)), np.nan_to_num(fit.coefficients)])
+        higher_in = list(column.cat.remove_unused_categories().cat.categories[heights.argmax(0)])
+    effect = signs * np.sqrt(fit.share)
+    return Association(effect, fit.p_value, higher_in, len(column), n_terms, freedom)

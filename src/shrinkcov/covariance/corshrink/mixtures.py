@@ -17,6 +17,7 @@ from shrinkcov.arrays import Floats
 _LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
 _NARROW = 1e-3  # In standard errors. Below it, differences of the normal distribution cancel.
 _CHUNK = 8192
+_BISECTIONS = 20
 
 
 class ZPosterior(NamedTuple):
@@ -109,6 +110,20 @@ class NormalMixture(Mixture):
     def log_likelihood(self, z: Floats, s: Floats) -> Floats:
         variance = s[:, None] ** 2 + self.sd**2
         return -0.5 * ((z[:, None] - self.mean) ** 2 / variance + np.log(variance)) - _LOG_ROOT_2PI
+
+    def posterior_quantile(self, z: Floats, s: Floats, level: float) -> Floats:
+        """A quantile of each z-score's posterior, by bisection."""
+        prior, parts = self._in_use(), []
+        for shares, chunk in prior._responsibilities(z, s):
+            means, variances = prior._moments(*chunk)
+            sd = np.sqrt(variances)
+            low, high = (means - 8 * sd).min(axis=1), (means + 8 * sd).max(axis=1)
+            for _ in range(_BISECTIONS):
+                middle = (low + high) / 2
+                above = (shares * _normal_below(means - middle[:, None], sd)).sum(axis=1) >= level
+                low, high = np.where(above, low, middle), np.where(above, middle, high)
+            parts.append((low + high) / 2)
+        return np.concatenate(parts)
 
     def _moments(self, z: Floats, s: Floats) -> tuple[Floats, Floats]:
         noise = s[:, None] ** 2

@@ -1,0 +1,87 @@
+"""Whether a set's genes respond more than the others, allowing for their correlation."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.special import stdtr
+
+from shrinkcov.arrays import Floats
+from shrinkcov.effects.design import Design
+from shrinkcov.effects.genes import Moderated, fit_genes, normal_scores, q_values
+
+COLUMNS = [
+    *("trait", "level", "set", "direction", "n_genes", "correlation", "mean_effect"),
+    *("z", "p_value", "q_value", "leading_genes"),
+]
+FEWEST_GENES = 5
+_N_LEADING = 10
+
+
+def set_effects(
+    values: pd.DataFrame, design: Design, sets: Mapping[str, Collection[str]]
+) -> pd.DataFrame:
+    """A row per trait, level and set, with the clearest first. `sets` hold ids of `values`.
+
+    A set needs five tested genes, and at most half of all. `leading_genes` is a list of ids.
+    """
+    positions = [values.columns.get_indexer(pd.Index(list(set(genes)))) for genes in sets.values()]
+    positions = [np.sort(found[found >= 0]) for found in positions]
+    starts = np.cumsum([0, *map(len, positions)])
+    cells = np.ones(starts[-1]), np.concatenate([np.empty(0, dtype=int), *positions]), starts
+    members = sparse.csr_array(cells, shape=(len(sets), values.shape[1]))
+    tables = []
+    for comparison in design.comparisons:
+        for part in comparison.parts:
+            moderated = fit_genes(values, part)
+            for level, term in part.levels.items():
+                table = _table(moderated, term, members, pd.Index(list(sets)), values.columns)
+                tables += [table.assign(trait=comparison.trait, level=level)] if len(table) else []
+    if not tables:
+        return pd.DataFrame(columns=COLUMNS)
+    return pd.concat(tables, ignore_index=True)[COLUMNS]
+
+
+def _table(
+    moderated: Moderated, term: int, members: sparse.csr_array, names: pd.Index, genes: pd.Index
+) -> pd.DataFrame:
+    fit, (effect, t, p_value) = moderated.fit, moderated.test(term)
+    used = np.flatnonzero(fit.varies & (fit.freedom > 0) & ~np.isnan(p_value))
+    sizes = members[:, used].sum(axis=1)
+    kept = np.flatnonzero((sizes >= FEWEST_GENES) & (sizes <= len(used) / 2))
+    if not len(kept):
+        return pd.DataFrame()
+    members, sizes, genes = members[kept][:, used], sizes[kept], genes[used]
+    z = normal_scores(t, p_value)[used]
+    residuals = fit.residuals.T[used]
+    unit = residuals / np.sqrt(np.maximum(fit.unexplained[used], 1e-300))[:, None]
+    correlation = (np.square(members @ unit).sum(axis=1) - sizes) / (sizes * (sizes - 1))
+    score, p_value = _test(z, unit, members, fit.freedom.max())
+    leading = []
+    for own, sign in zip(
+        np.split(members.indices, members.indptr[1:-1]), np.sign(score), strict=True
+    ):
+        best = own[np.argsort(-sign * z[own], kind="stable")[:_N_LEADING]]
+        leading.append(genes[best[sign * z[best] > 0]].tolist())
+    columns = {
+        "set": names[kept],
+        "direction": np.where(score > 0, "up", "down"),
+        "n_genes": sizes.astype(int),
+        "correlation": correlation,
+        "mean_effect": members @ effect[used] / sizes,
+        "z": normal_scores(score, p_value),
+        "p_value": p_value,
+        "q_value": q_values(p_value),
+        "leading_genes": leading,
+    }
+    return pd.DataFrame(columns).sort_values("p_value", kind="stable")
+
+
+def _test(
+    z: Floats, unit: Floats, members: sparse.csr_array, freedom: float
+) -> tuple[Floats, Floats]:
+    sizes = members.sum(axis=1)
+    noise = np.square(members @ (unit - unit.mean(axis=0))).sum(axis=1)
+    t = members @ (z - z.mean()) / np.sqrt(noise + max(z.var() - 1, 0) * sizes)
+    return t, 2 * stdtr(freedom, -np.abs(t))

@@ -1,0 +1,112 @@
+"""Each gene's effects: moderated tests, and estimates shrunk by an adaptive prior."""
+
+from typing import NamedTuple, cast
+
+import numpy as np
+import pandas as pd
+from scipy.special import fdtrc, ndtri, stdtr
+from scipy.stats import false_discovery_control
+
+from shrinkcov.arrays import Floats
+from shrinkcov.covariance.corshrink.mixtures import NormalMixture
+from shrinkcov.covariance.corshrink.priors import estimate_prior
+from shrinkcov.covariance.corshrink.scores import Scores
+from shrinkcov.effects.comparisons import Comparison, Part
+from shrinkcov.effects.design import Design
+from shrinkcov.effects.least_squares import Fit
+from shrinkcov.effects.moderation import moderate
+from shrinkcov.effects.terms import ANY
+
+COLUMNS = [
+    *("gene", "trait", "level", "effect", "expected", "low", "high"),
+    *("p_value", "q_value", "t", "F", "mean"),
+]
+_INTERVAL = (0.05, 0.95)
+
+
+class Moderated(NamedTuple):
+    """A fit with each gene's moderated variance, which is NaN for a constant gene."""
+
+    fit: Fit
+    variance: Floats
+    freedom: Floats
+
+    def test(self, term: int) -> tuple[Floats, Floats, Floats]:
+        """A term's effect, moderated t and p value. A constant gene has 0, 0 and 1."""
+        effect = self.fit.coefficients[term] * self.fit.varies + 0.0
+        error = self.fit.unscaled[term] * np.sqrt(self.variance)
+        t = np.where(self.fit.varies, effect / error, effect)
+        # All genes together have no more degrees of freedom than their residuals.
+        freedom = np.minimum(self.freedom, self.fit.freedom.sum())
+        return effect, t, 2 * stdtr(freedom, -np.abs(t))
+
+    def test_all(self) -> tuple[Floats, Floats]:
+        """The moderated F of all terms, and its p value."""
+        n_terms = np.where(self.fit.n_terms > 0, self.fit.n_terms, np.nan)
+        ratio = np.where(self.fit.varies, self.fit.explained / self.variance, 0) / n_terms
+        return ratio, fdtrc(n_terms, self.freedom, ratio)
+
+
+def fit_genes(values: pd.DataFrame, part: Part) -> Moderated:
+    """Constant genes say nothing about the variances of the others, so the prior omits them."""
+    fit = part.model.fit(values.loc[part.samples].to_numpy(dtype=float))
+    used, variance = fit.varies, np.full(values.shape[1], np.nan)
+    own = fit.unexplained / np.maximum(fit.freedom, 1)
+    variance[used], prior_freedom = moderate(own[used], fit.freedom[used], fit.mean[used])
+    return Moderated(fit, variance, fit.freedom + prior_freedom)
+
+
+def gene_effects(values: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """A row per trait, level and gene of `values`, which is samples by genes on a log scale."""
+    tables = [table for each in design.comparisons for table in _tables(values, each)]
+    if not tables:
+        return pd.DataFrame(columns=COLUMNS).astype(dict.fromkeys(COLUMNS[3:], float))
+    return pd.concat(tables, ignore_index=True)
+
+
+def q_values(p_values: Floats) -> Floats:
+    """Benjamini and Hochberg's, among the p values that are not NaN."""
+    found, known = np.full(len(p_values), np.nan), ~np.isnan(p_values)
+    found[known] = false_discovery_control(p_values[known])
+    return found
+
+
+def normal_scores(t: Floats, p_values: Floats) -> Floats:
+    """The z-scores with the same signs and two-sided p values."""
+    return -np.sign(t) * ndtri(np.maximum(p_values / 2, 1e-300))
+
+
+def _tables(values: pd.DataFrame, comparison: Comparison) -> list[pd.DataFrame]:
+    fits, rows = [fit_genes(values, part) for part in comparison.parts], {}
+    for part, moderated in zip(comparison.parts, fits, strict=True):
+        for level, term in part.levels.items():
+            effect, t, p_value = moderated.test(term)
+            error = moderated.fit.unscaled[term] * np.sqrt(moderated.variance)
+            rows[level] = {"effect": effect, "t": t, "p_value": p_value, "mean": moderated.fit.mean}
+            rows[level] |= zip(("expected", "low", "high"), _shrink(effect, error), strict=True)
+    rows = {level: rows[level] for level in comparison.record["levels"]}
+    if comparison.has_any:
+        ratios, p_values = np.stack([moderated.test_all() for moderated in fits], axis=1)
+        best = np.nan_to_num(p_values, nan=2).argmin(axis=0), np.arange(values.shape[1])
+        p_value = np.minimum(p_values[best] * len(fits), 1)  # Bonferroni's, over the models
+        rows[ANY] = {"F": ratios[best], "p_value": p_value, "mean": fits[0].fit.mean}
+    labels = {"gene": values.columns, "trait": comparison.trait}
+    return [
+        pd.DataFrame(
+            {**labels, "level": level, "q_value": q_values(row["p_value"]), **row}
+        ).reindex(columns=COLUMNS)
+        for level, row in rows.items()
+    ]
+
+
+def _shrink(effect: Floats, error: Floats) -> Floats:
+    """The posterior mean and interval, as in Stephens, "False discovery rates: a new deal"."""
+    found, used = np.tile(np.where(effect == 0, 0, np.nan), (3, 1)), error > 0
+    if used.any():
+        unit = np.median(error[used])
+        z, s = effect[used] / unit, error[used] / unit
+        prior = cast(NormalMixture, estimate_prior(Scores.exact(z, s), "normal", 0.0, 0.0))
+        mean = prior.posterior_mean(z, s)
+        low, high = (prior.posterior_quantile(z, s, level) for level in _INTERVAL)
+        found[:, used] = unit * np.array([mean, np.minimum(low, mean), np.maximum(high, mean)])
+    return found
