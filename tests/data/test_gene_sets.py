@@ -33,14 +33,10 @@ def test_gmt_files_as_programs_save_them(tmp_path, content, name):
     assert read(tmp_path, content, name) == SETS
 
 
-@pytest.mark.parametrize("row", ['"{}",{}', "{}\t{}\t+", ";{};{};a\tb"])
-@pytest.mark.parametrize("header", [True, False])
-def test_a_row_per_member(tmp_path, row, header):
-    rows = [("term", "gene")] * header + MEMBERS
-    lines = [
-        row.format(*cells).replace("a\tb", "a\tb" if i == 1 else "") for i, cells in enumerate(rows)
-    ]
-    assert read(tmp_path, "\n".join(lines), "sets.csv") == SETS
+@pytest.mark.parametrize("row", ['"{}",{}', "{}\t{}\t+", ";{};{};"])
+def test_a_row_per_member(tmp_path, row):
+    lines = [row.format(*cells) for cells in [("term", "gene"), *MEMBERS]]
+    assert read(tmp_path, "\n".join(["My sets", *lines]), "sets.csv") == SETS
 
 
 def test_a_stray_quote_swallows_no_gene(tmp_path):
@@ -56,7 +52,7 @@ def test_sets_of_one_name_stay_apart_and_skipped_lines_are_counted(tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [("", "no gene set"), ("a na X Y\n", "between tabs"), ("a\t\tX\n\t\tY\n", "line 2")],
+    [("", "no gene set"), ("a na X Y\n", "between tabs"), ("a\t\tX\n\t\tY\n", "Set 2")],
 )
 def test_unusable_files_are_explained(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
@@ -74,25 +70,3 @@ def test_unusable_files_are_explained(tmp_path, content, message):
 def test_headings_tell_a_member_tables_columns(tmp_path, header, row):
     lines = [header, *(row.format(f'"{name}"', gene) for name, gene in MEMBERS)]
     assert read(tmp_path, "\n".join(lines), "sets.csv") == SETS
-
-
-@pytest.mark.parametrize(
-    "sets",
-    [
-        {"up": set("abc"), "down": set("def")},
-        {f"GO:000000{number}": set("ab") for number in range(5)},
-    ],
-)
-@pytest.mark.parametrize("row", ["{1}\t{0}", "{1}\t{0}\tIEA", "{0}\t{1}"])
-def test_values_tell_them_where_there_is_no_header(tmp_path, sets, row):
-    notes = []
-    lines = [row.format(name, gene) for name, genes in sets.items() for gene in genes]
-    assert read(tmp_path, "\n".join(lines), "sets.txt", notes) == sets
-    assert len(notes) == row.startswith("{1}")
-
-
-def test_a_title_hides_no_header_and_a_lone_member_is_pointed_out(tmp_path):
-    notes = []
-    text = "My sets,\ngene,term\nA,up\nB,up\nA,Up\n"
-    assert read(tmp_path, text, "sets.csv", notes) == {"up": {"A", "B"}}
-    assert notes[0].endswith("'Up'.")

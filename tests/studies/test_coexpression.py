@@ -209,7 +209,7 @@ def test_a_column_of_many_uneven_categories_is_not_taken_for_subjects():
     sheet = pd.DataFrame({"sugar": np.repeat(list("abcdefghij"), sizes)}, dataset.samples.index)
     dataset.values.iloc[:12] += 10
     survey = study(Dataset(dataset.values, sheet), genes=20).survey()
-    worries = find_worries(survey, study_components(survey).explained, {})
+    worries = find_worries(survey, study_components(survey).explained)
     assert {worry.setting for worry in worries if "sugar" in worry.text} == {"adjust: [sugar]"}
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from shrinkcov.coexpression.associations import kind_of
 from shrinkcov.coexpression.communities import LEAST_MODULE
 from shrinkcov.coexpression.contrasts import LEAST_COMPARED
-from shrinkcov.coexpression.enrichment import LEAST_SET, match_genes
+from shrinkcov.coexpression.enrichment import LEAST_SET
 from shrinkcov.coexpression.inputs import DEFAULT_GENES
 from shrinkcov.coexpression.modules import HALVES
 from shrinkcov.coexpression.quality import OUTLYING
@@ -33,11 +33,7 @@ def summarise(
     notes: list[str],
 ) -> dict[str, Any]:
     """The content of `summary.json`."""
-    genes, dataset = pd.Index(tables["genes"]["gene"]), survey.dataset
-    matches = {
-        source: match_genes(genes, sets, survey.symbols)
-        for source, sets in survey.gene_sets.items()
-    }
+    dataset = survey.dataset
     counts = {network.name: _counts(survey, network) for network in survey.networks}
     findings: list[dict[str, str | None]] = [
         {"group": name, "text": text}
@@ -57,7 +53,7 @@ def summarise(
             **survey.settings,
             "adjust": list(survey.covariates),
             "traits": survey.traits,
-            "gene_sets": list(survey.gene_sets),
+            "gene_sets": [sets.source for sets in survey.gene_sets],
             "false_discovery_rate": FALSE_DISCOVERY_RATE,
         },
         "methods": {
@@ -73,22 +69,10 @@ def summarise(
         },
         "components": shares,
         "groups": {name: {"folder": folders[name], **counts[name]} for name in counts},
-        "gene_sets": [
-            {
-                "source": source,
-                "n_sets": len(survey.gene_sets[source]),
-                "n_tested": match.n_tested,
-                "n_matched": match.n_matched,
-                "n_genes": len(genes),
-                "matched_by": match.matched_by,
-            }
-            for source, match in matches.items()
-        ],
+        "gene_sets": [sets.understood() for sets in survey.gene_sets],
         "differences": comparisons,
         "findings": findings,
-        "worries": [
-            worry._asdict() for worry in find_worries(survey, tables["explained"], matches)
-        ],
+        "worries": [worry._asdict() for worry in find_worries(survey, tables["explained"])],
         "notes": [*_notes(survey, comparisons), *notes],
     }
 

@@ -66,7 +66,7 @@ def _network_tables(survey: Survey, network: Network) -> tuple[dict[str, pd.Data
     result, symbols = network.result, survey.symbols
     across = study_eigengenes(survey, network)
     traits, untested = module_traits(survey, network, across)
-    enrichment = enrich(result.modules, survey.gene_sets, symbols)
+    enrichment = enrich(result.modules, survey.gene_sets)
     members = result.membership.rename_axis("gene").reset_index()
     members = members.assign(symbol=members["gene"].map(symbols), none=members["module"] == 0)
     members = members.sort_values(["none", "module", "membership"], ascending=[True, True, False])

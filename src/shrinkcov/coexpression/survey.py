@@ -10,10 +10,10 @@ import pandas as pd
 
 from shrinkcov.arrays import Floats
 from shrinkcov.coexpression.analysis import Coexpression
-from shrinkcov.coexpression.enrichment import GeneSets
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.covariates import design_columns, is_categorical, typed_column
 from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.reading.gene_sets import GeneSetCollection
 
 LIBRARY_SIZE = "library size"
 
@@ -41,7 +41,7 @@ class Survey:
         Typed columns for the samples in use: those that `adjust` names, and all informative ones.
     traits : list of str
         The `columns` to test the modules against.
-    gene_sets : dict
+    gene_sets : list
         Each file's sets.
     repeats : dict
         The samples that were averaged into each, if any were.
@@ -57,7 +57,7 @@ class Survey:
     covariates: pd.DataFrame
     columns: pd.DataFrame
     traits: list[str]
-    gene_sets: Mapping[str, GeneSets]
+    gene_sets: list[GeneSetCollection]
     repeats: Mapping[str, list[str]]
     settings: Mapping[str, Any]
     seed: int

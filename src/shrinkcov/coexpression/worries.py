@@ -1,13 +1,12 @@
 """What should worry the reader of a study, each with the setting that mends it."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import pandas as pd
 import yaml
 
-from shrinkcov.coexpression.enrichment import Match
 from shrinkcov.coexpression.survey import LIBRARY_SIZE, Network, Survey
 from shrinkcov.errors import listing
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
@@ -54,9 +53,7 @@ def _samples_behind_modules(network: Network) -> pd.Series:
     return result.eigengenes[few.index[few]].abs().idxmax()
 
 
-def find_worries(
-    survey: Survey, explained: pd.DataFrame, matches: Mapping[str, Match]
-) -> list[Worry]:
+def find_worries(survey: Survey, explained: pd.DataFrame) -> list[Worry]:
     """The most serious first."""
     unadjusted = _unadjusted_columns(survey, explained)
     subjects = [name for name in unadjusted["column"] if _marks_subjects(survey, name)]
@@ -66,7 +63,7 @@ def find_worries(
     worries += _axes(survey, unadjusted[~unadjusted["column"].isin(subjects)])
     for check in (_few_samples, _flagged, _gaps):
         worries += [worry for network in survey.networks for worry in check(survey, network)]
-    return [*worries, *_unmatched(matches)]
+    return [*worries, *_unmatched(survey)]
 
 
 def _setting(**entry: Any) -> str:
@@ -222,12 +219,13 @@ def _gaps(survey: Survey, network: Network) -> Iterator[Worry]:
         yield Worry("missing", network.name, text, remedy, _setting(missing="drop"))
 
 
-def _unmatched(matches: Mapping[str, Match]) -> Iterator[Worry]:
-    for source, match in matches.items():
-        if match.problem:
+def _unmatched(survey: Survey) -> Iterator[Worry]:
+    for sets in survey.gene_sets:
+        if sets.mismatch:
             text = (
-                f"Only {match.n_matched:,} of the {len(match.names):,} analysed genes are in "
-                f"{source}. {match.problem}"
+                f"Only {sets.n_matched:,} of the {len(sets.representative):,} genes are in "
+                f"{sets.source}. The table has ids such as {listing(sets.mismatch.ours)}, the sets "
+                f"such as {listing(sets.mismatch.theirs)}."
             )
             remedy = (
                 "Use `gene_sets` of this species and kind of id, or give the data set a table of "

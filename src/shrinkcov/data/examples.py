@@ -1,6 +1,5 @@
 """The built-in data sets, for use without the workflow."""
 
-import os
 from pathlib import Path
 
 from shrinkcov.data.prepare import prepare_dataset
@@ -8,6 +7,7 @@ from shrinkcov.data.sources import fetch_dataset
 from shrinkcov.names import find_name
 from shrinkcov.packaged import read_packaged, workflow_root
 from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.reading.download.cache import Cache
 
 
 def load_example(name: str = "precise_wild_type", *, folder: Path | str | None = None) -> Dataset:
@@ -40,8 +40,7 @@ def load_example(name: str = "precise_wild_type", *, folder: Path | str | None =
     """
     specs = read_packaged(workflow_root() / "config/datasets.yaml")["datasets"]
     name = find_name(name, specs, "name", "the built-in data sets")
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "shrinkcov")
-    mirror = os.environ.get("SHRINKCOV_MIRROR")
-    place = Path(folder or cache).expanduser()
-    files = fetch_dataset(name, specs[name], place, Path(mirror).expanduser() if mirror else None)
+    cache = Cache.of_user()
+    place = Path(folder or cache.folder).expanduser()
+    files = fetch_dataset(name, specs[name], place, cache.mirror)
     return prepare_dataset(name, specs[name], files)

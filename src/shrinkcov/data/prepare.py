@@ -73,4 +73,5 @@ def _prepare(spec: Spec, files: Sequence[SourceFile]) -> Dataset:
         symbols=symbols,
         steps=tuple(steps),
         sheet_order=sheet_order,
+        species=spec.get("species"),
     )

@@ -7,6 +7,7 @@ from typing import Any
 
 from shrinkcov.reading.download.cache import Cache, Remote, Unavailable
 from shrinkcov.reading.spec import checked, file_entries, local_file, naming
+from shrinkcov.reading.species import fetch_species
 from shrinkcov.reading.table import SourceFile
 
 __all__ = ["SourceFile", "fetch_dataset"]
@@ -15,7 +16,10 @@ __all__ = ["SourceFile", "fetch_dataset"]
 def fetch_dataset(
     name: str, spec: Mapping[str, Any], cache: Path, mirror: Path | None = None
 ) -> list[SourceFile]:
-    """Every file that the data set needs, checked, and downloaded into `cache` where necessary."""
+    """Every file that the data set needs, checked, and downloaded into `cache` where necessary.
+
+    Those of its `species` go into the user's own cache instead, which all projects share.
+    """
     with naming(name):
         spec = checked(spec)
         store = Cache(Path(cache), Path(mirror) if mirror else None)
@@ -31,4 +35,6 @@ def fetch_dataset(
             from shrinkcov.reading.geo.values import fetch_geo
 
             files += fetch_geo(spec, files, store)
+        if spec.get("species"):
+            files += fetch_species(spec["species"], store.mirror)
         return list(dict.fromkeys(files))

@@ -45,6 +45,8 @@ class Dataset:
         `citations` and a `text`.
     sheet_order : tuple of str
         The samples in the order of the sheet, if there is one.
+    species : str or None
+        The data set's `species`, which brings gene sets.
     """
 
     values: pd.DataFrame
@@ -59,6 +61,7 @@ class Dataset:
     tmm: bool = False
     steps: tuple[Step, ...] = ()
     sheet_order: tuple[str, ...] = ()
+    species: str | None = None
 
     @property
     def groups(self) -> pd.Series | None:
@@ -83,6 +86,7 @@ class Dataset:
             "tmm": self.tmm,
             "steps": self.steps,
             "sheet_order": self.sheet_order,
+            "species": self.species,
         }
         arrays: dict[str, Any] = {
             name: table.to_numpy()
@@ -117,4 +121,5 @@ class Dataset:
             labels.get("tmm", False),
             tuple(Step(name, given, tuple(lost)) for name, given, lost in labels.get("steps", ())),
             tuple(labels.get("sheet_order", ())),
+            labels.get("species"),
         )

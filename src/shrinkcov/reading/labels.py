@@ -32,6 +32,17 @@ _SAMPLE_HEADING = re.compile(
     r"(sample|patient|subject|donor|participant|individual|animal|mouse|specimen|case|cell ?line|"
     r"run|library)s? ?(ids?|names?|no|number|code|barcode)?|barcode"
 )
+# Only these ids have versions: F52H2.2 and F52H2.3 are two genes of the worm. Spreadsheets and
+# pandas write the Entrez id 27 as 27.0, and UniProt puts the species before some names.
+_DECORATED = re.compile(
+    r"(ENS[A-Z]*\d+|[NX][MRP]_\d+)\.\d+(?:_PAR_Y)?|(\d+)\.0|(?:CELE_|Dmel\\)(.+)"
+)
+
+
+def plain_id(name: str) -> str:
+    """A gene's id without its version; of a protein group or a probe's genes, the first."""
+    first = name.partition(";")[0].partition("///")[0].strip() or name
+    return match[match.lastindex or 0] if (match := _DECORATED.fullmatch(first)) else first
 
 
 def is_sample_heading(cell: str) -> bool:

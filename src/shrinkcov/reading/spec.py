@@ -1,7 +1,8 @@
 """A data set's entry in the config: the files that it names, and errors that name it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -25,17 +26,27 @@ def checked(spec: Spec) -> Spec:
     spec = {key: value for key, value in spec.items() if value is not None}
     keys = dataset_schema()["properties"]
     if unknown := [key for key in spec if key not in keys]:
-        raise InputError(f"A data set has no key {unknown[0]!r}. {suggest(unknown[0], keys)}")
+        raise InputError(
+            f"A data set has no key {unknown[0]!r}. {suggest(unknown[0], keys)}",
+            remedy=dict.fromkeys(_closest(unknown[0], keys), spec[unknown[0]]),
+        )
     if not spec.get("matrix") and not spec.get("geo"):
         raise InputError("It has no values. Set `matrix` to a table, or `geo` to an accession.")
     for key, value in spec.items():
         if value not in (choices := keys[key].get("enum", [value])):
-            raise InputError(f"`{key}` cannot be {value!r}. {suggest(value, map(str, choices))}")
+            raise InputError(
+                f"`{key}` cannot be {value!r}. {suggest(value, map(str, choices))}",
+                remedy=dict(zip([key], _closest(value, choices), strict=False)),
+            )
     if "geo" in spec:
         return {**spec, "geo": spec["geo"].strip().upper()}
     if misplaced := [key for key in spec if keys[key].get("x-geo")]:
         raise InputError(f"`{misplaced[0]}` applies to GEO. Set `geo` as well, or remove it.")
     return spec
+
+
+def _closest(name: object, known: Iterable[object]) -> list[str]:
+    return get_close_matches(str(name).strip().casefold(), list(map(str, known)), n=1)
 
 
 def file_entries(spec: Spec) -> list[Entry]:

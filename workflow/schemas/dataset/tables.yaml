@@ -19,8 +19,13 @@ properties:
   match_by:
     description: The column of the sample sheet that holds the matrix's sample names.
     type: string
+  species:
+    description: >-
+      Brings gene symbols and, for a co-expression study, pathways and the targets of regulators.
+      They are downloaded once for each user.
+    enum: [human, mouse, rat, zebrafish, fly, worm, yeast, arabidopsis]
   gene_names:
-    description: A table with gene ids in its first column and their symbols in another.
+    description: A table of gene ids and their symbols, or a GTF file.
     x-path: true
     $ref: "#/$defs/file"
   gene_descriptions:

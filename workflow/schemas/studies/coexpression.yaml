@@ -20,13 +20,20 @@ properties:
     default: []
   gene_sets:
     description: >-
-      Files of gene sets to look for in the modules: GMT files, or tables with a row per member, under
-      headings such as `set` and `gene`. They may name genes by id or by symbol.
+      Files of gene sets to look for in the modules: GMT, GMX, GAF with its OBO file, or a table of
+      genes and their sets. They may name genes by id or by symbol.
     x-path: true
     type: array
     uniqueItems: true
     items: {$ref: "../dataset/tables.yaml#/$defs/file"}
     default: []
+  gene_set_column:
+    description: >-
+      The column that names the sets in a table of `gene_sets`, where that is in doubt: its heading,
+      or `column 2` in a table without headings. `headings` says that each column is a set. For
+      several tables, give a list.
+    type: array
+    items: {type: string}
   genes:
     description: >-
       How many of the most variable genes to analyse, or a rule that chooses them. The other

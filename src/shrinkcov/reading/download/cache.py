@@ -5,6 +5,7 @@ import glob
 import hashlib
 import json
 import logging
+import os
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -46,6 +47,13 @@ class Cache:
 
     folder: Path
     mirror: Path | None = None
+
+    @classmethod
+    def of_user(cls, mirror: Path | None = None) -> "Cache":
+        """The folder that all of a user's projects share. The mirror is SHRINKCOV_MIRROR's."""
+        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").expanduser()
+        named = mirror or os.environ.get("SHRINKCOV_MIRROR")
+        return cls(home / "shrinkcov", Path(named).expanduser() if named else None)
 
     def fetch_all(self, remotes: Sequence[Remote]) -> list[SourceFile]:
         """Fetch the files. After one failure, only name the others that will be needed."""
@@ -102,14 +110,15 @@ class Cache:
         if relative.is_absolute() or ".." in relative.parts or not relative.name:
             raise InputError(
                 f"`file: {remote.file}` must be a path inside the download folder, such as "
-                "study/counts.tsv. Give a local file as plain text: `matrix: path/to/file`."
+                "study/counts.tsv. Give a local file as plain text: `matrix: path/to/file`.",
+                remedy={"file": relative.name} if relative.name.strip(".") else None,
             )
         usual = self.folder / relative
         with _locked(usual):
             target = self._place(remote)
             try:
                 return self._cached(remote, target)
-            except FileNotFoundError:
+            except (FileNotFoundError, NotADirectoryError):
                 failures = []
             except Unusable as error:
                 log.warning("Fetching %s again: %s.", target, error)
@@ -120,6 +129,13 @@ class Cache:
                 except Unusable as error:
                     log.warning("Could not use %s: %s.", origin, error)
                     failures.append((origin, error))
+                except OSError as error:
+                    if self.folder != Cache.of_user().folder:
+                        raise
+                    raise InputError(
+                        f"{target} cannot be written: {error.strerror}. Set the variable "
+                        "XDG_CACHE_HOME to a folder in which you can write."
+                    ) from None
             if self._is_legacy(remote) and isinstance(failures[-1][1], transfer.Unreachable):
                 earlier = self._cached(remote, usual)
                 log.warning("Using the earlier download from %s instead.", earlier.origin)

@@ -1,21 +1,25 @@
-"""Gene symbols, from a column of the matrix or from the file `gene_names`."""
+"""Gene symbols, from a column of the matrix, the file `gene_names` or the species."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 
 import pandas as pd
 
 from shrinkcov.errors import InputError, listing
 from shrinkcov.names import find_name
+from shrinkcov.reading.integrity import open_unpacked
+from shrinkcov.reading.labels import plain_id
 from shrinkcov.reading.spec import Spec, path_of
+from shrinkcov.reading.species import are_row_numbers, gene_table, guess_species
 from shrinkcov.reading.table import SourceFile
 from shrinkcov.reading.tables.descriptions import gene_descriptions
-from shrinkcov.reading.tables.formats import read_sheet
+from shrinkcov.reading.tables.formats import read_sheet, reading
 from shrinkcov.reading.tables.numerals import is_number
 from shrinkcov.reading.tables.symbol_column import symbol_column, symbol_map
 
-# Only these ids have versions: F52H2.2 and F52H2.3 are two genes of the worm.
-_VERSIONED = re.compile(r"(ENS[A-Z]*\d+|[NX][MRP]_\d+)\.\d+(_PAR_Y)?")
+_GTF = re.compile(rb"^(?:[^\t\n]*\t){8}[^\t\n]*gene_id ", re.MULTILINE)
+_ATTRIBUTE = re.compile(r'(gene_id|transcript_id|gene_name|gene_symbol|gene) "+([^"]*)"')
 
 
 def gene_symbols(
@@ -25,18 +29,75 @@ def gene_symbols(
     files: Sequence[SourceFile],
     notes: list[str],
 ) -> dict[str, str]:
-    """The symbols of those `genes` that have one: from `gene_names`, or else as already `known`."""
+    """The symbols of those `genes` that have one: from `gene_names`, `known` or the `species`."""
     known = {**gene_descriptions(genes, spec, files, notes), **known}
     if spec.get("gene_names"):
         known = {**known, **_from_file(genes, spec, files, notes)}
-    return {gene: known[gene] for gene in genes if gene in known}
+    symbols = {gene: known[gene] for gene in genes if gene in known}
+    if not spec.get("species"):
+        return symbols
+    added = _from_species(genes, symbols, spec["species"])
+    if added.keys() - symbols.keys():
+        notes.append(
+            f"{len(added.keys() - symbols.keys()):,} of {len(genes):,} genes got their symbol from "
+            f"the table of {spec['species']} genes."
+        )
+    return added | symbols
+
+
+def _from_species(genes: Sequence[str], given: Mapping[str, str], species: str) -> dict[str, str]:
+    """Symbols by Ensembl or Entrez id. The user's own symbols may be orthologues in `species`."""
+    ids = _unversioned(genes)
+    guesses = list(filter(None, map(guess_species, [ids, list(given.values())])))
+    if guesses and not any(species in guess.species for guess in guesses):
+        others, examples = guesses[0]
+        raise InputError(
+            f"`species` is {species}, but genes such as {listing(examples)} are named as in "
+            f"{' or '.join(others)}. Correct `species`, or remove it.",
+            remedy={"species": others[0]},
+        )
+    foreign = list(filter(re.compile(r"ENS[A-Z]{3,}[GTP]\d{11}").fullmatch, ids))
+    if not guesses and not given and 2 * len(foreign) > len(ids):
+        raise InputError(
+            f"`species` is {species}, but ids such as {listing(foreign[:3])} are of another "
+            "species. Remove `species`, or give the genes' symbols as `gene_names`."
+        )
+    table = [] if are_row_numbers(ids) else gene_table(species)
+    named = {key: row[2] for row in reversed(table) if row[2] for key in row[:2] if key}
+    return {gene: named[bare] for gene, bare in zip(genes, ids, strict=True) if bare in named}
+
+
+def _read_gtf(path: Path) -> pd.DataFrame | None:
+    """The ids of genes and transcripts with their symbols, if the file is a GTF."""
+    symbols: dict[str, str] = {}
+    with reading(path), open_unpacked(path) as stream:
+        start = stream.read(1 << 16)
+        if start.startswith(b"##gff-version 3"):
+            raise InputError(f"{path} is a GFF3 file. Give `gene_names` the GTF of that genome.")
+        if not _GTF.search(start):
+            return None
+        stream.seek(0)
+        last = None
+        for line in stream:
+            if last is None or last not in line:  # a transcript's further lines add nothing
+                found = dict(_ATTRIBUTE.findall(line.decode(errors="replace")))
+                name = found.get("gene_name") or found.get("gene_symbol") or found.get("gene")
+                for key in ("gene_id", "transcript_id"):
+                    if name and found.get(key):
+                        symbols.setdefault(found[key], name)
+                transcript = name and found.get("transcript_id")
+                last = f'transcript_id "{transcript}"'.encode() if transcript else None
+    if not symbols:
+        raise InputError(f"{path} is a GTF file without `gene_name`, so it has no symbols.")
+    return pd.DataFrame({"gene_id": list(symbols), "gene_name": list(symbols.values())})
 
 
 def _from_file(
     genes: Sequence[str], spec: Spec, files: Sequence[SourceFile], notes: list[str]
 ) -> dict[str, str]:
     path = path_of(spec["gene_names"], files)
-    table = read_sheet(path, {"encoding": spec.get("encoding")}, notes)
+    if (table := _read_gtf(path)) is None:
+        table = read_sheet(path, {"encoding": spec.get("encoding")}, notes)
     wanted = set(_unversioned(genes))
     if wanted & set(_unversioned(table.columns)):  # no header, as in Cell Ranger's features.tsv
         table = pd.DataFrame([list(table.columns), *table.to_numpy().tolist()]).rename(columns=str)
@@ -68,7 +129,8 @@ def _from_file(
     else:
         raise InputError(
             f"The symbols of {path} could be in any of {listing(others.values(), 20)}. Set "
-            "`symbol_column` to the right one."
+            "`symbol_column` to the right one.",
+            remedy={"symbol_column": next(iter(others.values()))} if others else None,
         )
     exact = symbol_map(cells[ids], cells[column])
     loose = symbol_map(_unversioned(cells[ids]), cells[column])
@@ -82,4 +144,4 @@ def _from_file(
 
 
 def _unversioned(ids: Iterable[str]) -> list[str]:
-    return [match[1] if (match := _VERSIONED.fullmatch(name)) else name for name in ids]
+    return list(map(plain_id, ids))

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.coexpression.analysis import analyse
-from shrinkcov.coexpression.enrichment import GeneSets
 from shrinkcov.coexpression.inputs import DEFAULT_GENES
 from shrinkcov.coexpression.results import write_results
 from shrinkcov.coexpression.survey import (
@@ -26,7 +25,7 @@ from shrinkcov.preparing.covariates import covariate_table
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.normalise import seems_unlogged
 from shrinkcov.preparing.subjects import average_subjects
-from shrinkcov.reading.gene_sets import read_gene_sets
+from shrinkcov.reading.gene_sets import GeneSetCollection, load_gene_sets
 from shrinkcov.seeds import derive_random_state
 from shrinkcov.studies.base import Study
 from shrinkcov.studies.members import choose_genes, chosen_groups, cohorts
@@ -180,14 +179,15 @@ class CoexpressionStudy(Study):
             )
         return traits
 
-    def _gene_sets(self, notes: list[str]) -> dict[str, GeneSets]:
-        """By the file's name, or by its path where two share a name."""
-        paths = [Path(path) for path in self.options.get("gene_sets") or []]
-        names = [path.name for path in paths]
-        return {
-            path.name if names.count(path.name) == 1 else str(path): read_gene_sets(path, notes)
-            for path in paths
-        }
+    def _gene_sets(self, notes: list[str]) -> list[GeneSetCollection]:
+        return load_gene_sets(
+            self.options.get("gene_sets") or [],
+            self.dataset.values.mean().sort_values(ascending=False, kind="stable").index,
+            self.dataset.symbols,
+            species=self.dataset.species,
+            columns=self.options.get("gene_set_column") or [],
+            notes=notes,
+        )
 
     def _gene_rule(self) -> dict[str, Any]:
         given = self.options.get("genes") or {}

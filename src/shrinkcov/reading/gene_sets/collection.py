@@ -1,0 +1,173 @@
+"""A source's gene sets in terms of a data set's genes, and how well the two match."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from shrinkcov.reading.gene_sets.tables import FEW_MATCHES, FileSets
+from shrinkcov.reading.gene_sets.titles import TERM, set_title
+from shrinkcov.reading.labels import plain_id
+from shrinkcov.reading.species import guess_species
+
+LEAST_SET = 3  # genes; a pair is an edge, and testing all pairs would cost power
+_KINDS = {
+    "ensembl": r"ENS[A-Z]*\d+|FBgn\d+|WBGene\d+",
+    "entrez": r"\d+",
+    "probe": r".+_at|ILMN_\d+|A_\d+_P\d+",
+    "uniprot": r"[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d([A-Z][A-Z\d]{2}\d){1,2}",
+}
+
+
+class Mismatch(NamedTuple):
+    """Why few genes match, with examples from the data (`ours`) and from the sets (`theirs`).
+
+    `code` is one of these, and `between` holds the two species or kinds of id:
+
+    - `species`: the ids are of two species.
+    - `letter_case`: many would match in another case, as ACTB and Actb, which also tells species.
+    - `id_kind`: two of ensembl, entrez, probe, uniprot and symbol.
+    - `small_sets`: genes match, but no set has `LEAST_SET` of them.
+    - `other_genes`: none of these.
+    """
+
+    code: str
+    ours: list[str]
+    theirs: list[str]
+    between: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class GeneSetCollection:
+    """The sets of one source.
+
+    Attributes
+    ----------
+    source, version, url, format : str
+        For the user's own file, its name, and no version or address.
+    kind : {"pathway", "regulator"}
+        Whether each set is the targets of the regulator that names it.
+    sets : dict
+        The data's ids in each set that has at least `LEAST_SET`. Ids of one gene stand once.
+    titles : dict
+        Each of these sets' readable title.
+    representative : dict
+        For each id of the data, the one that stands for its gene in `sets`.
+    n_sets, n_matched : int
+        How many sets the source has, and how many of the data's ids are in any.
+    matched_by : {"id", "symbol", "ensembl", "entrez"}
+        The last two are translations by the species' table.
+    columns : tuple of str
+        In a table, the headings of the sets and of the genes.
+    mismatch : Mismatch or None
+        Set if too few genes match for a lack of enrichment to mean anything.
+    """
+
+    source: str
+    format: str
+    kind: Literal["pathway", "regulator"]
+    sets: dict[str, frozenset[str]]
+    titles: dict[str, str]
+    representative: dict[str, str]
+    n_sets: int
+    n_matched: int
+    matched_by: str
+    columns: tuple[str, ...]
+    mismatch: Mismatch | None
+    version: str = ""
+    url: str = ""
+
+    def understood(self) -> dict[str, Any]:
+        """All but the sets themselves, for JSON, with a set of middle size as an `example`."""
+        keys = ("source", "version", "url", "format", "kind", "columns", "matched_by")
+        by_size = sorted(self.sets, key=lambda name: len(self.sets[name]))
+        examples = (
+            {"title": self.titles[name], "size": len(genes), "genes": sorted(genes)[:3]}
+            for name in by_size[len(by_size) // 2 :]
+            for genes in [self.sets[name]]
+        )
+        return {
+            **{key: getattr(self, key) for key in (*keys, "n_sets", "n_matched")},
+            "n_genes": len(self.representative),
+            "n_tested": len(self.sets),
+            "n_untitled": sum(bool(TERM.fullmatch(title)) for title in self.titles.values()),
+            "example": next(examples, None),
+            "mismatch": self.mismatch and self.mismatch._asdict(),
+        }
+
+
+class GeneNames:
+    """The ways in which sets may name the data's genes. `table` is a species' `gene_table`."""
+
+    def __init__(
+        self,
+        genes: Iterable[str],
+        symbols: Mapping[str, str],
+        table: Collection[tuple[str, str, str]] = (),
+    ) -> None:
+        ids = {str(gene): plain_id(str(gene)) for gene in genes}
+        named = {gene: plain_id(symbols.get(gene) or name) for gene, name in ids.items()}
+        self.ways = {"id": ids, "symbol": named}
+        for index, way in enumerate(["ensembl", "entrez"] if table else []):
+            other = {row[2]: row[index] for row in sorted(table, reverse=True) if row[index]}
+            self.ways[way] = {gene: other.get(name, name) for gene, name in named.items()}
+        self.known = frozenset(name for way in self.ways.values() for name in way.values())
+
+
+def match_sets(source: str, found: FileSets, names: GeneNames) -> GeneSetCollection:
+    """Take the genes' ids or their symbols, whichever match more."""
+    plain = {name: plain_id(name) for name in frozenset[str]().union(*found.members.values())}
+    theirs = frozenset(plain.values())
+    counts = {way: sum(map(theirs.__contains__, n.values())) for way, n in names.ways.items()}
+    way = max(counts, key=counts.__getitem__)
+    first = {name: gene for gene, name in reversed(names.ways[way].items())}
+    ids = {name: first[bare] for name, bare in plain.items() if bare in first}
+    sets = {
+        name: kept
+        for name, genes in found.members.items()
+        if len(kept := frozenset(map(ids.__getitem__, ids.keys() & genes))) >= LEAST_SET
+    }
+    titles = {name: set_title(name, found.titles.get(name, ""), theirs) for name in sets}
+    n_named = sum(not n.isdecimal() and (n in theirs or n in names.known) for n in found.members)
+    mismatch = None
+    if counts[way] < FEW_MATCHES * min(len(first), len(theirs)) or not counts[way]:
+        mismatch = _why_few(names, counts[way], sorted(theirs))
+    elif not sets:
+        mismatch = Mismatch("small_sets", _some(list(first)), _some(sorted(theirs)))
+    return GeneSetCollection(
+        source,
+        found.format,
+        "regulator" if found.of_regulators or 2 * n_named > len(found.members) else "pathway",
+        sets,
+        titles,
+        {gene: first[name] for gene, name in names.ways[way].items()},
+        len(found.members),
+        counts[way],
+        way,
+        found.columns,
+        mismatch,
+    )
+
+
+def _why_few(names: GeneNames, n_matched: int, theirs: list[str]) -> Mismatch:
+    ids, symbols = (list(names.ways[way].values()) for way in ("id", "symbol"))
+    spelt = {name.casefold(): name for name in theirs}
+    alike = [name for name in symbols if spelt.get(name.casefold(), name) != name]
+    if len(alike) > n_matched + 1:
+        return Mismatch("letter_case", _some(alike), [spelt[n.casefold()] for n in _some(alike)])
+    here, there = guess_species(ids) or guess_species(symbols), guess_species(theirs)
+    if here and there and not set(here.species) & set(there.species):
+        between = here.species[0], there.species[0]
+        return Mismatch("species", here.examples, there.examples, between)
+    if _kind(theirs) not in (_kind(ids), _kind(symbols)):
+        return Mismatch("id_kind", _some(ids), _some(theirs), (_kind(ids), _kind(theirs)))
+    return Mismatch("other_genes", _some(symbols), _some(theirs))
+
+
+def _some(names: list[str]) -> list[str]:
+    return names[len(names) // 2 :][:2]
+
+
+def _kind(names: list[str]) -> str:
+    fitting = {k: sum(bool(re.fullmatch(p, name)) for name in names) for k, p in _KINDS.items()}
+    return next((kind for kind, count in fitting.items() if 2 * count > len(names)), "symbol")

@@ -1,0 +1,173 @@
+"""Recognising a file of gene sets, and reading those that have a line or a column per set."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence, Set
+from contextlib import suppress
+from itertools import dropwhile, zip_longest
+from pathlib import Path
+
+from shrinkcov.errors import InputError
+from shrinkcov.names import matches, tidy
+from shrinkcov.reading.gene_sets.ontology import Ontology
+from shrinkcov.reading.gene_sets.tables import (
+    BY_HEADINGS,
+    FEW_MATCHES,
+    FileSets,
+    Rows,
+    from_table,
+    has_headings,
+)
+from shrinkcov.reading.gene_sets.titles import TERM
+from shrinkcov.reading.integrity import read_limited
+from shrinkcov.reading.labels import is_unstated, plain_id
+from shrinkcov.reading.tables.decoding import decode_bytes
+from shrinkcov.reading.tables.formats import reading
+from shrinkcov.reading.tables.text_cells import open_cells
+
+_FORMAT = "A GMT file has a line per set: its name, a description, then its genes, between tabs."
+_WEIGHT = re.compile(r",-?\d+\.\d+$")  # Enrichr's files may write TP53,1.0
+_COMMENT = re.compile(r"\"?(!|#[ #]|#(?!query|tax_id)[^\t]*$|sep=.$)")
+
+
+def read_file(
+    path: Path | str, known: Set[str], declared: Sequence[str], notes: list[str]
+) -> FileSets | Ontology:
+    """A file's sets. `known` are the data's ids and symbols, and `declared` columns of sets."""
+    name, suffixes = str(path), Path(path).name.lower().split(".")[1:]
+    with reading(path), Path(path).expanduser().open("rb") as stream:
+        content = read_limited(stream)
+        if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # a workbook
+            grid = open_cells(content, name, notes, numeric=False)
+            rows = _tidied(cells for _, cells in grid.rows)
+        else:
+            text = decode_bytes(content, name, notes, remedy="save it as UTF-8")
+            if re.search(r"^\[Term\]\s+id: ", text[:100_000], re.MULTILINE):
+                return Ontology(text)
+            rows = _tidied(_split(text, is_gmt="gmt" in suffixes))
+    if "gmt" in suffixes or not rows:
+        return _from_lines(rows, "GMT", name, known, notes)
+    margin = min(next(i for i, cell in enumerate(cells) if cell) for cells in rows)
+    rows = [cells[margin:] for cells in rows] if margin else rows
+    rows = list(dropwhile(lambda cells: len(cells) < 2, rows)) or rows  # titles
+    is_declared = bool(matches(BY_HEADINGS, declared))
+    if "gmx" not in suffixes and has_headings(rows, declared):
+        return from_table(rows, name, known, declared, notes)
+    if "gmx" in suffixes or is_declared or _has_set_per_column(rows, known):
+        columns = [list(cells) for cells in zip_longest(*rows, fillvalue="") if any(cells[1:])]
+        found = _from_lines(columns, "GMX" if "gmx" in suffixes else "columns", name, known, notes)
+        found.is_declared = is_declared
+        return found
+    if _has_set_per_line(rows, known):
+        return _from_lines(rows, "GMT", name, known, notes)
+    return from_table(rows, name, known, declared, notes)
+
+
+def _share(cells: Iterable[str], known: Set[str]) -> float:
+    """The share of the stated cells that are genes of the data."""
+    found = [plain_id(cell) in known for cell in cells if not is_unstated(cell)]
+    return sum(found) / max(len(found), 1)
+
+
+def _has_set_per_column(rows: Rows, known: Set[str]) -> bool:
+    """Headings that are no genes, above columns that each list different genes."""
+    columns = [list(filter(None, cells)) for cells in zip_longest(*rows[1:])]
+    lists = [
+        _share(cells, known) > FEW_MATCHES and len(set(cells)) > 0.9 * len(cells)
+        for heading, cells in zip(rows[0], columns, strict=False)
+        if heading and not is_unstated(cells[0] if len(set(cells)) == 1 else "gene") and cells
+    ]
+    return _share(rows[0], known) < 0.5 and sum(lists) > 0.7 * len(lists) > 0
+
+
+def _has_set_per_line(rows: Rows, known: Set[str]) -> bool:
+    """Lines with names of their own, and with several genes or of uneven lengths."""
+    widths = {len(cells) for cells in rows}
+    if 2 * len({cells[0] for cells in rows}) <= len(rows) or max(widths) < 4:
+        return False
+    several = sum(sum(plain_id(cell) in known for cell in cells[2:]) > 1 for cells in rows)
+    has_genes = any(_share([cells[i] for cells in rows if cells[i:]], known) for i in range(4))
+    return 2 * several > len(rows) or (len(widths) > 1 and not has_genes)
+
+
+def _from_lines(rows: Rows, layout: str, path: str, known: Set[str], notes: list[str]) -> FileSets:
+    """Sets from lists of a name, perhaps a description, and genes."""
+    later = [cell for cells in rows for cell in cells[2:]]
+    second = [cells[1] for cells in rows if cells[1:] and cells[1] != cells[0]]
+    # Where none of the data's genes is at hand, other sets' members show what a gene looks like.
+    genes = known if known and _share(later[:: len(later) // 999 + 1], known) else set(later)
+    start = 1 if _share(second, genes) > _share(later[:: len(later) // 999 + 1], genes) / 2 else 2
+    if layout == "columns":
+        start = 1 if _share(second, genes) or not known else 2
+    elif start == 1:
+        notes.append(f"{path} has genes where {layout} has descriptions. They count as members.")
+    found, empty, renamed = FileSets(layout, {}), 0, 0
+    for number, cells in enumerate(rows, 1):
+        members = frozenset(_WEIGHT.sub("", c) if "," in c else c for c in cells[start:] if c)
+        if not members:
+            empty += 1
+            continue
+        if not cells[0]:
+            if layout == "columns" and number == 1:  # row numbers
+                continue
+            raise InputError(f"Set {number} of {path} has genes but no name. {_FORMAT}")
+        name, copy = cells[0], 1
+        while found.members.get(name, members) != members:
+            copy += 1
+            name = f"{cells[0]} ({copy})"
+        renamed += copy > 1 and name not in found.members
+        found.members[name] = members
+        if start == 2 and TERM.fullmatch(cells[0]) and not re.match("https?:", cells[1]):
+            found.titles[name] = "" if is_unstated(cells[1]) else cells[1]
+    if not found.members:
+        raise InputError(f"{path} holds no gene set. {_FORMAT}")
+    if empty:
+        notes.append(f"Sets without genes were skipped in {path}: {empty:,}.")
+    if renamed:
+        notes.append(f"Sets of {path} that repeat a name got a number after it: {renamed:,}.")
+    found.of_regulators = all(cells[1:2] == cells[:1] for cells in rows) and any(
+        name in members for name, members in found.members.items()
+    )
+    return found
+
+
+def _split(text: str, is_gmt: bool) -> Iterable[list[str]]:
+    """The cells of each line that is no comment."""
+    lines = [line for line in text.split("\n") if line.strip() and not _COMMENT.match(line)]
+    head = [re.sub(r'"[^"]*"', "x", line) for line in lines[:200]]
+    counts = {mark: [line.count(mark) for line in head if mark in line] for mark in "\t;,|"}
+    # Names and lists hold commas and semicolons too, but not on every line and equally often.
+    usual = {
+        mark: (mark == "\t", len(found), Counter(found).most_common(1)[0][1])
+        for mark, found in counts.items()
+        if 2 * len(found) >= len(head) > 0
+    }
+    separator = max(usual, key=usual.__getitem__, default="\t")
+    if not usual and not is_gmt and len({len(line.split()) for line in head[1:]}) == 1:
+        separator, lines = " ", [line.strip() for line in lines]
+    csv.field_size_limit(max(csv.field_size_limit(), 10**7))
+    if not is_gmt:
+        with suppress(csv.Error):
+            ended = (f"{line}\n" for line in lines)
+            return list(csv.reader(ended, delimiter=separator, strict=True, skipinitialspace=True))
+    return (_cells(line, separator) for line in lines)
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    """GMT has no quoting, but spreadsheets add it. A stray quote must not swallow genes."""
+    try:
+        return next(csv.reader([line], delimiter=separator, strict=True, skipinitialspace=True))
+    except csv.Error:
+        return line.split(separator)
+
+
+def _tidied(rows: Iterable[list[str]]) -> Rows:
+    """Without empty rows, empty cells at the end of a row, and spaces around a cell."""
+    kept = []
+    for row in rows:
+        cells = list(map(str.strip if "".join(row).isascii() else tidy, row))
+        while cells and not cells[-1]:
+            cells.pop()
+        kept += [cells] if cells else []
+    return kept

@@ -1,0 +1,78 @@
+"""Gathering the gene sets of a study."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from shrinkcov.errors import InputError, listing
+from shrinkcov.reading.download.cache import Cache
+from shrinkcov.reading.gene_sets.collection import GeneNames, GeneSetCollection, match_sets
+from shrinkcov.reading.gene_sets.files import read_file
+from shrinkcov.reading.gene_sets.ontology import Ontology
+from shrinkcov.reading.gene_sets.tables import FileSets
+from shrinkcov.reading.species import SYMBOL_SOURCE, gene_table, species_sources
+
+
+def load_gene_sets(
+    paths: Sequence[Path | str],
+    genes: Iterable[str],
+    symbols: Mapping[str, str] | None = None,
+    *,
+    species: str | None = None,
+    columns: Sequence[str] = (),
+    notes: list[str] | None = None,
+) -> list[GeneSetCollection]:
+    """The user's collections and then the species', in terms of a data set's genes.
+
+    Parameters
+    ----------
+    paths : list of path
+        Files in the formats of docs/gene-sets.md. An OBO file serves all the others.
+    genes : list of str
+        The ids of all expressed genes. Of several with one symbol, the sets hold the first.
+    symbols : dict, optional
+        Gene symbols by id.
+    species : str, optional
+        Adds its pathways and regulators, and lets `paths` have other ids than the data.
+    columns : list of str
+        The key `gene_set_column`: headings of the columns that name the sets.
+    notes : list of str, optional
+        Receives a sentence on whatever was split, renamed or left out.
+    """
+    notes = [] if notes is None else notes
+    names = GeneNames(genes, symbols or {}, gene_table(species) if species and paths else [])
+    read = {Path(path): read_file(path, names.known, columns, notes) for path in paths}
+    files = {path: found for path, found in read.items() if isinstance(found, FileSets)}
+    if read and not files:
+        raise InputError(
+            f"{paths[0]} is an ontology (OBO), which names no genes. Add the annotations, such as "
+            "a GAF file, to `gene_sets`."
+        )
+    if columns and not any(found.is_declared for found in files.values()):
+        raise InputError(f"`gene_set_column` names {listing(columns)}, not in any of `gene_sets`.")
+    collections = []
+    for path, found in files.items():
+        for ontology in read.values():
+            found = ontology.extend(found) if isinstance(ontology, Ontology) else found
+        is_unique = [other.name for other in files].count(path.name) == 1
+        collections.append(match_sets(path.name if is_unique else str(path), found, names))
+    for source in species_sources(species).values() if species else []:
+        if source.name != SYMBOL_SOURCE:
+            # Some come twice, by id and by symbol.
+            fetched = Cache.of_user().fetch_all(source.files)
+            options = [match_sets(source.name, _read_sets(f.path, []), names) for f in fetched]
+            best = max(options, key=lambda option: option.n_matched)
+            collections.append(replace(best, version=source.version, url=source.url))
+    return collections
+
+
+def read_gene_sets(path: Path | str, notes: list[str] | None = None) -> dict[str, frozenset[str]]:
+    """Each set's genes as a file spells them. Without data, a table's headings must tell."""
+    return _read_sets(path, [] if notes is None else notes).members
+
+
+def _read_sets(path: Path | str, notes: list[str]) -> FileSets:
+    found = read_file(path, frozenset(), (), notes)
+    if isinstance(found, Ontology):
+        raise InputError(f"{path} is an ontology (OBO), which names no genes.")
+    return found

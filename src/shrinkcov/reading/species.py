@@ -1,0 +1,104 @@
+"""What `species` brings, and which species a table's ids give away."""
+
+import lzma
+import re
+import struct
+from collections.abc import Collection, Iterable
+from functools import cache
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+from shrinkcov.packaged import read_packaged
+from shrinkcov.reading.download.cache import Cache, Remote
+from shrinkcov.reading.table import SourceFile
+
+SYMBOL_SOURCE = "annotables"
+_LEAST_MARKERS = 3
+
+
+class Source(NamedTuple):
+    """A database, as a methods paragraph names it, and its files for one species."""
+
+    name: str
+    version: str
+    url: str
+    files: list[Remote]
+
+
+class SpeciesGuess(NamedTuple):
+    """The `species` that fit, the likeliest first, and some of the names that show it."""
+
+    species: list[str]
+    examples: list[str]
+
+
+@cache
+def _pins() -> dict[str, Any]:
+    return read_packaged(Path(__file__).with_suffix(".yaml"))
+
+
+def species_sources(species: str) -> dict[str, Source]:
+    """The sources of gene sets and, under `SYMBOL_SOURCE` if there is one, of symbols."""
+    entry, found = _pins()["species"][species], {}
+    for name, source in _pins()["sources"].items():
+        folder = f"https://raw.githubusercontent.com/{source['folder'].format(**entry)}"
+        files = [
+            Remote(f"species/{file}", checksum, url=f"{folder}/{file}")
+            for file, checksum in entry["files"].items()
+            if source["mark"] in file
+        ]
+        if files:
+            found[name] = Source(name, source["version"], source["url"], files)
+    return found
+
+
+def fetch_species(species: str, mirror: Path | None = None) -> list[SourceFile]:
+    """All the files of a species, checked, in the user's cache."""
+    sources = species_sources(species).values()
+    return Cache.of_user(mirror).fetch_all([file for source in sources for file in source.files])
+
+
+def guess_species(names: Collection[str]) -> SpeciesGuess | None:
+    """The species that gene ids or symbols give away, if they do."""
+    entries, present = _pins()["species"], set() if are_row_numbers(names) else set(names)
+    for species, entry in entries.items():
+        fitting = list(filter(re.compile(entry["ids"]).fullmatch, names))
+        if 2 * len(fitting) > len(names):
+            return SpeciesGuess([species], fitting[:3])
+    found = {key: sorted(present.intersection(e["markers"].split())) for key, e in entries.items()}
+    ranked = sorted(found, key=lambda key: -len(found[key]))
+    least = max(len(found[ranked[0]]) - 1, _LEAST_MARKERS)
+    fitting = [key for key in ranked if len(found[key]) >= least]
+    return SpeciesGuess(fitting, found[ranked[0]][:3]) if fitting else None
+
+
+def are_row_numbers(names: Collection[str]) -> bool:
+    """Whether numbers lie too close together to be Entrez ids, which reach many millions."""
+    return all(name.isdecimal() and int(name) <= 5 * len(names) for name in names)
+
+
+def gene_table(species: str) -> list[tuple[str, str, str]]:
+    """Ensembl id, Entrez id and symbol of the species' genes. An unknown one is empty."""
+    source = species_sources(species).get(SYMBOL_SOURCE)
+    return _first_columns(Cache.of_user().fetch(source.files[0]).path) if source else []
+
+
+@cache
+def _first_columns(path: Path) -> list[tuple[str, str, str]]:
+    """The first three columns of a pinned R file, whose layout the checksum guarantees.
+
+    `rdata` reads all nine columns, which for human genes takes 7 s rather than 0.2 s.
+    """
+    with lzma.open(path) as stream:
+        head = stream.read(200)
+        stream.seek(head.index(path.stem.encode()) + len(path.stem) + 8)
+        return list(zip(*[list(_r_vector(stream)) for _ in range(3)], strict=True))
+
+
+def _r_vector(stream: IO[bytes]) -> Iterable[str]:
+    """A vector of integers (type 13) or of texts, in each of which a negative number is NA."""
+    kind, length = struct.unpack(">ii", stream.read(8))
+    if kind == 13:
+        return (str(n) * (n > 0) for n in struct.unpack(f">{length}i", stream.read(4 * length)))
+    sizes = (struct.unpack(">ii", stream.read(8))[1] for _ in range(length))
+    return (stream.read(max(size, 0)).decode() for size in sizes)

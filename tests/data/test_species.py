@@ -1,0 +1,151 @@
+import hashlib
+import lzma
+
+import numpy as np
+import pandas as pd
+import pytest
+import rdata
+
+from shrinkcov.data.prepare import read_dataset
+from shrinkcov.data.sources import fetch_dataset
+from shrinkcov.errors import InputError
+from shrinkcov.packaged import dataset_schema
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.reading import species
+from shrinkcov.reading.download import transfer
+from shrinkcov.reading.gene_sets import load_gene_sets
+from shrinkcov.reading.species import guess_species, species_sources
+from shrinkcov.reading.tables.symbols import gene_symbols
+
+SPECIES = dataset_schema()["properties"]["species"]["enum"]
+ENSEMBL = [f"ENSMUSG{i:011}" for i in range(6)]
+ENTREZ = [str(70000 + i) for i in range(5)]
+SYMBOLS = ["Aa", "Bé", "Cc", "Dd", "Ee"]
+
+
+@pytest.fixture(autouse=True)
+def user_cache(tmp_path, monkeypatch):
+    """A cache of this test's own, and no network."""
+
+    def offline(url, target):
+        raise transfer.Unreachable("no connection")
+
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setattr(transfer, "download", offline)
+    return tmp_path / "cache/shrinkcov"
+
+
+@pytest.fixture
+def made_up(tmp_path, monkeypatch):
+    """A mirror with made-up files, pinned in place of the mouse's."""
+    (folder := tmp_path / "mirror/species").mkdir(parents=True)
+    table = pd.DataFrame({"ensgene": pd.array(ENSEMBL, "string")}).assign(
+        entrez=pd.array([*map(int, ENTREZ), None], "Int32"),
+        symbol=pd.array([*SYMBOLS, None], "string"),
+    )
+    rdata.write_rda(folder / "genes.rda", {"genes": table}, compression="xz")
+    (folder / "Reactome.gmt").write_text("# a note\nR-MMU-1\tFirst steps\tAa\tCc\tDd\n")
+    (folder / "TRRUST.gmt").write_text("Ee\tEe\tAa\tCc\tDd\n")
+    pins = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in folder.iterdir()}
+    monkeypatch.setitem(species._pins()["species"]["mouse"], "files", pins)
+    monkeypatch.setenv("SHRINKCOV_MIRROR", str(folder.parent))
+    return folder
+
+
+def matrix(tmp_path, genes):
+    values = np.random.default_rng(0).normal(8, 1, (len(genes), 6))
+    pd.DataFrame(values, pd.Index(genes, name="gene"), list("abcdef")).to_csv(tmp_path / "m.csv")
+    return tmp_path / "m.csv"
+
+
+@pytest.mark.parametrize("genes", [ENSEMBL, [f"{g}.4" for g in ENSEMBL], ENTREZ, SYMBOLS])
+def test_every_kind_of_id_gets_symbols_and_sets(tmp_path, made_up, genes):
+    read_dataset(matrix(tmp_path, genes), species="mouse").save(tmp_path / "data.npz")
+    data = Dataset.open(tmp_path / "data.npz")
+    assert [data.symbols.get(gene, gene) for gene in genes[:5]] == SYMBOLS
+    found = load_gene_sets([], data.values.columns, data.symbols, species=data.species)
+    assert [(c.source, c.version, c.kind, c.titles) for c in found] == [
+        ("Reactome", "84", "pathway", {"R-MMU-1": "First steps"}),
+        ("TRRUST", "2", "regulator", {"Ee": "Ee"}),
+    ]
+    assert found[0].sets == {"R-MMU-1": {genes[0], genes[2], genes[3]}}
+
+
+def test_the_species_translates_the_users_sets_too(tmp_path, made_up):
+    (tmp_path / "a.gmt").write_text("\t".join(["mine", "", *ENTREZ[:3]]))
+    symbols = dict(zip(ENSEMBL, SYMBOLS, strict=False))
+    mine, *_ = load_gene_sets([tmp_path / "a.gmt"], ENSEMBL, symbols, species="mouse")
+    assert (mine.sets, mine.matched_by) == ({"mine": set(ENSEMBL[:3])}, "entrez")
+
+
+def test_projects_share_one_copy_which_works_offline(tmp_path, made_up, user_cache, monkeypatch):
+    spec = {"matrix": matrix(tmp_path, ENSEMBL), "species": "mouse"}
+    monkeypatch.delenv("SHRINKCOV_MIRROR")
+    with pytest.raises(InputError, match=r"(?s)no connection.*by hand.*Also needed.*genes\.rda"):
+        fetch_dataset("d", spec, tmp_path / "one")
+    first = fetch_dataset("d", spec, tmp_path / "one", made_up.parent)
+    assert {file.path.parent for file in first[1:]} == {user_cache / "species"}
+    assert fetch_dataset("d", spec, tmp_path / "two") == first
+
+
+def test_a_cache_that_cannot_be_written_is_explained(tmp_path, made_up):
+    (tmp_path / "cache").write_text("a file in the folder's place")
+    with pytest.raises(InputError, match="XDG_CACHE_HOME"):
+        species.fetch_species("mouse")
+
+
+@pytest.mark.parametrize(
+    ("genes", "given", "right"),
+    [
+        (ENSEMBL, "human", "mouse"),
+        (["ACTB", "GAPDH", "B2M", "KLK3"], "mouse", "human"),
+        (["Actb", "Gapdh", "B2m", "Trp53", "H2-K1", "H2-D1"], "rat", "mouse"),
+        (["11461", "14433", "12010", "497097"], "human", "mouse"),
+        (["YAL001C", "YBR252W"], "worm", "yeast"),
+        (ENSEMBL, "Mouse", "mouse"),
+        ([gene.replace("MUS", "SSC") for gene in ENSEMBL], "human", None),
+    ],
+)
+def test_a_wrong_species_is_named(tmp_path, genes, given, right):
+    with pytest.raises(InputError, match="`species`") as caught:
+        read_dataset(matrix(tmp_path, genes), species=given)
+    assert caught.value.remedy.get("species") == right
+
+
+def test_ids_that_tell_nothing_suggest_nothing():
+    assert guess_species([str(row) for row in range(1, 7000)]) is None
+    assert guess_species(["ACTB", "1007_s_at", "b0001"]) is None
+    assert guess_species([]) is None
+    assert guess_species(["Actb", "Gapdh", "B2m"]).species == ["mouse", "rat"]
+
+
+def test_a_gtf_names_genes_and_transcripts(tmp_path):
+    line = '1\tsrc\t{}\t1\t9\t.\t+\t.\tgene_id "{}.2"; {}gene_name "{}"; gene_biotype "x";\n'
+    lines = [line.format("gene", ENSEMBL[0], "", "Aa")]
+    lines += [line.format("exon", ENSEMBL[i], f'transcript_id "t{i}"; ', "Cc") for i in (1, 1, 2)]
+    (gtf := tmp_path / "genes.gtf.xz").write_bytes(
+        lzma.compress("".join(["#!a\n", *lines]).encode())
+    )
+    symbols = gene_symbols([*ENSEMBL, "t2"], {}, {"gene_names": gtf}, [], [])
+    assert symbols == {ENSEMBL[0]: "Aa", ENSEMBL[1]: "Cc", ENSEMBL[2]: "Cc", "t2": "Cc"}
+
+
+@pytest.mark.parametrize("name", SPECIES)
+def test_the_pinned_files_give_titled_sets(mirror, name):
+    remotes = [file for source in species_sources(name).values() for file in source.files]
+    sources = pd.read_csv(mirror / "species/sources.tsv", sep="\t", index_col="file")
+    assert all(list(sources.loc[file.file]) == [file.url, file.sha256] for file in remotes)
+    reactome = next(file for file in remotes if "Reactome" in file.file and "Symbol" in file.file)
+    genes = sorted(set((mirror / reactome.file).read_text(encoding="utf-8").split()))[::4]
+    for found in load_gene_sets([], genes, species=name):
+        assert (found.kind == "regulator") == (found.source in ("TRRUST", "ATRM"))
+        assert found.understood()["n_untitled"] == 0
+        assert found.source != "Reactome" or len(found.sets) > 100
+
+
+def test_the_quick_reader_agrees_with_r(mirror):
+    """R 4 gives these with `load("grch38.rda"); dim(grch38); grch38[c(1, 75118), 1:3]`."""
+    table = species.gene_table("human")
+    assert len(table) == 75118
+    assert table[0] == ("ENSG00000000003", "7105", "TSPAN6")
+    assert table[-1] == ("ENSG00000291317", "84773", "TMEM276")
