@@ -96,11 +96,11 @@ def from_table(
             f"{path} holds no set of several genes, with {taken[0]!r} as the sets and {gene!r} as "
             "the genes. Name the column of sets in `gene_set_column`, or give a GMT file."
         )
-    pairs = zip(columns[taken[0]], columns[taken[-1]], strict=True)
+    pairs = dict.fromkeys(zip(columns[taken[0]], columns[taken[-1]], strict=True))
     return FileSets(
         layout,
         {name: frozenset(genes) for name, genes in members.items() if genes},
-        {name: title for name, title in set(pairs) if taken[1:] and not is_unstated(title)},
+        {name: title for name, title in reversed(pairs) if taken[1:] and not is_unstated(title)},
         (taken[0], gene),
         bool(_REGULATOR.fullmatch(words(taken[0]))),
         bool(chosen),
