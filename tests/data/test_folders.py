@@ -120,9 +120,9 @@ def test_a_run_says_which_columns_it_left_out(tmp_path):
 
 def test_two_tools_need_a_choice(tmp_path):
     write(write(tmp_path, "salmon"), "RSEM")
-    with pytest.raises(InputError, match=r"salmon.*RSEM.*`files`"):
+    with pytest.raises(InputError, match=r"salmon.*RSEM.*`files`") as caught:
         read_dataset(tmp_path)
-    assert read_dataset(tmp_path, files="quant.sf").values.equals(COUNTS / 8)
+    assert read_dataset(tmp_path, **caught.value.remedy).values.equals(COUNTS / 8)
 
 
 def test_a_stray_table_and_a_short_file_are_named(tmp_path):
@@ -132,3 +132,38 @@ def test_a_stray_table_and_a_short_file_are_named(tmp_path):
     (tmp_path / "s2.htseq.counts").write_text("g2\t5000\ng1\t400\n", encoding="utf-8")
     with pytest.raises(InputError, match="gene 'g3' in sample 's2'"):
         read_dataset(tmp_path, files="*.counts")
+
+
+def test_a_file_that_is_cut_short_is_not_imputed(tmp_path):
+    path = write(tmp_path, "salmon") / "s2/quant.sf"
+    top, *rows = path.read_text().splitlines()
+    path.write_text("\n".join([top, *rows[:2]]))
+    with pytest.raises(InputError, match=r"'s2' seems cut short.*first 2 of 3 rows") as caught:
+        read_dataset(tmp_path, missing="impute")
+    assert read_dataset(tmp_path, **caught.value.remedy).values.equals(COUNTS.drop("s2") / 8)
+    assert read_dataset(tmp_path, missing="drop").values.equals(COUNTS.drop(columns="g3") / 8)
+    path.write_text("\n".join([top, *rows[::2]]))
+    assert "fewer than 3 rows: 's2: 2'" in " ".join(read_dataset(tmp_path, missing="keep").notes)
+
+
+@pytest.mark.parametrize(
+    ("name", "transcripts"), [("quant.sf.gz", True), ("quant.genes.sf.gz", False)]
+)
+@pytest.mark.parametrize("spec", [{"values": "counts"}, {"value_column": "TPM"}])
+def test_rows_of_transcripts_are_pointed_out(tmp_path, name, transcripts, spec):
+    for path in list(write(tmp_path, "salmon").glob("*/quant.sf")):
+        path.with_name(name).write_bytes(gzip.compress(path.read_bytes()))
+        path.unlink()
+    assert ("lengthScaledTPM" in " ".join(read_dataset(tmp_path, **spec).notes)) == transcripts
+
+
+def test_kallistos_binary_results_are_named(tmp_path):
+    tables = sorted(write(tmp_path, "kallisto").glob("*/out/abundance.tsv"))
+    for path in tables:
+        path.with_suffix(".h5").write_bytes(b"\x89HDF\r\n\x1a\n")
+    assert read_dataset(tmp_path).values.equals(COUNTS / 8)
+    for path in tables:
+        path.unlink()
+        for matrix in (tmp_path, path.with_suffix(".h5")):
+            with pytest.raises(InputError, match=r"abundance\.h5.*kallisto h5dump"):
+                read_dataset(matrix)

@@ -221,8 +221,9 @@ def swapped_description(name):
     ],
 )
 def test_ambiguity_lists_the_candidates_and_the_key_that_decides(load, files, message, decision):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=message) as caught:
         load(files)
+    assert len(load(files, **caught.value.remedy or decision).values) == len(VALUES)
     assert load(files, **decision).values.equals(VALUES)
 
 
@@ -333,7 +334,7 @@ WHOLE_SOFT = gzip.decompress(LAYOUTS["sample tables"][soft_path("GSE5")]).decode
         (
             archived(OWN_FILES | {"GSM2_a.txt.gz": gz("NA\t1\n007\t2\n")}),
             {},
-            "'g' in sample 'GSM2'",
+            "'GSM2' seems cut short",
         ),
     ],
 )

@@ -99,7 +99,7 @@ def test_columns_that_the_metadata_do_not_name_are_placed_by_their_own_names(tmp
 def test_columns_that_nothing_places_are_listed_and_can_be_grouped_in_the_config(tmp_path):
     names = [f"{region[0]}_{condition[0]}_{i}" for region, condition, i in DESIGN]
     with Server(holder(table(names))) as server:
-        with pytest.raises(InputError, match=r"(?s)cannot be placed.*GSE80346.*'h_C_14'"):
+        with pytest.raises(InputError, match=r"(?s)cannot be matched.*GSE80346.*'h_C_14'"):
             load(tmp_path, server.url)
         groups = {region: region[0] for region in REGIONS}
         assert_the_controls(load(tmp_path, server.url, include="C", groups=groups))

@@ -149,3 +149,31 @@ def test_a_word_processors_dash_denies_too(read):
     sheet = "id,state\na,infected lung\nb,non\u2013infected lung\n"
     dataset = read("gene|a|b\ng1|1.5|2.5\ng2|3.5|0.5\n", sheet, include={"state": "infected"})
     assert list(dataset.values.index) == ["a"]
+
+
+def test_olinks_long_export(read):
+    lines = ["SampleID;Index;OlinkID;UniProt;Assay;PlateID;QC_Warning;LOD;NPX"]
+    for number, assay in enumerate(["IL6", "IL6", "TNF"]):  # an assay may be on two panels
+        for index, sample in enumerate(["01", "Control_1", "CONTROL_SAMPLE", "CONTROL_SAMPLE"]):
+            lines.append(f"{sample};{index};OID{number};P1;{assay};p1;Pass;1,5;{number},{index}5")
+    dataset = read("\n".join(lines))
+    assert cells(dataset) == {"OID0": [0.05, 0.15], "OID1": [1.05, 1.15], "OID2": [2.05, 2.15]}
+    assert list(dataset.values.index) == ["01", "Control_1"]
+    assert dataset.symbols["OID2"] == "TNF"
+    assert "Left out Olink's controls: 'CONTROL_SAMPLE'." in dataset.notes
+
+
+def test_olinks_controls_are_known_by_their_type(read):
+    lines = ["SampleID|SampleType|OlinkID|AssayType|NPX"] + [
+        f"{sample}|{assay}|{row}.{column}"
+        for row, sample in enumerate(["a|SAMPLE", "b|SAMPLE", "c|PLATE_CONTROL"])
+        for column, assay in enumerate(["OID1|assay", "OID2|inc_ctrl", "OID3|assay"])
+    ]
+    assert cells(read("\n".join(lines))) == {"OID1": [0, 1], "OID3": [0.2, 1.2]}
+
+
+@pytest.mark.parametrize("spec", [{}, {"samples_in": "rows"}])
+def test_olinks_wide_export_is_named(read, spec):
+    top = "study,,\nNPX data,,\nAssay,IL6,TNF\nUniprot ID,P1,P2\nOlinkID,OID1,OID2\n,,\n"
+    with pytest.raises(InputError, match=r"Olink's wide export.*long format"):
+        read(f"{top}a,1.5,2.5\nb,3.5,1.5\n,,\nLOD,1,1\n", **spec)

@@ -166,3 +166,29 @@ def test_public_studies_as_downloaded(mirror, folder, sheet, n_samples, cell):
     spec = {"matrix": next(folder.glob("*ounts.*")), "samples": folder / sheet, "values": "counts"}
     values = read_matrix_and_sheets(spec, [], []).values
     assert (len(values), values.loc[cell[:2]]) == (n_samples, cell[2])
+
+
+@pytest.mark.parametrize("placeholder", ["-", "NA", "", "not sequenced"])
+def test_rows_that_are_not_in_the_matrix_may_repeat(groups, caplog, placeholder):
+    sheet = f"run,group\na,x\nb,y\n{placeholder},x\nc,x\nd,y\n{placeholder},y\n"
+    assert groups("a,b,c,d", sheet) == "xyxy"
+    assert f"0.csv: {placeholder!r}." in caplog.text
+
+
+@pytest.mark.parametrize("group", [None, "drug", "minutes"])
+def test_a_transposed_sheet_is_named(groups, group):
+    with pytest.raises(InputError, match="has its samples in columns"):
+        groups("a,b,c,d", "covariate,a,b,c,d\ndrug,x,y,x,y\nminutes,30,30,90,90\n", group=group)
+
+
+@pytest.mark.parametrize(
+    "text", ["4 2 1\n# x y\n0 0 1 1\n", "4\t2\t1\n#\tx\ty\nx\tx\ty\ty\n", "#numeric\n#age\n1 5 3 8"]
+)
+def test_a_cls_file_is_named(groups, text):
+    with pytest.raises(InputError, match=r"is a CLS file.*Write a sample sheet"):
+        groups("a,b,c,d", text)
+
+
+def test_a_group_called_unknown_is_kept_and_pointed_out(groups, caplog):
+    assert groups("a,b,c,d", "id,group\na,x\nb,x\nc,unknown\nd,y\n") == "xxunknowny"
+    assert "'unknown' counts as a group" in caplog.text

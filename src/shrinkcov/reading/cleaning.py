@@ -36,7 +36,9 @@ def clean_genes(values: pd.DataFrame, spec: Spec, source: str, notes: list[str])
     """Leave one column for each gene of `values`, which is samples by genes."""
     tallies = np.array([is_summary(gene) for gene in values.columns])
     if tallies.any():
-        notes.append(f"Dropped tallies that are not genes: {listing(values.columns[tallies])}.")
+        notes.append(
+            f"Dropped summary rows that are not genes: {listing(values.columns[tallies])}."
+        )
         values = values.loc[:, ~tallies]
     if traits := [gene for gene in values.columns if _SAMPLE_TRAIT.fullmatch(gene)]:
         notes.append(
@@ -81,7 +83,8 @@ def merge_duplicates(
     if rule == "error":
         raise InputError(
             f"{source} has these {kind} ids more than once: {listing(twice)}. Make them distinct, "
-            f"or set `{key}` to sum, mean or first. If they are not ids at all, set `ids`."
+            f"or set `{key}` to sum, mean or first. If they are not ids at all, set `ids`.",
+            remedy={key: "sum" if spec.get("values") == "counts" else "mean"},
         )
     notes.append(f"Merged repeated {kind} ids ({rule}): {listing(twice)}.")
     if rule == "first":

@@ -9,7 +9,7 @@ import pandas as pd
 from shrinkcov.errors import InputError, listing
 from shrinkcov.names import find_name, folded, tidy
 from shrinkcov.reading.labels import is_unknown, is_unstated, unify_spelling
-from shrinkcov.reading.spec import Spec, as_list
+from shrinkcov.reading.spec import Spec, as_list, excluding
 
 # Not between two letters, nor between two digits: `male` misses female, `day 1` misses day 10.
 _EDGE = r"(?:(?<![^\W\d_])|(?![^\W\d_]))(?:(?<!\d)|(?!\d))"
@@ -137,8 +137,7 @@ def _grouped(
         return sheet, None
     if sheet.shape[1] == 1:
         raise InputError(
-            f"`group: {spec['group']}` needs a sample sheet with that column: set `samples`. If "
-            "the column is in the matrix, set `samples_in: rows`."
+            f"`group: {spec['group']}` needs a sample sheet with that column: set `samples`."
         )
     # The ids are always the column `sample`, so a sheet's own column of that name was renamed.
     is_renamed = folded(spec["group"]) == "sample" and "sample_2" in sheet
@@ -148,7 +147,8 @@ def _grouped(
         raise InputError(
             f"The sample sheet has no {group!r} for {listing(unlabelled)}. Fill it in, or drop "
             "these samples with `exclude`. If NA is a group's name, spell the groups out under "
-            "`groups`."
+            "`groups`.",
+            remedy=excluding(sheet.loc[unlabelled].iloc[:, 0], spec),
         )
     if unknown := list(filter(is_unknown, sheet[group].unique())):
         notes.append(f"In {group!r}, {listing(unknown)} counts as a group. `exclude` drops it.")
@@ -172,8 +172,9 @@ def _check_sizes(
     if faults or chosen.empty:
         found_groups = ", ".join(f"{name} {size}" for name, size in sizes.items()) or "none"
         raise InputError(
-            f"The choice of samples is off: {'; '.join(faults) or 'none is left'}. `include` and "
-            f"`exclude` keep {n_kept}; groups found: {found_groups}. {finder.overview()}\n"
+            f"The choice of samples does not fit: {'; '.join(faults) or 'none is left'}. "
+            f"`include` and `exclude` keep {n_kept}; groups found: {found_groups}. "
+            f"{finder.overview()}\n"
             "Set `include`, `exclude` or `groups` to whole words from these values, as in "
             "`include: {column: word}`" + (", or correct `expect`." if spec.get("expect") else ".")
         )

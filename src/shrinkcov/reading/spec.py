@@ -21,6 +21,11 @@ def as_list(value: Any) -> list[Any]:
     return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
 
 
+def excluding(samples: Iterable[str], spec: Spec) -> dict[str, list[Any]]:
+    """The remedy that drops some `samples`, beside those that are dropped already."""
+    return {"exclude": [*as_list(spec.get("exclude")), *samples]}
+
+
 def checked(spec: Spec) -> Spec:
     """Without its empty keys, and checked as far as callers without a schema need."""
     spec = {key: value for key, value in spec.items() if value is not None}

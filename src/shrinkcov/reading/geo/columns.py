@@ -74,7 +74,8 @@ def match_columns(
             if rivals and key != "sample":
                 raise InputError(
                     f"The columns of {source} match the samples' {listing([key, *rivals])}, but "
-                    "not in the same way. Set `match_by` to the right one."
+                    "not in the same way. Set `match_by` to the right one.",
+                    remedy={"match_by": key},
                 )
             best, best_key = found[key], key
         if len(best) == len(wanted):

@@ -71,12 +71,13 @@ def ranked(addresses: Sequence[str], spec: Spec) -> list[list[str]]:
     return [list(same) for _, same in groupby(tables, lambda address: promise(address, spec))]
 
 
-def normalised_hint(addresses: Sequence[str], spec: Spec) -> str:
-    """A sentence that offers the normalised tables to someone who asked for counts."""
+def normalised_hint(addresses: Sequence[str], spec: Spec) -> tuple[str, dict[str, str]]:
+    """A sentence and a remedy that offer a normalised table to someone who asked for counts."""
     names = [
         name for name in map(file_name, tables_among(addresses, {})) if sounds_normalised(name)
     ]
     if spec.get("values") != "counts" or not names:
-        return ""
+        return "", {}
     name = max(names, key=lambda name: promise(name, {"values": "counts"}))
-    return f" {name} seems normalised; to use it, set `files: {name}` and `values: expression`."
+    hint = f" {name} seems normalised; to use it, set `files: {name}` and `values: expression`."
+    return hint, {"files": name, "values": "expression"}

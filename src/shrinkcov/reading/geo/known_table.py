@@ -28,12 +28,13 @@ def find_values(spec: Spec, store: Store, notes: list[str]) -> tuple[Choice, Loc
     try:
         (path,) = store.fetch([store.supplement(name)])
     except Unavailable as missing:
-        notes.append(f"{name} could not be had, so the files that {spec['geo']} lists were used.")
+        notes.append(f"{name} could not be fetched, so the files of {spec['geo']} were used.")
         try:
             return _by_metadata(spec, store, notes)
         except InputError as error:
             raise InputError(
-                f"{error}\n\nThe values are expected in {name}, which may do alone. {missing}"
+                f"{error}\n\nThe values are expected in {name}, which may be enough. {missing}",
+                remedy=error.remedy,
             ) from None
     return _place_columns(path, spec, store, notes), Location("merged", [path])
 
@@ -65,7 +66,10 @@ def _place_columns(path: Path, spec: Spec, store: Store, notes: list[str]) -> Ch
     except InputError as error:
         failures.append(f"By the columns' names, {listing(names, 200)}: {error}")
         reasons = "\n\n".join(failures)
-        raise InputError(f"The columns of {path.name} cannot be placed.\n\n{reasons}") from None
+        raise InputError(
+            f"The columns of {path.name} cannot be matched to samples.\n\n{reasons}",
+            remedy=error.remedy,
+        ) from None
     notes.append(
         f"GEO's metadata were absent or did not fit the columns of {path.name}, so the samples "
         "were chosen and grouped by the columns' names alone. Check them in samples.tsv."

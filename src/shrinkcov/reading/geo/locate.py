@@ -21,7 +21,7 @@ from shrinkcov.reading.geo.merged import read_merged
 from shrinkcov.reading.geo.metadata import fetch_series_matrix
 from shrinkcov.reading.geo.samples import Choice
 from shrinkcov.reading.geo.store import Store
-from shrinkcov.reading.spec import Spec, path_of
+from shrinkcov.reading.spec import Spec, excluding, path_of
 
 _UNFIT = -1.5
 
@@ -70,7 +70,7 @@ def locate(choice: Choice, spec: Spec, store: Store, notes: list[str]) -> Locati
         return Location.of(path_of(spec["matrix"], store.files))
     wanted = spec.get("files")
     if wanted in ("sample_tables", "series_matrix") or (not wanted and series.tables.keys() & ids):
-        return _tables(choice, series.tables)
+        return _tables(choice, series.tables, spec)
     archives = [address for address in series.files if ARCHIVE.search(address)]
     if wanted and (named := [a for a in archives if wanted.strip().lower() in _archive_names(a)]):
         return Location("archive", store.fetch([store.supplement(named[0])]))
@@ -90,15 +90,17 @@ def locate(choice: Choice, spec: Spec, store: Store, notes: list[str]) -> Locati
         with suppress(Unavailable):
             platform = choice.samples["platform"].iloc[0] if "platform" in choice.samples else None
             if tables := fetch_series_matrix(series.accession, platform, store).tables:
-                return _tables(choice, tables)
+                return _tables(choice, tables, spec)
     files = [*series.files, *series.sample_files[ids[0]]]
+    hint, remedy = normalised_hint(series.files, spec)
     raise InputError(
         f"No table of values was found for {series.accession}"
         f"{f' with `files: {wanted}`' if wanted else ''}. The files of the series and of {ids[0]} "
-        f"are: {listing(map(file_name, files), 20)}.{normalised_hint(series.files, spec)} Name one "
+        f"are: {listing(map(file_name, files), 20)}.{hint} Name one "
         "in `files` (with `values: expression` unless it holds raw counts), or set `matrix` to a "
         "table of your own. For many RNA-seq series NCBI has counted the reads itself: that table, "
-        f"from https://www.ncbi.nlm.nih.gov/geo/download/?acc={series.accession}, serves too."
+        f"from https://www.ncbi.nlm.nih.gov/geo/download/?acc={series.accession}, works too.",
+        remedy=remedy,
     )
 
 
@@ -107,17 +109,19 @@ def _archive_names(address: str) -> tuple[str, str]:
     return name, name.partition("_")[2]
 
 
-def _tables(choice: Choice, tables: dict[str, Path]) -> Location:
+def _tables(choice: Choice, tables: dict[str, Path], spec: Spec) -> Location:
     if absent := [name for name in choice.samples.index if name not in tables]:
         raise InputError(
             f"GEO's own tables have no values for {listing(absent)}. Drop these samples with "
-            "`exclude` or `platform`, or name a supplementary file in `files`."
+            "`exclude` or `platform`, or name a supplementary file in `files`.",
+            remedy=excluding(absent, spec) if len(absent) < len(choice.samples) else None,
         )
     platforms = choice.samples["platform"].unique() if "platform" in choice.samples else []
     if len(platforms) > 1:
         raise InputError(
             f"The samples are on the platforms {listing(platforms)}, whose probes differ. "
-            "Choose one with `platform`."
+            "Choose one with `platform`.",
+            remedy={"platform": platforms[0]},
         )
     return Location("tables", list(dict.fromkeys(tables[name] for name in choice.samples.index)))
 
@@ -136,7 +140,8 @@ def _prefer_per_sample(
     if not lead and (spec.get("values") != "counts" or spec.get("files")):
         raise InputError(
             f"The values could be in a file per sample, such as {file_name(example)!r}, or in "
-            f"{tables}. Set `files` to a part of the right name, with `*` for anything: `GSM*`."
+            f"{tables}. Set `files` to a part of the right name, with `*` for anything: `GSM*`.",
+            remedy={"files": file_name(merged[0])},
         )
     notes.append(f"Took the values from the samples' own files; `files` could choose {tables}.")
     return True
@@ -153,7 +158,7 @@ def _per_sample(addresses: list[str], archives: list[str], store: Store) -> Loca
         try:
             return Location("per_sample", store.fetch(singles))
         except Unavailable as error:
-            reason = f"\nNor could the samples' own files be had: {error.reasons}"
+            reason = f"\nThe samples' own files could not be fetched either: {error.reasons}"
     try:
         return Location("archive", store.fetch(packed))
     except Unavailable as error:
@@ -170,14 +175,14 @@ def _merged(
         held = [all(store.holds(store.supplement(a)) for a in same) for same in classes[index:]]
         # Version 0.1.0 passed over `.xls`, and its downloads must go on giving the same values.
         if not held[0] and any(held) and all(XLS.search(file_name(a)) for a in addresses):
-            notes.append(f"Passed over {listing(map(file_name, addresses))} for a table at hand.")
+            notes.append(f"Skipped {listing(map(file_name, addresses))} for a stored table.")
             continue
         try:
             paths = _fetch_candidates(addresses, store)
         except Unavailable:
             if not any(held[1:]):
                 raise
-            notes.append(f"Passed over {listing(map(file_name, addresses))}: not to be had.")
+            notes.append(f"Skipped {listing(map(file_name, addresses))}: the download failed.")
             continue
         with suppress(InputError):
             tables = [table for table in read_merged(paths, choice, spec, []) if table.columns]

@@ -84,12 +84,12 @@ def read_merged(
         try:
             matrix = read_matrix(path, spec, notes, listed)
         except InputError as error:
-            errors.append(str(error))
-            notes.append(f"Passed over a candidate file. {error}")
+            errors.append(error)
+            notes.append(f"Skipped a candidate file. {error}")
         else:
             yield match(path.name, matrix, choice, spec)
     if len(errors) == len(paths):
-        raise InputError(" ".join(errors))
+        raise InputError(" ".join(map(str, errors)), remedy=errors[0].remedy if errors else None)
 
 
 def require_one_column_each(tables: list[Merged], choice: Choice) -> None:
@@ -99,7 +99,8 @@ def require_one_column_each(tables: list[Merged], choice: Choice) -> None:
         if len(names) > 1:
             raise InputError(
                 f"Each of {listing(names, 20)} has a column for {sample}. Set `files` to a part of "
-                "the right file's name."
+                "the right file's name.",
+                remedy={"files": names[0]},
             )
     if absent := [f"{s} {choice.samples.at[s, 'title']}" for s in holders if not holders[s]]:
         further = " ".join(

@@ -60,9 +60,8 @@ def _showing_sheet(series: Series, store: Store) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(
-            f"{error}\nThe whole sample sheet is in {path}." if path else error
-        ) from None
+        where = f"\nThe whole sample sheet is in {path}." if path else ""
+        raise InputError(f"{error}{where}", remedy=error.remedy) from None
 
 
 def _is_expression(sheet: pd.DataFrame) -> pd.Series:
@@ -86,7 +85,7 @@ def _note_dye_swaps(samples: pd.DataFrame, notes: list[str]) -> None:
                     notes.append(
                         f"{shared!r} is in the first channel of {(first == shared).sum()} arrays "
                         f"and the second of {(second == shared).sum()}. Ratios are used as GEO has "
-                        "them: check that the submitter turned the dye swaps round."
+                        "them: check that the submitter reversed the ratios of dye swaps."
                     )
                     return
 
@@ -103,7 +102,8 @@ def choose_in(series: Series, spec: Spec, store: Store, notes: list[str]) -> Cho
         if not on_platform.any():
             known = listing(sheet["platform"].unique())
             raise InputError(
-                f"No sample is on `platform: {spec['platform']}`. Choose from {known}."
+                f"No sample is on `platform: {spec['platform']}`. Choose from {known}.",
+                remedy={"platform": sheet["platform"].iloc[0]},
             )
         sheet = sheet.loc[on_platform]
     orders = []
@@ -126,7 +126,8 @@ def _subseries(parent: Series, spec: Spec, store: Store) -> list[Series]:
     if unknown := [name for name in named if name not in parent.subseries]:
         raise InputError(
             f"`subseries`: {listing(unknown)} is not part of {parent.accession}. "
-            f"Choose from {listing(parent.subseries, 40)}."
+            f"Choose from {listing(parent.subseries, 40)}.",
+            remedy={"subseries": parent.subseries[0]},
         )
     parts = []
     for name in named or parent.subseries:
@@ -143,7 +144,8 @@ def _subseries(parent: Series, spec: Spec, store: Store) -> list[Series]:
     if not parts:
         raise InputError(
             f"No sub-series of {parent.accession} seems to measure expression. To use one anyway, "
-            f"set `subseries` to one of {listing(parent.subseries, 40)}."
+            f"set `subseries` to one of {listing(parent.subseries, 40)}.",
+            remedy={"subseries": parent.subseries[0]},
         )
     return parts
 
@@ -165,7 +167,8 @@ def _choose_subseries(
         )
         raise InputError(
             f"{parent.accession} has several expression sub-series, and the choice of samples fits "
-            f"{len(fitting)} of them. Set `subseries` to one, or to a list:{described}"
+            f"{len(fitting)} of them. Set `subseries` to one, or to a list:{described}",
+            remedy={"subseries": fitting[0].accession} if fitting else None,
         )
     used = listing(part.accession for part in chosen)
     notes.append(f"{parent.accession} is a super-series; used {used}. `subseries` chooses another.")

@@ -27,7 +27,7 @@ from shrinkcov.reading.geo.soft_lines import read_tables
 from shrinkcov.reading.geo.store import Store
 from shrinkcov.reading.geo.symbols import platform_file, symbols_of
 from shrinkcov.reading.integrity import open_tar
-from shrinkcov.reading.spec import Spec, as_list
+from shrinkcov.reading.spec import Spec, excluding
 from shrinkcov.reading.table import SourceFile, Table
 from shrinkcov.reading.tables.column_roles import Matrix
 from shrinkcov.reading.tables.formats import reading, stream_numbers
@@ -97,8 +97,15 @@ def _refuse_normalised(name: str, values: np.ndarray, spec: Spec) -> None:
         raise InputError(
             f"{name} is named as normalised and its values are not whole, so they are not raw "
             "counts. Set `values: expression` to use them as they are, with `transform` if they "
-            "are not logged, or name a file of counts in `files`."
+            "are not logged, or name a file of counts in `files`.",
+            remedy=_as_expression(values),
         )
+
+
+def _as_expression(values: np.ndarray) -> dict[str, object]:
+    """The remedy for normalised values. Logarithms stay below 50."""
+    is_logged = np.nanmax(values) < 50 or np.nanmin(values) < 0
+    return {"values": "expression"} | ({} if is_logged else {"transform": {"offset": 1, "log": 2}})
 
 
 def _geo_tables(paths: list[Path], ids: list[str], spec: Spec) -> Iterator[pd.DataFrame]:
@@ -146,11 +153,12 @@ def _merged(
             notes.append(f"The counts in {tables[0].name} are NCBI's own, not the submitter's.")
             if absent := [name for name in choice.samples.index if name not in tables[0].columns]:
                 notes.append(f"Left out samples that NCBI has not counted: {listing(absent)}.")
-                fewer = {**spec, "exclude": [*as_list(spec.get("exclude")), *absent]}
+                fewer = {**spec, **excluding(absent, spec)}
                 choice = choose_in(choice.series, fewer, store, [])
         require_one_column_each(tables, choice)
     except InputError as error:
-        raise InputError(f"{error}{normalised_hint(choice.series.files, spec)}") from None
+        hint, remedy = normalised_hint(choice.series.files, spec)
+        raise InputError(f"{error}{hint}", remedy=error.remedy or remedy) from None
     return choice, [table for table in tables if table.columns]
 
 
@@ -161,7 +169,8 @@ def _merged_values(table: Merged, spec: Spec, notes: list[str]) -> pd.DataFrame:
         raise InputError(
             f"The columns of {table.name}, such as {headings[0]!r}, are named as normalised, so "
             "they are not raw counts. Set `values: expression` to use them, with "
-            "`transform: {offset: 1, log: 2}` if they are not logged."
+            "`transform: {offset: 1, log: 2}` if they are not logged.",
+            remedy=_as_expression(values.to_numpy()),
         )
     if not all(is_counted(split_heading(heading)[1]) for heading in headings):
         _refuse_normalised(table.name, values.to_numpy(), spec)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-# Fewer rows show a column's scale, but hardly its order or whether it follows the others.
+# Fewer rows show a column's scale, but hardly its order or its correlation with the others.
 ENOUGH_ROWS = 20
 _OTHER_SCALE = 30
 _CELLS = 100_000
@@ -29,16 +29,16 @@ _STATISTICS: dict[str, Statistic] = _SUMS | {
 class Signs(NamedTuple):
     """How a column differs from the samples. A failed library can show the `weak` signs.
 
-    Across genes, it clearly `follows` the samples, clearly `strays` from them, or neither. It
-    `towers` over them if even its small values are beyond their range,
-    and its large ones far beyond. It is `rescaled` if it differs as a deep or shallow library does.
+    Across genes, it is clearly `correlated` with the samples, clearly `uncorrelated`, or neither.
+    It is `out_of_range` if even its small values are beyond their range, and its large ones far
+    beyond. It is `rescaled` if it differs as a deep or shallow library does.
     """
 
     strong: list[str]
     weak: list[str]
-    follows: bool
-    strays: bool
-    towers: bool
+    correlated: bool
+    uncorrelated: bool
+    out_of_range: bool
     rescaled: bool
 
     @property
@@ -50,7 +50,7 @@ class Signs(NamedTuple):
 class Evidence:
     """Some evenly spaced rows of the `columns`, of which those in `core` are likely samples.
 
-    The `peers`, against which a column is judged, are the largest set of alike columns in the core.
+    The `peers`, with which a column is compared, are the core's largest set of similar columns.
     """
 
     def __init__(self, numbers: np.ndarray, columns: list[int], core: list[int]) -> None:
@@ -64,7 +64,7 @@ class Evidence:
         self.low, self.high = _deciles(values)
         fractions = (values % 1 > 0).sum(axis=0)
         self.whole = fractions == 0
-        # Estimated counts may have a stray fraction in one sample and none in the next.
+        # Estimated counts may have a single fraction in one sample and none in the next.
         self.fractional = fractions > present / 10
         self.negative = (values < 0).sum(axis=0) / present
         self.zero = (values == 0).sum(axis=0) / present
@@ -110,9 +110,9 @@ class Evidence:
         rows = int((~np.isnan(self.values[:, at])).sum())
         span = usual["high"] - usual["low"]
         r, usual_r = self._agreement[at], usual["_agreement"]
-        can_tell = rows >= ENOUGH_ROWS and usual_r > 0.5
+        is_informative = rows >= ENOUGH_ROWS and usual_r > 0.5
         # Three standard errors of a correlation, so that few rows raise no alarm.
-        lags = can_tell and r < min(0.7 * usual_r, usual_r - 3 / np.sqrt(rows))
+        less_correlated = is_informative and r < min(0.7 * usual_r, usual_r - 3 / np.sqrt(rows))
         larger = self.size[at] > _OTHER_SCALE * usual["size"]
         smaller = self.size[at] < usual["size"] / _OTHER_SCALE
         if rows < ENOUGH_ROWS:  # a decile of so few may be one extreme gene
@@ -128,24 +128,26 @@ class Evidence:
             "has fractions": usual["whole"] == 1 and self.fractional[at],
             "lies between 0 and 1": self.proportion[at] and leaves_unit_range,
             "is often negative": self.negative[at] > 0.25 and not usual["negative"],
-            "is sorted": self.ordered[at] and not usual["ordered"] and (lags or not can_tell),
+            "is sorted": self.ordered[at]
+            and not usual["ordered"]
+            and (less_correlated or not is_informative),
         }
         weak = {
             "is far smaller": (smaller or below) and not strong["lies between 0 and 1"],
             "has few distinct values": is_flat,
             "is never 0": rows >= ENOUGH_ROWS and usual["zero"] > 0.2 and not self.zero[at],
-            f"does not follow them across genes (r = {r:.2f}, not {usual_r:.2f})": lags,
+            f"correlates less with them (r = {r:.2f}, not {usual_r:.2f})": less_correlated,
         }
         found = ([sign for sign, shown in signs.items() if shown] for signs in (strong, weak))
-        # A sample from quite another tissue or stage strays too, but its values are spread alike.
+        # A sample from another tissue or stage is uncorrelated too, but has a similar spread.
         ratios = self.size[at] / usual["size"], (self.decades[at] + 0.1) / (usual["decades"] + 0.1)
         is_spread_alike = 1 / 3 < ratios[0] < 3 and 2 / 3 < ratios[1] < 1.5
-        strays = lags and r < 0.5 * usual_r and not is_spread_alike
-        follows = can_tell and not lags
-        is_deep = larger and follows and sum(map(bool, strong.values())) == 1
-        is_shallow = smaller and can_tell and not strays and not any(strong.values())
-        towers, rescaled = larger and above, is_deep or is_shallow
-        return Signs(next(found), next(found), follows, strays, towers, rescaled)
+        uncorrelated = less_correlated and r < 0.5 * usual_r and not is_spread_alike
+        correlated = is_informative and not less_correlated
+        is_deep = larger and correlated and sum(map(bool, strong.values())) == 1
+        is_shallow = smaller and is_informative and not uncorrelated and not any(strong.values())
+        out_of_range, rescaled = larger and above, is_deep or is_shallow
+        return Signs(next(found), next(found), correlated, uncorrelated, out_of_range, rescaled)
 
     def computed(self, columns: list[int], *, named: bool) -> dict[int, str]:
         """Those `columns` that are a statistic of neighbouring columns of the core, and which.

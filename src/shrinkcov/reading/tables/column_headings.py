@@ -26,7 +26,7 @@ _SUMMARY = re.compile(
     r"\b(mean|average|avg|median)\b|^((grand|row) ?(total|sums?|means?)|total (counts?|reads)|"
     r"total|sum|sd|st ?dev?|sem|variance|stat|fc|start|end|stop)$"
 )
-_SUSPECT = re.compile(
+_POSSIBLE_STATISTIC = re.compile(
     r"\b(means?|ave|total|sum|sd|std|st ?dev|sem?|var|variance|cv|(?<!\d )min|max|ratio|fc|fdr|lfc|"
     r"diff|difference|stat|statistic|score|rank|cluster|module|index|id|position|pos|start|end|"
     r"length|size|mass|weight|mw|kda|coverage|peptides|psms?|probability|percent|number|dispersion|"
@@ -62,9 +62,9 @@ def summaries(headings: Mapping[int, str]) -> dict[int, str]:
     return _search(_SUMMARY, headings)
 
 
-def suspects(headings: Mapping[int, str]) -> dict[int, str]:
+def possible_statistics(headings: Mapping[int, str]) -> dict[int, str]:
     """The columns that may be anything but samples, each with the word that says so."""
-    return _search(_SUSPECT, headings) | summaries(headings)
+    return _search(_POSSIBLE_STATISTIC, headings) | summaries(headings)
 
 
 def numbered_like(heading: str) -> str | None:

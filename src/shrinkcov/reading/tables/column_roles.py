@@ -11,7 +11,7 @@ from shrinkcov.names import find_name, folded
 from shrinkcov.reading.labels import words
 from shrinkcov.reading.spec import Spec, as_list
 from shrinkcov.reading.tables.column_headings import is_annotation
-from shrinkcov.reading.tables.column_verdicts import Verdicts, by_headings, judge
+from shrinkcov.reading.tables.column_selection import Selection, by_headings, select_samples
 from shrinkcov.reading.tables.gene_ids import id_column
 from shrinkcov.reading.tables.number_table import Layout, NumberTable
 from shrinkcov.reading.tables.quantities import asked_quantity, is_counted
@@ -28,7 +28,7 @@ class Matrix:
     ids: list[str]
     measured: list[int]
     described: list[int]
-    verdicts: Verdicts = field(default_factory=lambda: Verdicts([]))
+    selection: Selection = field(default_factory=lambda: Selection([]))
 
     @property
     def names(self) -> list[str]:
@@ -66,7 +66,8 @@ class Matrix:
             other = f", such as {table.columns[complete[0]]!r}" if complete else ""
             raise InputError(
                 f"{table.name}, line {line}, has no id. Give it one, delete the line, or set `ids` "
-                f"to a column without gaps{other}."
+                f"to a column without gaps{other}.",
+                remedy={"ids": table.columns[complete[0]]} if complete else None,
             )
         if "" in names:
             number = columns[names.tolist().index("")] + 1
@@ -78,7 +79,7 @@ class Matrix:
         table = self.table
         found = {
             quantity: names
-            for quantity, own in self.verdicts.quantities.items()
+            for quantity, own in self.selection.quantities.items()
             if (names := [table.columns[column] for column in own if column in columns])
         }
         if len(found) > 1 and spec.get("annotations") != []:
@@ -89,32 +90,45 @@ class Matrix:
                 f"{table.name} seems to have several columns for each sample ({sets}). Set "
                 "`value_column` to what the right ones' headings share, or `values: counts` for "
                 "the counts, or list the right ones in a sheet (`samples`). If all are samples, "
-                "set `annotations: []`."
+                "set `annotations: []`.",
+                remedy=_one_quantity(found),
             )
 
     def require_samples(self, columns: list[int], spec: Spec, notes: list[str]) -> None:
         """Refuse `columns` that may not be samples, and point out those that are odd."""
         self.require_one_quantity(columns, spec)
-        table, verdicts = self.table, self.verdicts
-        doubts = {c: verdicts.doubts[c] for c in columns if c in verdicts.doubts}
-        if doubts and "annotations" not in spec:
-            names = ", ".join(table.columns[column] for column in list(doubts)[:12])
+        table, selection = self.table, self.selection
+        ambiguous = {c: selection.ambiguous[c] for c in columns if c in selection.ambiguous}
+        if ambiguous and "annotations" not in spec:
+            names = [table.columns[column] for column in ambiguous]
             raise InputError(
-                f"It is not clear which columns of {table.name} are samples: {self.tell(doubts)}. "
-                f"Leave them out with `annotations: [{names}]`, or keep them with "
-                "`annotations: []`. If the rows are the samples, set `samples_in: rows`."
+                f"It is not clear which columns of {table.name} are samples: "
+                f"{self.describe(ambiguous)}. Leave them out with "
+                f"`annotations: [{', '.join(names[:12])}]`, or keep them with `annotations: []`. "
+                "If the rows are the samples, set `samples_in: rows`.",
+                remedy={"annotations": names},
             )
-        odd = doubts | {c: verdicts.remarks[c] for c in columns if c in verdicts.remarks}
+        odd = ambiguous | {c: selection.warnings[c] for c in columns if c in selection.warnings}
         if odd:
             notes.append(
-                f"Kept as samples, in {table.name}, although {self.tell(odd)}. `annotations` "
+                f"Kept as samples, in {table.name}, although {self.describe(odd)}. `annotations` "
                 "leaves columns out."
             )
 
-    def tell(self, findings: dict[int, str]) -> str:
+    def describe(self, findings: dict[int, str]) -> str:
         """The first few findings about columns, as clauses."""
-        told = [f"{self.table.columns[column]!r} {said}" for column, said in findings.items()]
-        return "; ".join(told[:5]) + (f"; and so on for {len(told) - 5} more" * (len(told) > 5))
+        clauses = [
+            f"{self.table.columns[column]!r} {reason}" for column, reason in findings.items()
+        ]
+        return "; ".join(clauses[:5]) + (
+            f"; and so on for {len(clauses) - 5} more" * (len(clauses) > 5)
+        )
+
+
+def _one_quantity(found: dict[str, list[str]]) -> dict[str, str]:
+    """The remedy that takes the first quantity whose name is in its columns' headings."""
+    named = [name for name, columns in found.items() if name in words(columns[0])]
+    return {"value_column": named[0]} if named else {}
 
 
 def split_columns(
@@ -152,19 +166,23 @@ def split_columns(
     numeric = [index for index in columns if not is_described(index, table.columns[index])]
     if genes_in_rows and layout.quantities:
         taken = _quantity(table, layout, spec, listed)
-        verdicts = Verdicts([index for index in taken if table.columns[index] not in declared])
+        selection = Selection([index for index in taken if table.columns[index] not in declared])
     elif not genes_in_rows or not numeric:
-        verdicts = Verdicts(numeric)
+        selection = Selection(numeric)
     else:
-        verdicts = judge(table, numeric, spec, listed) if by_values else by_headings(table, numeric)
-    if not verdicts.samples:
+        selection = (
+            select_samples(table, numeric, spec, listed)
+            if by_values
+            else by_headings(table, numeric)
+        )
+    if not selection.samples:
         raise InputError(
             f"{table.name} has no column of numbers; its columns are {listing(table.columns)}. "
             "Check that it is the matrix, with cells separated by tabs, commas or semicolons."
         )
-    described = sorted(set(columns) - set(verdicts.samples))
+    described = sorted(set(columns) - set(selection.samples))
     names = [str(row + 1) for row in range(len(table.lines))] if ids is None else table.labels(ids)
-    return Matrix(table, names, verdicts.samples, described, verdicts)
+    return Matrix(table, names, selection.samples, described, selection)
 
 
 def _quantity(table: NumberTable, layout: Layout, spec: Spec, listed: Container[str]) -> list[int]:

@@ -18,7 +18,7 @@ _MARKS = {  # UTF-32 first, since its little-endian mark starts with that of UTF
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_STRAY = re.compile("[\udc80-\udcff]")  # how surrogateescape marks bytes that are not UTF-8
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")  # how surrogateescape marks bytes that are not UTF-8
 
 
 def decode_text(path: Path) -> str:
@@ -83,11 +83,11 @@ def _decode_western(content: bytes, name: str, notes: list[str], remedy: str) ->
     """
     text = content.decode("utf-8", "surrogateescape")
     for run in re.finditer(r"[^\0-\x7f]+", text):
-        if len(run[0].encode("utf-8", "surrogateescape")) > 3 and _STRAY.search(run[0]):
+        if len(run[0].encode("utf-8", "surrogateescape")) > 3 and _NOT_UTF8.search(run[0]):
             line = text.count("\n", 0, run.start()) + 1
             raise InputError(f"{name}, line {line}, is neither Unicode nor Western text: {remedy}.")
-    first = next(_STRAY.finditer(text)).start()
-    text = _STRAY.sub(lambda stray: _western_letter(ord(stray[0]) - 0xDC00), text)
+    first = next(_NOT_UTF8.finditer(text)).start()
+    text = _NOT_UTF8.sub(lambda byte: _western_letter(ord(byte[0]) - 0xDC00), text)
     line, seen = text.count("\n", 0, first) + 1, text[max(first - 12, 0) : first + 12]
     notes.append(
         f"{name} is not UTF-8 and was read as Windows-1252, which gives {seen!r} in line {line}. "

@@ -16,6 +16,7 @@ from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.header import sheet_header, split_header
 from shrinkcov.reading.tables.layouts.gct import is_gct, read_gct
 from shrinkcov.reading.tables.layouts.recognise import recognised
+from shrinkcov.reading.tables.layouts.unsupported import KALLISTO_H5
 from shrinkcov.reading.tables.number_table import NumberTable, frame_table, frame_text, parse_table
 from shrinkcov.reading.tables.parquet import read_parquet
 from shrinkcov.reading.tables.r_and_anndata import Stored, read_h5ad, read_r_table
@@ -117,6 +118,8 @@ def _format(path: Path) -> str:
     if start[257:262] == b"ustar":
         raise Unusable("it is a tar archive; unpack it, and give its table or the whole folder")
     if start.startswith(b"\x89HDF"):
+        if path.name.endswith("abundance.h5"):
+            raise InputError(f"{path} is in {KALLISTO_H5}")
         return "h5ad"
     check_packed_size(path)
     if start.startswith(b"PAR1\x15"):

@@ -7,8 +7,9 @@ from statistics import median
 
 from shrinkcov.errors import InputError, listing
 from shrinkcov.names import folded, tidy
-from shrinkcov.reading.labels import is_id_heading
+from shrinkcov.reading.labels import is_id_heading, repeated
 from shrinkcov.reading.tables.layouts.sheets import is_cbioportal_header
+from shrinkcov.reading.tables.layouts.unsupported import refuse_unsupported
 from shrinkcov.reading.tables.numerals import is_missing, is_number
 from shrinkcov.reading.tables.text_cells import Row, TextCells
 
@@ -17,7 +18,7 @@ _PERSEUS = "#!{"  # starts its rows of column types and groups, below the header
 
 
 def take_head(rows: Iterator[Row]) -> list[Row]:
-    """Consume enough rows that are not empty to judge a table by."""
+    """Consume enough rows that are not empty to show a table's layout."""
     head: list[Row] = []
     size = 0
     for line, cells in rows:
@@ -37,12 +38,13 @@ def split_header(
     if len(head) < 2:
         raise InputError(f"{grid.name} is empty or has a single line. Save the whole table again.")
     rows = [cells for _, cells in head]
+    refuse_unsupported(rows, grid.name)
     usual = Counter(map(len, reversed(rows))).most_common(1)[0][0]
     position = find(rows, min(usual, max(map(_width, rows))))
     titles = [cells for cells in rows[:position] if not cells[0].startswith(("#", "!"))]
     if titles:
         shown = listing((" ".join(cells).strip()[:60] for cells in titles), most=3)
-        notes.append(f"Skipped what stands above the table in {grid.name}: {shown}.")
+        notes.append(f"Skipped the lines above the table in {grid.name}: {shown}.")
     if names is None:
         names = _names(rows[position], rows[position + 1 :], grid.name, notes)
         position += 1
@@ -110,8 +112,10 @@ def sheet_header(*named: object) -> HeaderFinder:
         uncommented = [index for index in wide if not rows[index][0].startswith("#")]
         if uncommented and is_cbioportal_header(rows[uncommented[0]]):
             return uncommented[0]
-        hits = {index: len(wanted & set(map(folded, rows[index]))) for index in wide}
-        with_names = [index for index in wide if 0 < hits[index] == max(hits.values())]
+        # In a transposed sheet, the row that starts with the group's name holds its labels.
+        likely = [i for i in wide if not (folded(rows[i][0]) in wanted and _repeats(rows[i]))]
+        hits = {index: len(wanted & set(map(folded, rows[index]))) for index in likely}
+        with_names = [index for index in likely if 0 < hits[index] == max(hits.values())]
         with_ids = [index for index in full[:2] if is_id_heading(rows[index][0])]
         return (with_names or with_ids or uncommented or [0])[0]
 
@@ -124,6 +128,10 @@ def _width(cells: list[str]) -> int:
     while width and not cells[width - 1].strip():
         width -= 1
     return width
+
+
+def _repeats(cells: list[str]) -> bool:
+    return bool(repeated(filter(None, cells)))
 
 
 def _filled(cells: list[str]) -> int:

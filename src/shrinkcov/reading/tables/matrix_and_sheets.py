@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from shrinkcov.errors import InputError, listing
+from shrinkcov.names import matches
 from shrinkcov.reading.cleaning import is_summary, merge_duplicates
 from shrinkcov.reading.selection import choose_samples
 from shrinkcov.reading.spec import Spec, as_list, path_of
@@ -48,11 +49,18 @@ def read_matrix_and_sheets(spec: Spec, files: Sequence[SourceFile], notes: list[
         if has_own_sheet and spec["samples_in"] == usual:
             sheets = [(path, table.sheet)]
     matrix, in_rows = _orient(table, sheets[0] if sheets else None, spec, notes)
+    group = None if sheets or in_rows or spec.get("groups") else spec.get("group")
+    if group is not None and matches(str(group), table.columns):
+        raise InputError(
+            f"`group` names a column of {table.name}, whose rows were read as genes. If they are "
+            "the samples, set `samples_in: rows`. Otherwise set `samples` to a sample sheet.",
+            remedy={"samples_in": "rows"},
+        )
     names = matrix.ids if in_rows else matrix.names
     aligned = align_sheets(sheets, names, table.name, spec, notes)
     own = _own_sheet(matrix, in_rows, notes)
     if not sheets and in_rows and (tallies := list(filter(is_summary, own.index))):
-        notes.append(f"Dropped tallies that are not samples: {listing(tallies)}.")
+        notes.append(f"Dropped summary rows that are not samples: {listing(tallies)}.")
         own = own.drop(tallies)
     samples, group, order = _choose(aligned, own, spec, notes)
     if in_rows:
@@ -102,7 +110,8 @@ def _read_folder(spec: Spec, sheets: Sheets, notes: list[str]) -> Table:
     aligned = align_sheets(sheets, names, folder, spec, notes)
     samples, group, order = _choose(aligned, own, spec, notes)
     symbols: dict[str, str] = {}
-    tables = ((name, sample_table(paths[name], spec, notes)) for name in samples.index)
+    ids = samples["sample"].items()
+    tables = ((sample, sample_table(paths[str(name)], spec, notes)) for name, sample in ids)
     parts = sample_columns(tables, spec, notes, symbols)
     values = side_by_side(parts, len(samples), folder, spec, notes)
     return _table(values, samples, group, symbols, order)
@@ -124,15 +133,15 @@ def _orient(
         headings = [name for index, name in enumerate(table.columns) if index != ids]
         rows = [] if ids is None else table.labels(ids)
         axis = samples_axis(sheet[1], headings, rows, spec, table.name)
-    is_doubtful = axis is None and looks_transposed(table, ids)
+    may_be_transposed = axis is None and looks_transposed(table, ids)
     # Genes need not be alike, so columns that may be genes are not compared.
-    options = {"genes_in_rows": axis != "rows", "by_values": not is_doubtful}
+    options = {"genes_in_rows": axis != "rows", "by_values": not may_be_transposed}
     matrix = split_columns(table, ids, spec, listed=listed, **options)
     if not listed and "columns" not in spec and not table.layout:
         _require_header(matrix, ids)
     if sheet is not None and not listed:
         matrix.require_one_quantity(matrix.measured, spec)
-    if is_doubtful:
+    if may_be_transposed:
         notes.append(
             f"{table.name} was read as {len(matrix.ids):,} genes in rows and "
             f"{len(matrix.measured):,} samples in columns. If its rows are the samples, set "
@@ -155,7 +164,9 @@ def _require_header(matrix: Matrix, ids: int | None) -> None:
 def _point_out(values: pd.DataFrame, table: NumberTable, spec: Spec, notes: list[str]) -> None:
     """Warn of values that are probably not what the user takes them for."""
     if (is_mirrored := is_symmetric(values.to_numpy())) or names_itself(values):
-        shape = "is square and symmetric" if is_mirrored else "names its rows and columns alike"
+        shape = (
+            "is square and symmetric" if is_mirrored else "has the same names for rows and columns"
+        )
         notes.append(
             f"{table.name} {shape}, like a correlation or covariance matrix, but "
             "its columns are taken as samples. Give the measurements that it was computed from."
@@ -183,7 +194,9 @@ def _own_sheet(matrix: Matrix, in_rows: bool, notes: list[str]) -> pd.DataFrame:
         )
     if matrix.described:
         names = listing((table.columns[index] for index in matrix.described), 30)
-        reasons = f" ({matrix.tell(matrix.verdicts.reasons)})" if matrix.verdicts.reasons else ""
+        reasons = (
+            f" ({matrix.describe(matrix.selection.reasons)})" if matrix.selection.reasons else ""
+        )
         role = "genes" if in_rows else "samples"
         notes.append(f"Not {role}, in {table.name}: the columns {names}{reasons}.")
     ids = matrix.ids if in_rows else matrix.names

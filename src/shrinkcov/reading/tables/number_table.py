@@ -36,7 +36,7 @@ class Layout:
     """What is known of a table because a certain `tool` wrote it.
 
     `quantities` has the samples' columns for each thing measured, best first; if it is empty, they
-    are judged as in any table. `described` columns are no samples, and `unwanted` rows no genes.
+    are chosen as in any table. `described` columns are no samples, and `unwanted` rows no genes.
     """
 
     tool: str
@@ -208,8 +208,11 @@ def _decimal_mark(blocks: list[str], grid: TextCells, spec: Spec) -> str:
     )
     if mark is None:
         example = next(c.strip() for c in cells(marked) if is_number(c) and {".", ","} & set(c))
+        # Counts are whole, so their mark separates thousands.
+        likelier = "," if ("," in example) != (spec.get("values") == "counts") else "."
         raise InputError(
             f"In {grid.name}, {example!r} could be a decimal or a number with a thousands mark. "
-            'Say which the decimal mark is: `decimal: "."` or `decimal: ","`.'
+            'Say which the decimal mark is: `decimal: "."` or `decimal: ","`.',
+            remedy={"decimal": likelier},
         )
     return mark

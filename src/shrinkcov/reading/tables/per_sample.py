@@ -1,6 +1,7 @@
 """Files that hold one sample each, in a folder or from GEO."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import pandas as pd
 from shrinkcov.errors import InputError, listing
 from shrinkcov.names import find_name
 from shrinkcov.reading.cleaning import clean_genes
-from shrinkcov.reading.spec import Spec
+from shrinkcov.reading.spec import Spec, excluding
 from shrinkcov.reading.tables.column_roles import Matrix, id_column, split_columns
 from shrinkcov.reading.tables.formats import reading, stream_numbers
 from shrinkcov.reading.tables.layouts.quantifiers import quantifier, star_columns, star_strand
@@ -48,7 +49,7 @@ def sample_columns(
                 symbols |= matrix.symbols(spec)
         elif kind != first[1]:
             raise InputError(
-                f"The samples' files are not alike: {first[0]} has {first[1]}, but {table.name} "
+                f"The samples' files differ: {first[0]} has {first[1]}, but {table.name} "
                 f"has {kind}. Choose files of one kind with `files`, or set `value_column`."
             )
         table.columns[column] = sample
@@ -67,16 +68,20 @@ def _values(table: NumberTable, spec: Spec, notes: list[str]) -> tuple[Matrix, i
     wanted, counts = spec.get("value_column"), spec.get("values") == "counts"
     ids = id_column(table, spec, notes)
     matrix = split_columns(table, ids, spec, genes_in_rows=True, by_values=False)
+    tool = quantifier(table)
+    if tool and (table.columns[0] in ("target_id", "transcript_id") or "quant.sf" in table.name):
+        notes.append(
+            "The rows are transcripts. For genes, sum them first: use tximport with "
+            'countsFromAbundance = "lengthScaledTPM", and give its table of counts.'
+        )
     if wanted is not None:
         by_number = str(wanted).isdecimal() and 0 < int(str(wanted)) <= len(table.columns)
         name = "" if by_number else find_name(wanted, table.columns, "value_column", table.name)
         column = int(str(wanted)) - 1 if by_number else table.columns.index(name)
         return matrix, column, f"the column {wanted!r}"
-    if tool := quantifier(table):
+    if tool:
         name = (tool.counts if counts else None) or tool.expression
         column, kind = table.columns.index(name), f"{tool.tool}'s {name}"
-        if table.columns[0] in ("target_id", "transcript_id") or table.name.endswith("quant.sf"):
-            notes.append("The rows are transcripts. For genes, sum them first, as tximport does.")
     elif not counts and "tpm_unstranded" in table.columns:
         column, kind = table.columns.index("tpm_unstranded"), "the GDC's TPM"
     elif strands := star_columns(table):
@@ -87,7 +92,8 @@ def _values(table: NumberTable, spec: Spec, notes: list[str]) -> tuple[Matrix, i
     if counts and SCALED_UNIT.fullmatch(table.columns[column]):
         raise InputError(
             f"{table.name} has {table.columns[column]}, not counts. Set `values: expression`, with "
-            "`transform: {offset: 1, log: 2}`."
+            "`transform: {offset: 1, log: 2}`.",
+            remedy={"values": "expression", "transform": {"offset": 1, "log": 2}},
         )
     return matrix, column, kind
 
@@ -102,7 +108,8 @@ def _only_column(matrix: Matrix, counts: bool) -> int:
         raise InputError(
             f"The values of {table.name} could be in any of the columns "
             f"{listing(matrix.names, 20)}. Set `value_column` to the right one's name or number. "
-            "If it is not one sample's file, leave it out with `files`."
+            "If it is not one sample's file, leave it out with `files`.",
+            remedy={"value_column": table.columns[found[0]] or found[0] + 1},
         )
     return found[0]
 
@@ -120,7 +127,28 @@ def side_by_side(
     if all(frame.index.equals(frames[0].index) for frame in frames):
         samples = [sample for frame in frames for sample in frame.columns]
         return pd.DataFrame(np.hstack(frames).T, samples, frames[0].index, copy=False)
-    return pd.concat([clean_genes(frame.T, spec, source, notes) for frame in frames])
+    frames = [clean_genes(frame.T, spec, source, notes) for frame in frames]
+    _check_lengths(frames, source, spec, notes)
+    return pd.concat(frames)
+
+
+def _check_lengths(frames: list[pd.DataFrame], source: str, spec: Spec, notes: list[str]) -> None:
+    """Name the samples with fewer genes than others, and refuse a file that stops early."""
+    full = max((frame.columns for frame in frames), key=len)
+    short = {str(frame.index[0]): frame.columns for frame in frames if frame.shape[1] < len(full)}
+    lengths = Counter(map(len, short.values()))  # files of one length share an annotation
+    cut = [n for n, ids in short.items() if lengths[len(ids)] == 1 and ids.equals(full[: len(ids)])]
+    if cut and all(len(frame) == 1 for frame in frames) and spec.get("missing") != "drop":
+        raise InputError(
+            f"In {source}, the file of {cut[0]!r} seems cut short: it has only the first "
+            f"{len(short[cut[0]]):,} of {len(full):,} rows. Copy or compute it again, or drop the "
+            "sample with `exclude`. If it is complete, set `missing: drop` to use the shared rows.",
+            remedy=excluding(cut, spec),
+        )
+    if short:
+        fewest = sorted(short, key=lambda name: len(short[name]))
+        shown = listing((f"{name}: {len(short[name])}" for name in fewest), 4)
+        notes.append(f"Some files of {source} have fewer than {len(full):,} rows: {shown}.")
 
 
 def zeros_as_declared(values: pd.DataFrame, spec: Spec) -> pd.DataFrame:

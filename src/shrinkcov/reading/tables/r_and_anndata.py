@@ -35,7 +35,10 @@ def read_r_table(path: Path, wanted: str | int | None, key: str) -> Stored:
     except Exception as error:  # rdata has no error class of its own
         raise Unusable(f"it is not an R file that can be read ({error}); save it as CSV") from None
     if wanted is None and len(tables) != 1:
-        raise InputError(f"{path} holds the tables {listing(tables)}. Choose one with `{key}`.")
+        raise InputError(
+            f"{path} holds the tables {listing(tables)}. Choose one with `{key}`.",
+            remedy={key: next(iter(tables))} if tables else None,
+        )
     name = next(iter(tables)) if wanted is None else find_name(wanted, tables, key, str(path))
     check_size(str(path), *tables[name].shape)
     values = _frame(tables[name])

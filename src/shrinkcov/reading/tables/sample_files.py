@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from shrinkcov.errors import InputError, listing
+from shrinkcov.reading.tables.layouts.unsupported import KALLISTO_H5
 
 _PACKED = r"(\.(gz|bz2|xz|zip))?$"
 # How each tool ends the names of its results, genes before transcripts.
@@ -81,7 +82,19 @@ def _value_files(names: list[str], wanted: str | None, folder: Path) -> list[str
             by_tool[tool] = max(levels, key=len)
     if len(by_tool) > 1:
         examples = " and ".join(f"{tool} ({found[0]})" for tool, found in by_tool.items())
-        raise InputError(f"{folder} has results of {examples}. Set `files` to a part of one name.")
+        tool, found = next(iter(by_tool.items()))
+        ending = re.findall("|".join(_TOOL_FILES[tool]), found[0])[-1]
+        raise InputError(
+            f"{folder} has results of {examples}. Set `files` to a part of one name.",
+            remedy={"files": ending},
+        )
+    binary = [n for n in names if n.endswith("abundance.h5") and not by_tool.keys() - {"kallisto"}]
+    as_text = {re.sub(_PACKED, "", name) for name in by_tool.get("kallisto", [])}
+    if unread := [name for name in binary if f"{name[:-2]}tsv" not in as_text]:
+        raise InputError(
+            f"In {folder}, the results {listing(unread, 4)} are in {KALLISTO_H5} If the tables are "
+            "there under another name, set `files` to a part of it."
+        )
     if by_tool:
         return by_tool.popitem()[1]
     names = [name for name in names if not _NOT_VALUES.search(Path(name).name)]
@@ -91,7 +104,7 @@ def _value_files(names: list[str], wanted: str | None, folder: Path) -> list[str
 
 
 def _sample_names(files: list[str], folder: Path) -> list[str]:
-    """The files' own names or, where these are all alike, those of their folders."""
+    """The files' own names or, where these are all the same, those of their folders."""
     parts = [(*Path(name).parent.parts, without_ending(Path(name).name)) for name in files]
     for level in range(1, min(map(len, parts)) + 1):
         names = [steps[-level] for steps in parts]
@@ -100,7 +113,7 @@ def _sample_names(files: list[str], folder: Path) -> list[str]:
     stems = [steps[-1] for steps in parts]
     alike = [name for name, stem in zip(files, stems, strict=True) if stems.count(stem) > 1]
     raise InputError(
-        f"In {folder}, the names of {listing(alike or files)} do not tell the samples apart. Set "
+        f"In {folder}, the names of {listing(alike or files)} do not distinguish the samples. Set "
         "`files` to a part of the right ones' names, or rename them."
     )
 

@@ -82,27 +82,33 @@ def id_position(sheet: pd.DataFrame, names: Sequence[str], spec: Spec, source: s
     if _numbers_rows(sheet.columns[0], columns[0]):
         _refuse_other_numbering(sheet, paired, source)
     most = max(map(len, paired))
-    rivals = [index for index, pairs in enumerate(paired) if len(pairs) > most / 2]
-    clear = [i for i in rivals if _is_clearly_ids(sheet.columns[i], columns[i], first=i == 0)]
+    candidates = [index for index, pairs in enumerate(paired) if len(pairs) > most / 2]
+    clear = [i for i in candidates if _is_clearly_ids(sheet.columns[i], columns[i], first=i == 0)]
     if clear == [0] and words(sheet.columns[0]) == "id" and _counts_up(columns[0]):
-        clear += [i for i in rivals[1:] if is_sample_heading(sheet.columns[i])]  # a database's key
+        clear += [
+            i for i in candidates[1:] if is_sample_heading(sheet.columns[i])
+        ]  # a database's key
     # Such as `replicate`, if the samples are numbered.
-    rivals = [i for i in rivals if i in clear or not repeated(filter(None, columns[i]))] or rivals
-    if len(clear) == 1 or not rivals:
+    candidates = [
+        i for i in candidates if i in clear or not repeated(filter(None, columns[i]))
+    ] or candidates
+    if len(clear) == 1 or not candidates:
         return (clear or [0])[0]
-    rivals = sorted(clear or rivals, key=lambda index: -len(paired[index]))
-    rows = [{n: columns[i].index(id_) for n, id_ in paired[i].items()} for i in rivals]
-    for rival, theirs in zip(rivals[1:], rows[1:], strict=True):
+    candidates = sorted(clear or candidates, key=lambda index: -len(paired[index]))
+    rows = [{n: columns[i].index(id_) for n, id_ in paired[i].items()} for i in candidates]
+    for other, theirs in zip(candidates[1:], rows[1:], strict=True):
         if any(rows[0].get(name, row) != row for name, row in theirs.items()):
             both = " and ".join(
                 repr(sheet.columns[i]) if sheet.columns[i] else "its unnamed one"
-                for i in (rivals[0], rival)
+                for i in (candidates[0], other)
             )
+            headed = [sheet.columns[i] for i in (other, candidates[0]) if sheet.columns[i]]
             raise InputError(
                 f"In {source}, the columns {both} both have the samples' ids, but in different "
-                "rows. Set `match_by` to the right one, and give it a heading if it has none."
+                "rows. Set `match_by` to the right one, and give it a heading if it has none.",
+                remedy={"match_by": headed[0]} if headed else None,
             )
-    return rivals[0]
+    return candidates[0]
 
 
 def _is_clearly_ids(heading: str, cells: list[str], *, first: bool) -> bool:
@@ -131,8 +137,8 @@ def _refuse_other_numbering(sheet: pd.DataFrame, paired: list[dict[str, str]], s
         if numbers != rows and set(numbers) >= set(paired[0].values()):
             raise InputError(
                 f"The matrix's samples are numbered, and {source} has these numbers both as its "
-                f"row numbers and, in another order, within its column {heading!r}. Spell the ids "
-                "alike in both files, or delete the row numbers. If the row numbers are the ids, "
+                f"row numbers and, in another order, within its column {heading!r}. Use the same "
+                "ids in both files, or delete the row numbers. If the row numbers are the ids, "
                 "give them a heading and name it in `match_by`."
             )
 
@@ -146,7 +152,8 @@ def samples_axis(
         if across == down > 0 and len(columns) == len(rows):
             raise InputError(
                 f"The sample sheet's ids name both the rows and the columns of {name}. "
-                "Set `samples_in` to rows or columns."
+                "Set `samples_in` to rows or columns.",
+                remedy={"samples_in": "columns"},
             )
         if across or down > len(rows) / 2 or (down and not all(map(str.isdecimal, ids))):
             return "columns" if (across, -len(columns)) > (down, -len(rows)) else "rows"

@@ -68,6 +68,11 @@ def align_sheet(
     pairs = pair(names, ids)
     if not ids:
         raise InputError(f"{path} lists no samples. It needs a header, then a row for each sample.")
+    if not pairs and len(pair(names, list(sheet.columns[1:]))) > 1:
+        raise InputError(
+            f"{path} has its samples in columns. Transpose it: a sample sheet needs a row for each "
+            "sample, and a column for each trait."
+        )
     if sheet.columns[position] in set(names) - set(pairs):
         raise InputError(f"{path} has no header. Add a first line such as `sample,group`.")
     others = [name for name in sheet.columns[1:] if name and is_id_heading(name)]
@@ -81,8 +86,9 @@ def align_sheet(
             f"The samples were matched to the row numbers of {path}, since its column "
             f"{others[0]!r} does not name them. Check that both files have the same order."
         )
-    sheet = merge_lanes(sheet.set_axis(ids), str(path), spec, notes)
-    _report_unpaired(pairs, names, ids, source, path, notes)
+    _report_unpaired(pairs, names, list(dict.fromkeys(ids)), source, path, notes)
+    sheet = sheet.set_axis(ids)
+    sheet = merge_lanes(sheet.loc[sheet.index.isin(pairs.values())], str(path), spec, notes)
     kept = sorted(pairs, key=lambda name: ids.index(pairs[name]))
     rest = sheet.iloc[:, [index for index in range(sheet.shape[1]) if index != position]]
     paired = [pairs[name] for name in kept]
@@ -109,7 +115,7 @@ def _report_unpaired(
     if only_matrix and (only_sheet or not pairs):
         raise InputError(
             f"The sample ids differ. Only in {source}: {listing(only_matrix)}. Only in {path}: "
-            f"{listing(only_sheet)}. Spell them alike in both files."
+            f"{listing(only_sheet)}. Use the same ids in both files."
         )
     if only_matrix:
         notes.append(f"Left out, as {path} does not list them: {listing(only_matrix)}.")

@@ -92,5 +92,8 @@ def _only_worksheet(sheets: Worksheets, name: str, key: str, numeric: bool) -> s
             is_matrix[title] = sum(map(is_number, cells)) > 0.7 * len(cells)
     fitting = [title for title in is_matrix if is_matrix[title] == numeric] or list(is_matrix)
     if len(fitting) > 1:
-        raise InputError(f"{name} has the worksheets {listing(fitting)}. Choose one with `{key}`.")
+        raise InputError(
+            f"{name} has the worksheets {listing(fitting)}. Choose one with `{key}`.",
+            remedy={key: fitting[0]},
+        )
     return (fitting or list(sheets))[0]

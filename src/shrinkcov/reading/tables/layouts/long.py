@@ -127,6 +127,7 @@ def _value_column(table: NumberTable, columns: list[int], spec: Spec) -> int:
     if len(columns) > 1:
         raise InputError(
             f"{table.name} is a long table, whose values could be in any of "
-            f"{listing(table.columns[index] for index in columns)}. Set `value_column`."
+            f"{listing(table.columns[index] for index in columns)}. Set `value_column`.",
+            remedy={"value_column": table.columns[columns[0]]},
         )
     return columns[0]

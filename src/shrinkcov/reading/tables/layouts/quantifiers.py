@@ -62,5 +62,6 @@ def star_strand(table: NumberTable) -> int:
     raise InputError(
         f"{table.name} has {share:.0%} of its reads on the first strand, which is neither stranded "
         f"nor unstranded. Set `value_column` to {either + 1} (unstranded), {same + 1} (forward) or "
-        f"{opposite + 1} (reverse)."
+        f"{opposite + 1} (reverse).",
+        remedy={"value_column": either + 1},
     )

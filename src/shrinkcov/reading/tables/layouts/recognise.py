@@ -6,7 +6,7 @@ from shrinkcov.errors import InputError, listing
 from shrinkcov.reading.labels import words
 from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.column_headings import is_annotation
-from shrinkcov.reading.tables.layouts import diann, fragpipe, maxquant
+from shrinkcov.reading.tables.layouts import diann, fragpipe, maxquant, olink
 from shrinkcov.reading.tables.layouts.long import from_long
 from shrinkcov.reading.tables.layouts.quantifiers import quantifier, star_columns
 from shrinkcov.reading.tables.number_table import NumberTable
@@ -22,7 +22,7 @@ def recognised(table: NumberTable, spec: Spec, notes: list[str]) -> NumberTable:
         return table
     is_proteomic = _PROTEOMIC.search("\n".join(table.columns))
     report = diann.from_report(table, spec, notes) if is_proteomic else None
-    if wide := report or from_long(table, spec, notes):
+    if wide := report or olink.from_export(table, spec, notes) or from_long(table, spec, notes):
         return wide
     found = quantifier(table)
     if tool := found.tool if found else "STAR" if star_columns(table) else None:
