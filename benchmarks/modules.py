@@ -3,7 +3,6 @@
 python benchmarks/modules.py                       # E. coli, fetched from the package index
 python benchmarks/modules.py --matrix counts.tsv --counts --gene-sets complexes.gmt
 python benchmarks/modules.py --time 5000           # edges and modules, beside blockwiseModules
-python benchmarks/modules.py --outliers            # the samples that are flagged
 
 It needs R with WGCNA (Debian's r-cran-wgcna); without, only our own figures are printed.
 docs/modules.md explains them.
@@ -22,8 +21,6 @@ from coexpression_measures import Sets, choose, draw
 from threadpoolctl import threadpool_limits
 
 from shrinkcov.coexpression import analyse
-from shrinkcov.coexpression.profiles import make_profiles
-from shrinkcov.coexpression.quality import sample_quality
 
 N_SAMPLES, N_GENES = 20, 1500
 # WGCNA's FAQ gives the power 18 for a signed network of few samples; 30 is its default least size.
@@ -107,15 +104,10 @@ def main() -> None:
     add = parser.add_argument
     add("--draws", type=int, default=3, help="how many small studies to draw")
     add("--time", type=int, metavar="GENES", help="measure the time for so many genes instead")
-    add("--outliers", action="store_true", help="list the outlying samples instead")
     given = parser.parse_args()
-    if given.matrix and not (given.time or given.outliers or given.gene_sets):
-        parser.error("Give --gene-sets to recover, --time or --outliers.")
+    if given.matrix and not (given.time or given.gene_sets):
+        parser.error("Give --gene-sets to recover, or --time.")
     values, sets = own_data(given) if given.matrix else ecoli(given.downloads)
-    if given.outliers:
-        samples = sample_quality(make_profiles(values))
-        print(f"{samples['outlier'].sum()} of {len(samples)}:", *samples.index[samples["outlier"]])
-        return
     check = ["Rscript", "-e", "library(WGCNA)"]
     with_r = (
         bool(shutil.which("Rscript")) and not subprocess.run(check, capture_output=True).returncode

@@ -27,9 +27,9 @@ class Coexpression:
         Best first. `gene_a` and `gene_b`; `pearson`, their correlation after adjusting;
         `expected`, the Pearson correlation to expect in many new samples, with its 90% interval
         from `low` to `high`; `score`, by which they are ranked; `false_sign_rate`, of the list
-        down to this edge; `n_samples`, in which both genes have a value; and `flags`, any of
+        down to this edge; `n_samples`, in which both genes have a value; `flags`, any of
         `one_sample`, `few_samples`, `low_counts`, `sheet:<column>` and `near_copy`, joined by
-        semicolons.
+        semicolons; and `flag_samples`, the samples that the first two flags refer to.
     notes : tuple of str
         What was left out or changed, and why.
     steps : tuple
@@ -68,7 +68,9 @@ class Coexpression:
     @cached_property
     def samples(self) -> pd.DataFrame:
         """By sample: figures of its quality, and whether it is an `outlier`. None is dropped."""
-        return sample_quality(self.profiles)
+        profiles = self.profiles
+        design = pd.concat([profiles.covariates, profiles.traits], axis=1)
+        return sample_quality(profiles.given, design).loc[profiles.sample_ids]
 
     def __repr__(self) -> str:
         flagged = (self.edges["flags"] != "").sum()

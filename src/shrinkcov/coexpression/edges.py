@@ -6,8 +6,8 @@ import pandas as pd
 from shrinkcov.arrays import Floats
 from shrinkcov.coexpression.borrowing import borrow
 from shrinkcov.coexpression.damping import LEAST_TO_DAMP
-from shrinkcov.coexpression.expectation import Expectation
-from shrinkcov.coexpression.flags import flag_edges
+from shrinkcov.coexpression.expectation import Expectation, Forecast
+from shrinkcov.coexpression.flags import flag_edges, near_copies
 from shrinkcov.coexpression.profiles import Profiles
 from shrinkcov.coexpression.ranking import scorer
 from shrinkcov.covariance.borrowed.prior import ReferencePrior
@@ -17,9 +17,8 @@ from shrinkcov.pairs.sample import SampleStatistics
 from shrinkcov.pairs.search import scored_pairs
 from shrinkcov.steps import Step
 
-EDGES_PER_GENE = (
-    10  # One strong axis makes millions of signs certain, and none of them informative.
-)
+# One strong axis makes millions of signs certain, and none of them informative.
+EDGES_PER_GENE = 10
 
 
 def edge_table(
@@ -47,13 +46,22 @@ def edge_table(
     expectation = Expectation(profiles, seed)
     most = min(EDGES_PER_GENE * len(genes), n_pairs) if count is None else count
     block = scorer(profiles, expectation, ranking)
-    pairs, scores = scored_pairs(
-        block, SampleStatistics(profiles.values), most, signed=not negative
-    )
+    spare = len(genes) if count and ranking == "damped" else 0  # to replace near copies
+    sample = SampleStatistics(profiles.values)
+    pairs, scores = scored_pairs(block, sample, most + spare, signed=not negative)
     forecast = expectation.forecast(pairs)
     false_sign_probability = np.where(
         scores * forecast.pearson > 0, forecast.false_sign_probability, 1
     )
+    if ranking == "damped":
+        # Near copies say nothing new, so they score no higher than the last other trusted edge.
+        copies = near_copies(profiles, pairs, forecast.pearson) & (scores > 0)
+        others = ~copies & (negative | (scores > 0))
+        if trusted := longest_within(list_rates(false_sign_probability[others], rising), rate):
+            scores = np.where(copies, scores.clip(max=abs(scores[others][trusted - 1])), scores)
+        order = np.lexsort((copies, -np.abs(scores) if negative else -scores))[:most]
+        pairs, forecast = pairs.take(order), Forecast(*(part[order] for part in forecast))
+        scores, false_sign_probability = scores[order], false_sign_probability[order]
     rates = np.maximum(list_rates(false_sign_probability, rising), expectation.chance)
     expected, low, high = (borrow(forecast, pairs, prior) if prior else forecast).correlations()
     table = pd.DataFrame(
@@ -78,7 +86,7 @@ def edge_table(
         which = "pairs" if negative else "positively correlated pairs"
         ending = Step(name, {**facts, "pairs": which, "per_gene": EDGES_PER_GENE})
     flags = flag_edges(profiles, pairs, table["pearson"].to_numpy())
-    return table.assign(flags=pd.Series(flags, table.index, dtype=object)), [*steps, ending]
+    return table.join(flags), [*steps, ending]
 
 
 def list_rates(false_sign_probability: Floats, rising: bool) -> Floats:

@@ -110,16 +110,18 @@ def describe_modules(profiles: Profiles, membership: pd.DataFrame) -> pd.DataFra
     members = membership[membership["module"] > 0]
     members = members.sort_values("membership", ascending=False, kind="stable")
     by_module = members.groupby("module")
+    flags = flag_modules(profiles, members["module"], members.index[members["hub"]])
     return pd.DataFrame(
         {
             "n_genes": by_module.size(),
             "variance_explained": (members["membership"] ** 2).groupby(members["module"]).mean(),
             "stability": by_module["stability"].mean(),
-            "flags": flag_modules(profiles, members["module"], members.index[members["hub"]]),
+            "flags": flags["flags"],
             "hubs": pd.Series(
                 {number: ";".join(part.index[part["hub"]]) for number, part in by_module},
                 dtype=object,
             ),
+            "flag_samples": flags["flag_samples"],
         }
     ).rename_axis("module")
 
