@@ -22,8 +22,8 @@ kill_node "$node"
 wait $! && sacct --allocations --duplicates --parsable2 --starttime=now-1hour \\
   --format=Comment,State,NodeList,ReqCPUS,ReqMem,TimelimitRaw >jobs.txt
 """
-# These hold CPU times, or the folder's own path.
-MAY_DIFFER = re.compile(r"timings\.tsv|batches/|report\.html|sources\.json|dataset\.json")
+# These hold CPU times, or the time at which they were written.
+MAY_DIFFER = re.compile(r"timings\.tsv|batches/|report\.html|\.xlsx")
 
 
 def project(folder):
@@ -55,9 +55,8 @@ def test_a_run_that_loses_a_node_gives_the_local_bytes(tmp_path):
     expected, found = results(local), results(cluster)
     assert found.keys() == expected.keys()
     assert {"results/srbct/losses.tsv", "results/mine/edges.tsv"} < found.keys()
-    assert [
-        name for name in found if found[name] != expected[name] and not MAY_DIFFER.search(name)
-    ] == []
+    different = {name for name in found if found[name] != expected[name]}
+    assert [name for name in different if not MAY_DIFFER.search(name)] == []
 
     jobs = pd.read_csv(cluster / "jobs.txt", sep="|")
     jobs["rule"] = jobs["Comment"].str.extract(r"rule_(\w+?)_wildcards")
@@ -65,7 +64,8 @@ def test_a_run_that_loses_a_node_gives_the_local_bytes(tmp_path):
     lost, repeated = jobs[jobs["rule"] == "coexpression"].itertuples()
     assert (lost.State, repeated.State) == ("NODE_FAIL", "COMPLETED")
     assert {lost.NodeList, repeated.NodeList} == {"node1", "node2"}
-    assert (repeated.ReqCPUS, repeated.memory) == (2, 2 * lost.memory)
+    assert (repeated.ReqCPUS, repeated.TimelimitRaw) == (2, 2 * lost.TimelimitRaw)
+    assert repeated.memory == 2 * lost.memory
     others = jobs[jobs["rule"] != "coexpression"]
     rules = "describe draw draw_networks evaluate networks prepare select_genes summarise"
     assert set(others["rule"]) == set(rules.split())
