@@ -1,4 +1,4 @@
-import pandas as pd
+import numpy as np
 import pytest
 
 from shrinkcov import InputError, load_example
@@ -6,10 +6,8 @@ from shrinkcov import InputError, load_example
 
 def test_an_example_holds_the_values_of_its_file(mirror, tmp_path):
     data = load_example("SRBCT", folder=tmp_path)
-    assert (
-        data.values.to_numpy()
-        == pd.read_csv(mirror / "srbct/Khan_xtrain.csv", float_precision="round_trip")
-    ).all(axis=None)
+    stored = np.loadtxt(mirror / "srbct/Khan_xtrain.csv", delimiter=",", skiprows=1)
+    np.testing.assert_array_equal(data.values, stored)
     assert data.groups.value_counts().to_dict() == {"EWS": 23, "RMS": 20, "NB": 12, "BL": 8}
 
 

@@ -115,7 +115,8 @@ def _write_views(
     write_table(folder / "expression.tsv", expression.round(6), index=True)
     write_table(folder / "heatmap.tsv", heat_map(result), index=True)
     write_correlations(folder / "correlation.tsv.gz", residuals)
-    nodes = genes.fillna({"symbol": ""}).join(tables["layout"].set_index("gene")[["x", "y"]])
+    nodes = genes.astype({"symbol": object}).fillna({"symbol": ""})  # No symbols at all are floats.
+    nodes = nodes.join(tables["layout"].set_index("gene")[["x", "y"]])
     edges = result.edges.head(GRAPH_EDGES)
     connected = nodes.index.isin(edges[["gene_a", "gene_b"]].to_numpy().ravel())
     write_graphml(folder / "network.graphml", edges, nodes[connected])

@@ -67,7 +67,7 @@ def _prepare(spec: Spec, files: Sequence[SourceFile]) -> Dataset:
         log.warning(note)
     return replace(
         dataset,
-        samples=samples,
+        samples=samples.astype(object),
         group=group,
         notes=tuple(notes),
         symbols=symbols,

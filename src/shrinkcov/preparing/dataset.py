@@ -110,7 +110,7 @@ class Dataset:
         }
         return cls(
             tables["values"],
-            pd.DataFrame(labels["samples"], index=ids),
+            pd.DataFrame(labels["samples"], index=ids, dtype=object),
             labels["group"],
             tuple(labels["notes"]),
             labels.get("symbols", {}),
