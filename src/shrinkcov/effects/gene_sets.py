@@ -1,6 +1,12 @@
-"""Whether a set's genes respond more than the others, allowing for their correlation."""
+"""Whether a set's genes respond more than the others, allowing for their correlation.
+
+After Wu and Smyth, "Camera: a competitive gene set test accounting for inter-gene correlation".
+A set's own variance inflation rests on so few degrees of freedom that no p value could stand out
+among many sets, so it is moderated across sets, as the genes' variances are.
+"""
 
 from collections.abc import Collection, Mapping
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -10,12 +16,14 @@ from scipy.special import stdtr
 from shrinkcov.arrays import Floats
 from shrinkcov.effects.design import Design
 from shrinkcov.effects.genes import Moderated, fit_genes, normal_scores, q_values
+from shrinkcov.effects.moderation import moderate
 
 COLUMNS = [
     *("trait", "level", "set", "direction", "n_genes", "correlation", "mean_effect"),
     *("z", "p_value", "q_value", "leading_genes"),
 ]
 FEWEST_GENES = 5
+_FEWEST_TO_MODERATE = 30  # sets
 _N_LEADING = 10
 
 
@@ -26,10 +34,10 @@ def set_effects(
 
     A set needs five tested genes, and at most half of all. `leading_genes` is a list of ids.
     """
-    positions = [values.columns.get_indexer(pd.Index(list(set(genes)))) for genes in sets.values()]
-    positions = [np.sort(found[found >= 0]) for found in positions]
+    place = {gene: at for at, gene in enumerate(values.columns)}
+    positions = [sorted({place[gene] for gene in own if gene in place}) for own in sets.values()]
     starts = np.cumsum([0, *map(len, positions)])
-    cells = np.ones(starts[-1]), np.concatenate([np.empty(0, dtype=int), *positions]), starts
+    cells = np.ones(starts[-1]), np.fromiter(chain(*positions), int), starts
     members = sparse.csr_array(cells, shape=(len(sets), values.shape[1]))
     tables = []
     for comparison in design.comparisons:
@@ -52,18 +60,17 @@ def _table(
     kept = np.flatnonzero((sizes >= FEWEST_GENES) & (sizes <= len(used) / 2))
     if not len(kept):
         return pd.DataFrame()
-    members, sizes, genes = members[kept][:, used], sizes[kept], genes[used]
+    members, sizes = members[kept][:, used], sizes[kept]
     z = normal_scores(t, p_value)[used]
-    residuals = fit.residuals.T[used]
-    unit = residuals / np.sqrt(np.maximum(fit.unexplained[used], 1e-300))[:, None]
+    unit = fit.directions.T[used]
     correlation = (np.square(members @ unit).sum(axis=1) - sizes) / (sizes * (sizes - 1))
     score, p_value = _test(z, unit, members, fit.freedom.max())
-    leading = []
+    leading, ids = [], genes.to_numpy()[used]
     for own, sign in zip(
         np.split(members.indices, members.indptr[1:-1]), np.sign(score), strict=True
     ):
         best = own[np.argsort(-sign * z[own], kind="stable")[:_N_LEADING]]
-        leading.append(genes[best[sign * z[best] > 0]].tolist())
+        leading.append(ids[best[sign * z[best] > 0]].tolist())
     columns = {
         "set": names[kept],
         "direction": np.where(score > 0, "up", "down"),
@@ -81,7 +88,16 @@ def _table(
 def _test(
     z: Floats, unit: Floats, members: sparse.csr_array, freedom: float
 ) -> tuple[Floats, Floats]:
-    sizes = members.sum(axis=1)
-    noise = np.square(members @ (unit - unit.mean(axis=0))).sum(axis=1)
-    t = members @ (z - z.mean()) / np.sqrt(noise + max(z.var() - 1, 0) * sizes)
+    """The t and p value of each set's sum of z-scores, against as many average genes.
+
+    A z-score is the gene's own effect plus noise. Only the noise is correlated, as `unit`, the
+    residuals, show; the effects of a set that is like any other genes are independent.
+    """
+    sizes, unit = members.sum(axis=1), unit - unit.mean(axis=0)
+    inflation = np.square(members @ unit).sum(axis=1) / sizes
+    if len(sizes) >= _FEWEST_TO_MODERATE:
+        inflation, added = moderate(inflation, np.full(len(sizes), freedom), np.log(sizes))
+        freedom += added
+    effects = max(z.var() - np.square(unit).sum(axis=1).mean(), 0) * (1 - sizes / len(z))
+    t = members @ (z - z.mean()) / np.sqrt(sizes * np.maximum(inflation + effects, 1e-12))
     return t, 2 * stdtr(freedom, -np.abs(t))

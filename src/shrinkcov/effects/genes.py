@@ -1,5 +1,6 @@
 """Each gene's effects: moderated tests, and estimates shrunk by an adaptive prior."""
 
+from dataclasses import replace
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -79,11 +80,13 @@ def normal_scores(t: Floats, p_values: Floats) -> Floats:
 def _tables(values: pd.DataFrame, comparison: Comparison) -> list[pd.DataFrame]:
     fits, rows = [fit_genes(values, part) for part in comparison.parts], {}
     for part, moderated in zip(comparison.parts, fits, strict=True):
+        uncertainty = _prior_uncertainty(moderated.fit)
         for level, term in part.levels.items():
             effect, t, p_value = moderated.test(term)
             error = moderated.fit.unscaled[term] * np.sqrt(moderated.variance)
             rows[level] = {"effect": effect, "t": t, "p_value": p_value, "mean": moderated.fit.mean}
-            rows[level] |= zip(("expected", "low", "high"), _shrink(effect, error), strict=True)
+            shrunk = _shrink(effect, error, uncertainty)
+            rows[level] |= zip(("expected", "low", "high"), shrunk, strict=True)
     rows = {level: rows[level] for level in comparison.record["levels"]}
     if comparison.has_any:
         ratios, p_values = np.stack([moderated.test_all() for moderated in fits], axis=1)
@@ -99,14 +102,32 @@ def _tables(values: pd.DataFrame, comparison: Comparison) -> list[pd.DataFrame]:
     ]
 
 
-def _shrink(effect: Floats, error: Floats) -> Floats:
-    """The posterior mean and interval, as in Stephens, "False discovery rates: a new deal"."""
+def _shrink(effect: Floats, error: Floats, uncertainty: float) -> Floats:
+    """The posterior mean and interval, as in Stephens, "False discovery rates: a new deal".
+
+    Noisy genes tend to have larger effects, so the prior scales with the root of the standard error
+    (his alpha of one half). For the interval, the prior's variance grows by `uncertainty`.
+    """
     found, used = np.tile(np.where(effect == 0, 0, np.nan), (3, 1)), error > 0
     if used.any():
-        unit = np.median(error[used])
+        unit = np.sqrt(error[used] * np.median(error[used]))
         z, s = effect[used] / unit, error[used] / unit
         prior = cast(NormalMixture, estimate_prior(Scores.exact(z, s), "normal", 0.0, 0.0))
         mean = prior.posterior_mean(z, s)
-        low, high = (prior.posterior_quantile(z, s, level) for level in _INTERVAL)
+        wider = replace(prior, sd=np.sqrt(prior.sd**2 + uncertainty))
+        low, high = (wider.posterior_quantile(z, s, level) for level in _INTERVAL)
         found[:, used] = unit * np.array([mean, np.minimum(low, mean), np.maximum(high, mean)])
     return found
+
+
+def _prior_uncertainty(fit: Fit) -> float:
+    """The standard deviation, by chance, of the genes' mean squared z-score.
+
+    The prior's variance is known no better. Correlated genes err together, so it is far larger than
+    their number suggests: Efron, "Correlation and large-scale simultaneous significance testing".
+    """
+    unit, freedom = fit.directions, fit.freedom.max()
+    n_genes = max(np.square(unit).sum(), 1)
+    squared = np.square(unit @ unit.T).sum() / n_genes**2  # the mean over all pairs of genes
+    excess = (squared * freedom - 1) / (freedom - 1) if freedom > 1 else 0
+    return float(np.sqrt(2 * max(excess, 1 / n_genes)))

@@ -39,6 +39,12 @@ class Fit(NamedTuple):
         return self.explained / np.where(self.varies, self.explained + self.unexplained, np.inf)
 
     @property
+    def directions(self) -> Floats:
+        """Each response's residuals at a length of one, or zeros if it has none."""
+        left = self.varies & (self.unexplained > 1e-20 * self.explained) & (self.freedom > 0)
+        return self.residuals / np.sqrt(np.where(left, self.unexplained, np.inf))
+
+    @property
     def p_value(self) -> Floats:
         """That of the ordinary F test of all tested terms."""
         return betainc(self.freedom / 2, self.n_terms / 2, 1 - self.share)
