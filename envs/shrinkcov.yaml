@@ -26,6 +26,7 @@ dependencies:
       - rdata==1.1.0
       - requests==2.34.2
       - scikit-learn==1.9.1
+      - scikit-network==0.33.5
       - scipy==1.17.1
       - six==1.17.0
       - snakemake==9.27.2

@@ -9,7 +9,12 @@ import pandas as pd
 
 from shrinkcov.coexpression.borrowing import reference_prior
 from shrinkcov.coexpression.edges import edge_table
-from shrinkcov.coexpression.modules import describe_modules, eigengenes, find_modules
+from shrinkcov.coexpression.modules import (
+    describe_genes,
+    describe_modules,
+    eigengenes,
+    find_modules,
+)
 from shrinkcov.coexpression.profiles import Profiles, make_profiles
 from shrinkcov.coexpression.quality import sample_quality
 from shrinkcov.coexpression.ranking import RANKINGS
@@ -47,7 +52,13 @@ class Coexpression:
 
     @cached_property
     def membership(self) -> pd.DataFrame:
-        """By gene: its `module`, `membership` and `stability` there, and whether it is a `hub`."""
+        """By gene: its `module` and that module's `family`, both 0 for none; and its place there.
+
+        `membership` is its correlation with the eigengene, and `expected_membership` the one to
+        expect in new samples with the other members' mean. `stability` is the share of random
+        halves of the samples in which it stays in its module, and `hub_stability` the share in
+        which it is among the five closest. `hub` marks five genes of high membership and stability.
+        """
         return find_modules(self.profiles, self._seed, damped=self._damped)
 
     @property
@@ -62,7 +73,7 @@ class Coexpression:
 
     @cached_property
     def module_summary(self) -> pd.DataFrame:
-        """By module: its size, stability, hubs and flags."""
+        """By module: its size, stability, hubs, flags and family."""
         return describe_modules(self.profiles, self.membership)
 
     @cached_property
@@ -71,6 +82,16 @@ class Coexpression:
         profiles = self.profiles
         design = pd.concat([profiles.covariates, profiles.traits], axis=1)
         return sample_quality(profiles.given, design).loc[profiles.sample_ids]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Add today's columns to the tables in an older pickle, whose own values stay."""
+        vars(self).update(state)
+        if "membership" in state and "family" not in self.membership:
+            genes = describe_genes(self.profiles, self.modules.to_numpy(), self._seed)
+            vars(self)["membership"] = genes.assign(**self.membership)
+            if "module_summary" in state:
+                modules = describe_modules(self.profiles, self.membership)
+                vars(self)["module_summary"] = modules.assign(**self.module_summary)
 
     def __repr__(self) -> str:
         flagged = (self.edges["flags"] != "").sum()

@@ -4,18 +4,16 @@
 the direction of its rows' sum. Labels are 0 for genes in no module.
 """
 
-import networkx as nx
 import numpy as np
 from scipy import sparse
-from scipy.cluster.hierarchy import linkage, to_tree
+from scipy.cluster.hierarchy import fcluster, linkage, to_tree
 from scipy.special import betainc
-from scipy.stats import false_discovery_control
+from sknetwork.clustering import Louvain
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.damping import nearest_rows, unit_rows
 from shrinkcov.coexpression.tightness import beyond_chance
-from shrinkcov.pairs.graphs import communities
-from shrinkcov.pairs.search import BLOCK_GENES
+from shrinkcov.pairs.graphs import numbered_by_size
 
 LEAST_MODULE = 10  # genes; also the number of neighbours, so that the smallest can stand alone
 # At resolution 1, Louvain finds about 15 communities among any few thousand genes, each far larger
@@ -23,30 +21,43 @@ LEAST_MODULE = 10  # genes; also the number of neighbours, so that the smallest 
 _RESOLUTION = 4
 _GENES_PER_RESOLUTION = 100  # with few genes, a high resolution leaves only crumbs
 _MEMBER_RATE = 0.05  # the false discovery rate of membership
+# Families are joined at this mean correlation, and down to the second while there are over a dozen.
+FAMILY_CORRELATIONS = (0.4, 0.25)
+FAMILIES = 12
+
+
+def module_sums(unit: Floats, labels: Ints) -> Floats:
+    """The sum of the rows with the label 0, of those with 1, and so on."""
+    ones, starts = np.ones(len(labels)), np.arange(len(labels) + 1)
+    return sparse.csc_array((ones, labels, starts), (labels.max() + 1, len(labels))) @ unit
 
 
 def centres(unit: Floats, labels: Ints) -> tuple[Ints, Floats]:
     """The modules' labels in rising order, and their centres."""
     names = np.unique(labels[labels > 0])
-    return names, unit_rows((names[:, None] == labels) @ unit)
+    return names, unit_rows(module_sums(unit, labels)[names])
 
 
 def neighbour_communities(unit: Floats, seed: int) -> Ints:
     """Louvain's communities in the graph that links each gene to its most correlated ones."""
     n_genes = len(unit)
     count = min(LEAST_MODULE, n_genes - 1)
-    nearest, weights = np.empty((n_genes, count), dtype=np.int32), np.empty((n_genes, count))
-    for start in range(0, n_genes, BLOCK_GENES):
-        rows = np.arange(start, min(start + BLOCK_GENES, n_genes))
-        nearest[rows], weights[rows] = nearest_rows(unit, rows, count)
+    nearest, weights = nearest_rows(unit, np.arange(n_genes), count)
     ends = np.repeat(np.arange(n_genes), count), nearest.ravel()
     # Rounded, so that the last digits of a matrix product do not steer the search.
-    links = sparse.csr_array((weights.ravel().clip(0).round(6), ends), shape=(n_genes, n_genes))
-    links = sparse.triu(links + links.T, format="csr")  # mutual neighbours weigh double
+    links = sparse.csr_matrix((weights.ravel().clip(0).round(6), ends), shape=(n_genes, n_genes))
+    links = links + links.T  # mutual neighbours weigh double
     if not links.nnz:
         return np.zeros(n_genes, dtype=int)
-    resolution = float(np.clip(n_genes / _GENES_PER_RESOLUTION, 1, _RESOLUTION))
-    return communities(nx.from_scipy_sparse_array(links), resolution, seed)
+    search = Louvain(
+        resolution=float(np.clip(n_genes / _GENES_PER_RESOLUTION, 1, _RESOLUTION)),
+        modularity="newman",
+        shuffle_nodes=True,
+        return_probs=False,
+        return_aggregate=False,
+        random_state=seed,
+    )
+    return search.fit_predict(links) + 1
 
 
 def refine(
@@ -58,12 +69,19 @@ def refine(
     labels = _trim(unit, labels, gaps, freedom)
     labels[np.bincount(labels)[labels] < LEAST_MODULE] = 0
     labels = beyond_chance(unit, labels, gaps, design, rng)
-    labels = _adopt(unit, labels, gaps, freedom)
-    names, first, sizes = np.unique(labels, return_index=True, return_counts=True)
-    order = [name for name in names[np.lexsort((first, -sizes))] if name]
-    numbers = np.zeros(labels.max() + 1, dtype=int)
-    numbers[order] = np.arange(1, len(order) + 1)
-    return numbers[labels]
+    return numbered_by_size(_adopt(unit, labels, gaps, freedom))
+
+
+def families(unit: Floats, labels: Ints) -> Ints:
+    """Each gene's family of similar modules, by average linkage; numbered by falling size."""
+    if labels.max() < 2:
+        return labels
+    directions = centres(unit, labels)[1]
+    tree = linkage(directions, "average", "cosine")
+    for_a_dozen = 1 - tree[-FAMILIES, 2] if len(directions) > FAMILIES else 1
+    always, at_least = FAMILY_CORRELATIONS
+    found = fcluster(tree, 1 - np.clip(for_a_dozen, at_least, always) + 1e-12, "distance")
+    return numbered_by_size(np.r_[0, found][labels])
 
 
 def _chance_of(correlations: Floats, directions: Floats, gaps: Floats, freedom: int) -> Floats:
@@ -76,6 +94,13 @@ def _chance_of(correlations: Floats, directions: Floats, gaps: Floats, freedom: 
     return betainc(shape, shape, (1 - (correlations / seen).clip(-1, 1)) / 2)
 
 
+def _discovered(p_values: Floats) -> np.ndarray:
+    """Which tests Benjamini and Hochberg's rule accepts."""
+    small = np.sort(p_values[p_values <= _MEMBER_RATE])
+    within = small <= _MEMBER_RATE * np.arange(1, len(small) + 1) / len(p_values)
+    return p_values <= small[within].max(initial=-1)
+
+
 def _trim(unit: Floats, labels: Ints, gaps: Floats, freedom: int) -> Ints:
     """Keep the members that a search of all genes for partners of the other members would find."""
     labels = labels.copy()
@@ -84,8 +109,7 @@ def _trim(unit: Floats, labels: Ints, gaps: Floats, freedom: int) -> Ints:
         own = unit[members]
         correlations = unit @ centre
         correlations[members] = (own * unit_rows(own.sum(axis=0) - own)).sum(axis=1)
-        rates = false_discovery_control(_chance_of(correlations, centre, gaps, freedom))
-        labels[members & (rates > _MEMBER_RATE)] = 0
+        labels[members & ~_discovered(_chance_of(correlations, centre, gaps, freedom))] = 0
     return labels
 
 
@@ -132,6 +156,5 @@ def _adopt(unit: Floats, labels: Ints, gaps: Floats, freedom: int) -> Ints:
     correlations = unit @ directions.T
     closest = correlations.argmax(axis=1)
     chances = _chance_of(correlations.max(axis=1), directions[closest], gaps, freedom)
-    chances = np.minimum(len(names) * chances, 1)
-    adopted = (labels == 0) & (false_discovery_control(chances) <= _MEMBER_RATE)
+    adopted = (labels == 0) & _discovered(len(names) * chances)
     return np.where(adopted, names[closest], labels)

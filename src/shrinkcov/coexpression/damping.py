@@ -37,11 +37,26 @@ def damp(unit: Floats) -> Floats:
 
 
 def nearest_rows(unit: Floats, which: Ints, count: int) -> tuple[Ints, Floats]:
-    """For the rows `which` of `unit`, the `count` nearest others and their cosines, unsorted."""
-    cosines = unit[which] @ unit.T
-    cosines[np.arange(len(which)), which] = -np.inf
-    nearest = np.argpartition(cosines, -count, axis=1)[:, -count:]
-    return nearest, np.take_along_axis(cosines, nearest, axis=1)
+    """For the rows `which` of `unit`, the `count` nearest others and their cosines, unsorted.
+
+    The nearest lie in the `count` bins with the highest maxima, so only those bins are searched.
+    """
+    depth = max(int(np.sqrt(len(unit) / max(count, 1))), 1)
+    n_bins = -(-len(unit) // depth)
+    padded = np.pad(unit, ((0, depth * n_bins - len(unit)), (0, 0))).T.copy()
+
+    def search(start: int) -> tuple[Ints, Floats]:
+        genes = which[start : start + _GENES_AT_ONCE]
+        cosines, rows = unit[genes] @ padded, np.arange(len(genes))[:, None]
+        cosines[:, len(unit) :] = cosines[rows[:, 0], genes] = -np.inf
+        bins = _largest(cosines.reshape(len(genes), depth, n_bins).max(axis=1), count)
+        candidates = (bins[:, :, None] + n_bins * np.arange(depth)).reshape(len(genes), -1)
+        nearest = candidates[rows, _largest(cosines[rows, candidates], count)]
+        return nearest, cosines[rows, nearest]
+
+    with thread_map() as mapper:
+        nearest, cosines = zip(*mapper(search, range(0, len(which), _GENES_AT_ONCE)), strict=True)
+    return np.vstack(nearest), np.vstack(cosines)
 
 
 def with_neighbours(unit: Floats, which: np.ndarray) -> Floats:
@@ -50,13 +65,10 @@ def with_neighbours(unit: Floats, which: np.ndarray) -> Floats:
     A few samples give a noisy profile, and genes of one process are noisy copies of each other.
     Neighbours count by their cosine, so a gene that resembles no other stays as it is.
     """
-    count = min(NEIGHBOURS, len(unit) - 1)
+    nearest, cosines = nearest_rows(unit, which, min(NEIGHBOURS, len(unit) - 1))
+    weights = cosines.clip(0) / NEIGHBOURS
+    return unit_rows(unit[which] + np.einsum("gk,gks->gs", weights, unit[nearest]))
 
-    def blend(start: int) -> Floats:
-        genes = which[start : start + _GENES_AT_ONCE]
-        nearest, cosines = nearest_rows(unit, genes, count)
-        weights = cosines.clip(0) / NEIGHBOURS
-        return unit[genes] + np.einsum("gk,gks->gs", weights, unit[nearest])
 
-    with thread_map() as mapper:
-        return unit_rows(np.vstack(list(mapper(blend, range(0, len(which), _GENES_AT_ONCE)))))
+def _largest(rows: Floats, count: int) -> Ints:
+    return np.argpartition(rows, -count, axis=1)[:, -count:]

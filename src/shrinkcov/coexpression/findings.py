@@ -10,8 +10,8 @@ from shrinkcov.coexpression.communities import LEAST_MODULE
 from shrinkcov.coexpression.contrasts import LEAST_COMPARED
 from shrinkcov.coexpression.enrichment import LEAST_SET
 from shrinkcov.coexpression.inputs import DEFAULT_GENES
-from shrinkcov.coexpression.modules import HALVES
 from shrinkcov.coexpression.quality import OUTLYING
+from shrinkcov.coexpression.resampling import HALVES
 from shrinkcov.coexpression.survey import LIBRARY_SIZE, Network, Survey
 from shrinkcov.coexpression.views import GRAPH_EDGES
 from shrinkcov.coexpression.worries import find_worries

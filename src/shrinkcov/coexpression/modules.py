@@ -6,18 +6,21 @@ import pandas as pd
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.communities import (
     LEAST_MODULE,
-    centres,
+    families,
     neighbour_communities,
     refine,
 )
 from shrinkcov.coexpression.damping import unit_rows
 from shrinkcov.coexpression.flags import flag_modules
 from shrinkcov.coexpression.profiles import Profiles
+from shrinkcov.coexpression.resampling import among_highest, expected_membership, stabilities
+from shrinkcov.covariance.linalg.correlations import row_correlations
 from shrinkcov.covariance.linalg.threads import thread_map
+from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.seeds import derive_random_state, derive_seed
 
-HUBS = 5  # per module
-HALVES = 20  # as for the stability of an edge
+# A hub that always stays in its module beats one that never does and has 0.1 more membership.
+_STABILITY_WEIGHT = 0.1
 
 
 def find_modules(profiles: Profiles, seed: int = 0, damped: bool = True) -> pd.DataFrame:
@@ -35,45 +38,54 @@ def find_modules(profiles: Profiles, seed: int = 0, damped: bool = True) -> pd.D
     Returns
     -------
     DataFrame
-        By gene: `module`, numbered by falling size, with 0 for none; `membership`, its correlation
-        with the module's eigengene; `stability`, the share of random halves of the samples in which
-        its module is still the closest, and at least half as close as in all samples; and `hub`,
-        true for a module's five genes of highest membership.
+        By gene, as `Coexpression.membership` describes it.
 
     References
     ----------
     Blondel et al. (2008), Fast unfolding of communities in large networks. Langfelder and Horvath
     (2008), WGCNA: an R package for weighted correlation network analysis.
     """
-    residuals, rng = (
-        profiles.residuals[profiles.genes],
-        np.random.default_rng(derive_seed(seed, "modules")),
-    )
-    # Imputed values help to find neighbours, but are no evidence that genes belong together.
-    unit = unit_rows(residuals.fillna(0.0).to_numpy().T)
+    unit, gaps = _observed(profiles)
     labels = np.zeros(len(unit), dtype=int)
-    membership, stability = np.full((2, len(unit)), np.nan)
+    if len(unit) >= LEAST_MODULE:
+        both = np.hstack([profiles.plain, profiles.damped]) / 2**0.5 if damped else profiles.plain
+        found = neighbour_communities(both, derive_random_state(seed, "modules"))
+        with thread_map():
+            rng = np.random.default_rng(derive_seed(seed, "modules"))
+            labels = refine(unit, found, gaps.astype(float), profiles.design, rng)
+    return describe_genes(profiles, labels, seed)
+
+
+def describe_genes(profiles: Profiles, labels: Ints, seed: int) -> pd.DataFrame:
+    """The table of `find_modules`, for the analysed genes' module numbers."""
+    (unit, gaps), members = _observed(profiles), labels > 0
+    membership, stability, expected, hub_stability = np.full((4, len(labels)), np.nan)
     with thread_map():
-        if len(unit) >= LEAST_MODULE:
-            both = (
-                np.hstack([profiles.plain, profiles.damped]) / 2**0.5 if damped else profiles.plain
-            )
-            found = neighbour_communities(both, derive_random_state(seed, "modules"))
-            gaps = residuals.isna().to_numpy(dtype=float).T
-            labels = refine(unit, found, gaps, profiles.design, rng)
-        for number in range(1, labels.max() + 1):
-            members = labels == number
-            membership[members] = _correlations(
-                residuals.loc[:, members], _first_axis(profiles.plain[members])
-            )
-        if labels.any():
-            stability[labels > 0] = _stability(unit[labels > 0], labels[labels > 0], rng)
-    table = pd.DataFrame(
-        {"module": labels, "membership": membership.clip(-1, 1), "stability": stability},
+        family = families(profiles.plain, labels)
+        if members.any():
+            own, seen = labels[members], ~gaps[members]
+            axes = np.array([_first_axis(profiles.plain[labels == k]) for k in np.unique(own)])
+            membership[members] = row_correlations(unit[members], axes[own - 1], seen, False)[0]
+            # Residuals depend on each other: of a subject's two, one gives the other away.
+            rows = pd.DataFrame(unit.T, profiles.given.index)
+            free = Adjustment(profiles.covariates).rotated(rows).to_numpy().T
+            stability[members], hub_stability[members] = stabilities(free[members], own, seed)
+            rng = np.random.default_rng(derive_seed(seed, "expected membership"))
+            # A gap counts as the gene's mean there, which weakens its correlations by this root.
+            expected[members] = expected_membership(free, labels, rng) / np.sqrt(seen.mean(axis=1))
+    membership = membership.clip(-1, 1)
+    return pd.DataFrame(
+        {
+            "module": labels,
+            "membership": membership,
+            "stability": stability,
+            "hub": among_highest(membership + _STABILITY_WEIGHT * stability, labels),
+            "family": family,
+            "expected_membership": expected.clip(-1, membership),
+            "hub_stability": hub_stability,
+        },
         index=profiles.genes.rename("gene"),
     )
-    places = table.groupby("module")["membership"].rank(method="first", ascending=False)
-    return table.assign(hub=places <= HUBS)
 
 
 def eigengenes(values: pd.DataFrame, modules: pd.Series) -> pd.DataFrame:
@@ -106,7 +118,7 @@ def eigengenes(values: pd.DataFrame, modules: pd.Series) -> pd.DataFrame:
 
 
 def describe_modules(profiles: Profiles, membership: pd.DataFrame) -> pd.DataFrame:
-    """By module: `n_genes`, the eigengene's `variance_explained`, `stability`, `flags`, `hubs`."""
+    """By module: size, the eigengene's `variance_explained`, stability, flags, hubs and family."""
     members = membership[membership["module"] > 0]
     members = members.sort_values("membership", ascending=False, kind="stable")
     by_module = members.groupby("module")
@@ -122,6 +134,7 @@ def describe_modules(profiles: Profiles, membership: pd.DataFrame) -> pd.DataFra
                 dtype=object,
             ),
             "flag_samples": flags["flag_samples"],
+            "family": by_module["family"].first(),
         }
     ).rename_axis("module")
 
@@ -131,21 +144,10 @@ def _first_axis(unit: Floats) -> Floats:
     return axis if axis @ unit.sum(axis=0) >= 0 else -axis
 
 
-def _correlations(genes: pd.DataFrame, axis: Floats) -> Floats:
-    """Each of the centred `genes` with `axis`, in the samples that have the gene."""
-    seen = np.where(genes.isna().T, np.nan, axis)
-    seen = np.nan_to_num(seen - np.nanmean(seen, axis=1, keepdims=True))
-    return (unit_rows(seen) * unit_rows(genes.fillna(0.0).to_numpy().T)).sum(axis=1)
+def _observed(profiles: Profiles) -> tuple[Floats, np.ndarray]:
+    """Genes by samples, with rows of length one and 0 in the gaps; and where those are.
 
-
-def _stability(unit: Floats, labels: Ints, rng: np.random.Generator) -> Floats:
-    genes, n_samples = np.arange(len(unit)), unit.shape[1]
-    in_all = (unit @ centres(unit, labels)[1].T)[genes, labels - 1]
-    stays = np.zeros(len(unit))
-    for _ in range(HALVES):
-        half = unit[:, rng.permutation(n_samples)[: (n_samples + 1) // 2]]
-        half = unit_rows(half - half.mean(axis=1, keepdims=True))
-        correlations = half @ centres(half, labels)[1].T
-        closest = correlations.argmax(axis=1) == labels - 1
-        stays += closest & (correlations[genes, labels - 1] >= in_all / 2)
-    return stays / HALVES
+    Imputed values help to find neighbours, but are no evidence that genes belong together.
+    """
+    residuals = profiles.residuals[profiles.genes].to_numpy().T
+    return unit_rows(np.nan_to_num(residuals)), np.isnan(residuals)

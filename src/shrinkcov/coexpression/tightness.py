@@ -25,10 +25,10 @@ def beyond_chance(
     ranks = (ranks - (1 + (1 - gaps).sum(axis=1, keepdims=True)) / 2) * (1 - gaps)
     names = np.unique(labels[labels > 0])
     members = names[:, None] == labels
-    passed = np.zeros(len(names), dtype=bool)
+    sizes, passed = members.sum(axis=1), np.zeros(len(names), dtype=bool)
     for rows in (unit, _adjusted(ranks, design)) if len(names) else ():
-        longest = _longest_sums(_adjusted(_shuffled(rows, gaps, rng), design), rng)
-        passed |= np.linalg.norm(members @ rows, axis=1) > longest[members.sum(axis=1) - 1]
+        longest = _longest_sums(_adjusted(_shuffled(rows, gaps, rng), design), sizes.max(), rng)
+        passed |= np.linalg.norm(members @ rows, axis=1) > longest[sizes - 1]
     return np.where(np.isin(labels, names[passed]), labels, 0)
 
 
@@ -46,10 +46,12 @@ def _shuffled(rows: Floats, gaps: Floats, rng: np.random.Generator) -> Floats:
     return shuffled * noise
 
 
-def _longest_sums(rows: Floats, rng: np.random.Generator) -> Floats:
+def _longest_sums(rows: Floats, most: int, rng: np.random.Generator) -> Floats:
     """Entry m - 1 is for m rows. The tightest set is nearly the set nearest to some direction."""
-    longest = np.zeros(len(rows))
+    longest = np.zeros(most)
     for direction in rows[rng.permutation(len(rows))[:_DIRECTIONS]]:
-        sums = rows[np.argsort(rows @ -direction)].cumsum(axis=0)
+        distances = rows @ -direction
+        nearest = np.argpartition(distances, most - 1)[:most]
+        sums = rows[nearest[np.argsort(distances[nearest])]].cumsum(axis=0)
         longest = np.maximum(longest, np.einsum("ij,ij->i", sums, sums))
     return np.sqrt(longest)

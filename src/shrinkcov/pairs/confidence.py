@@ -1,13 +1,14 @@
 """How far edges can be trusted: false sign rates, and stability under resampling."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from tqdm import trange
+from tqdm import tqdm
 
-from shrinkcov.arrays import Floats
+from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.pairwise import Scale
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.pairs.chance import LEAST_SAMPLES, THRESHOLDS, fisher_z, q_values, z_cumulant
@@ -75,6 +76,13 @@ def half_size(n_samples: int) -> int:
     return max((n_samples + 1) // 2, SMALLEST_HALF)
 
 
+def random_subsets(n_samples: int, size: int, count: int, seed: int) -> Iterator[Ints]:
+    """The positions of `size` samples, `count` times. Asking for more keeps the first ones."""
+    for resample in range(count):
+        rng = np.random.default_rng(derive_seed(seed, "half", resample))
+        yield np.sort(rng.permutation(n_samples)[:size])
+
+
 def stability(
     values: pd.DataFrame,
     pairs: Pairs,
@@ -91,11 +99,11 @@ def stability(
     `spec` is refitted to each half; without one, the sample statistic ranks the pairs.
     """
     found = np.zeros(pairs.size)
-    for resample in trange(
-        resamples, desc="Resampling", delay=2, mininterval=1, disable=not progress
+    halves = random_subsets(len(values), half_size(len(values)), resamples, seed)
+    for resample, samples in enumerate(
+        tqdm(halves, "Resampling", resamples, delay=2, mininterval=1, disable=not progress)
     ):
-        rng = np.random.default_rng(derive_seed(seed, "half", resample))
-        half = values.iloc[np.sort(rng.permutation(len(values))[: half_size(len(values))])]
+        half = values.iloc[samples]
         sample = SampleStatistics(half)
         block: Block = partial(sample.block, scale=scale)
         if spec is not None:

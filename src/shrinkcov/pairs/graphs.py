@@ -62,15 +62,18 @@ def numbered_graph(edges: pd.DataFrame, weights: pd.Series) -> tuple[nx.Graph, p
 def find_modules(edges: pd.DataFrame, weights: pd.Series) -> pd.Series:
     """Each connected gene's Louvain community, numbered from 1 by falling size."""
     graph, genes = numbered_graph(edges, weights.abs())
-    return pd.Series(communities(graph), index=genes)
+    labels = np.zeros(len(genes), dtype=int)
+    # networkx's search, since another would give other modules than earlier releases did.
+    found = nx.community.louvain_communities(graph, seed=0) if len(genes) else []
+    for label, members in enumerate(found, 1):
+        labels[list(members)] = label
+    return pd.Series(numbered_by_size(labels), index=genes)
 
 
-def communities(graph: nx.Graph, resolution: float = 1, seed: int = 0) -> Ints:
-    """The Louvain community of each node 0, 1, ..., numbered from 1 by falling size."""
-    labels = np.zeros(len(graph), dtype=int)
-    if len(graph):
-        found = nx.community.louvain_communities(graph, resolution=resolution, seed=seed)
-        found.sort(key=lambda members: (-len(members), min(members)))
-        for number, members in enumerate(found, 1):
-            labels[list(members)] = number
-    return labels
+def numbered_by_size(labels: Ints) -> Ints:
+    """The same groups numbered from 1 by falling size, then by first member; 0 stays."""
+    names, first, sizes = np.unique(labels, return_index=True, return_counts=True)
+    order = [name for name in names[np.lexsort((first, -sizes))] if name]
+    numbers = np.zeros(labels.max(initial=0) + 1, dtype=int)
+    numbers[order] = np.arange(1, len(order) + 1)
+    return numbers[labels]

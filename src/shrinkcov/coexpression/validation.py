@@ -1,0 +1,123 @@
+"""Whether modules and edges come back in another study.
+
+`other` is a DataFrame of that study's samples by this study's gene ids, already adjusted. Only
+correlations are taken from it, so it may have another platform or unit, lack genes and have gaps.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy.special import gammaincc
+from scipy.stats import false_discovery_control
+
+from shrinkcov.arrays import Floats, Ints
+from shrinkcov.coexpression.analysis import Coexpression
+from shrinkcov.coexpression.inputs import expression_table
+from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
+from shrinkcov.covariance.linalg.threads import thread_map
+from shrinkcov.errors import InputError, listing
+from shrinkcov.seeds import derive_seed
+
+RANDOM_SETS = 1000
+LEAST_VALUES = 5  # of a gene or a pair in the other study
+LEAST_GENES = 3  # of a module in the other study
+
+_LEAST_SKEW = 0.01  # next to a normal distribution
+
+
+def preservation(result: Coexpression, other: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
+    """Test each module's mean correlation in `other` against random sets of the analysed genes.
+
+    Returns
+    -------
+    DataFrame
+        A row per `module`: `n_genes`, those that `other` has; `correlation` and
+        `correlation_there`, the mean over their pairs; `correlation_random`, that of all analysed
+        genes there; `z`, in standard deviations of random sets of that size; and the one-sided
+        `p_value` and `q_value`. A module with fewer than three genes there has no figures.
+
+    References
+    ----------
+    Langfelder et al. (2011), Is my network module preserved and reproducible?
+    """
+    there = _matched(result, other)
+    labels, numbers = result.modules[there.columns], np.arange(1, result.modules.max() + 1)
+    sizes = labels.value_counts().reindex(numbers, fill_value=0)
+    table = pd.DataFrame({"n_genes": sizes}).rename_axis("module")
+    sizes = sizes[sizes >= LEAST_GENES]
+    members = [there.columns[labels == number] for number in sizes.index]
+    unit = PairwiseCorrelations(there.to_numpy()).unit
+    with thread_map():
+        tested = pd.DataFrame(
+            {
+                "correlation": [_mean_correlation(result.profiles.residuals[m]) for m in members],
+                "correlation_there": [_mean_correlation(there[m]) for m in members],
+                "correlation_random": ((unit.sum(axis=0) ** 2).sum() / len(unit) - 1)
+                / (len(unit) - 1),
+            },
+            sizes.index,
+        )
+    squares = np.array([(unit[labels == number].sum(axis=0) ** 2).sum() for number in sizes.index])
+    rng = np.random.default_rng(derive_seed(seed, "preservation"))
+    tested["z"], tested["p_value"] = _against(squares, _random_sets(unit, sizes.to_numpy(), rng))
+    known = tested["p_value"].dropna()
+    tested["q_value"] = pd.Series(false_discovery_control(known), known.index)
+    return table.join(tested).reset_index()
+
+
+def edge_correlations(result: Coexpression, other: pd.DataFrame) -> pd.DataFrame:
+    """A row per edge: `pearson_there`, or NaN without five samples; and `n_samples_there`."""
+    there, edges = _matched(result, other), result.edges
+    a, b = (there.columns.get_indexer(edges[end]) for end in ("gene_a", "gene_b"))
+    correlations, sizes = PairwiseCorrelations(there.to_numpy()).pairs(a, b)
+    sizes *= (a >= 0) & (b >= 0)
+    correlations = np.where(sizes >= LEAST_VALUES, correlations.clip(-1, 1), np.nan)
+    return pd.DataFrame({"pearson_there": correlations, "n_samples_there": sizes}, edges.index)
+
+
+def _matched(result: Coexpression, other: pd.DataFrame) -> pd.DataFrame:
+    """The columns of `other` that were analysed here and can be correlated there."""
+    genes, other = result.profiles.genes, other.rename(columns=str)
+    shared = other.loc[:, other.columns.isin(genes)].dropna(how="all")
+    if shared.shape[1] < 2:
+        raise InputError(
+            "The other study shares fewer than two gene ids with the analysed genes: it has "
+            f"{listing(other.columns, 3)}, and they are {listing(genes, 3)}. Use one kind of id in "
+            "both."
+        )
+    values = expression_table(shared).sort_index(axis=1)
+    usable = (values.count() >= LEAST_VALUES) & (values.max() > values.min())
+    if usable.sum() < 2:
+        raise InputError(
+            f"The other study has {len(values)} samples, but validation needs genes that vary in "
+            f"at least {LEAST_VALUES}."
+        )
+    return values.loc[:, usable]
+
+
+def _mean_correlation(values: pd.DataFrame) -> float:
+    """Over the pairs of genes that share enough samples."""
+    correlations, sizes = PairwiseCorrelations(values.to_numpy()).block(slice(None), slice(None))
+    counted = ~np.tri(len(correlations), dtype=bool) & (sizes >= LEAST_VALUES)
+    return float(correlations[counted].mean()) if counted.any() else np.nan
+
+
+def _random_sets(unit: Floats, sizes: Ints, rng: np.random.Generator) -> Floats:
+    """Random sets by `sizes`: the squared length of the rows' sum, which sums all correlations."""
+    squares = np.empty((RANDOM_SETS, len(sizes)))
+    for row in squares:
+        sums = unit[rng.choice(len(unit), sizes.max(initial=0), replace=False)].cumsum(axis=0)
+        row[:] = (sums[sizes - 1] ** 2).sum(axis=1)
+    return squares
+
+
+def _against(observed: Floats, by_chance: Floats) -> tuple[Floats, Floats]:
+    """z scores, and p values from a gamma distribution with the three moments of `by_chance`.
+
+    Counting random sets could give no p below 0.001, and a normal tail is too light. A module that
+    holds all the genes has nothing to be compared with.
+    """
+    mean, sd = by_chance.mean(axis=0), by_chance.std(axis=0)
+    sd = np.where(sd > 1e-9 * mean, sd, np.nan)
+    z = (observed - mean) / sd
+    shape = 4 / (((by_chance - mean) / sd) ** 3).mean(axis=0).clip(_LEAST_SKEW) ** 2
+    return z, gammaincc(shape, (shape + z * np.sqrt(shape)).clip(0))
