@@ -73,6 +73,7 @@ def test_other_columns_show_the_decimal_mark(other, first):
         ("time", "day 3|day 7|day 14|day 21", 4),
         ("replicate", "R1|R2|R4|R5", 4),
         ("mouse", "1M|2M|3M|4M|5M|1F", 6),
+        ("age", "<50|>50|<50|>50|50|50", 3),
         ("well", "1a|1b|2a|3d|4g", 5),
         ("smoker", "yes|no|unknown|Unknown|not collected|not_applicable|none", 3),
         ("Slide", "253949420929|253949420930|253949420969|253949420929", 3),
@@ -110,6 +111,8 @@ def test_whole_numbers_that_are_quantities(name, cells):
         ("5 mg|2 g|7 mg|9 mg", "'2 g' for sample 's1', while others are in 'mg'", None),
         ("80%|0.7|65%|71%", "'0.7' for sample 's1'", None),
         ("46 years|51 years|>89 years|33 years|9 years", "'>89 years' for sample 's2'", None),
+        ("(7.8)|5.1|(3.9)|2.5-", r"'\(7.8\)' for sample 's0'", None),
+        ("<5|<2|7|>90|$12", "'<5' for sample 's0'", None),
         ("46|51|-999|33", "-999 for sample 's2'.*NA", None),
     ],
 )

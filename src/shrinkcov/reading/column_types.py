@@ -15,6 +15,7 @@ TYPES = ("categorical", "numeric")
 _MOST_LEVELS = 10
 _MOST_AGE_GROUPS = 4
 _DASHES = ("-", "\u2013", "\u2014")
+_AROUND_NUMBERS = " ()<>≤≥=~*+-$€£"  # a cell such as <5 or (1.2) is no number, but no label either
 _MISSING_CODES = (-9999, -999, -99, -9, 999, 9999)
 
 # Headings matter only where the values may be labels as well as quantities.
@@ -147,10 +148,12 @@ def _problem(text: pd.Series, others: pd.Series, numbers: Numbers) -> str:
 def _partly_numbers(text: pd.Series, others: pd.Series, numbers: Numbers) -> Typed:
     """One word, or a second unit, must not turn a column of ages into a category per age."""
     column = _categories(text)
-    n_words = column[column.index.isin(others.index)].nunique()
     # Such as the doses vehicle, 500 nM and 1 uM, or the mice 1M and 1F.
-    are_labels = numbers.unit and (_are_few(column) or _heading(text.name) == "label")
-    if are_labels or column.nunique() - n_words <= 3 * n_words:
+    may_be_labels = _are_few(column) or _heading(text.name) == "label"
+    bare = others.map(lambda cell: cell.strip(_AROUND_NUMBERS))
+    labels = others if may_be_labels else others[column_numbers(bare).values.isna()]
+    n_words = column[text.isin(labels)].nunique()
+    if (may_be_labels and numbers.unit) or column.nunique() - n_words <= 3 * n_words:
         return Typed(column)
     question = (
         f"The column {text.name!r} holds numbers, but {_problem(text, others, numbers)}, or write "
