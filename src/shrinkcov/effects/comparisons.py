@@ -1,11 +1,14 @@
 """The test of one trait: its samples, what it is given, and how subjects enter."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import null_space
 
+from shrinkcov.arrays import Floats, Ints
 from shrinkcov.effects.least_squares import Model
 from shrinkcov.effects.terms import cells_of, contrasts, levels_of, regressors, share_within
 from shrinkcov.preparing.covariates import is_categorical
@@ -114,17 +117,10 @@ class Question:
         for column in (column[self.rows] for column in self.tested):
             counts = column.groupby(subject, observed=True).nunique()
             varying = list(counts.index[counts > 1])
-            enough = len(varying) >= min(_FEWEST_BLOCKS, max(len(counts) / 2, 2), len(counts))
-            if is_categorical(column):
-                mixed += varying
-            else:
-                enough &= share_within(regressors(column), cells_of(subject)) >= _LEAST_WITHIN
-            if enough:
+            if varying and _is_paired(column, subject, varying):
                 return "block", self.rows, []
-        rows = self.rows & ~self.subject.isin(mixed)
-        if any(column[rows].nunique() < 2 for column in self.tested) and mixed:
-            return "block", self.rows, []
-        return "unit", rows, list(dict.fromkeys(mixed))
+            mixed += varying if is_categorical(column) else []
+        return "unit", self.rows & ~self.subject.isin(mixed), list(dict.fromkeys(mixed))
 
     def _part(self, rows: pd.Series, use: str | None) -> tuple[Part, dict[str, Any]]:
         tested = contrasts([column[rows] for column in self.tested], self.baseline)
@@ -140,6 +136,7 @@ class Question:
             cells = cells_of(subject, *keys)
             if (n_units := int(cells.max()) + 1) < size:
                 units, removed = cells, self._within_units(rows, cells)
+                given += [_between(removed[c.name], cells) for c in covariates if c.name in removed]
                 covariates = [column for column in covariates if column.name not in removed]
         model = Model(
             np.column_stack([*tested.values()] or [np.zeros(size)]),
@@ -158,14 +155,39 @@ class Question:
         }
         return Part(rows.index[rows], model, levels), facts
 
-    def _within_units(self, rows: pd.Series, units: np.ndarray) -> dict[str, np.ndarray]:
-        """The terms that vary mostly within units, as visits do. Other covariates are averaged."""
-        found: dict[str, np.ndarray] = {}
-        for term in [*([column] for column in self.given), *self.others]:
-            name = "*".join(str(column.name) for column in term)
-            values = regressors(*(column[rows] for column in term))
-            if term[1:] and any(column.name in found for column in term):
-                found[name] = values * _INTERACTION_SCALE
-            elif not term[1:] and share_within(values, units) > 1 / 3:
-                found.setdefault(name, values)
+    def _within_units(self, rows: pd.Series, units: Ints) -> dict[Hashable, Floats]:
+        """The terms that are like visits: they vary within units, which share their values.
+
+        A measurement such as weight may itself follow the trait. As a covariate it is averaged, and
+        as another trait it is removed only if visits were missed.
+        """
+        found: dict[Hashable, Floats] = {}
+        missed = np.ptp(np.bincount(units)) > 0
+        settled = {column.name for column in (*self.tested, *self.given)}
+        others = [term[0] for term in self.others if not term[1:] and term[0].name not in settled]
+        for columns, least, numbers_too in ((self.given, 1 / 3, False), (others, 0.1, missed)):
+            for column in (column[rows] for column in columns):
+                repeats = is_categorical(column) or column.nunique() <= len(column) / 2
+                if (repeats or numbers_too) and share_within(regressors(column), units) > least:
+                    found[column.name] = regressors(column)
+        for a, b in (term for term in self.others if term[1:]):
+            if a.name in found or b.name in found:
+                found[f"{a.name}*{b.name}"] = regressors(a[rows], b[rows]) * _INTERACTION_SCALE
         return found
+
+
+def _is_paired(column: pd.Series, subject: pd.Series, varying: list[str]) -> bool:
+    """Whether the `varying` subjects say more about a column than comparing the others would."""
+    few = len(varying) < _FEWEST_BLOCKS
+    if is_categorical(column):
+        rest = subject[~subject.isin(varying)].groupby(column, observed=False).nunique()
+        return bool(np.sort(rest)[-2] <= len(varying) * (1 if few else 3))
+    if few and len(varying) < subject.nunique() / 2:
+        return False
+    return share_within(regressors(column), cells_of(subject)) >= _LEAST_WITHIN
+
+
+def _between(terms: Floats, units: Ints) -> Floats:
+    """The part of a covariate that never varies within a unit, and so cannot be removed there."""
+    first = np.unique(units, return_index=True)[1]
+    return terms @ null_space(terms - terms[first[units]], rcond=1e-9)

@@ -29,16 +29,18 @@ class Design:
         baseline: Mapping[str, Any] | None = None,
     ) -> None:
         self.columns: dict[str, pd.Series] = {}
-        terms = [self._term(sheet, trait) for trait in traits]
+        traits = list(traits)
+        terms = [self._term(sheet, trait, traits) for trait in traits]
         self._group, self._subject = (
             _labels(sheet, group, "group"),
             _labels(sheet, subject, "subject"),
         )
-        traits = list(self.columns)
+        asked = list(self.columns)
         if self._group is not None and self._group.name not in self.columns:
             self.columns[str(self._group.name)] = self._group
-            terms.append([str(self._group.name)])
+        adjust = list(adjust)
         self._adjust = [column for _, column in covariate_table(sheet, adjust).items()]
+        self._written = {c.name: item for c, item in zip(self._adjust, adjust, strict=False)}
         if self._group is not None:
             self._adjust = [column for column in self._adjust if column.name != self._group.name]
         for column in (*self._adjust, *([] if self._subject is None else [self._subject])):
@@ -61,7 +63,7 @@ class Design:
             partners = [
                 other for term in crossed if name in term for other in term if other != name
             ]
-            self._add([name], partners, "trait" if name in traits else "group")
+            self._add([name], partners, "trait" if name in asked else "group")
         for term in crossed:
             self._add(list(term), list(term), "trait")
 
@@ -74,14 +76,19 @@ class Design:
         """The traits, or group, that a typed column renames, contains or is nested in."""
         return [name for name, trait in self.columns.items() if nested(column, trait)]
 
-    def _term(self, sheet: pd.DataFrame, trait: Any) -> list[str]:
+    def _term(self, sheet: pd.DataFrame, trait: Any, traits: list[Any]) -> list[str]:
         crossed = isinstance(trait, str) and not matches(trait, sheet.columns)
         sides = [side.strip() for side in trait.split("*")] if crossed else [trait]
         if len(sides) > 2 or not all(sides):
             raise InputError(
                 f"`traits` cannot take {trait!r}. Name one column, or two as in 'genotype*day'."
             )
-        table = covariate_table(sheet, sides, "traits")
+        try:
+            table = covariate_table(sheet, sides, "traits")
+        except InputError as error:
+            if typed := error.remedy.get("traits"):
+                error.remedy["traits"] = ["*".join(typed) if t == trait else t for t in traits]
+            raise
         for name, column in table.items():
             self.columns.setdefault(str(name), _with_text_levels(column))
         return list(map(str, table.columns))
@@ -140,8 +147,9 @@ class Design:
                 {"trait": trait, "role": role, "reason": reason, "columns": columns}
             )
             return
-        kept = [column.name for column in self._adjust if column.name not in columns]
-        remedy = {"adjust": kept} if reason == "confounded" and kept != self._adjusted else {}
+        kept = [name for name in self._written if name not in columns]
+        fixes = reason == "confounded" and len(kept) < len(self._written)
+        remedy = {"adjust": [self._written[name] for name in kept]} if fixes else {}
         given = f", given {listing(columns)}" if columns else ""
         cause = {
             "constant": "it has fewer than two values in the samples. Leave it out of `traits`",
@@ -151,10 +159,6 @@ class Design:
             "or levels, or add samples",
         }[reason]
         raise InputError(f"The trait {trait!r} cannot be tested{given}: {cause}.", remedy=remedy)
-
-    @property
-    def _adjusted(self) -> list[Any]:
-        return [column.name for column in self._adjust]
 
 
 def _reach(comparison: Comparison) -> tuple[int, int]:
