@@ -12,6 +12,7 @@ from shrinkcov.reading.gene_sets.titles import set_title
 SYMBOLS = [f"GEN{i}" for i in range(30)]
 ENTREZ = [str(i + 1) for i in range(30)]
 ENSEMBL = [f"ENSG{i:011}" for i in range(30)]
+LARGE = [str(7001 + i) for i in range(30)]
 LOCI = [f"b{i:04}" for i in range(30)]
 PLAIN, TERMS = [f"set{k}" for k in range(4)], [f"GO:000700{k}" for k in range(4)]
 KEGG, VERSIONED = [f"path:eco0000{k}" for k in range(4)], [f"{gene}.12" for gene in ENSEMBL]
@@ -94,6 +95,7 @@ CASES = {
         PLAIN,
     ),
     "entrez as floats": (table("term,gene", "{go},{n}.0"), TERMS, ENTREZ),
+    "thousands": (table("set\tgene", "set{k}\t7,{n:03}"), PLAIN, LARGE),
     "R's row names": (table('"term"\t"gene"', '"{row}"\t"{go}"\t"{n}"'), TERMS, ENTREZ),
     "R's write.table": (table('"a" "b"', '"{row}" "set{k}" "{n}"'), PLAIN, ENTREZ),
     "R's write.csv": (table('"","a","b"', '"{row}","set{k}","{n}"'), PLAIN, ENTREZ),
@@ -180,6 +182,18 @@ def test_the_name_of_a_complex_is_no_list(tmp_path):
     assert found.kind == "regulator"
 
 
+def test_a_lone_member_is_pointed_out(tmp_path):
+    notes = []
+    found = load(tmp_path, table("set,gene", "set{k},{symbol}") + "Set0,GEN25\n", notes=notes)
+    assert (found.n_sets, notes[0][-7:]) == (4, "'Set0'.")
+
+
+def test_a_description_titles_a_set_that_is_named_by_an_id(tmp_path):
+    lines = ["PWY-101\tPhotosynthesis", "GO_0000001\thttps://x", "M123\t3", "Mine\tFrom a paper"]
+    found = load(tmp_path, "".join(f"{x}\tGEN0\tGEN1\tGEN2\n" for x in lines), name="a.gmt")
+    assert list(found.titles.values()) == ["Photosynthesis", "GO_0000001", "M123", "Mine"]
+
+
 def test_a_workbook(tmp_path):
     pd.DataFrame({k: sorted(v) for k, v in expected(PLAIN).items()}).to_excel(tmp_path / "a.xlsx")
     assert load_gene_sets([tmp_path / "a.xlsx"], SYMBOLS)[0].sets == expected(PLAIN)
@@ -196,6 +210,8 @@ def test_a_regulator_is_not_its_own_target_by_its_description(tmp_path):
         (table("gene,organ,lineage", "{symbol},o{odd},set{k}"), "lineage", PLAIN),
         (table("gene,pathway,GO", "{symbol},p{odd},{go}"), "GO", TERMS),
         (table("", "{symbol},o{odd},set{k}"), "column 3", PLAIN),
+        (per_column(",").replace("\n", ",seen\n").replace("seen", "note", 1), "headings", PLAIN),
+        (table("", "GEN2{k}\t{symbol}\tmode{odd}\t9{n};8{n}"), "column 1", SYMBOLS[20:24]),
         (table("", "GEN2{k}\t{symbol}"), "column 1", SYMBOLS[20:24]),
     ],
 )
@@ -215,6 +231,7 @@ def test_columns_headed_by_genes_are_sets_if_declared(tmp_path):
     ("text", "columns", "message"),
     [
         (table("", "set{k}\t{locus}"), [], "No column of"),
+        ("genes\n" + per_set("{1}\n", ","), [], "not certain"),
         (table("gene id,symbol", "{ensembl},{symbol}"), [], "no column of sets"),
         (table("set,gene", "set{k},{symbol}"), ["sett"], "'sett', not in any"),
         (table("set,gene", "set{k},{symbol}") + "a, b,GEN1\n", [], "more cells than headings"),

@@ -36,6 +36,13 @@ def user_cache(tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def mirror(mirror):
+    if not (mirror / "species/sources.tsv").exists():
+        pytest.skip("needs the species' files in the mirror")
+    return mirror
+
+
+@pytest.fixture
 def made_up(tmp_path, monkeypatch):
     """A mirror with made-up files, pinned in place of the mouse's."""
     (folder := tmp_path / "mirror/species").mkdir(parents=True)
@@ -149,3 +156,14 @@ def test_the_quick_reader_agrees_with_r(mirror):
     assert len(table) == 75118
     assert table[0] == ("ENSG00000000003", "7105", "TSPAN6")
     assert table[-1] == ("ENSG00000291317", "84773", "TMEM276")
+
+
+@pytest.mark.parametrize(
+    ("name", "symbols"),
+    [
+        ("yeast", {"YBR252W": "DUT1", "YFR028C": "CDC14"}),
+        ("arabidopsis", {"AT4G29720": "PAO5", "AT1G01760": "TAD1"}),
+    ],
+)
+def test_without_a_table_the_pathways_give_symbols(mirror, name, symbols):
+    assert gene_symbols(list(symbols), {}, {"species": name}, [], []) == symbols

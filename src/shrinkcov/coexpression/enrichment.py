@@ -64,14 +64,15 @@ def name_modules(enrichment: pd.DataFrame, false_discovery_rate: float = 0.05) -
     for (module, kind), tests in found.groupby(["module", "kind"]):
         is_titled = [not TERM.fullmatch(title) for title in tests["title"]]
         tests = tests[is_titled] if any(is_titled) else tests
+        row = rows.setdefault(module, {})
+        if kind == "regulator":
+            best = tests.iloc[tests["p_value"].to_numpy(dtype=float).argmin()]
+            row.update(regulator=best["title"], regulator_q=best["q_value"])
+            continue
         close = tests[tests["p_value"] <= max(tests["p_value"].min(), 1e-300) ** NEARLY_BEST]
         jaccard = close["overlap"] / (close["module_size"] + close["set_size"] - close["overlap"])
         best = close.iloc[jaccard.to_numpy(dtype=float).argmax()]
-        row = rows.setdefault(module, {})
-        if kind == "regulator":
-            row.update(regulator=best["title"], regulator_q=best["q_value"])
-        else:
-            row.update(gene_set=best["gene_set"], title=best["title"], gene_set_q=best["q_value"])
+        row.update(gene_set=best["gene_set"], title=best["title"], gene_set_q=best["q_value"])
     columns = ["gene_set", "title", "gene_set_q", "regulator", "regulator_q"]
     index = pd.Index(list(rows), dtype=int, name="module")
     table = pd.DataFrame(list(rows.values()), index, columns)

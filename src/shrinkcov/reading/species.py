@@ -3,6 +3,7 @@
 import lzma
 import re
 import struct
+from collections import Counter
 from collections.abc import Collection, Iterable
 from functools import cache
 from pathlib import Path
@@ -77,10 +78,33 @@ def are_row_numbers(names: Collection[str]) -> bool:
     return all(name.isdecimal() and int(name) <= 5 * len(names) for name in names)
 
 
+def symbol_source(species: str) -> Source | None:
+    """Where its symbols come from: a table of all genes, or else pathways given in two forms."""
+    sources = species_sources(species)
+    paired = sources["Reactome"] if len(sources["Reactome"].files) == 2 else None
+    return sources.get(SYMBOL_SOURCE, paired)
+
+
 def gene_table(species: str) -> list[tuple[str, str, str]]:
     """Ensembl id, Entrez id and symbol of the species' genes. An unknown one is empty."""
-    source = species_sources(species).get(SYMBOL_SOURCE)
-    return _first_columns(Cache.of_user().fetch(source.files[0]).path) if source else []
+    if not (source := symbol_source(species)):
+        return []
+    paths = [file.path for file in Cache.of_user().fetch_all(source.files)]
+    if source.name == SYMBOL_SOURCE:
+        return _first_columns(*paths)
+    is_id = re.compile(_pins()["species"][species]["ids"]).fullmatch
+    return [(gene, "", symbol) for gene, symbol in _paired(*paths) if not is_id(symbol)]
+
+
+def _paired(by_id: Path, by_symbol: Path) -> list[tuple[str, str]]:
+    """Ids and symbols from two pinned GMT files that list the same genes in the same order."""
+    pairs: set[tuple[str, str]] = set()
+    lines = (path.read_text(encoding="utf-8").splitlines() for path in (by_id, by_symbol))
+    for ids, symbols in zip(*lines, strict=True):
+        if ids.count("\t") == symbols.count("\t"):
+            pairs.update(zip(ids.split("\t")[2:], symbols.split("\t")[2:], strict=True))
+    counts = Counter(gene for gene, _ in pairs)
+    return sorted(pair for pair in pairs if counts[pair[0]] == 1)
 
 
 @cache

@@ -28,6 +28,16 @@ from shrinkcov.reading.tables.text_cells import open_cells
 
 _FORMAT = "A GMT file has a line per set: its name, a description, then its genes, between tabs."
 _WEIGHT = re.compile(r",-?\d+\.\d+$")  # Enrichr's files may write TP53,1.0
+# The columns of a GAF line that name the gene and the term. In yeast and in plants, the first
+# synonym is the locus.
+_GAF = re.compile(
+    r"^[^!\t\n]+\t{0}\t{0}\t{0}\t(GO:\d+)(?:\t[^\t\n]*){{5}}\t([^|\t\n]*).*(?i:taxon):".format(
+        r"([^\t\n]*)"
+    ),
+    re.MULTILINE,
+)
+_GAF_HEADINGS = ["DB Object ID", "DB Object Symbol", "Qualifier", "GO ID", "DB Object Synonym"]
+_ACCESSION = re.compile(rf"{TERM.pattern}|[A-Za-z]{{0,5}}[-_:]?\d{{3,}}")
 _COMMENT = re.compile(r"\"?(!|#[ #]|#(?!query|tax_id)[^\t]*$|sep=.$)")
 
 
@@ -45,16 +55,20 @@ def read_file(
             text = decode_bytes(content, name, notes, remedy="save it as UTF-8")
             if re.search(r"^\[Term\]\s+id: ", text[:100_000], re.MULTILINE):
                 return Ontology(text)
+            if _GAF.search(text[:100_000]):
+                rows = [_GAF_HEADINGS, *dict.fromkeys(_GAF.findall(text))]
+                return from_table(rows, name, known, declared, notes)
             rows = _tidied(_split(text, is_gmt="gmt" in suffixes))
     if "gmt" in suffixes or not rows:
         return _from_lines(rows, "GMT", name, known, notes)
     margin = min(next(i for i, cell in enumerate(cells) if cell) for cells in rows)
     rows = [cells[margin:] for cells in rows] if margin else rows
     rows = list(dropwhile(lambda cells: len(cells) < 2, rows)) or rows  # titles
-    is_declared = bool(matches(BY_HEADINGS, declared))
-    if "gmx" not in suffixes and has_headings(rows, declared):
+    is_declared = bool(matches(BY_HEADINGS, declared)) and _are_gene_lists(rows, known, True)
+    is_wide = "gmx" in suffixes or is_declared
+    if not is_wide and has_headings(rows, declared):
         return from_table(rows, name, known, declared, notes)
-    if "gmx" in suffixes or is_declared or _has_set_per_column(rows, known):
+    if is_wide or (_share(rows[0], known) < 0.5 and _are_gene_lists(rows, known)):
         columns = [list(cells) for cells in zip_longest(*rows, fillvalue="") if any(cells[1:])]
         found = _from_lines(columns, "GMX" if "gmx" in suffixes else "columns", name, known, notes)
         found.is_declared = is_declared
@@ -70,15 +84,12 @@ def _share(cells: Iterable[str], known: Set[str]) -> float:
     return sum(found) / max(len(found), 1)
 
 
-def _has_set_per_column(rows: Rows, known: Set[str]) -> bool:
-    """Headings that are no genes, above columns that each list different genes."""
-    columns = [list(filter(None, cells)) for cells in zip_longest(*rows[1:])]
-    lists = [
-        _share(cells, known) > FEW_MATCHES and len(set(cells)) > 0.9 * len(cells)
-        for heading, cells in zip(rows[0], columns, strict=False)
-        if heading and not is_unstated(cells[0] if len(set(cells)) == 1 else "gene") and cells
-    ]
-    return _share(rows[0], known) < 0.5 and sum(lists) > 0.7 * len(lists) > 0
+def _are_gene_lists(rows: Rows, known: Set[str], is_declared: bool = False) -> bool:
+    """Whether most headed columns hold the data's genes, and hardly repeat a cell."""
+    columns = [list(filter(None, c[1:])) for c in zip_longest(*rows) if c[0] and any(c[1:])]
+    matching = [cells for cells in columns if _share(cells, known) > FEW_MATCHES]
+    are_distinct = (len(set(c)) > 0.8 * len(c) for c in (matching if is_declared else columns))
+    return 2 * len(matching) > len(columns) and all(are_distinct)
 
 
 def _has_set_per_line(rows: Rows, known: Set[str]) -> bool:
@@ -86,6 +97,8 @@ def _has_set_per_line(rows: Rows, known: Set[str]) -> bool:
     widths = {len(cells) for cells in rows}
     if 2 * len({cells[0] for cells in rows}) <= len(rows) or max(widths) < 4:
         return False
+    if 2 * sum(len(known & set(cells[:2])) == 2 for cells in rows) > len(rows):
+        return False  # nothing but genes
     several = sum(sum(plain_id(cell) in known for cell in cells[2:]) > 1 for cells in rows)
     has_genes = any(_share([cells[i] for cells in rows if cells[i:]], known) for i in range(4))
     return 2 * several > len(rows) or (len(widths) > 1 and not has_genes)
@@ -118,7 +131,11 @@ def _from_lines(rows: Rows, layout: str, path: str, known: Set[str], notes: list
             name = f"{cells[0]} ({copy})"
         renamed += copy > 1 and name not in found.members
         found.members[name] = members
-        if start == 2 and TERM.fullmatch(cells[0]) and not re.match("https?:", cells[1]):
+        if (
+            start == 2
+            and _ACCESSION.fullmatch(cells[0])
+            and re.match(r"(?!https?:).*[^\W\d]", cells[1])
+        ):
             found.titles[name] = "" if is_unstated(cells[1]) else cells[1]
     if not found.members:
         raise InputError(f"{path} holds no gene set. {_FORMAT}")

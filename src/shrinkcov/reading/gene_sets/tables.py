@@ -7,8 +7,9 @@ from itertools import zip_longest
 
 from shrinkcov.errors import InputError, listing
 from shrinkcov.names import matches
+from shrinkcov.reading.gene_sets.cells import count_known, genes_in, mostly_match, sets_in
 from shrinkcov.reading.gene_sets.titles import TERM
-from shrinkcov.reading.labels import is_row_number_heading, is_unstated, plain_id, words
+from shrinkcov.reading.labels import is_row_number_heading, is_unstated, words
 from shrinkcov.reading.species import are_row_numbers
 from shrinkcov.reading.tables.numerals import is_number
 
@@ -38,6 +39,8 @@ _GENE = re.compile(
     r"|(ensembl|entrez|uniprot) ?(id)?|orf|locus( tag)?|#?query|db object \w+"
 )
 _EVIDENCE = re.compile(r"I[A-Z]{2}|[TN]AS|H[A-Z]{2}|EXP|RCA|IC|ND|[-+]|NOT\b.*")
+_GROUPED = re.compile(r"\d{1,3}([,.'\s]\d{3}){0,2}")  # an Entrez id with thousands separators
+_NUMBER = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
 _NEGATED = re.compile(r"NOT([ |_][a-z_]+)?")
 
 
@@ -85,7 +88,7 @@ def from_table(
     has_row_per_gene = len(genes) > 0.9 * len(columns[gene]) and all(
         len(listed) < 2 for listed in genes.values()
     )
-    names, members = _set_names(columns[taken[0]], has_row_per_gene), dict[str, set[str]]()
+    names, members = sets_in(columns[taken[0]], has_row_per_gene), dict[str, set[str]]()
     for row, (cell, entry) in enumerate(zip(columns[taken[0]], columns[gene], strict=True)):
         for name in names[cell] if row not in negated else ():
             members.setdefault(name, set()).update(genes[entry])
@@ -96,6 +99,10 @@ def from_table(
             f"{path} holds no set of several genes, with {taken[0]!r} as the sets and {gene!r} as "
             "the genes. Name the column of sets in `gene_set_column`, or give a GMT file."
         )
+    # A lone gene of a term may still count towards the term's ancestors.
+    if lone := [name for name, genes in members.items() if len(genes) < 2 and not TERM.match(name)]:
+        notes.append(f"Sets of one gene were skipped in {path}: {listing(lone)}.")
+        members |= {name: set() for name in lone}
     pairs = dict.fromkeys(zip(columns[taken[0]], columns[taken[-1]], strict=True))
     return FileSets(
         layout,
@@ -110,17 +117,12 @@ def from_table(
 def _columns(rows: Rows, path: str, known: Set[str], declared: Sequence[str]) -> Columns:
     """The cells by heading: the file's own, its format's, or `column 1` and so on."""
     cells = list(zip_longest(*rows, fillvalue=""))
-    first = rows[0] + [""] * 13
-    if re.fullmatch(r"GO:\d{7}", first[4]) and re.match(r"(?i)(ncbi)?taxon:", first[12]):
-        # The first synonym is the locus, in yeast and in plants.
-        loci = [cell.partition("|")[0] for cell in cells[10]]
-        headings = ["DB Object ID", "DB Object Symbol", "Qualifier", "GO ID", "DB Object Synonym"]
-        return dict(zip(headings, [*cells[1:5], loci], strict=True))
+    first = [*rows[0], "", ""]
     if re.fullmatch(r"R-[A-Z]{3}-\d+", first[1]) and first[2].startswith("http"):
         return {"Gene": cells[0], "Reactome ID": cells[1], "Event name": (*cells, cells[1])[3]}
     # Other headings stand nowhere else in their column, and are neither terms nor genes.
     is_headed = has_headings(rows, declared) or not any(
-        top in below or TERM.match(top) or _hits(set(_genes(top, known)), known)
+        top in below or TERM.match(top) or count_known(set(genes_in(top, known)), known)
         for top, *below in cells
         if top
     )
@@ -142,18 +144,6 @@ def _columns(rows: Rows, path: str, known: Set[str], declared: Sequence[str]) ->
     return columns
 
 
-def _genes(cell: str, known: Set[str], separators: str = ",;|/") -> list[str]:
-    """The genes in a cell, which may list several. KEGG writes eco:b0001 for b0001."""
-    if cell in known:
-        return [cell]
-    parts = filter(None, (part.strip("[]'\" ") for part in re.split(f"[{separators}]", cell)))
-    return [re.sub(r"^(?!zgc)[a-z]{3,4}:(?=\w+$)", "", part) for part in parts if part != "-"]
-
-
-def _hits(genes: Set[str], known: Set[str]) -> int:
-    return len(known & set(map(plain_id, genes)))
-
-
 def _gene_column(
     columns: Columns, taken: list[str], path: str, known: Set[str]
 ) -> tuple[str, dict[str, list[str]]]:
@@ -167,13 +157,18 @@ def _gene_column(
         if named and heading not in named and all(map(is_number, filter(None, distinct))):
             continue  # scores and counts would pass for Entrez ids
         separators = ",;|/ " if heading in named else ",;|/"
-        split[heading] = {cell: _genes(cell, known, separators) for cell in distinct}
+        split[heading] = {cell: genes_in(cell, known, separators) for cell in distinct}
+        if (heading in named or not any("." in cell for cell in distinct)) and all(
+            map(_GROUPED.fullmatch, (cell for cell in distinct if cell[:1].isdecimal()))
+        ):
+            grouped = filter(_GROUPED.fullmatch, distinct)
+            split[heading] |= {cell: [re.sub(r"\D", "", cell)] for cell in grouped}
         genes = {gene for found in split[heading].values() for gene in found}
-        hits = _hits(genes, known)
+        hits = count_known(genes, known)
         if heading in named or hits >= max(FEW_MATCHES * min(len(genes), len(known)), 2):
             scores[heading] = hits, heading in named, "symbol" in words(heading)
     if not scores:  # With the sets known, it is for the match to say what is wrong with the genes.
-        rest = [heading for heading in split if not _are(TERM, columns[heading])]
+        rest = [heading for heading in split if not mostly_match(TERM, columns[heading])]
         if len(rest) != 1 or len(columns) != 2:
             raise InputError(
                 f"No column of {path} has the genes of the data, such as "
@@ -186,12 +181,6 @@ def _gene_column(
     return best, split[best]
 
 
-def _are(pattern: re.Pattern[str], cells: Sequence[str]) -> bool:
-    """Whether most of the stated cells are of a kind, or start a list of that kind."""
-    stated = {re.split(r"[,;|]|\s(?=\S*\d{5})", c)[0] for c in set(cells) if not is_unstated(c)}
-    return 2 * sum(bool(pattern.fullmatch(cell)) for cell in stated - {"-"}) > len(stated - {"-"})
-
-
 def _set_columns(
     others: Columns, gene: str, path: str, known: Set[str], declared: Sequence[str]
 ) -> list[str]:
@@ -199,13 +188,13 @@ def _set_columns(
     possible = {
         heading: cells
         for heading, cells in others.items()
-        if not _GENE.fullmatch(words(heading)) and not _are(_EVIDENCE, cells)
+        if not _GENE.fullmatch(words(heading)) and not mostly_match(_EVIDENCE, cells)
     }
     varied = [heading for heading, cells in possible.items() if len(set(cells)) > 1]
     named = [heading for heading in possible if _SET.fullmatch(words(heading))]
     named += matches("source", possible) if words(gene) == "target" else []  # as in decoupler
-    terms = [heading for heading, cells in possible.items() if _are(TERM, cells)]
-    texts = [heading for heading in varied if not all(map(is_number, set(possible[heading])))]
+    terms = [heading for heading, cells in possible.items() if mostly_match(TERM, cells)]
+    texts = [heading for heading in varied if not mostly_match(_NUMBER, possible[heading])]
     candidates = list(dict.fromkeys(terms + named)) or texts or varied or list(possible)
     candidates.sort(key=lambda heading: (heading not in terms, -len(set(possible[heading]))))
     if not candidates:
@@ -213,12 +202,15 @@ def _set_columns(
             f"{path} has genes in {gene!r}, but no column of sets. Name it in `gene_set_column`, "
             f"or set that to {BY_HEADINGS} if each column is a set."
         )
-    best, distinct = candidates[0], set(possible[candidates[0]])
+    best = candidates[0]
     taken = _with_titles(best, possible)
+    of_genes = [
+        h for h in candidates if 2 * count_known(set(others[h]), known) > len(set(others[h]))
+    ]
     # Without headings, regulators and their targets could stand in either order.
-    is_symmetric = not named and not _GENE.fullmatch(words(gene))
-    is_symmetric &= 2 * _hits(distinct, known) > len(distinct)
+    is_symmetric = best in of_genes and not named and not _GENE.fullmatch(words(gene))
     if is_symmetric or set(candidates) - set(taken):
+        best = BY_HEADINGS if len(of_genes) > 1 else best
         shown = (f"{h} ({others[h][-1]})" for h in candidates)
         raise InputError(
             f"It is not certain which column of {path} names the sets: {listing(shown)}"
@@ -235,26 +227,10 @@ def _with_titles(heading: str, columns: Columns) -> list[str]:
     for other, names in columns.items():
         pairs = {pair for pair in set(zip(cells, names, strict=True)) if all(pair)}
         sizes = [len({pair[side] for pair in pairs}) for side in (0, 1)]
-        if other != heading and max(sizes) == len(pairs) > 1 and min(sizes) > 0.9 * len(pairs):
-            is_id = [_are(TERM, c) or all(map(is_number, set(c) - {""})) for c in (cells, names)]
+        if other != heading and max(sizes) == len(pairs) > 1 and min(sizes) > 0.75 * len(pairs):
+            is_id = [
+                mostly_match(TERM, c) or all(map(is_number, set(c) - {""})) for c in (cells, names)
+            ]
             if is_id[0] != is_id[1] and len(pairs) > 0.5 * len(set(cells)):
                 return [heading, other] if is_id[0] else [other, heading]
     return [heading]
-
-
-def _set_names(cells: Sequence[str], has_row_per_gene: bool) -> dict[str, list[str]]:
-    """The sets in each cell.
-
-    Ids may be listed anywhere, but names only in a table with a row per gene: elsewhere, flhD;flhC
-    is one complex. Names have commas too, so these only separate names that also stand alone.
-    """
-    distinct = set(cells)
-    lists = [re.split(r"\s*,\s*", cell) for cell in distinct if "," in cell]
-    marks = ",;|" if 2 * sum(map(distinct.issuperset, lists)) > len(lists) else ";|"
-    names = {}
-    for cell in distinct:
-        parts = re.split(r"[,;|\s]+", cell.strip(",;|"))
-        if not all(map(TERM.fullmatch, parts)):
-            parts = re.split(rf"\s*[{marks}]\s*", cell) if has_row_per_gene else [cell]
-        names[cell] = [part for part in parts if not is_unstated(part) and part.strip("-")]
-    return names

@@ -11,7 +11,7 @@ from shrinkcov.names import find_name
 from shrinkcov.reading.integrity import open_unpacked
 from shrinkcov.reading.labels import plain_id
 from shrinkcov.reading.spec import Spec, path_of
-from shrinkcov.reading.species import are_row_numbers, gene_table, guess_species
+from shrinkcov.reading.species import are_row_numbers, gene_table, guess_species, symbol_source
 from shrinkcov.reading.table import SourceFile
 from shrinkcov.reading.tables.descriptions import gene_descriptions
 from shrinkcov.reading.tables.formats import read_sheet, reading
@@ -34,13 +34,13 @@ def gene_symbols(
     if spec.get("gene_names"):
         known = {**known, **_from_file(genes, spec, files, notes)}
     symbols = {gene: known[gene] for gene in genes if gene in known}
-    if not spec.get("species"):
+    if not (species := spec.get("species")):
         return symbols
-    added = _from_species(genes, symbols, spec["species"])
-    if added.keys() - symbols.keys():
+    added = _from_species(genes, symbols, species)
+    if (n_added := len(added.keys() - symbols.keys())) and (source := symbol_source(species)):
         notes.append(
-            f"{len(added.keys() - symbols.keys()):,} of {len(genes):,} genes got their symbol from "
-            f"the table of {spec['species']} genes."
+            f"{n_added:,} of {len(genes):,} genes got their {species} symbol from {source.name} "
+            f"({source.version}, {source.url})."
         )
     return added | symbols
 
