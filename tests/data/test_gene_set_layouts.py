@@ -81,6 +81,7 @@ CASES = {
     "lists without headings": (per_set("set{}\tsome words\t{}\n", "/"), PLAIN),
     "lists of terms": (table("", "{symbol}\t{go},GO:00080{n:02}"), TERMS),
     "lists of names": (table("gene,pathway", "{symbol},set{k}; alone{n}"), PLAIN),
+    "a last column without a heading": (table("gene,set,", "{symbol},set{k},x{odd}"), PLAIN),
     "spaces": (table("", "set{k} {symbol}"), PLAIN),
     "gene first": (table("", "{symbol}\tset{k}\tIEA"), PLAIN),
     "unknown headings": (table("Weg,Gen", "set{k},{symbol}"), PLAIN),

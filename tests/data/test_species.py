@@ -46,10 +46,11 @@ def mirror(mirror):
 def made_up(tmp_path, monkeypatch):
     """A mirror with made-up files, pinned in place of the mouse's."""
     (folder := tmp_path / "mirror/species").mkdir(parents=True)
-    table = pd.DataFrame({"ensgene": pd.array(ENSEMBL, "string")}).assign(
-        entrez=pd.array([*map(int, ENTREZ), None], "Int32"),
-        symbol=pd.array([*SYMBOLS, None], "string"),
-    )
+    table = {
+        "ensgene": np.array(ENSEMBL),
+        "entrez": np.ma.masked_equal(np.array([*map(int, ENTREZ), 0], np.int32), 0),
+        "symbol": np.array([*SYMBOLS, None], object),
+    }
     rdata.write_rda(folder / "genes.rda", {"genes": table}, compression="xz")
     (folder / "Reactome.gmt").write_text("# a note\nR-MMU-1\tFirst steps\tAa\tCc\tDd\n")
     (folder / "TRRUST.gmt").write_text("Ee\tEe\tAa\tCc\tDd\n")

@@ -38,6 +38,7 @@ _GAF = re.compile(
 )
 _GAF_HEADINGS = ["DB Object ID", "DB Object Symbol", "Qualifier", "GO ID", "DB Object Synonym"]
 _ACCESSION = re.compile(rf"{TERM.pattern}|[A-Za-z]{{0,5}}[-_:]?\d{{3,}}")
+_WORDS = re.compile(r"(?!https?:).*[^\W\d]")
 _COMMENT = re.compile(r"\"?(!|#[ #]|#(?!query|tax_id)[^\t]*$|sep=.$)")
 
 
@@ -131,11 +132,7 @@ def _from_lines(rows: Rows, layout: str, path: str, known: Set[str], notes: list
             name = f"{cells[0]} ({copy})"
         renamed += copy > 1 and name not in found.members
         found.members[name] = members
-        if (
-            start == 2
-            and _ACCESSION.fullmatch(cells[0])
-            and re.match(r"(?!https?:).*[^\W\d]", cells[1])
-        ):
+        if start == 2 and _ACCESSION.fullmatch(cells[0]) and _WORDS.match(cells[1]):
             found.titles[name] = "" if is_unstated(cells[1]) else cells[1]
     if not found.members:
         raise InputError(f"{path} holds no gene set. {_FORMAT}")
@@ -181,10 +178,16 @@ def _cells(line: str, separator: str) -> list[str]:
 
 def _tidied(rows: Iterable[list[str]]) -> Rows:
     """Without empty rows, empty cells at the end of a row, and spaces around a cell."""
-    kept = []
+    kept: Rows = []
+    widths = set()
     for row in rows:
+        widths.add(len(row))
         cells = list(map(str.strip if "".join(row).isascii() else tidy, row))
         while cells and not cells[-1]:
             cells.pop()
         kept += [cells] if cells else []
+    # A last column without a heading must not look like R's header, which is one cell short.
+    header = next((cells for cells in kept if cells[1:]), [])
+    if len(widths) == 1 and max(map(len, kept), default=0) == len(header) + 1:
+        header.append("")
     return kept

@@ -38,7 +38,7 @@ _GENE = re.compile(
     r"|(ensembl |entrez ?|ncbi )?(gene|protein|member|target|feature)s?( genes?| stable)? ?(id)?"
     r"|(ensembl|entrez|uniprot) ?(id)?|orf|locus( tag)?|#?query|db object \w+"
 )
-_EVIDENCE = re.compile(r"I[A-Z]{2}|[TN]AS|H[A-Z]{2}|EXP|RCA|IC|ND|[-+]|NOT\b.*")
+_EVIDENCE = re.compile(r"I[BDEKS]A|[HI][EGM][PI]|I(PI|S[MOS]|GC|C)|[TN]AS|HDA|EXP|RCA|ND|[-+]")
 _GROUPED = re.compile(r"\d{1,3}([,.'\s]\d{3}){0,2}")  # an Entrez id with thousands separators
 _NUMBER = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
 _NEGATED = re.compile(r"NOT([ |_][a-z_]+)?")
