@@ -1,7 +1,7 @@
 """The linear model on real studies: agreement with limma, shrinkage, false findings and speed.
 
 SHRINKCOV_MIRROR=<folder> python benchmarks/effects.py [PART ...] > docs/tables/effects.tsv
-The part `limma` needs R with limma.
+The parts `limma` and `camera` need R with limma.
 """
 
 import argparse
@@ -38,13 +38,23 @@ COUNTS = {"prostate", "mammary", "bottomly", "pickrell", "yeast48"}
 HUMAN = ("species/h.all.v7.0.symbols.gmt", "species/Pathways_Reactome_Homo_sapiens_GeneSymbol.gmt")
 MOUSE = ("species/Pathways_Reactome_Mus_musculus_GeneSymbol.gmt",)
 YEAST = ("species/Pathways_Reactome_Saccharomyces_cerevisiae_EnsemblID.gmt",)
-# Arguments: values, sheet, output, formula, and a pattern for the tested coefficients.
+# Programs for `in_r`, which gives them the values `y`, the sheet `s` and the arguments `a`.
 LIMMA = """
-a <- commandArgs(TRUE); y <- as.matrix(read.csv(a[1], row.names = 1)); s <- read.csv(a[2])
-for (n in names(s)) if (n != "Age") s[[n]] <- factor(s[[n]], unique(s[[n]]))
-fit <- limma::eBayes(limma::lmFit(y, model.matrix(as.formula(a[4]), s)), trend = TRUE)
-fit <- fit[, grep(a[5], colnames(fit))]
-write.csv(data.frame(t = c(fit$t), p_value = c(fit$p.value)), a[3])
+fit <- eBayes(lmFit(y, model.matrix(as.formula(a[1]), s)), trend = TRUE)
+fit <- fit[, grep(a[2], colnames(fit))]
+out <- data.frame(t = c(fit$t), p_value = c(fit$p.value))
+"""
+CAMERA = """
+lines <- strsplit(grep("^#", unlist(lapply(a, readLines)), value = TRUE, invert = TRUE), "\\t")
+sets <- ids2indices(setNames(lapply(lines, tail, -2), sapply(lines, head, 1)), rownames(y))
+sets <- sets[lengths(sets) >= 5]
+run <- function(labels, correlation) camera(
+  y, sets, model.matrix(~ s$replicate + labels), inter.gene.cor = correlation, trend.var = TRUE)
+set.seed(1)
+out <- t(sapply(c(fixed = 0.01, estimated = NA), function(correlation) c(
+  run(s$prepost, correlation)["HALLMARK_ANDROGEN_RESPONSE", "FDR"],
+  mean(replicate(20, min(run(ave(s$prepost, s$replicate, FUN = function(x) x[sample(length(x))]),
+    correlation)$FDR) < 0.05)))))
 """
 
 
@@ -77,6 +87,21 @@ def sets_of(files: tuple[str, ...]) -> dict[str, frozenset[str]]:
     return {name: genes for file in files for name, genes in read_gene_sets(mirror / file).items()}
 
 
+def in_r(program: str, values: pd.DataFrame, sheet: pd.DataFrame, *given: object) -> pd.DataFrame:
+    """The table `out` that a program leaves."""
+    before = (
+        "library(limma); a <- commandArgs(TRUE); y <- as.matrix(read.csv('y', row.names = 1));"
+        "s <- read.csv('s'); for (n in setdiff(names(s), c('Age', 'Glucose')))"
+        " s[[n]] <- factor(s[[n]], unique(s[[n]]))"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        values.loc[sheet.index].T.to_csv(Path(folder, "y"))
+        sheet.to_csv(Path(folder, "s"))
+        Path(folder, "run.R").write_text(f"{before}{program}write.csv(out, 'out')")
+        subprocess.run(["Rscript", "run.R", *map(str, given)], check=True, cwd=folder)
+        return pd.read_csv(Path(folder, "out"), index_col=0)
+
+
 def limma() -> Rows:
     """The largest differences in t and p."""
     cases = [
@@ -85,23 +110,17 @@ def limma() -> Rows:
         ("mammary", "CellType*Status", {}, "~ CellType * Status", ":"),
         ("yellow_fever", "Class", {"subject": "subject"}, "~ subject + Class", "Class"),
         ("skin", "Age", {"adjust": ["Slide:categorical"]}, "~ Slide + Age", "Age"),
-        ("liver_female", "Glucose:numeric", {}, "~ Age", "Age"),
+        ("liver_female", "Glucose", {}, "~ Glucose", "Glucose"),  # with gaps
     ]
     for name, trait, options, formula, pattern in cases:
         values, sheet = study(name)
-        if name == "liver_female":  # the only one with gaps
-            sheet = sheet.dropna(subset="Glucose").assign(Age=sheet["Glucose"].dropna())
+        sheet = sheet.dropna(subset=trait.split("*"))
         ours = gene_effects(values, Design(sheet, [trait], **options))
-        ours = ours[(ours["trait"] == trait.split(":")[0]) & (ours["level"] != "any")]
-        with tempfile.TemporaryDirectory() as folder:
-            paths = [Path(folder, file) for file in ("values", "sheet", "out")]
-            values.loc[sheet.index].T.to_csv(paths[0])
-            sheet.to_csv(paths[1])
-            subprocess.run(["Rscript", "-e", LIMMA, *paths, formula, pattern], check=True)
-            theirs = pd.read_csv(paths[2])
+        ours = ours[(ours["trait"] == trait) & (ours["level"] != "any")]
+        theirs = in_r(LIMMA, values, sheet, formula, pattern)
         for column in ("t", "p_value"):
             difference = np.abs(ours[column].to_numpy() - theirs[column].to_numpy()).max()
-            yield f"{name}, {trait} {options or ''}", f"largest difference in {column}", difference
+            yield f"{name}, {formula}", f"largest difference in {column}", difference
 
 
 def shrinkage(repeats: int = 8, n_genes: int = 2500) -> Rows:
@@ -185,6 +204,14 @@ def programmes() -> Rows:
         yield case, f"q of {known}", q_value[known]
 
 
+def camera() -> Rows:
+    """limma's test of the same sets in the paired prostate study, with 20 shuffles."""
+    files = (Path(os.environ["SHRINKCOV_MIRROR"], file).resolve() for file in HUMAN)
+    for kind, (q_value, share) in in_r(CAMERA, *study("prostate"), *files).iterrows():
+        yield f"{kind} correlation", "q of HALLMARK_ANDROGEN_RESPONSE", q_value
+        yield f"{kind} correlation", "runs with any set", share
+
+
 def speed() -> Rows:
     """For 20,000 genes of the prostate study."""
     values, sheet = study("prostate")
@@ -198,13 +225,15 @@ def speed() -> Rows:
 
 def main() -> None:
     """Print a row per case and measure."""
-    parts = {part.__name__: part for part in (limma, shrinkage, shuffled, programmes, speed)}
+    parts = {
+        part.__name__: part for part in (limma, shrinkage, shuffled, programmes, camera, speed)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     print("part\tcase\tmeasure\tvalue")
     for name in parser.parse_args().parts:
         for case, measure, value in parts[name]():
-            print(name, case.strip(), measure, f"{value:.3g}", sep="\t", flush=True)
+            print(name, case, measure, f"{value:.3g}", sep="\t", flush=True)
 
 
 if __name__ == "__main__":

@@ -96,7 +96,9 @@ def _test(
     sizes, unit = members.sum(axis=1), unit - unit.mean(axis=0)
     inflation = np.square(members @ unit).sum(axis=1) / sizes
     if len(sizes) >= _FEWEST_TO_MODERATE:
-        inflation, added = moderate(inflation, np.full(len(sizes), freedom), np.log(sizes))
+        # Sets overlap and share their samples, so they agree more than independent ones would. The
+        # prior therefore counts no more than a set's own residuals.
+        inflation, added = moderate(inflation, np.full(len(sizes), freedom), np.log(sizes), freedom)
         freedom += added
     effects = max(z.var() - np.square(unit).sum(axis=1).mean(), 0) * (1 - sizes / len(z))
     t = members @ (z - z.mean()) / np.sqrt(sizes * np.maximum(inflation + effects, 1e-12))

@@ -16,8 +16,10 @@ _FLOOR = 1e-5  # of the median variance, so that a variance of zero has a logari
 _INFINITE = 1e10  # degrees of freedom
 
 
-def moderate(variances: Floats, freedom: Floats, covariate: Floats) -> tuple[Floats, float]:
-    """The posterior variances, and the degrees of freedom that the prior adds to each.
+def moderate(
+    variances: Floats, freedom: Floats, covariate: Floats, most: float = _INFINITE
+) -> tuple[Floats, float]:
+    """The posterior variances, and the degrees of freedom that the prior adds, up to `most`.
 
     The prior is a scaled inverse chi-square, fitted by the moments of the log variances. A variance
     with no degrees of freedom takes no part in that, and becomes the prior's.
@@ -32,11 +34,12 @@ def moderate(variances: Floats, freedom: Floats, covariate: Floats) -> tuple[Flo
     weights, _, rank, _ = np.linalg.lstsq(basis[used], logs, rcond=None)
     trend = basis @ weights
     excess = np.square(logs - trend[used]).sum() / (len(logs) - rank) - polygamma(1, half).mean()
-    if excess <= 2 / _INFINITE:
-        return np.exp(trend), _INFINITE
-    prior = brentq(lambda x: polygamma(1, x) - excess, 1e-6, _INFINITE, xtol=1e-12, maxiter=200)
-    scale = np.exp(trend + digamma(prior)) / prior
-    return (2 * prior * scale + freedom * variances) / (2 * prior + freedom), 2 * prior
+    added, scale = _INFINITE, np.exp(trend)
+    if excess > 2 / _INFINITE:
+        added = 2 * brentq(lambda x: polygamma(1, x) - excess, 1e-6, _INFINITE, maxiter=200)
+        scale *= np.exp(digamma(added / 2)) / (added / 2)
+    added = min(added, most)
+    return (added * scale + freedom * variances) / (added + freedom), added
 
 
 def _trend_basis(covariate: Floats, used: np.ndarray) -> Floats:
