@@ -17,6 +17,16 @@ def modular_genes(n_samples=30, n_genes=24, seed=0, modules=2, size=6, correlati
     return pd.DataFrame(data * rng.uniform(1, 1.3, n_genes), samples, genes)
 
 
+def planted(sizes, n_genes, n_samples=30, seed=0):
+    """Genes that correlate by 0.65 within a module and by 0 otherwise; and their labels."""
+    rng = np.random.default_rng(seed)
+    labels = np.repeat([*range(1, len(sizes) + 1), 0], [*sizes, n_genes - sum(sizes)])
+    factors = rng.normal(size=(n_samples, len(sizes) + 1))[:, labels] * (labels > 0)
+    values = rng.normal(size=(n_samples, n_genes)) + np.sqrt(0.65 / 0.35) * factors
+    X = pd.DataFrame(values).add_prefix("g")
+    return X, pd.Series(labels, X.columns)
+
+
 def with_awkward_ids(values):
     return values.set_axis([*AWKWARD_IDS, *values.columns[len(AWKWARD_IDS) :]], axis=1)
 

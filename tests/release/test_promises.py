@@ -125,6 +125,8 @@ def test_a_pickled_coexpression_keeps_what_it_stored_and_computes_the_rest(relea
     assert adjusted_rand_score(planted, result.modules[planted.index]) > 0.9
     sizes = result.modules[result.modules > 0].value_counts()
     assert result.module_summary["n_genes"].to_dict() == sizes.to_dict()
+    assert result.module_summary["family"].all()
+    assert result.membership["expected_membership"].count() == sizes.sum()
     assert result.eigengenes.shape == (len(result.samples), len(sizes))
     assert np.isfinite(result.eigengenes.to_numpy()).all()
 

@@ -69,7 +69,8 @@ def expected_membership(unit: Floats, labels: Ints, rng: np.random.Generator) ->
     expected, module = intercept + slope * observed, labels[members] - 1
     products, squares = (np.bincount(module, part[members]) for part in held_out)
     surplus = products / squares - np.bincount(module, expected) / np.bincount(module)
-    expected += surplus[module] / 2
+    # Members were chosen in all samples, so a surplus that they all share is no evidence.
+    expected += (surplus[module] - max(surplus[module].mean(), 0)) / 2
     # The loss falls as one over the degrees of freedom, of which the training samples had fewer.
     return observed - (observed - expected) * (1 - n_samples / _FOLDS / (n_samples - 1))
 
