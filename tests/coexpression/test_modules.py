@@ -150,7 +150,7 @@ def test_a_gene_between_two_modules_gives_way_to_a_stable_hub():
     rng = np.random.default_rng(1)
     first, apart = rng.normal(size=(2, 100, 1))
     causes = np.repeat(np.hstack([first, first + 0.6 * apart]), 30, axis=1)
-    X = pd.DataFrame(causes + 0.3 * rng.normal(size=causes.shape))
+    X = pd.DataFrame(causes + 0.39 * rng.normal(size=causes.shape))
     X[0] = first + 0.28 * apart
     labels = np.repeat([1, 2], 30)
     table = describe_genes(make_profiles(X.rename(columns="g{:02}".format)), labels, 0)
