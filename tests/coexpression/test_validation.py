@@ -61,6 +61,16 @@ def test_p_values_are_uniform_when_ids_are_shuffled_although_all_genes_correlate
     assert 0.4 < p_values.mean() < 0.6
 
 
+def test_a_module_is_not_preserved_for_having_fewer_gaps_than_other_genes(result):
+    rng, modules = np.random.default_rng(0), result.modules
+    full = pd.DataFrame(rng.normal(size=(60, 300)) + rng.normal(size=(60, 1)), None, modules.index)
+    table = preservation(
+        result, full.mask(rng.random(full.shape) < 0.4 * (modules != 1).to_numpy())
+    )
+    assert table["z"].abs().max() < 3  # far more if gaps count as uncorrelated values
+    assert table["correlation_random"][0] == pytest.approx(mean_correlation(full), abs=0.02)
+
+
 def test_the_order_of_the_other_studys_genes_and_its_further_genes_change_nothing(result, other):
     mixed = other.iloc[::-1, ::-1].assign(further=1.0)
     pd.testing.assert_frame_equal(preservation(result, mixed), preservation(result, other))

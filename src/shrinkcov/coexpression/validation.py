@@ -45,20 +45,20 @@ def preservation(result: Coexpression, other: pd.DataFrame, seed: int = 0) -> pd
     table = pd.DataFrame({"n_genes": sizes}).rename_axis("module")
     sizes = sizes[sizes >= LEAST_GENES]
     members = [there.columns[labels == number] for number in sizes.index]
-    unit = PairwiseCorrelations(there.to_numpy()).unit
     with thread_map():
         tested = pd.DataFrame(
             {
                 "correlation": [_mean_correlation(result.profiles.residuals[m]) for m in members],
                 "correlation_there": [_mean_correlation(there[m]) for m in members],
-                "correlation_random": ((unit.sum(axis=0) ** 2).sum() / len(unit) - 1)
-                / (len(unit) - 1),
             },
             sizes.index,
         )
-    squares = np.array([(unit[labels == number].sum(axis=0) ** 2).sum() for number in sizes.index])
+    seen = (there.notna() / np.sqrt(there.count())).to_numpy().T
+    rows = np.stack([PairwiseCorrelations(there.to_numpy()).unit, seen], axis=1)
+    tested["correlation_random"] = _pooled(rows.sum(axis=0), len(rows))
+    observed = np.array([_pooled(rows[labels == k].sum(axis=0), n) for k, n in sizes.items()])
     rng = np.random.default_rng(derive_seed(seed, "preservation"))
-    tested["z"], tested["p_value"] = _against(squares, _random_sets(unit, sizes.to_numpy(), rng))
+    tested["z"], tested["p_value"] = _against(observed, _random_sets(rows, sizes.to_numpy(), rng))
     known = tested["p_value"].dropna()
     tested["q_value"] = pd.Series(false_discovery_control(known), known.index)
     return table.join(tested).reset_index()
@@ -101,13 +101,20 @@ def _mean_correlation(values: pd.DataFrame) -> float:
     return float(correlations[counted].mean()) if counted.any() else np.nan
 
 
-def _random_sets(unit: Floats, sizes: Ints, rng: np.random.Generator) -> Floats:
-    """Random sets by `sizes`: the squared length of the rows' sum, which sums all correlations."""
-    squares = np.empty((RANDOM_SETS, len(sizes)))
-    for row in squares:
-        sums = unit[rng.choice(len(unit), sizes.max(initial=0), replace=False)].cumsum(axis=0)
-        row[:] = (sums[sizes - 1] ** 2).sum(axis=1)
-    return squares
+def _pooled(sums: Floats, sizes: Ints | int) -> Floats:
+    """A set's mean correlation without listing its pairs, from the sums of its genes' two rows.
+
+    The first row is the gene at length one, with 0 in the gaps. The second is the same for a
+    constant, so it shows how much the gaps weaken the products.
+    """
+    squares = (sums**2).sum(axis=-1)
+    return (squares[..., 0] - sizes) / np.maximum(squares[..., 1] - sizes, 1e-6)
+
+
+def _random_sets(rows: Floats, sizes: Ints, rng: np.random.Generator) -> Floats:
+    """Random sets by `sizes`: their mean correlations."""
+    draws = (rng.choice(len(rows), sizes.max(initial=0), replace=False) for _ in range(RANDOM_SETS))
+    return np.array([_pooled(rows[genes].cumsum(axis=0)[sizes - 1], sizes) for genes in draws])
 
 
 def _against(observed: Floats, by_chance: Floats) -> tuple[Floats, Floats]:
@@ -117,7 +124,7 @@ def _against(observed: Floats, by_chance: Floats) -> tuple[Floats, Floats]:
     holds all the genes has nothing to be compared with.
     """
     mean, sd = by_chance.mean(axis=0), by_chance.std(axis=0)
-    sd = np.where(sd > 1e-9 * mean, sd, np.nan)
+    sd = np.where(sd > 1e-9, sd, np.nan)
     z = (observed - mean) / sd
     shape = 4 / (((by_chance - mean) / sd) ** 3).mean(axis=0).clip(_LEAST_SKEW) ** 2
     return z, gammaincc(shape, (shape + z * np.sqrt(shape)).clip(0))
