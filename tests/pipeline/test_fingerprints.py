@@ -10,6 +10,7 @@ import pytest
 from workflows import ROOT
 
 from shrinkcov.pipeline import fingerprints
+from shrinkcov.pipeline.config import Config
 
 STUDY = {"kind": "holdout", "estimators": ["sample", "msgcor"]}
 EVALUATE = ROOT / "scripts/evaluate.py"
@@ -66,8 +67,6 @@ study = make_study("s", json.loads(sys.argv[1]), 0, {"d": Dataset(values, values
 assert set(evaluate.run_replicates(study, range(1))["status"]) == {"ok"}
 print(*(name for name, module in sys.modules.items() if not hasattr(module, "__path__")))
 """
-    from shrinkcov.pipeline.config import Config
-
     entry = {"kind": "holdout", "dataset": "srbct", "estimators": ["stacked", "adap"]}
     options = Config({"run": ["s"], "seed": 1, "studies": {"s": entry}}, ROOT).study("s").options
     command = [sys.executable, "-c", program, json.dumps(options)]
@@ -98,3 +97,20 @@ def test_the_patterns_find_the_imports_that_the_parser_finds():
 def test_a_hash_in_a_text_is_no_comment(changes):
     assert changes("seeds.py", lambda text: text + 'MARK = "# a"\n')
     assert changes("seeds.py", lambda text: text.replace('"# a"', '"# b"'))
+
+
+def test_renaming_a_samples_folder_counts_but_moving_the_project_does_not(tmp_path, monkeypatch):
+    for sample in ("a", "b"):
+        (tmp_path / "here/quants" / sample).mkdir(parents=True)
+        (tmp_path / "here/quants" / sample / "quant.sf").write_text(f"The counts of {sample}")
+    config = Config({"run": ["srbct"], "seed": 1, "datasets": {"mine": {"matrix": "quants"}}}, ROOT)
+
+    def fingerprints_in(project):
+        monkeypatch.chdir(project)
+        return [fingerprints.contents(paths) for paths in (config.dataset_paths("mine"), [project])]
+
+    before = fingerprints_in(tmp_path / "here")
+    there = shutil.copytree(tmp_path / "here", tmp_path / "there")
+    assert fingerprints_in(there) == before
+    (there / "quants/b").rename(there / "quants/c")  # The files keep their order.
+    assert set(fingerprints_in(there)).isdisjoint(before)

@@ -109,10 +109,16 @@ def templates() -> str:
 
 
 def contents(paths: Iterable[str | Path]) -> str:
-    """A digest of files and folders, which notices a replacement that has an older time stamp."""
+    """A digest of files and folders, which notices a replacement that has an older time stamp.
+
+    Names count too, as a sample may be named after its folder: a file's path as it is given, and
+    the paths inside a folder, wherever that lies.
+    """
     digest = hashlib.sha256()
-    for name, checksum in checksums(paths).items():
-        digest.update(f"{Path(name).name}\0{checksum}".encode(errors="surrogateescape"))
+    for path in (Path(path).expanduser() for path in paths):
+        for file, checksum in checksums([path]).items():
+            name = Path(file).relative_to(path) if path.is_dir() else path
+            digest.update(f"{name}\0{checksum}".encode(errors="surrogateescape"))
     return digest.hexdigest()[:16]
 
 
