@@ -13,6 +13,7 @@ configfile: str(ROOT / "config/config.yaml")
 report: "workflow/report/workflow.rst"
 
 
+include: "workflow/rules/undocumented.smk"  # what Snakemake has no public means for
 include: "workflow/rules/common.smk"  # the config, and the names of files
 include: "workflow/rules/data.smk"  # download, preprocess
 include: "workflow/rules/studies.smk"  # select genes, split and fit, summarise

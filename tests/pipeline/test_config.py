@@ -55,7 +55,7 @@ def load(text):
         ("values: counts", "values: count", "Did you mean 'counts'?"),
         ("splits: 20", "splits: many", "expected a whole number, but found 'many'"),
         ("splits: 20", "splits: 0", "studies.mine.splits: 0 is less than the minimum"),
-        ("group: tissue", "group: true", "Put it in quotes"),
+        ("group: tissue", "group: [tissue]", "expected text or a whole number"),
         ("counts.tsv", "Counts.tsv", "Did you mean 'counts.tsv'?"),
         ("title: Gène", "networks: {overlay: [qis]}", "studies.mine.networks"),
         ("run:", "mirror: nowhere\nrun:", "The mirror 'nowhere' is not a folder"),
@@ -102,7 +102,6 @@ def test_any_common_encoding_reads_the_same(folder, encoding):
     [
         (SHORT + "studies: {}\n", "line 7: the key 'studies' already stands on line 4"),
         (SHORT.replace("  mine: {m", "\tmine: {m"), "line 3: this is not valid YAML"),
-        ("expect: {01: 5}", 'would respell the key 01. Write "01"'),
         ("", "must hold keys and values"),
     ],
 )
@@ -136,12 +135,22 @@ def test_ids_stay_as_written_and_numbers_become_numbers():
 
 
 def test_snakemake_itself_gets_ids_as_written(folder):
-    own_project(folder, names=["8", "010", "007", "7"])
+    own_project(folder, names=["8", "010", "007", "7"], groups=["010", "8"])
     text = SHORT.replace("rank: variance, top: 100", "names: [010, 007]")
+    text = text.replace("values: counts", "values: counts, expect: {010: 11, 8: 12}")
+    text = text.replace("mine: {kind", "12_1: {kind")
     (folder / "config.yaml").write_text(text, encoding="utf-8")
-    snakemake(folder, "results/mine/study.json")
-    rows = (folder / "results/mine/details/genes.tsv").read_text().splitlines()
+    sheet = (folder / "samples.csv").read_text().replace("s0,", "1.10,").replace("s1,", "1.1,")
+    (folder / "samples.csv").write_text(sheet)
+    counts = (folder / "counts.tsv").read_text().replace("s0\ts1\t", "1.10\t1.1\t")
+    (folder / "counts.tsv").write_text(counts)
+    changes = ["run=12_1", "datasets={mine: {exclude: 1.10}}"]
+    snakemake(folder, "results/12_1/study.json", "--config", *changes)
+    rows = (folder / "results/12_1/details/genes.tsv").read_text().splitlines()
     assert [row.split("\t")[0] for row in rows] == ["gene", "010", "007"]
+    samples = (folder / "results/datasets/mine/samples.tsv").read_text().split()
+    assert "1.1" in samples
+    assert "1.10" not in samples
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,6 @@ from shrinkcov.errors import InputError
 from shrinkcov.pipeline import fingerprints, hooks, outputs
 from shrinkcov.pipeline import resources as needs
 from shrinkcov.pipeline.config import Config
-from shrinkcov.pipeline.manifest import is_outdated
 from shrinkcov.pipeline.partial_report import write_partial_report
 from shrinkcov.pipeline.views import run_record, study_view
 from shrinkcov.pipeline.yaml_files import read_config
@@ -21,14 +20,15 @@ ENVIRONMENT = str(ROOT / "envs/shrinkcov.yaml")
 PUBLISHED = sorted(str(path) for path in ROOT.glob("workflow/published/*.tsv"))
 
 try:
-    # Snakemake's own reading turns the id 010 into 8, and takes a repeated key silently.
-    for path in [ROOT / "config/config.yaml", *workflow.overwrite_configfiles]:
-        update_config(config, read_config(Path(path)))
-    update_config(config, workflow.config_settings.config)
-    CONFIG = Config(config, ROOT)
-    if workflow.is_main_process:
+    # Snakemake's own `config` has the id 010 as 8, and takes a repeated key silently.
+    given, (files, values) = {}, config_sources()
+    for layer in [*map(read_config, [ROOT / "config/config.yaml", *files]), values]:
+        update_config(given, layer)
+    CONFIG = Config(given, ROOT)
+    if is_main_process():
         for note in hooks.check_before_run(CONFIG):
             logger.warning(note)
+        hooks.mark_outdated(CONFIG)
 except InputError as error:
     # Snakemake would put a traceback around an exception.
     sys.exit(f"Error: {error}")
@@ -54,11 +54,8 @@ def manifests():
 
 
 def refetch_if_changed(wildcards):
-    """No input: downloads may be cleared. But a changed one forces the job, whatever its date."""
-    (manifest,) = dataset_files([wildcards.dataset], "sources.json")
-    if workflow.is_main_process and is_outdated(Path(manifest), CONFIG.mirror):
-        workflow.dag.forcefiles.add(manifest)
-    return []
+    """Downloads are no input, since they may be cleared. But a changed one reruns the job."""
+    return hooks.marks(*dataset_files([wildcards.dataset], "sources.json"))
 
 
 def study_data(wildcards):
@@ -128,18 +125,8 @@ def reproduction_pages():
 
 
 def report_results(wildcards):
-    if workflow.is_main_process and outputs.FAILURES.exists():
-        workflow.dag.forcefiles.add(str(outputs.PAGE))  # Snakemake did not write that page.
-    return [path for name in CONFIG.run for path in in_study(name, outputs.outputs)]
-
-
-def up_to_date_files():
-    dag = workflow.dag
-    return {str(path) for job in dag.jobs if not dag.needrun(job) for path in job.output}
-
-
-def unfinished_files():
-    return {str(path) for job in workflow.dag.needrun_jobs() for path in job.output}
+    results = [path for name in CONFIG.run for path in in_study(name, outputs.outputs)]
+    return results + hooks.marks(outputs.PAGE)
 
 
 # Each of these returns a job's `Needs`. Sizes are read once the job's inputs exist.

@@ -1,6 +1,5 @@
 """Forms of options that the commands share."""
 
-import json
 from pathlib import Path
 from typing import Any
 
@@ -26,20 +25,19 @@ def assignments(
 def typed_assignments(
     context: click.Context, option: click.Parameter, texts: tuple[str, ...]
 ) -> dict[str, Any]:
-    """The same, with the values read as in a config."""
-    return {key: _typed(text) for key, text in assignments(context, option, texts).items()}
+    """The same, with the values read as in a config: `010` stays text until a schema is applied."""
+    from shrinkcov.pipeline.yaml_files import read_value
+
+    return {key: read_value(text) for key, text in assignments(context, option, texts).items()}
 
 
-def _typed(text: str) -> Any:
-    import yaml
+def parameter_assignments(
+    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, Any]:
+    """The same for an estimator's parameters, in which text that spells a number is one."""
+    from shrinkcov.pipeline.yaml_files import meant
 
-    try:
-        return json.loads(text)  # YAML would take 1e-3 for text.
-    except ValueError:
-        try:
-            return None if text == "None" else yaml.safe_load(text)
-        except yaml.YAMLError:
-            return text
+    return meant(typed_assignments(context, option, texts))
 
 
 def names(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> list[str]:

@@ -6,12 +6,17 @@ import re
 import shlex
 import shutil
 import sys
+import time
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from shrinkcov.errors import InputError
+from shrinkcov.files import write_text
 from shrinkcov.pipeline.config import Config
-from shrinkcov.pipeline.outputs import OPTIONAL, RESULTS, outputs
+from shrinkcov.pipeline.manifest import is_outdated
+from shrinkcov.pipeline.outputs import FAILURES, OPTIONAL, PAGE, RESULTS, outputs
+
+_MARKS = Path(".snakemake/outdated")
 
 
 def check_before_run(config: Config) -> list[str]:
@@ -26,6 +31,22 @@ def check_before_run(config: Config) -> list[str]:
         f"The study {name!r} is defined but will not run. Add it to `run`."
         for name in config.forgotten()
     ]
+
+
+def mark_outdated(config: Config) -> None:
+    """Give a newer input to each result that is out of date in a way that Snakemake cannot see.
+
+    These are the lists of downloads that have changed, and the page that a failed run left.
+    """
+    manifests = (RESULTS / "datasets" / name / "sources.json" for name in config.names("datasets"))
+    changed = [path for path in manifests if is_outdated(path, config.mirror)]
+    for result in changed + [PAGE] * FAILURES.exists():
+        write_text(_MARKS / result, str(time.time_ns()))  # Snakemake also compares the contents.
+
+
+def marks(result: str | Path) -> list[str]:
+    """That input, if `result` ever had one. It stays, since losing an input reruns a job too."""
+    return [str(_MARKS / result)] if (_MARKS / result).exists() else []
 
 
 def announce_mirror(config: Config) -> None:

@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError
@@ -10,7 +9,7 @@ from jsonschema.exceptions import best_match
 
 from shrinkcov.errors import InputError, suggest
 from shrinkcov.names import canonical
-from shrinkcov.pipeline.yaml_files import merge
+from shrinkcov.pipeline.yaml_files import meant, merge
 
 Schema = Mapping[str, Any]
 
@@ -23,18 +22,17 @@ _TYPE_NAMES = {
     "object": "keys with values",
     "string": "text",
 }
-_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _TYPES = {bool: "boolean", int: "integer", float: "number", str: "string", list: "array"}
 
 
 def respell(value: Any, schema: Schema) -> Any:
     """Respell what has one meaning: letter case, spaces, `"20"` for 20, a lone item for a list."""
     schema = _branch(value, schema)
-    types = _types(schema)
+    types = _types(schema) or [name for item in schema.get("anyOf", []) for name in _types(item)]
     if value is None:
         return None
     if schema.get("x-free") or (not types and "enum" in schema):
-        return canonical(_meant(value), schema.get("enum", []))
+        return canonical(meant(value), schema.get("enum", []))
     if isinstance(value, Mapping) and (not types or "object" in types):
         tidied: dict[Any, Any] = {}
         known = schema.get("properties", {})
@@ -50,25 +48,13 @@ def respell(value: Any, schema: Schema) -> Any:
     return canonical(_scalar(value, types), schema.get("enum", []))
 
 
-def _meant(value: Any) -> Any:
-    """The number or truth value that a text spells, if any; in lists and mappings too."""
-    if isinstance(value, list):
-        return [_meant(item) for item in value]
-    if isinstance(value, Mapping):
-        return {key: _meant(item) for key, item in value.items()}
-    if not isinstance(value, str):
-        return value
-    for convert in (int, float):
-        with suppress(ValueError):
-            return convert(value)
-    return _TRUTHS.get(value.strip().lower(), value)
-
-
 def _scalar(value: Any, types: list[str]) -> Any:
-    if isinstance(value, str) and types and "string" not in types:
-        value = _meant(value)
-    if type(value) is int and "string" in types and not {"integer", "number"} & set(types):
-        return str(value)
+    if isinstance(value, str) and types:
+        truth = "boolean" in types and value.lower() in ("true", "false")
+        value = meant(value) if truth or "string" not in types else value
+    taken = {*types, "integer"} if "number" in types else set(types)
+    if type(value) in (bool, int, float) and "string" in taken and _TYPES[type(value)] not in taken:
+        return str(value).lower()
     if type(value) is float and "integer" in types and "number" not in types and value.is_integer():
         return int(value)
     return value
@@ -159,10 +145,5 @@ def _explain(error: ValidationError) -> str:
         return f"{value!r} is not an option. {suggest(value, map(str, rule))}"
     if error.validator == "type":
         wanted = " or ".join(_TYPE_NAMES[name] for name in _types(schema))
-        hint = (
-            " Put it in quotes."
-            if "string" in _types(schema) and not isinstance(value, list | dict)
-            else ""
-        )
-        return f"expected {wanted}, but found {value!r}.{hint}"
+        return f"expected {wanted}, but found {value!r}."
     return f"{error.message}. {schema.get('description', '')}".strip()

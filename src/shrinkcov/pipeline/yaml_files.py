@@ -1,6 +1,8 @@
 """Reading YAML as people save it, and laying one config over another."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,20 +11,61 @@ import yaml
 from shrinkcov.errors import InputError
 from shrinkcov.reading.tables.decoding import decode_text
 
+_TEXT = "tag:yaml.org,2002:str"
+_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
 
 class _AsWritten(yaml.SafeLoader):
     """Leaves as text what YAML would respell: `010` is not 8, nor `1.10` 1.1, nor `No` false.
 
-    Such values are often ids. Where the schema wants a number, `schema.tidy` makes one.
+    Such values are often ids. Where the schema wants a number, `schema.respell` makes one. Keys are
+    always text, and so is `null` in a list.
     """
 
     def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
-        kind = node.tag.rpartition(":")[2]
-        if kind == "timestamp":
-            return node.value
-        value = super().construct_object(node, deep)
-        respelt = kind in ("int", "float", "bool") and str(value).lower() != node.value.lower()
-        return node.value if respelt else value
+        if isinstance(node, yaml.MappingNode):
+            for key, _ in node.value:
+                if isinstance(key, yaml.ScalarNode) and _kind(key) != "merge":
+                    key.tag = _TEXT
+        elif isinstance(node, yaml.SequenceNode):
+            for item in node.value:
+                if _kind(item) == "null" and item.value:
+                    item.tag = _TEXT
+        elif _kind(node) in ("int", "float", "bool", "timestamp", "value"):
+            return _as_written(node.value)
+        return super().construct_object(node, deep)
+
+
+def _kind(node: yaml.Node) -> str:
+    return node.tag.rpartition(":")[2]
+
+
+def _as_written(text: str) -> Any:
+    """A number or truth value only if it would be written in just this way again."""
+    value = meant(text) if re.fullmatch(r"-?[\d.]+|true|false", text) else text
+    return value if str(value).lower() == text else text
+
+
+def read_value(text: str) -> Any:
+    """A value from the command line, read as in a config. In a lone id, `#` and `&` are text."""
+    if text.startswith(("[", "{", "'", '"')) or ": " in text:
+        with suppress(yaml.YAMLError):
+            return yaml.load(text, _AsWritten)
+    return None if text in ("", "~", "null", "Null", "NULL", "None") else _as_written(text)
+
+
+def meant(value: Any) -> Any:
+    """The number or truth value that a text spells, if any; in lists and mappings too."""
+    if isinstance(value, list):
+        return [meant(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: meant(item) for key, item in value.items()}
+    if not isinstance(value, str):
+        return value
+    for convert in (int, float):
+        with suppress(ValueError):
+            return convert(value)
+    return _TRUTHS.get(value.strip().lower(), value)
 
 
 def read_config(path: Path) -> dict[str, Any]:
@@ -58,11 +101,6 @@ def _check_keys(node: yaml.Node | None, path: Path) -> None:
                 raise InputError(
                     f"{path}, line {line}: the key {name!r} already stands on line {lines[name]}, "
                     "and YAML would keep only the last. Join the two."
-                )
-            # Snakemake has read the file too, and its respelt key would stand beside ours.
-            if not key.tag.endswith((":str", ":merge")) and str(yaml.safe_load(name)) != name:
-                raise InputError(
-                    f'{path}, line {line}: YAML would respell the key {name}. Write "{name}".'
                 )
             lines[name] = line
             _check_keys(value, path)

@@ -141,6 +141,6 @@ $defs:
       type: [string, number, object]
       additionalProperties: {$ref: "#/$defs/patterns"}
   patterns:
-    description: A pattern, or a list of which one must match. Quote true and false.
+    description: A pattern, or a list of which one must match.
     type: [string, number, array]
     items: {type: [string, number]}

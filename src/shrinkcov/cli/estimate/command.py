@@ -9,6 +9,7 @@ from shrinkcov.cli.options import (
     FILE,
     include_option,
     names,
+    parameter_assignments,
     samples_in_rows_option,
     samples_option,
     typed_assignments,
@@ -30,7 +31,7 @@ from shrinkcov.covariance.registry import ESTIMATORS, RECOMMENDED
     "params",
     multiple=True,
     metavar="KEY=VALUE",
-    callback=typed_assignments,
+    callback=parameter_assignments,
     help="A parameter of the estimator, such as prior=halfuniform.",
 )
 @click.option("--counts", is_flag=True, help="Raw counts: filter them and take log-CPM.")

@@ -1,0 +1,45 @@
+# All that is read from Snakemake's undocumented attributes, for which it has no public means.
+# Each function says what happens if a later version lacks the attribute.
+
+from pathlib import Path
+
+from shrinkcov.errors import InputError
+
+
+def is_main_process():
+    """Otherwise cluster jobs repeat the checks, which does no harm."""
+    return getattr(workflow, "is_main_process", True)
+
+
+def config_sources():
+    """The files of --configfile and the values of --config. Otherwise the run stops."""
+    try:
+        settings = workflow.config_settings
+        files, values, texts = settings.configfiles, dict(settings.config), settings.config_args
+    except AttributeError:
+        raise InputError(
+            "This version of Snakemake does not say which config files it read, so ids such as 010 "
+            "could change. Install a tested version: pip install 'snakemake==9.27.*'."
+        ) from None
+    # Snakemake reads `run=010` as 10. What stands in a list or a mapping stays text.
+    for key, _, text in (item.partition("=") for item in texts or []):
+        if isinstance(values.get(key), int | float):
+            values[key] = text
+    return [Path(file) for file in files], values
+
+
+def up_to_date_files():
+    """Otherwise none is, and the last run's pages are always set aside."""
+    try:
+        dag = workflow.dag
+        return {str(path) for job in dag.jobs if not dag.needrun(job) for path in job.output}
+    except (AttributeError, TypeError):
+        return set()
+
+
+def unfinished_files():
+    """Otherwise none is known, and a failed run prints its causes but writes no partial report."""
+    try:
+        return {str(path) for job in workflow.dag.needrun_jobs() for path in job.output}
+    except (AttributeError, TypeError):
+        return set()
