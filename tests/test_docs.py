@@ -12,7 +12,7 @@ PACKAGES = ["", ".coexpression", ".mean", ".models", ".networks", ".words"]
 CURL = 'curl() { cp "$SHRINKCOV_MIRROR"/*/"${2##*/}" .; }'
 
 
-def follow(page, folder, mirror):
+def follow(page, folder, mirror, warnings):
     """Save the page's configs, run its commands, then run its Python. Return what they print."""
     text, said, program = page.read_text(encoding="utf-8"), "", ""
     places = {"SHRINKCOV_MIRROR": mirror, "XDG_CACHE_HOME": folder / "cache"}
@@ -23,13 +23,15 @@ def follow(page, folder, mirror):
             said += execute(["bash", "-ec", f"{CURL}\n{code}"], folder, **places)
         elif language == "python":
             program += code
-    return said + execute([sys.executable, "-W", "error", "-c", program], folder, **places)
+    return said + execute([sys.executable, *warnings, "-c", program], folder, **places)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["modules", "estimators"])
-def test_a_tutorial_prints_what_it_shows(name, tmp_path, mirror):
+def test_a_tutorial_prints_what_it_shows(name, tmp_path, mirror, pytestconfig):
     page = ROOT / f"docs/tutorial-{name}.md"
-    said = " ".join(follow(page, tmp_path, mirror).split())
+    filters = pytestconfig.getini("filterwarnings") + (pytestconfig.option.pythonwarnings or [])
+    said = " ".join(follow(page, tmp_path, mirror, [f"-W{item}" for item in filters]).split())
     shown = re.findall(r"(?ms)^```text\n(.*?)^```", page.read_text(encoding="utf-8"))
     assert shown
     for excerpt in "...".join(shown).split("..."):

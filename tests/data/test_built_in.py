@@ -84,6 +84,7 @@ def test_missing_values_from_r_are_ordinary_nans(load, mirror):
     assert np.nanmax(values) == pytest.approx(12.69, abs=5e-3)
 
 
+@pytest.mark.long
 def test_gse96870_and_its_counts_through_the_gse80345_route(load, mirror, tmp_path):
     direct = load("gse96870", mirror)
     assert direct.groups.value_counts().to_dict() == {"Cerebellum": 22, "Spinalcord": 23}

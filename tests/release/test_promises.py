@@ -148,6 +148,7 @@ def assert_files_and_columns_remain(results, promised):
         assert now[file][: len(fixed)] == fixed, file
 
 
+@pytest.mark.long
 @every_release
 def test_a_released_project_reruns_with_its_files_and_columns(release, tmp_path):
     shutil.unpack_archive(HERE / release / "project.tar.xz", tmp_path, filter="data")
@@ -183,6 +184,7 @@ def test_the_config_and_the_data_set_of_a_released_analysis_open(analysed, tmp_p
     assert dataset.tmm
 
 
+@pytest.mark.long
 def test_a_released_analysis_reruns_with_its_files_and_columns(analysed, tmp_path):
     execute([Path(sys.executable).with_name("shrinkcov"), *coexpression.COMMAND], tmp_path)
     results = tmp_path / "out/results"

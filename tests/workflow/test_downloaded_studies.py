@@ -7,6 +7,7 @@ from loopback import Server, closed_port, gse96870_counts, stand_in_gse80345
 from workflows import snakemake
 
 
+@pytest.mark.long
 def test_gse80345_runs_against_a_loopback_geo(mirror, tmp_path):
     with Server(stand_in_gse80345(gse96870_counts(mirror).iloc[:3000], "per_sample")) as server:
         config = {
@@ -29,18 +30,18 @@ def test_gse80345_runs_against_a_loopback_geo(mirror, tmp_path):
     assert len(list(results.glob("gse80345/network_figures/overlay_*.png"))) == 2
 
 
-@pytest.mark.parametrize(
-    ("study", "file"),
-    [
-        ("gse80345", "geo/GSE80345/GSE80345_family.soft.gz"),
-        ("gse96870", "gse96870/GSE96870_se.rds"),
-        ("leukemia", "golub/golub.RData"),
-    ],
-)
-def test_with_no_network_the_last_words_say_which_file_to_put_where(tmp_path, study, file):
-    (tmp_path / "config.yaml").write_text(f"run: [{study}]")
+def test_with_no_network_the_last_words_say_which_files_to_put_where(tmp_path):
+    (tmp_path / "config.yaml").write_text("run: [gse80345, gse96870, leukemia]")
     with closed_port() as proxy:  # every request goes to it, and it refuses them all
         offline = {"https_proxy": proxy, "HTTPS_PROXY": proxy, "no_proxy": None, "NO_PROXY": None}
         output = snakemake(tmp_path, succeeds=False, SHRINKCOV_MIRROR=None, **offline)
-    assert f"as {tmp_path / 'downloads' / file}" in output[output.rindex("\nError: ") :]
+    files = [
+        "geo/GSE80345/GSE80345_family.soft.gz",
+        "gse96870/GSE96870_se.rds",
+        "golub/golub.RData",
+    ]
+    last_errors = "".join(output.split("\nError: ")[-len(files) :])
+    assert "jobid" not in last_errors
+    for file in files:
+        assert f"as {tmp_path / 'downloads' / file}" in last_errors
     assert "Traceback" not in output

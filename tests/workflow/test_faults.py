@@ -14,7 +14,7 @@ import pytest
 from loopback import Server, stall
 from workflows import LOSSES, command, environment, own_project, pending, snakemake, write_config
 
-pytestmark = pytest.mark.xdist_group("faults")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("faults")]
 STUDY = {"splits": 40, "batch": 20}
 CACHED = "downloads/study/counts.tsv"
 
@@ -46,13 +46,8 @@ def kill_when(folder, happened):
             os.killpg(process.pid, signal.SIGKILL)
 
 
-def resume(folder):
-    """The two commands of docs/workflow.md."""
-    snakemake(folder, "--unlock")
-    snakemake(folder, LOSSES)
-
-
-def test_a_kill_during_a_download_and_a_corrupt_cache(undisturbed, tmp_path):
+def test_kills_during_a_download_and_a_fit_then_a_corrupt_cache(undisturbed, tmp_path):
+    """After each kill come the two commands of docs/workflow.md: unlock, and run again."""
     folder = own_project(tmp_path)
     body = (folder / "counts.tsv").read_bytes()
     with Server({"counts.tsv": [stall(body), body]}) as server:
@@ -67,25 +62,26 @@ def test_a_kill_during_a_download_and_a_corrupt_cache(undisturbed, tmp_path):
             lambda: server.stalled.is_set() and any(folder.glob("downloads/study/.*.partial")),
         )
         assert not (folder / CACHED).exists()
-        resume(folder)
+
+        snakemake(folder, "--unlock")
+        kill_when(folder, lambda: len(list(folder.glob("logs/mine/evaluate.*.log"))) == 2)
+        (finished,) = folder.glob("results/mine/batches/*.tsv")
+        written = finished.stat().st_mtime_ns
+        assert not (folder / LOSSES).exists()
+
+        snakemake(folder, "--unlock")
+        snakemake(folder, LOSSES)
         assert (folder / LOSSES).read_bytes() == (undisturbed / LOSSES).read_bytes()
+        assert finished.stat().st_mtime_ns == written
         assert not list(folder.rglob("*.partial"))
 
-        (folder / CACHED).write_bytes(body.replace(b"1", b"2"))
-        assert "fetch_dataset" in pending(folder, "fetch")
-        snakemake(folder, "fetch")
-        assert (folder / CACHED).read_bytes() == body
-
-
-def test_a_kill_during_evaluation(undisturbed, tmp_path):
-    folder = own_project(tmp_path, **STUDY)
-    kill_when(folder, lambda: len(list(folder.glob("logs/mine/evaluate.*.log"))) == 2)
-    (finished,) = folder.glob("results/mine/batches/*.tsv")
-    written = finished.stat().st_mtime_ns
-    assert not (folder / LOSSES).exists()
-    resume(folder)
-    assert (folder / LOSSES).read_bytes() == (undisturbed / LOSSES).read_bytes()
-    assert finished.stat().st_mtime_ns == written
+        for damaged in (body.replace(b"1", b"2"), body.replace(b"1", b"3")):
+            (folder / CACHED).write_bytes(damaged)
+            os.utime(folder / CACHED, (1e9, 1e9))
+            assert "fetch_dataset" in pending(folder, "fetch")
+            snakemake(folder, "fetch")
+            assert (folder / CACHED).read_bytes() == body
+        assert pending(folder, "fetch") == set()
 
 
 def test_a_write_that_fails_half_way_leaves_no_table(undisturbed, tmp_path):
@@ -120,6 +116,7 @@ def test_an_estimator_that_fails_on_some_splits_is_shown_and_the_rest_arrive(tmp
         splits=8,
         estimators=["sample", "sklearn.covariance.GraphicalLasso"],
         networks=False,
+        top={"figures": {"dpi": 40}},
     )
     table = pd.DataFrame(values, list("abcd"), [f"s{i}" for i in range(24)])
     table.to_csv(folder / "counts.tsv", sep="\t")

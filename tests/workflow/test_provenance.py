@@ -3,6 +3,7 @@
 import hashlib
 import json
 
+import pytest
 import yaml
 from loopback import closed_port, geo_series, gz
 from workflows import simulated_counts, snakemake
@@ -10,6 +11,7 @@ from workflows import simulated_counts, snakemake
 from shrinkcov.pipeline.versions import version_of
 
 
+@pytest.mark.long
 def test_the_report_follows_a_file_replaced_in_the_mirror(tmp_path):
     counts, mirror = simulated_counts([f"g{i}" for i in range(12)]), tmp_path / "mirror"
     samples = {f"GSM{i + 1}": {"title": title} for i, title in enumerate(counts)}

@@ -10,6 +10,7 @@ from workflows import LOSSES, own_project, pending, snakemake, write_config
 
 pytestmark = pytest.mark.xdist_group("reproducible")
 FITS = {"select_genes", "describe", "evaluate", "summarise"}
+WITHOUT_NETWORKS = {"networks": False, "top": {"figures": {"dpi": 40}}}
 
 
 @pytest.fixture(scope="module")
@@ -45,11 +46,13 @@ def test_only_what_changed_is_run_again(again):
     assert pending(again, LOSSES) == FITS
 
 
-def test_an_input_replaced_by_an_older_file_of_equal_size_is_noticed(again):
+def test_a_dry_run_notices_an_older_input_of_equal_size_and_removes_nothing(again):
     sheet = again / "samples.csv"
     sheet.write_text(sheet.read_text().replace("liver", "heart"))
     os.utime(sheet, (1e9, 1e9))
+    before = {path: path.read_bytes() for path in again.glob("results/**/*.*")}
     assert pending(again, LOSSES) == {"fetch_dataset", "prepare", *FITS}
+    assert {path: path.read_bytes() for path in again.glob("results/**/*.*")} == before
 
 
 def test_another_version_of_a_library_refits(again, tmp_path):
@@ -71,36 +74,40 @@ def test_a_failed_run_does_not_leave_the_last_report_as_current(again):
     assert (again / "results/report.previous.html").read_text() == "the last report"
 
 
-def test_a_dry_run_removes_nothing(again):
-    (again / "counts.tsv").write_text("changed")
-    before = {path: path.read_bytes() for path in again.glob("results/**/*.*")}
-    assert "fetch_dataset" in pending(again, LOSSES)
-    assert {path: path.read_bytes() for path in again.glob("results/**/*.*")} == before
-
-
-def test_turning_networks_off_leaves_none_behind(again):
+@pytest.fixture(scope="module")
+def partly_failed(first, tmp_path_factory):
+    """`first` without networks, after a run beside a study that fails; and that run's output."""
+    folder = shutil.copytree(first, tmp_path_factory.mktemp("failed") / "project")
     for name in ("networks", "network_figures"):
-        (again / "results/mine" / name).mkdir()
-        (again / "results/mine" / name / "old.tsv").write_text("of an earlier config")
-    write_config(again, networks=False)
-    snakemake(again, "results/mine/table.md")
-    assert not list(again.glob("results/mine/network*"))
-    assert (again / LOSSES).exists()
-
-
-def test_the_report_has_the_studies_that_finished_and_names_the_other(again):
-    write_config(again, networks=False)
-    config = yaml.safe_load((again / "config.yaml").read_text())
+        (folder / "results/mine" / name).mkdir()
+        (folder / "results/mine" / name / "old.tsv").write_text("of an earlier config")
+    write_config(folder, **WITHOUT_NETWORKS)
+    config = yaml.safe_load((folder / "config.yaml").read_text())
     config["datasets"]["bad"] = {**config["datasets"]["mine"], "group": "tisue"}
     config["studies"]["broken"] = {**config["studies"]["mine"], "dataset": "bad"}
-    (again / "config.yaml").write_text(yaml.safe_dump({**config, "run": ["broken", "mine"]}))
-    output = snakemake(again, succeeds=False)
+    (folder / "config.yaml").write_text(yaml.safe_dump({**config, "run": ["broken", "mine"]}))
+    return folder, snakemake(folder, succeeds=False)
+
+
+def test_turning_networks_off_leaves_none_behind(partly_failed):
+    folder, _ = partly_failed
+    assert not list(folder.glob("results/mine/network*"))
+    assert (folder / LOSSES).exists()
+    assert (folder / "results/mine/table.md").exists()
+
+
+def test_the_report_has_the_studies_that_finished_and_names_the_other(partly_failed):
+    folder, output = partly_failed
     assert "Did you mean 'tissue'?" in output[output.rindex("\nError: ") :]
-    page = html.unescape((again / "results/report.html").read_text(encoding="utf-8"))
+    page = html.unescape((folder / "results/report.html").read_text(encoding="utf-8"))
     assert "Did you mean 'tissue'?" in page
     assert "NERCOME" in page
 
-    write_config(again, networks=False)
-    snakemake(again)
-    assert "tisue" not in (again / "results/report.html").read_text(encoding="utf-8")
-    assert not (again / "results/failures.json").exists()
+
+def test_the_next_run_replaces_that_report_once(partly_failed, tmp_path):
+    folder = shutil.copytree(partly_failed[0], tmp_path / "again")
+    write_config(folder, **WITHOUT_NETWORKS)
+    snakemake(folder)
+    assert "tisue" not in (folder / "results/report.html").read_text(encoding="utf-8")
+    assert not (folder / "results/failures.json").exists()
+    assert pending(folder) == set()
