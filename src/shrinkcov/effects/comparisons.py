@@ -125,7 +125,8 @@ class Question:
     def _part(self, rows: pd.Series, use: str | None) -> tuple[Part, dict[str, Any]]:
         tested = contrasts([column[rows] for column in self.tested], self.baseline)
         size = int(rows.sum())
-        given, covariates = [np.ones((size, 1))], self.given
+        given: list[Floats] = [np.ones((size, 1))]
+        covariates = self.given
         units, removed, n_units, n_subjects = None, {}, size, None
         if use and self.subject is not None:
             subject, keys = self.subject[rows], []

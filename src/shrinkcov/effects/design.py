@@ -31,10 +31,8 @@ class Design:
         self.columns: dict[str, pd.Series] = {}
         traits = list(traits)
         terms = [self._term(sheet, trait, traits) for trait in traits]
-        self._group, self._subject = (
-            _labels(sheet, group, "group"),
-            _labels(sheet, subject, "subject"),
-        )
+        self._group = _labels(sheet, group, "group")
+        self._subject = _labels(sheet, subject, "subject")
         asked = list(self.columns)
         if self._group is not None and self._group.name not in self.columns:
             self.columns[str(self._group.name)] = self._group
