@@ -7,7 +7,7 @@ from importlib import import_module
 import pytest
 from workflows import ROOT, execute
 
-PACKAGES = ["", ".coexpression", ".mean", ".models", ".networks", ".words"]
+PACKAGES = ["", ".coexpression", ".effects", ".mean", ".models", ".networks", ".words"]
 # Stands in for the download of a file that the mirror holds.
 CURL = 'curl() { cp "$SHRINKCOV_MIRROR"/*/"${2##*/}" .; }'
 
