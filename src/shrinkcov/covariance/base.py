@@ -105,12 +105,7 @@ class CovarianceEstimator(BaseEstimator, ABC):
 
     def _centre(self, X: ArrayLike) -> Floats:
         """Check `X`, set `location_` and return the centred data."""
-        try:
-            data = validate_data(
-                self, X, dtype=np.float64, order="C", ensure_all_finite=False, ensure_min_samples=0
-            )
-        except ValueError as error:
-            raise InputError(f"X must be a table of numbers, samples by genes: {error}") from None
+        data = self._as_array(X)
         if len(data) < self._min_samples:
             raise InputError(
                 f"{type(self).__name__} needs at least {self._min_samples} samples, "
@@ -135,6 +130,20 @@ class CovarianceEstimator(BaseEstimator, ABC):
         centred = data - mean
         centred -= centred.mean(axis=0)  # round-off from large means would pass for an axis
         return centred
+
+    def _as_array(self, X: Any) -> Floats:
+        """Note the genes' number and names. scikit-learn's checks take longer than a small fit."""
+        if type(X) is np.ndarray and X.ndim == 2 and X.size and X.dtype == np.float64:
+            self.n_features_in_ = X.shape[1]
+            return np.ascontiguousarray(X)
+        try:
+            if hasattr(X, "iloc") and X.ndim == 2 and X.size and (X.dtypes == np.float64).all():
+                return np.ascontiguousarray(validate_data(self, X, skip_check_array=True))
+            return validate_data(
+                self, X, dtype=np.float64, order="C", ensure_all_finite=False, ensure_min_samples=0
+            )
+        except ValueError as error:
+            raise InputError(f"X must be a table of numbers, samples by genes: {error}") from None
 
     def _centre_incomplete(self, data: Floats) -> Floats:
         present = np.isfinite(data)

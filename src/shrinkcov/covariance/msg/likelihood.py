@@ -56,10 +56,11 @@ class PairLikelihood:
     def single_table(self, triples: Floats) -> Floats:
         """`table` in float32, which takes half the time, with entries of at least `FAINTEST`."""
         logs = _features(triples) @ self._coefficients
-        table = np.empty(logs.shape, np.float32)
+        logs -= logs.max(axis=1, keepdims=True)
         with np.errstate(over="ignore"):
-            np.subtract(logs, logs.max(axis=1, keepdims=True), out=table, casting="same_kind")
-        return np.exp(np.maximum(table, np.float32(np.log(FAINTEST)), out=table), out=table)
+            table = logs.astype(np.float32)
+        table.clip(np.float32(np.log(FAINTEST)), np.float32(0), out=table)  # faster than `maximum`
+        return np.exp(table, out=table)
 
     def means(self, triples: Floats, values: Floats, single: bool = False) -> Floats:
         """`values @ shares(triples).T`, but faster. `single` takes exponentials in float32.

@@ -52,7 +52,7 @@ def fit_weights(
         ahead = _extrapolate(previous, weights, n_iter) if schedule.fast else weights
         alive = (weights >= least) | (gradient >= 1)
         if schedule.fast and alive.mean() < 0.6:  # Copying the table costs several updates.
-            table, active = table.compress(alive, axis=1), active[alive]
+            table, active = table.take(np.flatnonzero(alive), axis=1, mode="clip"), active[alive]
             weights, ahead = weights[alive], ahead[alive]
         n_iter += 1
     fitted = np.zeros(len(start))
