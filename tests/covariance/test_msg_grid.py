@@ -55,6 +55,20 @@ def test_histogram_loses_no_accuracy():
     assert fast < 1.03 * exact < 0.6 * np.linalg.norm(np.cov(X.T) - truth)
 
 
+@pytest.mark.parametrize("model", ["sparse", "dense_07"])
+def test_the_coarse_start_changes_little_even_for_a_gene_of_its_own_scale(model, monkeypatch):
+    rng = np.random.default_rng(0)
+    X = draw_samples(true_covariance(model, 120, rng), 100, rng)
+    X[:, 0] *= 3
+    quick = GridMSG().fit(X).covariance_
+    monkeypatch.setattr(GridMSG, "_starts_coarse", lambda self, genes: False)
+    plain = GridMSG().fit(X).covariance_
+    sampling_error = np.sqrt(np.outer(np.diag(plain), np.diag(plain)) / 100)
+    errors = np.abs(quick - plain) / sampling_error
+    assert 0 < errors.mean() < 0.02
+    assert errors.max() < 0.25
+
+
 @pytest.mark.parametrize("params", [{"n_points": 2}, {"mirror": False, "exact": False}])
 def test_bad_parameters_are_named(params):
     with pytest.raises(InputError, match=next(iter(params))):

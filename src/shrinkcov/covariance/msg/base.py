@@ -46,6 +46,9 @@ class BaseMSG(PairwiseEstimator):
     def _start(self, genes: Genes, pairs: Triples) -> Prior:
         """The prior from which EM starts, in units of `genes.unit`."""
 
+    def _starts_coarse(self, genes: Genes) -> bool:
+        return False
+
     @all_or_nothing
     def fit_prior(self, X: ArrayLike) -> Self:
         """Fit `support_` and `weights_` without forming the covariance matrix."""
@@ -98,7 +101,7 @@ class BaseMSG(PairwiseEstimator):
         n_genes = len(genes.sd)
         exact = self._exact_by_default(n_genes) if self.exact is None else self.exact
         tol = self._default_tol(max(n_genes, 1)) if self.tol is None else self.tol
-        schedule = Schedule(self.max_iter, tol, fast=not exact)
+        schedule = Schedule(self.max_iter, tol, not exact, not exact and self._starts_coarse(genes))
         with thread_map() as mapper:
             pairs = Triples(genes, mapper)
             seen = pairs.every if exact or n_genes < 2 else pairs.binned

@@ -9,6 +9,7 @@ from shrinkcov.covariance.parameters import require_count, require_flag
 from shrinkcov.errors import InputError
 
 _FEW_GENES = 50
+_MANY_SAMPLES = 64
 
 
 class GridMSG(BaseMSG):
@@ -92,6 +93,11 @@ class GridMSG(BaseMSG):
 
     def _default_tol(self, n_genes: int) -> float:
         return 1e-3
+
+    def _starts_coarse(self, genes: Genes) -> bool:
+        # Many samples rule out most atoms within a few updates. Far-apart sds overtax float32.
+        sd = genes.sd
+        return genes.df >= _MANY_SAMPLES and len(sd) > _FEW_GENES and sd.max() < 1e3 * sd.min()
 
     def _start(self, genes: Genes, pairs: Triples) -> Prior:
         sd = genes.sd if len(genes.sd) else np.ones(1)

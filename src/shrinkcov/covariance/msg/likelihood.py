@@ -53,12 +53,18 @@ class PairLikelihood:
         table = self.table(triples)
         return table / table.sum(axis=1, keepdims=True)
 
-    def single_table(self, triples: Floats) -> Floats:
-        """`table` in float32, which takes half the time, with entries of at least `FAINTEST`."""
-        logs = _features(triples) @ self._coefficients
+    def single_table(self, triples: Floats, rough: bool = False) -> Floats:
+        """`table` in float32, which takes half the time, with entries of at least `FAINTEST`.
+
+        `rough` takes the logarithms in float32 too, which leaves about four digits.
+        """
+        kind = np.float32 if rough else np.float64
+        logs = _features(triples).astype(kind, copy=False) @ self._coefficients.astype(
+            kind, copy=False
+        )
         logs -= logs.max(axis=1, keepdims=True)
         with np.errstate(over="ignore"):
-            table = logs.astype(np.float32)
+            table = logs.astype(np.float32, copy=False)
         table.clip(np.float32(np.log(FAINTEST)), np.float32(0), out=table)  # faster than `maximum`
         return np.exp(table, out=table)
 

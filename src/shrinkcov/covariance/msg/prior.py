@@ -1,10 +1,11 @@
 """An atomic prior on (sd, sd, correlation), and fitting its weights."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from shrinkcov.arrays import Floats
+from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.linalg.memory import require_table_memory
 from shrinkcov.covariance.linalg.threads import Mapper
 from shrinkcov.covariance.msg.likelihood import FAINTEST, PairLikelihood, gene_likelihoods, mirrored
@@ -70,25 +71,37 @@ class Prior(NamedTuple):
         """Raise the composite likelihood of pairs and genes (Xin and Zhao 2024, equation 12)."""
         if schedule.max_iter == 0 or not len(seen.sd):
             return MixtureFit(self.weights, 0, True)
-        counts = np.append(seen.pair_counts, seen.gene_counts)
-        table = self._table(seen, df, schedule.fast, mapper)
-        return fit_weights(table, counts, self.weights, schedule, mapper)
 
-    def _table(self, seen: Observations, df: int, single: bool, mapper: Mapper) -> Floats:
+        def tabulate(columns: Ints, rows: Observations = seen) -> tuple[Floats, Floats]:
+            pairs, genes = np.split(columns, [np.searchsorted(columns, len(self.pairs))])
+            atoms = self.pairs[pairs], self.genes[genes - len(self.pairs)]
+            part = Prior(*atoms, self.mirror, self.weights[columns])
+            rough = rows is not seen or len(columns) < len(self.weights)
+            table = part._table(rows, df, schedule.fast, rough, mapper)
+            return table, np.append(rows.pair_counts, rows.gene_counts)
+
+        every = np.arange(len(self.weights))
+        rows, refine = (seen.coarse(df), tabulate) if schedule.coarse_start else (seen, None)
+        return fit_weights(*tabulate(every, rows), self.weights, schedule, mapper, refine)
+
+    def _table(
+        self, seen: Observations, df: int, single: bool, rough: bool, mapper: Mapper
+    ) -> Floats:
         """Likelihoods, a column per weight: mirror images are added up beforehand."""
         n_pairs, half = len(seen.triples), len(self.pairs)
         shape = n_pairs + len(seen.sd), len(self.weights)
         require_table_memory(*shape)
         table = np.zeros(shape, np.float32 if single else np.float64)
         likelihood = PairLikelihood(self.of_pairs()[0], df)
-        tabulate = likelihood.single_table if single else likelihood.table
+        tabulate = partial(likelihood.single_table, rough=rough) if single else likelihood.table
+        step = likelihood.rows_at_once * (2 if rough else 1)
 
         def fill(first: int) -> None:
-            part = tabulate(seen.triples[first : first + likelihood.rows_at_once])
+            part = tabulate(seen.triples[first : first + step])
             mirrors = part[:, half:] if self.mirror else 0
             np.add(part[:, :half], mirrors, out=table[first : first + len(part), :half])
 
-        list(mapper(fill, range(0, n_pairs, likelihood.rows_at_once)))
+        list(mapper(fill, range(0, n_pairs, step)))
         genes = gene_likelihoods(seen.sd, self.of_genes()[0], df)
         genes = np.maximum(genes, FAINTEST) if single else genes
         if len(self.genes):

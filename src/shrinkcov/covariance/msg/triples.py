@@ -14,6 +14,7 @@ from shrinkcov.covariance.linalg.threads import Mapper
 _MOST_GROUPS = 24
 _SD_WIDTH = 0.3  # of a cell, in standard errors of a log standard deviation
 _Z_WIDTH = 0.5  # in standard errors of Fisher's z
+_COARSE_SD_WIDTH = 1.5
 _MOST_Z = 4.0
 _TILE = 2**17
 
@@ -55,6 +56,29 @@ class Observations(NamedTuple):
     pair_counts: Floats
     sd: Floats
     gene_counts: Floats
+
+    def coarse(self, df: int) -> "Observations":
+        """The same pairs in cells that span a wider range of standard deviations.
+
+        Means alone would lose the spread within cells. So along z, the cells take turns to lie
+        one standard deviation of their contents above and below their means.
+        """
+        logs = np.log(self.triples[:, :2].T)
+        sds = (logs - logs.min()) * np.sqrt(2 * df) / _COARSE_SD_WIDTH
+        z = bounded_z(self.triples[:, 2], np.tanh(_MOST_Z)) + _MOST_Z
+        places = np.array([*sds, z * np.sqrt(df) / _Z_WIDTH], dtype=np.intp)
+        index = np.ravel_multi_index(tuple(places), places.max(axis=1) + 1)
+        _, first, cell = np.unique(index, return_index=True, return_inverse=True)
+        counts = np.bincount(cell, self.pair_counts).astype(float)
+
+        def mean(rows: Floats) -> Floats:
+            return np.array([np.bincount(cell, self.pair_counts * row) for row in rows]) / counts
+
+        centres = mean(logs)
+        spread = np.sqrt(mean((logs - centres[:, cell]) ** 2))
+        signs = (-1) ** (places[2, first] // np.array([[1], [2]]))
+        triples = np.vstack([np.exp(centres + signs * spread), mean(self.triples.T[2:])]).T
+        return self._replace(triples=triples, pair_counts=counts)
 
 
 class Triples:

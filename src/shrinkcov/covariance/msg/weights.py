@@ -1,15 +1,17 @@
 """Maximum-likelihood weights of a mixture whose components are fixed, by EM."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from shrinkcov.arrays import Floats
+from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.linalg.threads import Mapper
 from shrinkcov.covariance.msg.likelihood import FAINTEST
 
 NEGLIGIBLE = 1e-2  # of an observation
+_REFINE_AT = 0.2  # the share of the components that is left
 _BLOCK = 2**19  # entries of the table: enough to be worth handing to a thread
 
 
@@ -19,11 +21,13 @@ class Schedule(NamedTuple):
     It stops once an update is expected to raise the mean log-likelihood by at most `tol`, a rule
     that does not depend on the data's units. With `tol=0` it makes `max_iter` updates. `fast` adds
     momentum to the updates and gives up components that account for next to no observation.
+    `coarse_start` makes the first updates on a coarser histogram, which pays among many components.
     """
 
     max_iter: int
     tol: float
     fast: bool
+    coarse_start: bool = False
 
 
 class MixtureFit(NamedTuple):
@@ -35,11 +39,18 @@ class MixtureFit(NamedTuple):
 
 
 def fit_weights(
-    table: Floats, counts: Floats, start: Floats, schedule: Schedule, mapper: Mapper = map
+    table: Floats,
+    counts: Floats,
+    start: Floats,
+    schedule: Schedule,
+    mapper: Mapper = map,
+    refine: Callable[[Ints], tuple[Floats, Floats]] | None = None,
 ) -> MixtureFit:
     """Run EM on `table`, whose row i holds the components' densities at `counts[i]` observations.
 
-    Each row may be scaled by any constant.
+    Each row may be scaled by any constant. With `refine`, `table` is a coarse one that serves until
+    most components are given up; `refine` then gives the real table and counts for the rest. If
+    that point never comes, the fit starts again on the real table.
     """
     shares, least = counts / counts.sum(), NEGLIGIBLE / counts.sum()
     weights, ahead, active = start, start, np.arange(len(start))
@@ -51,10 +62,17 @@ def fit_weights(
         previous, weights = weights, ahead * gradient / (ahead @ gradient)
         ahead = _extrapolate(previous, weights, n_iter) if schedule.fast else weights
         alive = (weights >= least) | (gradient >= 1)
-        if schedule.fast and alive.mean() < 0.6:  # Copying the table costs several updates.
-            table, active = table.take(np.flatnonzero(alive), axis=1, mode="clip"), active[alive]
-            weights, ahead = weights[alive], ahead[alive]
+        if refine and not converged and alive.sum() < _REFINE_AT * len(start):
+            active, weights, ahead = active[alive], weights[alive], ahead[alive]
+            (table, counts), refine = refine(active), None
+            shares = counts / counts.sum()
+        elif schedule.fast and alive.mean() < 0.6:  # Copying the table costs several updates.
+            table = table.take(np.flatnonzero(alive), axis=1, mode="clip")
+            active, weights, ahead = active[alive], weights[alive], ahead[alive]
         n_iter += 1
+    if refine:
+        table, counts = refine(np.arange(len(start)))
+        return fit_weights(table, counts, start, schedule, mapper)
     fitted = np.zeros(len(start))
     fitted[active] = weights / weights.sum()
     return MixtureFit(fitted, n_iter, converged or schedule.tol == 0 or schedule.max_iter == 0)
