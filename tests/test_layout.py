@@ -89,3 +89,15 @@ def test_what_the_snakefile_imports_loads_no_numpy():
     lines = [line for line in rules if line.startswith("from shrinkcov")]
     program = "\n".join([*lines, "import sys", "print('numpy' in sys.modules)"])
     assert subprocess.check_output([sys.executable, "-c", program]).strip() == b"False"
+
+
+@pytest.mark.parametrize(
+    ("modules", "library"),
+    [
+        ("shrinkcov.pipeline.downloads, shrinkcov.pipeline.gene_set_files", "pandas"),
+        ("shrinkcov.studies.kinds.holdout, shrinkcov.studies.kinds.simulation", "scipy.stats"),
+    ],
+)
+def test_jobs_that_fit_nothing_load_no_more_than_they_need(modules, library):
+    program = f"import sys, {modules}; print({library!r} in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", program]).strip() == b"False"

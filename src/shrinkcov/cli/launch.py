@@ -8,7 +8,12 @@ from shrinkcov.files import write_text
 from shrinkcov.packaged import workflow_root
 
 CONFIG_NAME = "config.yaml"
-SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+# `python -m snakemake`, without collecting garbage during its imports: that takes half a second.
+_START = (
+    "import gc, sys; gc.disable(); from snakemake.cli import main; "
+    "gc.freeze(); gc.enable(); sys.argv[0] = 'snakemake'; main()"
+)
+SNAKEMAKE = [sys.executable, "-c", _START]
 _CONFIG_FLAGS = ("--configfile", "--configfiles")
 
 

@@ -1,7 +1,7 @@
 """Sample correlations of chosen pairs of genes, without the matrix of all pairs."""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,10 @@ from scipy.sparse import issparse
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
-from shrinkcov.covariance.pairwise import Scale
 from shrinkcov.errors import InputError, listing
+
+if TYPE_CHECKING:
+    from shrinkcov.covariance.pairwise import Scale
 
 
 def gene_table(X: Any) -> pd.DataFrame:
@@ -58,7 +60,7 @@ class SampleStatistics:
         values = self._pairs.unit * np.sqrt(self._pairs.counts[:, None])
         return pd.DataFrame(np.where(self._observed, values, np.nan).T)
 
-    def block(self, rows: slice, columns: slice, scale: Scale = "correlation") -> Floats:
+    def block(self, rows: slice, columns: slice, scale: "Scale" = "correlation") -> Floats:
         """That block of the sample correlation or covariance matrix."""
         correlations = self._defined(*self._pairs.block(rows, columns))
         if scale == "covariance":

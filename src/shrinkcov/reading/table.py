@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-import pandas as pd
+# A job that only fetches files needs no pandas.
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class SourceFile(NamedTuple):
@@ -24,8 +26,8 @@ class Table:
     that is the order of the rows.
     """
 
-    values: pd.DataFrame
-    samples: pd.DataFrame
+    values: "pd.DataFrame"
+    samples: "pd.DataFrame"
     group: str | None = None
     symbols: dict[str, str] = field(default_factory=dict)
     sheet_order: tuple[str, ...] = ()

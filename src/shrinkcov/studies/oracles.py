@@ -7,9 +7,7 @@ import numpy as np
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.linalg.matrices import to_correlation
 from shrinkcov.covariance.linalg.spectrum import from_spectrum, principal_axes
-from shrinkcov.covariance.msg import MSG
-from shrinkcov.covariance.msg.likelihood import mirrored
-from shrinkcov.covariance.msg.support import cluster_support
+from shrinkcov.covariance.registry import make_estimator
 
 # Each is a method of `Oracles`.
 ORACLES = {
@@ -38,12 +36,13 @@ class Oracles:
 
     def oracle_msg(self, data: Floats) -> Floats:
         """MSG on p clusters of the true triples, with fitted weights (Xin and Zhao 2024)."""
-        return MSG(support=self._clusters).fit(data).covariance_
+        return make_estimator("msg", support=self._clusters).fit(data).covariance_
 
     def oracle_prior(self, data: Floats) -> Floats:
         """Posterior means under the true distribution of the triples (Xin and Zhao 2021)."""
         atoms, counts = self._prior
-        oracle = MSG(support=mirrored(atoms), weights=np.tile(counts, 2), max_iter=0)
+        support = np.vstack([atoms, atoms[:, [1, 0, 2]]])
+        oracle = make_estimator("msg", support=support, weights=np.tile(counts, 2), max_iter=0)
         return oracle.fit(data).covariance_
 
     @cached_property
@@ -56,6 +55,8 @@ class Oracles:
 
     @cached_property
     def _clusters(self) -> Floats:
+        from shrinkcov.covariance.msg.support import cluster_support
+
         return cluster_support(self._triples, len(self.truth))
 
     @cached_property

@@ -4,8 +4,6 @@ from functools import cached_property
 
 import pandas as pd
 
-from shrinkcov.covariance.borrowed.matching import repeated_samples
-from shrinkcov.covariance.corshrink.scores import FEWEST_SAMPLES
 from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.errors import listing
 from shrinkcov.names import canonical, folded
@@ -51,6 +49,8 @@ class Reference:
         reference is adjusted for those of the study's covariates that its sheet has, and for its
         groups' means.
         """
+        from shrinkcov.covariance.corshrink.scores import FEWEST_SAMPLES
+
         covariates = self._covariates.loc[self.samples(own, test)].dropna()
         if self._source.groups is not None and not keep_group_means:
             covariates[self._source.group] = self._source.groups[covariates.index].astype(
@@ -65,6 +65,8 @@ class Reference:
 
     def samples(self, own: pd.Index, test: pd.Index | None = None) -> pd.Index:
         """The ids of the samples that may be borrowed, sorted."""
+        from shrinkcov.covariance.borrowed.matching import repeated_samples
+
         dataset, source = self._study.dataset, self._source
         barred = own if test is None else own.union(self._of_same_subjects(test))
         ids = source.values.index.difference(barred).sort_values()

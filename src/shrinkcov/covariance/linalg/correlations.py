@@ -1,7 +1,6 @@
 """Correlations of pairs of genes, each on the samples in which both were observed."""
 
 import numpy as np
-from scipy.stats import rankdata
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.errors import InputError, suggest
@@ -101,6 +100,8 @@ def row_correlations(
 
 
 def _ranks(values: Floats, observed: np.ndarray) -> Floats:
+    from scipy.stats import rankdata  # slow to load
+
     return rankdata(np.where(observed, values, np.inf), axis=1)
 
 

@@ -1,5 +1,6 @@
 """What MSG needs to know of the data: a triple (sd, sd, correlation) for each pair of genes."""
 
+from bisect import bisect_left
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -147,10 +148,11 @@ def _histogram(genes: Genes, mapper: Mapper) -> Observations:
 
 def _group_genes(log_sd: Floats, width: float) -> list[slice]:
     """Cut sorted values into runs no wider than `width`, widened until there are few enough."""
+    values = log_sd.tolist()
     while True:
         starts = [0]
         while starts[-1] < len(log_sd) and len(starts) <= _MOST_GROUPS:
-            starts.append(int(np.searchsorted(log_sd, log_sd[starts[-1]] + width)))
+            starts.append(bisect_left(values, values[starts[-1]] + width))
         if starts[-1] == len(log_sd):
             return [slice(*ends) for ends in pairwise(starts)]
         width *= 1.1
