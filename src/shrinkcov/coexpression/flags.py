@@ -95,8 +95,10 @@ class _Rules:
             shared = unit[a] + np.where(pearson[part] < 0, -1, 1)[:, None] * unit[b]
             return self.apply(shared, self.high[a] | self.high[b], self.low[a] | self.low[b])
 
-        with thread_map():
-            parts, samples = zip(*map(some, range(0, pairs.size or 1, _EDGES_AT_ONCE)), strict=True)
+        with thread_map() as mapper:
+            parts, samples = zip(
+                *mapper(some, range(0, pairs.size or 1, _EDGES_AT_ONCE)), strict=True
+            )
             tests = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
             return tests | {"near_copy": near_copies(profiles, pairs, pearson)}, np.vstack(samples)
 

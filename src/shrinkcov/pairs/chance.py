@@ -96,4 +96,6 @@ def _tail_counts(block: Block, n_genes: int) -> Ints:
 
 
 def _threshold_reached(scores: Floats) -> Ints:
-    return np.minimum((np.abs(scores) / _STEP).astype(np.intp), len(THRESHOLDS) - 1)
+    steps = np.abs(scores)
+    steps /= _STEP
+    return np.minimum(steps, len(THRESHOLDS) - 1, out=steps).astype(np.intp)

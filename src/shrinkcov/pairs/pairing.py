@@ -28,9 +28,9 @@ class Pairing:
         self._share = 2 * len(both) / (len(a) + len(b)) * (len(both) >= LEAST_SAMPLES)
         if self._share:
             means = (part.loc[both].groupby(level=0).mean().to_numpy() for part in (a, b))
-            first, second = (PairwiseCorrelations(part).unit / np.sqrt(2) for part in means)
+            first, second = (PairwiseCorrelations(part).unit.astype(np.float32) for part in means)
             self._visits, self._swapped = np.hstack([first, second]), np.hstack([second, first])
-            self._own = (self._visits * self._swapped).sum(axis=1)
+            self._own = (first * second).sum(axis=1)
 
     def block(self, rows: slice, columns: slice) -> Floats | float:
         """The standard errors of a block's differences, over those for independent groups."""
@@ -44,8 +44,8 @@ class Pairing:
         """Pearson and Filon's covariance of two correlations, if the visits are exchangeable."""
         if not self._share:
             return 1.0
-        within = product(self._visits[rows], self._visits[columns])
-        across = product(self._visits[rows], self._swapped[columns])
+        within = product(self._visits[rows] / 2, self._visits[columns])
+        across = product(self._visits[rows] / 2, self._swapped[columns])
         i, j = self._own[down], self._own[columns]
         covariance = (across - within * i) * (across - within * j)
         covariance += (i - within * across) * (j - within * across)

@@ -110,8 +110,10 @@ class _Leaders:
     def add(self, part: Floats) -> None:
         self.parts.append(part)
         if sum(part.shape[1] for part in self.parts) >= 2 * self.count:
-            self.parts = [self._best(np.hstack(self.parts))]
-            self.floor = self.parts[0][2, -1]
+            found = np.hstack(self.parts)
+            self.floor = np.partition(found[2], -self.count)[-self.count]
+            found = found[:, found[2] >= self.floor]
+            self.parts = [self._best(found) if found.shape[1] > self.count else found]
 
     def result(self) -> tuple[Pairs, Floats]:
         best = self._best(np.hstack(self.parts))
