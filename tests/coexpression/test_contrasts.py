@@ -27,7 +27,9 @@ def test_paired_scores_are_standard_normal_with_missed_visits(in_subject, in_vis
     ids = a.index.append(b.index)
     edges = pd.DataFrame({"gene_a": a.columns[::2], "gene_b": a.columns[1::2]})
     given = GroupData.plain(a), GroupData.plain(b), edges, edges, 0
-    assert compare_groups(*given, pd.Series(ids % 100, ids))["z"].std() == pytest.approx(1, abs=0.1)
+    assert compare_groups(*given, pd.Series(ids % 100, ids, "category"))[
+        "z"
+    ].std() == pytest.approx(1, abs=0.1)
     assert compare_groups(*given)["z"].std() < 0.85
     pd.testing.assert_frame_equal(compare_groups(*given, ids.to_series()), compare_groups(*given))
 

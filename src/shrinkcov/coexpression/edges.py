@@ -60,7 +60,7 @@ def edge_table(
         if trusted := longest_within(list_rates(false_sign_probability[others], rising), rate):
             scores = np.where(copies, scores.clip(max=abs(scores[others][trusted - 1])), scores)
         order = np.lexsort((copies, -np.abs(scores) if negative else -scores))[:most]
-        pairs, forecast = pairs.take(order), Forecast(*(part[order] for part in forecast))
+        pairs, forecast = pairs.take(order), Forecast._make(part[order] for part in forecast)
         scores, false_sign_probability = scores[order], false_sign_probability[order]
     rates = np.maximum(list_rates(false_sign_probability, rising), expectation.chance)
     expected, low, high = (borrow(forecast, pairs, prior) if prior else forecast).correlations()

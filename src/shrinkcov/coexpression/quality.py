@@ -157,7 +157,7 @@ def _is_batch(samples: list[int], products: Floats, basis: Floats, outlier: np.n
     usual = np.median(np.diag(seen)[sound] / np.diag(by_chance)[sound])
     excess = (seen - usual * by_chance)[np.ix_(samples, samples)]
     shared = (excess.sum(axis=1) - np.diag(excess)) / (len(samples) - 1)
-    nearest = seen[np.ix_(sound, samples)].mean(axis=1).max()
+    nearest = seen[np.ix_(sound, np.array(samples))].mean(axis=1).max()
     # A usual sample can share much with an extreme one by chance, so its own excess counts too.
     least = min(shared.min(), np.diag(excess).min())
     return bool(least > max(_SHARED_VARIANCE * usual, 2 * nearest, shared.max() / 2))

@@ -102,7 +102,9 @@ def compare_groups(
     z = _z_scores(_defined_correlations(a, pairs), _defined_correlations(b, pairs), *shared)
     pooled = pd.concat([_on_common_scale(a), _on_common_scale(b)], ignore_index=True)
     if subjects is not None:
-        pooled.index = pd.Index(subjects[group_a.measured.index.append(group_b.measured.index)])
+        pooled.index = pd.Index(
+            subjects.astype(object)[group_a.measured.index.append(group_b.measured.index)]
+        )
     pairing = Pairing(pooled.iloc[: a.n_samples], pooled.iloc[a.n_samples :])
     z /= pairing.pairs(*pairs)
     table = pd.DataFrame(

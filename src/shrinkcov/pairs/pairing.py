@@ -17,10 +17,6 @@ class Pairing:
     """How alike a pair's two correlations are by chance, because the same subjects gave both.
 
     `a` and `b` are samples by genes, and each sample's subject is its index.
-
-    References
-    ----------
-    Steiger (1980), Tests for comparing elements of a correlation matrix.
     """
 
     def __init__(self, a: pd.DataFrame, b: pd.DataFrame) -> None:
