@@ -1,14 +1,16 @@
-"""Check the samples, and find edges, modules, their enrichment and their traits."""
+"""Check the samples, and find effects, edges and modules."""
 
 from job import Job, run
 
 from shrinkcov.pipeline.gene_set_files import with_local_gene_sets
 from shrinkcov.pipeline.stored_study import open_study
+from shrinkcov.report.coexpression.sentences import add_sentences
 
 
 def main(job: Job) -> None:
     study = open_study(with_local_gene_sets(job.params.study), job.input.datasets)
     study.write(job.output.folder.parent)
+    add_sentences(job.output.folder / "summary.json")
 
 
 if __name__ == "__main__":

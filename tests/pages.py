@@ -14,6 +14,7 @@ from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.page import write_page
 from shrinkcov.pipeline.views import study_view
 from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.report.coexpression.sentences import add_sentences
 from shrinkcov.report.figures import coexpression
 from shrinkcov.report.gallery import save_gallery
 from shrinkcov.report.results import StudyResults
@@ -54,6 +55,7 @@ def coexpression_page(folder, dataset, **entry):
     config, results = Config({"run": ["mine"], "seed": 0, **given}, ROOT), folder / "mine"
     made = make_study("mine", config.study("mine").options, 0, {"d": dataset})
     made.write(results)
+    add_sentences(results / "coexpression/summary.json")
     write_json(results / "study.json", describe(made))
     save_gallery(coexpression.draw(StudyResults(results)), results / "figures", 30)
     views = {"mine": study_view(config, "mine")}

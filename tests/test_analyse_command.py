@@ -11,6 +11,7 @@ from click.testing import CliRunner
 from workflows import execute, pending
 
 from shrinkcov.cli import main, progress
+from shrinkcov.cli.remedies import as_options
 
 pytestmark = pytest.mark.xdist_group("analyse")
 COMMAND = [Path(sys.executable).with_name("shrinkcov"), "analyse"]
@@ -52,7 +53,7 @@ def test_from_counts_to_a_report_that_can_be_rerun(folder):
     options = ["--counts", "--samples", "samples.csv", "--adjust", "sex", "--gene-sets", "sets.gmt"]
     output = execute([*COMMAND, "counts.tsv", *options, "--out", "mön résultat"], folder)
     assert output.splitlines()[-1] == "Report: mön résultat/results/report.html"
-    assert "Finding edges and modules" in output
+    assert "Finding effects, edges and modules" in output
     assert "jobid" not in output
     results = folder / "mön résultat/results"
     assert "planted" in (results / "report.html").read_text(encoding="utf-8")
@@ -62,10 +63,11 @@ def test_from_counts_to_a_report_that_can_be_rerun(folder):
 
 
 def test_a_failure_ends_with_its_one_error(folder):
-    arguments = ["counts.tsv", "--counts", "--samples", "samples.csv", "--group", "sexx"]
+    arguments = ["counts.tsv", "--samples", "samples.csv", "--group", "sex"]
     output = execute([*COMMAND, *arguments, "--out", "out"], folder, succeeds=False)
     assert output.count("Error") == 1
-    assert "Did you mean 'sex'?" in output
+    assert "not on a log scale" in output
+    assert output.strip().endswith("add: --counts")
     assert "Traceback" not in output
 
 
@@ -81,6 +83,32 @@ def test_options_become_keys(config_of, folder):
     assert (study["adjust"], study["ranking"]) == (["sex", "batch", "age"], "spearman")
     assert study["genes"] == {"top": 50}
     assert config_of("gse123")["datasets"]["analysis"] == {"geo": "GSE123"}
+
+
+def test_the_design_and_the_other_study_become_keys(config_of, folder):
+    options = ["--traits", "sex*day", "--baseline", "day=03", "--species", "mouse"]
+    config = config_of("counts.tsv", "--counts", *options, "--validate", "sets.gmt")
+    study = config["studies"]["analysis"]
+    assert (study["traits"], study["baseline"]) == (["sex*day"], {"day": "03"})
+    other = config["datasets"][study["validate"]]
+    assert (other["values"], other["species"]) == ("counts", "mouse")
+
+
+@pytest.mark.parametrize(
+    ("remedy", "dataset", "options"),
+    [
+        ({"values": "counts"}, "analysis", "--counts"),
+        ({"values": "counts"}, "validate", "--validate-read values=counts"),
+        (
+            {"adjust": ["a", "b c"], "per_group": False},
+            None,
+            "--adjust 'a,b c' --set per_group=false",
+        ),
+        ({"exclude": ["1.10"]}, None, """--read 'exclude=["1.10"]'"""),
+    ],
+)
+def test_a_remedy_becomes_options(remedy, dataset, options):
+    assert as_options(remedy, main.commands["analyse"], dataset) == options
 
 
 def test_an_edited_config_is_kept_unless_forced(config_of, folder):

@@ -53,28 +53,20 @@ def test_every_link_leads_to_a_file_and_every_figure_has_one(report):
     assert "correlation.tsv.gz" in {path.name for path in linked}
 
 
-def test_the_methods_follow_the_settings(study):
-    def text(**dataset):
-        record = {**RECORD, "config": {"seed": 1, "datasets": {"d": dataset}}}
-        return methods_text(study, {"dataset": "d"}, record)
-
-    paragraph, references = text(transform={"offset": 1, "log": 2})
+def test_the_methods_name_the_software_and_cite_what_they_use(study):
+    paragraph, references = methods_text(study.summary, RECORD)
     for fact in ("shrinkcov 9.9", "NumPy 8.8", "Spearman", "best 300 pairs", "adjusted for tissue"):
         assert fact in paragraph
-    assert "increased by 1 and log-transformed (base 2)" in paragraph
-    assert not re.search("damped|TMM|separately", paragraph)
-    cited = re.findall(r"[A-Z]\w+ (?:et al\.|and [A-Z]\w+) \d{4}", paragraph)
-    assert sorted(cited) == [re.match(r".*?\d{4}", work)[0] for work in references]
-    study.summary["counts"] = True
-    assert "TMM" in text(normalise="tmm").paragraph
-    assert "TMM" not in text().paragraph
+    assert not re.search("damped|TMM|factori", paragraph)
+    cited = re.findall(r"[A-Z]\w+ (?:et al\. |and [A-Z]\w+ )?\d{4}(?=[;)])", paragraph)
+    assert sorted(set(cited)) == [re.match(r".*?\d{4}", work)[0] for work in references]
 
 
 def test_too_few_genes_to_damp_and_no_sheet_are_reported_as_they_are(tmp_path):
     values = simulated().values.iloc[4:10, 50:53]
     dataset = Dataset(values, pd.DataFrame(index=values.index), None)
     page = coexpression_page(tmp_path, dataset, edges=2).read_text(encoding="utf-8")
-    assert "ranked by Pearson correlation" in page
+    assert "since damping needs 50 genes" in page
     assert "the network also holds 2 unsupported pairs" in page
 
 

@@ -1,71 +1,16 @@
-import json
-
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from coexpression_studies import GENES, ODD, Results, simulate, study
 from scipy import stats
-from workflows import ROOT
 
-from shrinkcov.coexpression.components import study_components
-from shrinkcov.coexpression.traits import module_traits, study_eigengenes
-from shrinkcov.coexpression.worries import find_worries
+from shrinkcov.coexpression.traits import module_scores, module_traits
 from shrinkcov.errors import InputError
 from shrinkcov.files import read_table
-from shrinkcov.pipeline.config import Config
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.values import prepare_values
-from shrinkcov.studies.base import make_study
-
-ODD = ["007", "NA", "=1+1", '<b>"x"', "module"]
-GENES = [*ODD, *(f"g{i}" for i in range(5, 120))]
-TEXT = ("group", "gene", "gene_a", "gene_b", "sample", "symbol", "flags", "column", "higher_in")
-
-
-def simulate(n=36, signal=2.0, seed=0):
-    """Genes 0-19 follow weight, 20-39 are higher in group b, and 40-79 follow the batch."""
-    rng = np.random.default_rng(seed)
-    group, batch, weight = np.arange(n) % 2, np.arange(n) // 2 % 3, rng.normal(size=n)
-    values = rng.normal(8, 1, size=(n, len(GENES)))
-    values[:, :20] += signal * (weight + rng.normal(0, 0.5, n))[:, None]
-    values[:, 20:40] += signal * (rng.normal(size=n) + 2 * group)[:, None]
-    values[:, 40:80] += signal * batch[:, None] * rng.uniform(1, 2, 40)
-    ids = [f"s{i:02}" for i in range(n)]
-    sheet = {
-        "tissue": np.array(["a", "b"])[group],
-        "batch": np.array(list("xyz"))[batch],
-        "weight": ["NA", *map(str, weight[1:])],
-        "diet": rng.choice(["fat", "lean", "mixed"], n),
-    }
-    symbols = {gene: f"Sym{i}" for i, gene in enumerate(GENES)}
-    sheet = pd.DataFrame(sheet, ids, dtype=object)
-    return Dataset(pd.DataFrame(values, ids, GENES), sheet, "tissue", symbols=symbols)
-
-
-def study(dataset, **entry):
-    config = {
-        "run": ["s"],
-        "seed": 0,
-        "datasets": {"d": {"matrix": "unread.tsv"}},
-        "studies": {"s": {"kind": "coexpression", "dataset": "d", **entry}},
-    }
-    return make_study("s", Config(config, ROOT).study("s").options, 0, {"d": dataset})
-
-
-class Results:
-    def __init__(self, folder, dataset, **entry):
-        study(dataset, **entry).write(folder)
-        self.folder, self.dataset = folder, dataset
-        self.summary = json.loads((folder / "coexpression/summary.json").read_text("utf-8"))
-        self.worries = {worry["topic"]: worry for worry in self.summary["worries"]}
-
-    def __getitem__(self, name):
-        path = self.folder / f"{name}.tsv"
-        return read_table(path if path.exists() else self.folder / f"coexpression/{name}.tsv", TEXT)
-
-    def module_of(self, gene):
-        return self["modules"].set_index("gene").loc[gene, "module"]
 
 
 @pytest.fixture(scope="module")
@@ -116,7 +61,7 @@ def test_traits_are_nested_f_tests_given_the_covariates(pooled):
         given = [name for name in ("batch", "tissue") if name != row.trait]
         expected = f_test(eigengenes.loc[known.index, row.module], known, given, row.trait)
         assert (row.p_value, row.effect**2, row.degrees_of_freedom) == pytest.approx(expected)
-    for _, family in traits.groupby(traits["trait"] == "tissue"):
+    for _, family in traits.groupby("trait"):
         corrected = stats.false_discovery_control(family["p_value"])
         np.testing.assert_allclose(family["q_value"], corrected)
     tissue = traits.set_index(["module", "trait"]).loc[pooled.module_of("g25"), "tissue"]
@@ -185,8 +130,8 @@ def test_noise_in_small_groups_is_pooled_and_said_to_support_nothing(tmp_path):
         assert found[name].columns[0] == "group"
     assert found["modules"]["module"].tolist() == [0] * 120
     assert list(found.worries) == ["nothing_found", "few_samples"]
-    assert "support no edge and no module" in found.summary["findings"][0]["text"]
-    assert "pooled" in " ".join(found.summary["notes"])
+    assert "support no edge and no module" in found.said
+    assert "Pooled" in " ".join(found.summary["notes"])
 
 
 def test_repeats_are_noticed_and_then_count_once(tmp_path):
@@ -203,14 +148,13 @@ def test_repeats_are_noticed_and_then_count_once(tmp_path):
     assert expression.loc["NA", "s03"] == pytest.approx(values.loc[["s03x", "s03y"], "NA"].mean())
 
 
-def test_a_column_of_many_uneven_categories_is_not_taken_for_subjects():
+def test_a_column_of_many_uneven_categories_is_not_taken_for_subjects(tmp_path):
     dataset = simulate(24)
     sizes = [12, 3, 2, 1, 1, 1, 1, 1, 1, 1]
     sheet = pd.DataFrame({"sugar": np.repeat(list("abcdefghij"), sizes)}, dataset.samples.index)
     dataset.values.iloc[:12] += 10
-    survey = study(Dataset(dataset.values, sheet), genes=20).survey()
-    worries = find_worries(survey, study_components(survey).explained)
-    assert {worry.setting for worry in worries if "sugar" in worry.text} == {"adjust: [sugar]"}
+    worries = Results(tmp_path, Dataset(dataset.values, sheet), genes=20).summary["worries"]
+    assert {item["setting"] for item in worries if "sugar" in item["text"]} == {"adjust: [sugar]"}
 
 
 def test_library_size_is_checked_and_a_gene_without_reads_stays_out_of_its_group(tmp_path):
@@ -223,11 +167,11 @@ def test_library_size_is_checked_and_a_gene_without_reads_stays_out_of_its_group
     dataset = Dataset(values, sheet, "tissue", library_sizes=sizes, counts=counts)
     found = Results(tmp_path / "a", dataset)
     assert found["modules"].query("gene == 'g119'")["group"].tolist() == ["b"]
-    mended = Results(
+    fixed = Results(
         tmp_path / "b", dataset, **yaml.safe_load(found.worries["unadjusted"]["setting"])
     )
     assert "sheet:library size" in set(found["module_summary"]["flags"])
-    assert "unadjusted" not in mended.worries
+    assert "unadjusted" not in fixed.worries
     assert list(found["sheet"]) == ["sample", "tissue"]
 
 
@@ -250,9 +194,9 @@ def test_a_module_of_a_small_group_alone_is_no_difference_in_level():
     sheet = pd.DataFrame({"tissue": ["a"] * 12 + ["b"] * 48}).rename(index="s{:02}".format)
     values = rng.normal(size=(60, 120))
     values[:12] += 4 * np.repeat(rng.normal(size=(12, 8)), 15, axis=1)
-    survey = study(Dataset(pd.DataFrame(values, sheet.index, GENES), sheet, "tissue")).survey()
-    across = study_eigengenes(survey, survey.networks[0])
-    p_values = module_traits(survey, survey.networks[0], across)[0]["p_value"]
+    found = study(Dataset(pd.DataFrame(values, sheet.index, GENES), sheet, "tissue")).analysis()
+    across = module_scores(found.samples, found.networks[0])
+    p_values = module_traits(found.samples, found.networks[0], across)["p_value"]
     welch = stats.ttest_ind(across[:12], across[12:], equal_var=False).pvalue
     assert len(welch) >= 5
     np.testing.assert_allclose(p_values, welch, rtol=0.05)
@@ -271,7 +215,7 @@ def test_two_genes_without_a_sheet_give_every_file(tmp_path):
 def test_a_reference_changes_the_forecast_and_not_the_edges():
     entries = {}, {"reference": "other_groups"}
     alone, borrowing = (
-        study(simulate(), groups=["a"], **entry).survey().networks[0].result.edges
+        study(simulate(), groups=["a"], **entry).analysis().networks[0].result.edges
         for entry in entries
     )
     assert alone[["gene_a", "gene_b"]].equals(borrowing[["gene_a", "gene_b"]])
@@ -279,9 +223,11 @@ def test_a_reference_changes_the_forecast_and_not_the_edges():
 
 
 def test_genes_can_be_named_by_symbol_or_counted():
-    (network,) = study(simulate(), groups=["a"], genes={"names": ["sym1", "g9"]}).survey().networks
+    (network,) = (
+        study(simulate(), groups=["a"], genes={"names": ["sym1", "g9"]}).analysis().networks
+    )
     assert list(network.result.modules.index) == ["NA", "g9"]
-    assert len(study(simulate(), genes=30).survey().networks[0].result.modules) == 30
+    assert len(study(simulate(), genes=30).analysis().networks[0].result.modules) == 30
 
 
 @pytest.mark.parametrize(
@@ -302,6 +248,6 @@ def test_wrong_columns_fail_before_the_analysis(entry, message):
 def test_unlogged_values_and_tiny_groups_are_refused_with_the_remedy():
     dataset = simulate(8)
     with pytest.raises(InputError, match=r"in group 'a'.*per_group: false"):
-        study(dataset, per_group=True).survey()
+        study(dataset, per_group=True).analysis()
     with pytest.raises(InputError, match=r"values: counts.*transform"):
         study(Dataset(2**dataset.values, dataset.samples)).details()

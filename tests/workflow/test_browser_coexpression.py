@@ -1,5 +1,7 @@
 """The co-expression report in a real browser, offline, for data whose labels are awkward."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pages import GROUPS, IDS, SET, SYMBOLS, TRAIT, chromium, coexpression_page, opened, simulated
@@ -50,8 +52,8 @@ def names(ids):
 
 
 def search(page, text):
-    page.locator(".search input").fill(text)
-    page.locator(".search input").press("Enter")
+    page.locator(".explorer .search input").fill(text)
+    page.locator(".explorer .search input").press("Enter")
 
 
 def point_on_an_edge(page):
@@ -71,16 +73,52 @@ def point_on_an_edge(page):
     return (corner["x"] + middles[best][0], corner["y"] + middles[best][1]), genes
 
 
-def test_the_first_screen_has_the_findings_and_the_network(page, report):
-    edges = table(report, "edges")
+def test_the_first_screen_answers_for_the_trait(page, report):
+    effects = read_table(report.parent / "mine/effects.tsv", ("gene", "trait"))
+    found = effects[(effects["trait"] == TRAIT) & (effects["q_value"] <= 0.05)]
     page.evaluate("scrollTo(0, 0)")
-    assert (
-        f"16 samples support {len(edges)} edges" in page.locator(".headline:visible").inner_text()
-    )
-    assert SET in page.locator(".main-modules:visible").inner_text()
-    picture = page.locator(".overview svg").bounding_box()
+    assert f"{len(found)} genes respond to {TRAIT}" in page.locator(".headline").first.inner_text()
+    assert SET in page.locator(".answers .responding").first.inner_text()
+    picture = page.locator(".volcano svg").bounding_box()
     assert picture["y"] + picture["height"] < page.viewport_size["height"]
+    edges = table(report, "edges")
+    assert f"16 samples support {len(edges)} edges" in page.locator(".opening").inner_text()
+    assert SET in page.locator(".main-modules:visible").inner_text()
     assert page.locator(".overview circle").count() >= 40
+
+
+def test_a_gene_of_the_volcano_shows_its_effect_and_its_values(page, report):
+    effects = read_table(report.parent / "mine/effects.tsv", ("gene", "trait"))
+    effects = effects[effects["trait"] == TRAIT].set_index("gene")
+    page.locator(".effects .search input").fill("=sum")
+    page.locator(".effects .search input").press("Enter")
+    effect = effects.at["=SUM(A1)", "effect"]
+    assert f"=SUM(A1): effect {effect:.2g}," in page.locator(".effects .subject").inner_text()
+    dots = page.locator(".effects .plot circle").evaluate_all(DOTS)
+    given = simulated().values.loc[[dot[0].partition(", ")[0] for dot in dots], "=SUM(A1)"]
+    assert np.corrcoef([dot[2] for dot in dots], given)[0, 1] < -0.9999
+    ring = page.locator(".volcano circle").bounding_box()
+    page.locator(".direction .gene").last.click()
+    assert "=SUM" not in page.locator(".effects .subject").inner_text()
+    page.locator(".effects select").select_option(index=0)
+    page.mouse.click(ring["x"] + ring["width"] / 2, ring["y"] + ring["height"] / 2)
+    assert "=SUM" in page.locator(".effects .subject").inner_text()
+
+
+def test_a_gene_outside_the_network_can_be_looked_up(browser, tmp_path):
+    path = coexpression_page(tmp_path, replace(simulated(), group=None), genes=40)
+    with opened(browser, path) as page:
+        assert page.locator(".overview svg").bounding_box()["y"] < 200  # no trait: modules lead
+        search(page, "id80")
+        assert "not among this network's genes" in page.locator(".about").inner_text()
+        assert page.locator(".explorer .plot circle").count() == 32
+
+
+def test_three_against_three_have_effects_and_no_network(browser, tmp_path):
+    with opened(browser, coexpression_page(tmp_path, simulated(n=6))) as page:
+        assert "too few for a network" in page.locator(".answers").inner_text()
+        assert page.locator(".effects .plot circle").count() == 6
+        assert page.locator(".explorer").count() == 0
 
 
 def test_any_gene_is_found_by_id_or_symbol_with_its_partners(page, report):
@@ -90,13 +128,13 @@ def test_any_gene_is_found_by_id_or_symbol_with_its_partners(page, report):
         own = edges[(edges["gene_a"] == gene) | (edges["gene_b"] == gene)]
         assert page.locator(".about strong").inner_text() == SYMBOLS.get(gene, gene)
         assert shown_genes(page) == names({gene, *own["gene_a"][:30], *own["gene_b"][:30]})
-    page.locator(".search input").fill("fasn")
-    assert sorted(page.locator(".suggestions button").all_inner_texts()) == [
+    page.locator(".explorer .search input").fill("fasn")
+    assert sorted(page.locator(".explorer .suggestions button").all_inner_texts()) == [
         "Fasn (id12)",
         "Fasn (id13)",
     ]
     search(page, "no such gene")
-    assert page.locator(".suggestions").inner_text() == "No analysed gene has that name."
+    assert page.locator(".explorer .suggestions").inner_text() == "No expressed gene has that name."
 
 
 def test_a_click_on_an_edge_plots_the_samples_that_were_measured(page, report):
@@ -173,14 +211,16 @@ def test_a_difference_is_plotted_in_both_groups(page):
 def test_names_stay_text(page):
     search(page, SYMBOLS["id10"])
     page.locator(".searchable[data-name=enrichment]:visible input").fill("<script>")
-    assert page.locator(".searchable:visible td.gene_set").all_inner_texts() == [SET]
+    assert page.locator(".searchable[data-name=enrichment]:visible td.title").all_inner_texts() == [
+        SET
+    ]
     assert page.locator("main :is(b, i, u, s, img[src=x], script:not([type]))").count() == 0
 
 
 def test_on_a_phone_the_page_fits_and_an_edge_can_be_tapped(browser, report):
     with opened(browser, report, **PHONE) as page:
         assert page.evaluate("document.documentElement.scrollWidth") == 375
-        assert page.locator(".overview svg").bounding_box()["y"] < 740 / 2
+        assert page.locator(".direction").first.bounding_box()["y"] < 740 / 2
         search(page, "G1")
         point, genes = point_on_an_edge(page)
         page.touchscreen.tap(*point)
@@ -190,7 +230,7 @@ def test_on_a_phone_the_page_fits_and_an_edge_can_be_tapped(browser, report):
 def test_samples_that_support_nothing_are_told_so(browser, tmp_path):
     path = coexpression_page(tmp_path, simulated(signal=0), per_group=False)
     with opened(browser, path) as page:
-        assert "support no edge and no module" in page.locator(".headline").inner_text()
+        assert "support no edge and no module" in page.locator(".opening .headline").inner_text()
         assert page.locator(".overview circle").count() == 0
         search(page, "G1")
         assert page.locator(".about").inner_text() == "G1 is in no module and has no edge."

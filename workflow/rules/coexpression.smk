@@ -15,7 +15,7 @@ rule fetch_gene_sets:
 
 
 rule coexpression:
-    """Check the samples, and find edges, modules, their enrichment and their traits."""
+    """Check the samples, and find effects, edges and modules."""
     input:
         datasets=study_data,
         gene_sets=study_sources,

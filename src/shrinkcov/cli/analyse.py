@@ -10,12 +10,14 @@ from shrinkcov.cli.analysis_config import NAME, make_config, write_config
 from shrinkcov.cli.launch import CONFIG_NAME
 from shrinkcov.cli.options import (
     FILE,
+    assignments,
     include_option,
     names,
     samples_in_rows_option,
     samples_option,
     typed_assignments,
 )
+from shrinkcov.cli.remedies import as_options
 from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.files import read_json
 from shrinkcov.packaged import workflow_root
@@ -44,7 +46,14 @@ from shrinkcov.packaged import workflow_root
     multiple=True,
     metavar="COLUMNS",
     callback=names,
-    help="Columns to relate the modules to, such as weight.",
+    help="Columns whose effects are the question, such as treatment,weight or 'genotype*day'.",
+)
+@click.option(
+    "--baseline",
+    multiple=True,
+    metavar="COLUMN=LEVEL",
+    callback=assignments,
+    help="The level to compare with.  [default: the first in the sheet]",
 )
 @click.option("--subject", metavar="COLUMN", help="The column that names the animal or patient.")
 @click.option(
@@ -59,8 +68,23 @@ from shrinkcov.packaged import workflow_root
     callback=typed_assignments,
     help="A key of the reference's data set, such as values=expression or samples=sheet.csv.",
 )
-@click.option("--gene-sets", multiple=True, type=FILE, help="A GMT file of pathways. Repeatable.")
-@click.option("--gene-names", type=FILE, help="A table of gene ids and their symbols.")
+@click.option("--validate", metavar="MATRIX", help="Another study to test the modules in.")
+@click.option(
+    "--validate-read",
+    multiple=True,
+    metavar="KEY=VALUE",
+    callback=typed_assignments,
+    help="A key of that study's data set, as for --reference-read.",
+)
+@click.option(
+    "--species",
+    metavar="NAME",
+    help="For symbols and pathways: human, mouse, rat, zebrafish, fly, worm, yeast, arabidopsis.",
+)
+@click.option(
+    "--gene-sets", multiple=True, type=FILE, help="Gene sets, as GMT, GAF or a table. Repeatable."
+)
+@click.option("--gene-names", type=FILE, help="A table of gene ids and their symbols, or a GTF.")
 @click.option(
     "--top",
     type=click.IntRange(2),
@@ -98,7 +122,7 @@ from shrinkcov.packaged import workflow_root
 @click.option("--force", is_flag=True, help="Replace a config.yaml that was edited or is not ours.")
 @click.option("--quiet", is_flag=True, help="Show only the report's path, or the error.")
 def analyse(out: Path, cores: int | None, force: bool, quiet: bool, **given: Any) -> None:
-    """Find co-expressed genes and modules, and write a report.
+    """Find what responds to a trait and which genes work together, and write a report.
 
     MATRIX is a table with a row per gene, a folder with a file per sample, or a GEO accession.
     Without --counts its values must be on a log scale.
@@ -118,7 +142,7 @@ def analyse(out: Path, cores: int | None, force: bool, quiet: bool, **given: Any
 
 
 def _summary(results: Path) -> list[str]:
-    """What was read, what was found, and what should worry the reader."""
+    """What was done, what was found, and what to check."""
     notes = read_json(results / "datasets" / NAME / "dataset.json")["notes"]
     found = read_json(results / NAME / "coexpression/summary.json")
 
@@ -126,7 +150,9 @@ def _summary(results: Path) -> list[str]:
         place = f"{item['group']}: " if item["group"] and len(found["groups"]) > 1 else ""
         return f"{place}{item['text']}"
 
-    size = "Found {n_edges:,} edges and {n_modules} modules among {n_genes:,} genes."
-    sizes = [{"group": name, "text": size.format(**n)} for name, n in found["groups"].items()]
-    worries = [f"Check: {said(item)} {item['remedy']}" for item in found["worries"]]
-    return [*notes, *map(said, sizes + found["findings"]), *worries]
+    def advice(item: dict[str, Any]) -> str:
+        options = as_options(item["keys"], analyse)
+        return f"Check: {said(item)} {item['remedy']}" + f"\n  {options}" * bool(options)
+
+    done = [*notes, *found["understood"], *found["notes"]]
+    return [*done, "", *map(said, found["findings"]), "", *map(advice, found["worries"])]

@@ -24,26 +24,28 @@ def make_config(
     """One data set and one study, from the command's options by their names."""
     dataset = {
         **_source(matrix),
-        **{key: given[key] for key in ("samples", "gene_names", "group", "include")},
+        **{key: given[key] for key in ("samples", "gene_names", "group", "include", "species")},
         **({"values": "counts", "normalise": "tmm"} if given["counts"] else {}),
         "samples_in": given["samples_in_rows"] and "rows",
     }
     study = {
         "kind": "coexpression",
         "dataset": NAME,
-        "title": f"Co-expression in {Path(matrix).name}",
-        **{key: given[key] for key in ("adjust", "traits", "subject", "gene_sets")},
+        "title": f"Analysis of {Path(matrix).name}",
+        **{key: list(dict.fromkeys(given[key])) for key in ("adjust", "traits")},
+        **{key: given[key] for key in ("baseline", "subject", "gene_sets")},
         "genes": given["top"] and {"top": given["top"]},
     }
     datasets = {NAME: _entry(dataset, read)}
-    reference, keys = given["reference"], given["reference_read"]
-    if reference and reference != OTHER_GROUPS:
-        like = ("values", "normalise") * ("values" not in keys) + ("samples_in",)
-        shared = {key: dataset.get(key) for key in like}
-        datasets["reference"], reference = _entry(_source(reference) | shared, keys), "reference"
-    elif keys:
-        raise InputError("--reference-read describes a table: name it with --reference.")
-    study["reference"] = reference
+    for key in ("reference", "validate"):
+        study[key], keys = given[key], given[f"{key}_read"]
+        if given[key] and (key, given[key]) != ("reference", OTHER_GROUPS):
+            like = ("values", "normalise") * ("values" not in keys) + ("samples_in",)
+            like += ("species",) * (key == "validate")
+            shared = {name: dataset.get(name) for name in like}
+            datasets[key], study[key] = _entry(_source(given[key]) | shared, keys), key
+        elif keys:
+            raise InputError(f"--{key}-read describes a table: name it with --{key}.")
     return {
         "run": [NAME],
         "seed": given["seed"],

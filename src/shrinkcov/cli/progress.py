@@ -18,7 +18,7 @@ LOG = Path("logs/snakemake.txt")
 _TASKS = {
     "fetch_dataset": "Finding the data",
     "prepare": "Reading and normalising",
-    "coexpression": "Finding edges and modules",
+    "coexpression": "Finding effects, edges and modules",
     "evaluate": "Comparing the estimators",
     "networks": "Finding the networks",
     "draw": "Drawing",

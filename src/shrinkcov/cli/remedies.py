@@ -50,6 +50,8 @@ def _text(value: Any) -> str:
 
 def _own_values(value: Any) -> list[str]:
     """A value for the option of its key's name; none if that option cannot express it."""
-    items = [f"{k}={v}" for k, v in value.items()] if isinstance(value, Mapping) else value
-    items = items if isinstance(items, list) else [items]
-    return items if all(isinstance(item, str) and "," not in item for item in items) else []
+    if isinstance(value, Mapping):
+        return [f"{key}={item}" for key, item in value.items()]
+    items = value if isinstance(value, list) else [value]
+    plain = all(isinstance(item, str) and "," not in item for item in items)
+    return [",".join(items)] if items and plain else []

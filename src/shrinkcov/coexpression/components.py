@@ -9,7 +9,8 @@ from scipy.stats import false_discovery_control
 
 from shrinkcov.arrays import Floats
 from shrinkcov.coexpression.associations import associate, kind_of
-from shrinkcov.coexpression.survey import Survey, design_of
+from shrinkcov.coexpression.study_samples import StudySamples, design_of
+from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 
 LEADING = 5  # components
 EXPLAINED = [
@@ -25,27 +26,28 @@ class Components(NamedTuple):
     shares: dict[str, list[float]]
     explained: pd.DataFrame
 
+    def leading_columns(self, share: float) -> pd.DataFrame:
+        """The rows of the columns that clearly explain `share` of a component, after adjusting."""
+        last = self.explained[self.explained["stage"] == list(self.shares)[-1]]
+        return last[(last["q_value"] <= FALSE_DISCOVERY_RATE) & (last["component_share"] >= share)]
 
-def study_components(survey: Survey) -> Components:
-    """From all samples together, and the genes that every network expresses."""
-    tables = [network.cohort.measured for network in survey.networks]
-    values = pd.concat(tables, join="inner")
-    values = (values if values.shape[1] > 1 else pd.concat(tables)).loc[survey.samples]
+
+def study_components(values: pd.DataFrame, samples: StudySamples) -> Components:
+    """From all samples together. `values` has their rows."""
     centred = (values - values.mean()).fillna(0.0).to_numpy()
-    adjusted = [*survey.nuisance, *survey.grouping]
-    designs = {"before": design_of(survey.columns[[]])}
+    adjusted = [*samples.covariates, *samples.grouping]
+    designs = {"before": design_of(samples.columns[[]])}
     if adjusted:
-        designs["after"] = design_of(survey.nuisance, survey.grouping)
-    columns = {**survey.columns, **survey.nuisance, **survey.grouping}
+        designs["after"] = design_of(samples.covariates, samples.grouping)
     scores, shares, rows = [], {}, []
     for stage, design in designs.items():
         basis = orth(design, rcond=1e-9)
         residuals = centred - basis @ (basis.T @ centred)
         leading, shares[stage] = principal_components(residuals)
         names = [f"PC{number}" for number in range(1, leading.shape[1] + 1)]
-        table = pd.DataFrame(leading, survey.samples.rename("sample"), names).reset_index()
+        table = pd.DataFrame(leading, samples.ids.rename("sample"), names).reset_index()
         scores.append(table.assign(stage=stage)[["stage", "sample", *names]])
-        table = _explained(residuals, leading, columns, design)
+        table = _explained(residuals, leading, samples.columns, design)
         rows.append(table.assign(stage=stage, adjusted=table["column"].isin(adjusted))[EXPLAINED])
     return Components(pd.concat(scores), shares, pd.concat(rows, ignore_index=True))
 
@@ -60,7 +62,7 @@ def principal_components(centred: Floats) -> tuple[Floats, list[float]]:
 
 
 def _explained(
-    residuals: Floats, leading: Floats, columns: dict[str, pd.Series], design: Floats
+    residuals: Floats, leading: Floats, columns: pd.DataFrame, design: Floats
 ) -> pd.DataFrame:
     """A row per column. Its q value allows for having tried every column on every component."""
     rows = []

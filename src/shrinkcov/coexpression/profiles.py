@@ -9,7 +9,7 @@ import pandas as pd
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.damping import LEAST_TO_DAMP, damp, unit_rows
-from shrinkcov.coexpression.inputs import checked_inputs, require_freedom
+from shrinkcov.coexpression.inputs import checked_inputs
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.errors import InputError, listing
 from shrinkcov.preparing.adjustment import Adjustment
@@ -114,7 +114,6 @@ def profiles_of(
     cohort: Cohort, genes: pd.Index, sheet: pd.DataFrame, traits: pd.DataFrame | None = None
 ) -> Profiles:
     """Order and adjust a strict cohort's values, to connect those of `genes` that it has."""
-    require_freedom(cohort)
     if len(chosen := cohort.usable(genes)) < 2:
         raise InputError(
             " ".join(

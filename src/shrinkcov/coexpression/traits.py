@@ -1,79 +1,76 @@
-"""The modules' eigengenes across a whole study, and their association with traits."""
+"""The modules' eigengenes across a whole study, and how they respond to its traits."""
+
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
-from scipy.stats import alexandergovern, false_discovery_control
+from scipy.stats import alexandergovern
 
 from shrinkcov.arrays import Floats
-from shrinkcov.coexpression.associations import associate, kind_of
-from shrinkcov.coexpression.survey import Network, Survey, design_of
+from shrinkcov.coexpression.study import Network
+from shrinkcov.coexpression.study_samples import StudySamples, design_of
+from shrinkcov.effects.design import Design
+from shrinkcov.effects.eigengenes import eigengene_effects
+from shrinkcov.effects.genes import q_values
+from shrinkcov.errors import InputError
 
-COLUMNS = [
-    *("module", "trait", "kind", "effect", "higher_in"),
-    *("n_samples", "degrees_of_freedom", "p_value", "q_value"),
-]
 
-
-def study_eigengenes(survey: Survey, network: Network) -> pd.DataFrame:
-    """All the study's samples by the network's modules, with the groups' means left in.
+def module_scores(samples: StudySamples, network: Network) -> pd.DataFrame:
+    """All samples as they were given, by the network's modules, with nothing removed.
 
     Adjusting makes every group's mean eigengene zero. So the genes' weights, which were found
-    within groups, are applied to the values as given, and only the other covariates are removed.
+    within groups, are applied to the values as given.
     """
-    result, samples = network.result, survey.samples
-    adjusted, labels = result.profiles.values, result.modules
+    adjusted, labels = network.result.profiles.values, network.result.modules
     lengths = np.linalg.norm(adjusted, axis=0)
-    axes = result.eigengenes.loc[adjusted.index]
+    axes = network.result.eigengenes.loc[adjusted.index]
     weights = (adjusted / lengths).T @ axes
     weights *= labels[adjusted.columns].to_numpy()[:, None] == axes.columns.to_numpy()
     weights /= (weights**2).sum()
-    values = survey.dataset.values.loc[samples, adjusted.columns]
-    for _, groups in survey.grouping.items():
-        values = values.fillna(values.groupby(groups, observed=True).transform("mean"))
-    scores = ((values - values.mean()).fillna(0.0) / lengths @ weights).to_numpy(dtype=float)
+    values = samples.given.values.loc[samples.sheet.index, adjusted.columns]
+    if samples.group and values.isna().any(axis=None):
+        values = values.fillna(values.groupby(samples.sheet[samples.group]).transform("mean"))
+    return ((values - values.mean()).fillna(0.0) / lengths @ weights).astype(float)
+
+
+def study_eigengenes(samples: StudySamples, scores: pd.DataFrame) -> pd.DataFrame:
+    """The `scores` with repeats averaged and the covariates removed, but not the groups' means."""
+    means = scores.groupby(samples.repeats[scores.index].to_numpy()).mean().loc[samples.ids]
     # The groups are fitted first, so they keep whatever they share with a covariate nested in them.
-    groups, nuisance = design_of(survey.grouping), design_of(survey.nuisance)[:, 1:]
+    groups, nuisance = design_of(samples.grouping), design_of(samples.covariates)[:, 1:]
     within = nuisance - groups @ np.linalg.lstsq(groups, nuisance, rcond=None)[0]
-    slopes = np.linalg.lstsq(within, scores, rcond=1e-9)[0]
-    return pd.DataFrame(scores - nuisance @ slopes, samples, axes.columns)
+    return means - nuisance @ np.linalg.lstsq(within, means.to_numpy(), rcond=1e-9)[0]
 
 
-def module_traits(
-    survey: Survey, network: Network, across: pd.DataFrame
-) -> tuple[pd.DataFrame, list[str]]:
-    """Every module against every trait and against the groups; and the traits that allow no test.
+def module_traits(samples: StudySamples, network: Network, scores: pd.DataFrame) -> pd.DataFrame:
+    """Every module against every trait and the group, by the genes' linear model.
 
-    A trait is tested in the network's samples, given all that it was adjusted for. The groups are
-    tested on `across`, the eigengenes of all samples.
+    A group's own network is tested for a trait within that group, where the trait allows it.
     """
-    profiles = network.result.profiles
-    own = network.result.eigengenes.loc[profiles.given.index]
-    questions: list[tuple[pd.DataFrame, pd.Series, Floats]] = [
-        (own, survey.columns.loc[own.index, name], profiles.design)
-        for name in survey.traits
-        if name not in survey.grouping
-    ]
-    questions += [
-        (across, groups, design_of(survey.nuisance)) for _, groups in survey.grouping.items()
-    ]
-    tables, untested = [], []
-    for eigengenes, column, design in questions if own.shape[1] else []:
-        test = associate(eigengenes.to_numpy(), column, design)
-        if test is None:
-            untested.append(str(column.name))
-            continue
-        if eigengenes is across and not survey.pooled:
-            test = test._replace(p_value=np.fmax(test.p_value, _unequal_spread(across, column)))
-        cells = (eigengenes.columns, column.name, kind_of(column), test.effect, test.higher_in)
-        row = (*cells, test.n_samples, test.freedom, test.p_value)
-        tables.append(pd.DataFrame(dict(zip(COLUMNS, row, strict=False))))
-    if not tables:
-        return pd.DataFrame(columns=COLUMNS), untested
-    table = pd.concat(tables, ignore_index=True)
-    # The groups' many discoveries would loosen the threshold for the traits.
-    families = table["trait"].isin(survey.grouping.columns)
-    table["q_value"] = table["p_value"].groupby(families).transform(false_discovery_control)
-    return table.sort_values("module", kind="stable", ignore_index=True), untested
+    table = eigengene_effects(scores, samples.design)
+    own = samples.repeats[samples.sheet.index].isin(network.result.profiles.sample_ids)
+    if own.all() or table.empty:
+        return table
+    within = [eigengene_effects(scores[own], design) for design in _designs_within(samples, own)]
+    table = pd.concat([*within, table]).drop_duplicates(["module", "trait"], ignore_index=True)
+    record = next((item for item in samples.design.records if item["trait"] == samples.group), None)
+    if record and record["subject_use"] != "block":
+        rows = table["trait"] == samples.group
+        robust = _unequal_spread(study_eigengenes(samples, scores), samples.grouping[samples.group])
+        table.loc[rows, "p_value"] = np.fmax(table.loc[rows, "p_value"], robust)
+        table.loc[rows, "q_value"] = q_values(table.loc[rows, "p_value"].to_numpy())
+    return table.sort_values("module", kind="stable", ignore_index=True)
+
+
+def _designs_within(samples: StudySamples, own: pd.Series) -> list[Design]:
+    designs, sheet = [], samples.typed[own]
+    for name in samples.traits:
+        baseline = {name: samples.design.baseline[name]} if name in samples.design.baseline else {}
+        with suppress(InputError):
+            designs.append(
+                Design(sheet, [name], list(samples.covariates), None, samples.subject, baseline)
+            )
+    return designs
 
 
 def _unequal_spread(eigengenes: pd.DataFrame, groups: pd.Series) -> Floats:

@@ -1,234 +1,206 @@
-"""What should worry the reader of a study, each with the setting that mends it."""
+"""What the reader of a study should check, as data, each with the keys that would fix it."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
-import yaml
 
-from shrinkcov.coexpression.survey import LIBRARY_SIZE, Network, Survey
-from shrinkcov.errors import listing
-from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
+from shrinkcov.coexpression.quality import share_resting_on
+from shrinkcov.coexpression.study import Network, StudyAnalysis
+from shrinkcov.coexpression.study_samples import StudySamples
+from shrinkcov.effects.terms import nested
 from shrinkcov.preparing.covariates import is_categorical
+from shrinkcov.preparing.dataset import LIBRARY_SIZE
+from shrinkcov.reading.species import guess_species
 
 _LITTLE_FREEDOM = 11  # that of 12 samples, with which chance alone gives correlations of 0.9
-_NOTABLE = 0.1  # of the best edges, the modules or the cells
+_MANY_FLAGS = 0.2  # of the best edges or of the modules
+_MANY_GAPS = 0.1
 _BEST_EDGES = 100
+_DOMINANT = 0.2  # of the average gene's variance, beyond chance
 _MUCH_OF_AN_AXIS = 0.25
 _REPEATS = 3  # Subjects show as categories of two or three samples a group, nearly throughout.
 
-_CAUSES = {
-    "one_sample": "a single sample",
-    "few_samples": "a few samples",
-    "low_counts": "genes with few reads",
-    "near_copy": "genes that are near copies",
-}
-
 
 class Worry(NamedTuple):
-    """`setting` is YAML for the study or the data set, as `remedy` says."""
+    """`case` tells the worries of one `topic` apart. `keys` are the study's or the data set's."""
 
     topic: str
+    case: str
     group: str | None
-    text: str
-    remedy: str
-    setting: str | None = None
+    facts: dict[str, Any]
+    keys: dict[str, Any]
 
 
-def explain_flags(network: Network) -> pd.Series:
-    """Each module's flags as a sentence."""
-    sentences, extremes = {}, _samples_behind_modules(network)
-    for number, flags in network.result.module_summary["flags"].items():
-        causes = " and on ".join(_cause(flag) for flag in flags.split(";") if flag)
-        extreme = f" {extremes[number]!r} stands out most." if number in extremes else ""
-        sentences[number] = causes and f"It rests on {causes}.{extreme}"
-    return pd.Series(sentences, dtype=object)
-
-
-def _samples_behind_modules(network: Network) -> pd.Series:
-    """The most extreme sample of each module that rests on one or a few."""
-    result = network.result
-    few = result.module_summary["flags"].str.contains("one_sample|few_samples")
-    return result.eigengenes[few.index[few]].abs().idxmax()
-
-
-def find_worries(survey: Survey, explained: pd.DataFrame) -> list[Worry]:
+def find_worries(study: StudyAnalysis, tables: Mapping[str, pd.DataFrame]) -> list[Worry]:
     """The most serious first."""
-    unadjusted = _unadjusted_columns(survey, explained)
-    subjects = [name for name in unadjusted["column"] if _marks_subjects(survey, name)]
-    worries = [*_repeats(survey, subjects)]
-    for check in (_nothing_found, _outliers):
-        worries += [worry for network in survey.networks for worry in check(survey, network)]
-    worries += _axes(survey, unadjusted[~unadjusted["column"].isin(subjects)])
-    for check in (_few_samples, _flagged, _gaps):
-        worries += [worry for network in survey.networks for worry in check(survey, network)]
-    return [*worries, *_unmatched(survey)]
-
-
-def _setting(**entry: Any) -> str:
-    options: dict[str, Any] = {"default_flow_style": True, "allow_unicode": True, "width": 10**6}
-    return yaml.safe_dump(entry, **options).strip()[1:-1]
-
-
-def _cause(flag: str) -> str:
-    return _CAUSES.get(flag) or f"the column {flag.removeprefix('sheet:')!r}"
-
-
-def _adjusting(survey: Survey, column: str) -> tuple[str, str]:
-    if _marks_subjects(survey, column):
-        remedy = "Average repeats by naming the study's `subject`; batches belong in `adjust`."
-        return remedy, _setting(subject=column)
-    setting = _setting(adjust=[*(survey.settings["adjust"] or []), column])
-    if column == LIBRARY_SIZE and survey.dataset.tmm:
-        return "TMM did not remove it. Add it to the study's `adjust`.", setting
-    if column == LIBRARY_SIZE:
-        return "Set `normalise: tmm` in the data set. If it remains, adjust for it.", setting
-    remedy = f"If {column!r} is a nuisance, add it to the study's `adjust`"
-    if survey.columns[column].isna().any():
-        remedy += ", once its gaps are filled"
-    return f"{remedy}; if it is what you study, to its `traits`.", setting
-
-
-def _excluding(survey: Survey, samples: Iterable[str]) -> tuple[str, str]:
-    ids = [sample for name in samples for sample in survey.repeats.get(name, [name])]
-    remedy = "Nothing was dropped. If the cause is technical, add to the data set's `exclude`."
-    return remedy, _setting(exclude=ids)
-
-
-def _nothing_found(survey: Survey, network: Network) -> Iterator[Worry]:
-    rate = survey.settings["false_sign_rate"]
-    if not (network.result.edges["false_sign_rate"] <= rate).any():
-        text = f"No edge stands out from chance at a false sign rate of {rate:.0%}."
-        remedy = "More samples help most. Fewer `genes` give chance fewer pairs to choose from."
-        fewer = _setting(genes=500) if len(network.result.profiles.genes) > 1000 else None
-        yield Worry("nothing_found", network.name, text, remedy, fewer)
-
-
-def _outliers(survey: Survey, network: Network) -> Iterator[Worry]:
-    samples = network.result.samples.sort_values("distance", ascending=False)
-    if len(far := samples.index[samples["outlier"]]):
-        text = (
-            f"{listing(far)} {'is' if len(far) == 1 else 'are'} over twice as far from the nearest "
-            "samples as is usual, and can make edges that no other sample shows."
-        )
-        yield Worry("outliers", network.name, text, *_excluding(survey, far))
-
-
-def _unadjusted_columns(survey: Survey, explained: pd.DataFrame) -> pd.DataFrame:
-    last = explained[explained["stage"] == explained["stage"].min()]  # "after", if there is one
-    subject = survey.settings["subject"]  # It is dealt with, by averaging or by `_repeats`.
-    return last[
-        (last["q_value"] <= FALSE_DISCOVERY_RATE)
-        & (last["component_share"] >= _MUCH_OF_AN_AXIS)
-        & ~last["column"].isin([*survey.traits, subject])
+    samples, columns = study.samples, study.components.leading_columns(_MUCH_OF_AN_AXIS)
+    worries = [*_repeats(study, [n for n in columns["column"] if _marks_subjects(samples, n)])]
+    known = [*samples.traits, samples.subject, *(worry.facts["column"] for worry in worries)]
+    confounders = [
+        name not in known and not samples.design.restates(samples.typed[name])
+        for name in columns["column"]
     ]
+    worries += [*_outliers(study), *_axes(samples, columns.loc[confounders])]
+    worries += _dominant_trait(samples, study.components.explained)
+    for network in study.networks:
+        modules = tables["module_summary"][tables["module_summary"]["group"] == network.name]
+        worries += [*_evidence(study, network), *_flagged(study, network, modules)]
+    return [*worries, *_gene_sets(study)]
 
 
-def _axes(survey: Survey, columns: pd.DataFrame) -> Iterator[Worry]:
+def _adjusting(samples: StudySamples, column: str) -> dict[str, Any]:
+    if _marks_subjects(samples, column):
+        return {"subject": column}
+    return {"adjust": [*(samples.options.get("adjust") or []), column]}
+
+
+def _excluding(samples: StudySamples, ids: Iterable[str]) -> dict[str, Any]:
+    return {"exclude": list(samples.repeats.index[samples.repeats.isin(list(ids))])}
+
+
+def _outliers(study: StudyAnalysis) -> Iterator[Worry]:
+    if len(far := study.outliers):
+        batches = study.quality.loc[far, "hidden_batch"]
+        shares = {
+            network.name: share_resting_on(network.result.profiles, network.result.edges, far)
+            for network in study.networks
+            if network.result.profiles.sample_ids.isin(far).any() and len(network.result.edges)
+        }
+        facts = {
+            "alone": list(far[batches == 0]),
+            "batches": [list(part.index) for number, part in batches.groupby(batches) if number],
+            "shares": shares,
+        }
+        yield Worry("outliers", "outliers", None, facts, _excluding(study.samples, far))
+
+
+def _dominant_trait(samples: StudySamples, explained: pd.DataFrame) -> Iterator[Worry]:
+    """A trait is not given the other traits, so one that explains much can hide the rest."""
+    before = explained[explained["stage"] == "before"]
+    shares = (before["share"] - before["chance"]).groupby(before["column"]).first()
+    if (shares := shares[shares.index.isin(list(samples.design.baseline))]).max() > _DOMINANT:
+        name = shares.idxmax()
+        for record in samples.design.records:
+            other, apart = record["trait"], name not in record["given"]
+            if other in shares and apart and not nested(samples.typed[name], samples.typed[other]):
+                facts = {"column": name, "trait": other, "share": float(shares[name])}
+                yield Worry(
+                    "other_trait", "other_trait", None, facts, {"traits": [f"{other}*{name}"]}
+                )
+
+
+def _axes(samples: StudySamples, columns: pd.DataFrame) -> Iterator[Worry]:
     """Library size, and the sheet's strongest column: others often say the same."""
     depth = columns["column"] == LIBRARY_SIZE
     for part in (part for part in (columns[~depth], columns[depth]) if len(part)):
         first = part.loc[(part["share"] - part["chance"]).idxmax()]
-        text = (
-            f"{first['column']!r} explains {first['component_share']:.0%} of principal component "
-            f"{first['component']} but was not adjusted for, so genes that follow it correlate."
-        )
-        if others := [name for name in part["column"] if name != first["column"]]:
-            text += f" Leading components also follow {listing(others, 4)}."
-        yield Worry("unadjusted", None, text, *_adjusting(survey, first["column"]))
+        name = first["column"]
+        facts = {
+            "column": name,
+            "share": float(first["component_share"]),
+            "component": int(first["component"]),
+            "others": [other for other in part["column"] if other != name],
+            "has_gaps": bool(samples.columns[name].isna().any()),
+            "tmm": samples.dataset.tmm,
+        }
+        case = "library_size" if name == LIBRARY_SIZE else "column"
+        yield Worry("unadjusted", case, None, facts, _adjusting(samples, name))
 
 
-def _marks_subjects(survey: Survey, name: str) -> bool:
-    column = survey.columns.get(name)
-    if column is None or not is_categorical(column) or survey.settings["subject"] is not None:
+def _marks_subjects(samples: StudySamples, name: str) -> bool:
+    column = samples.columns[name]
+    if not is_categorical(column) or samples.subject:
         return False
-    sizes = pd.concat([survey.grouping, column], axis=1).value_counts()
+    if any(
+        nested(column, trait) and column.nunique() <= trait.nunique()
+        for _, trait in samples.traits.items()
+    ):
+        return False
+    sizes = pd.concat([samples.grouping, column], axis=1).value_counts()
     return column.nunique() > 4 and sizes[sizes.between(2, _REPEATS)].sum() >= 0.8 * len(column)
 
 
-def _repeats(survey: Survey, columns: list[str]) -> Iterator[Worry]:
-    subject = survey.settings["subject"]
-    if columns:
-        text = (
-            f"Samples that share {columns[0]!r} resemble each other. If they are repeats of one "
-            "specimen or condition, they count too often, and the stated rates are too low."
-        )
-        yield Worry("repeated_subjects", None, text, *_adjusting(survey, columns[0]))
-    elif survey.pooled and subject in survey.columns and subject not in survey.covariates:
-        text = f"A {subject!r} can be in several of the pooled groups, and counts once in each."
-        remedy = "Give each group its own network, or add the column to `adjust`."
-        yield Worry("repeated_subjects", None, text, remedy, _setting(per_group=True))
+def _pairing_columns(samples: StudySamples) -> Iterator[tuple[str, str]]:
+    """A column with one sample at most of each level of a trait, and that trait."""
+    for name, column in samples.columns.items():
+        if not is_categorical(column) or column.nunique() < 3 or name in samples.design.columns:
+            continue
+        repeated = column.duplicated(keep=False).mean() >= 0.8
+        for trait in samples.design.baseline:
+            if repeated and not samples.columns[[name, trait]].duplicated().any():
+                yield str(name), trait
 
 
-def _few_samples(survey: Survey, network: Network) -> Iterator[Worry]:
-    profiles = network.result.profiles
+def _repeats(study: StudyAnalysis, columns: list[str]) -> Iterator[Worry]:
+    samples, topic = study.samples, "repeated_subjects"
+    if samples.subjects is not None:
+        for network in study.networks:
+            profiles = network.result.profiles
+            blocked = samples.subject in profiles.covariates
+            if not blocked and not samples.subjects[profiles.sample_ids].is_unique:
+                yield Worry(topic, "few_repeats", network.name, {"column": samples.subject}, {})
+        return
+    pairs = [pair for pair in _pairing_columns(samples) if pair[0] not in samples.covariates]
+    if pairs:
+        name, trait = pairs[0]
+        yield Worry(topic, "pairs", None, {"column": name, "trait": trait}, {"subject": name})
+    elif columns:
+        yield Worry(topic, "repeats", None, {"column": columns[0]}, {"subject": columns[0]})
+
+
+def _evidence(study: StudyAnalysis, network: Network) -> Iterator[Worry]:
+    profiles, rate = network.result.profiles, study.settings["false_sign_rate"]
+    if not (network.result.edges["false_sign_rate"] <= rate).any():
+        fewer = {"genes": 500} if len(profiles.genes) > 1000 else {}
+        yield Worry("nothing_found", "nothing_found", network.name, {"rate": rate}, fewer)
     if profiles.freedom < _LITTLE_FREEDOM:
-        text = (
-            f"The {len(profiles.given)} samples leave {profiles.freedom} degrees of freedom, so "
-            "only very strong edges and large modules can be found."
-        )
-        if len(survey.networks) > 1:
-            remedy = "If the groups are much alike, pool them; their means are removed first."
-            yield Worry("few_samples", network.name, text, remedy, _setting(per_group=False))
-        else:
-            remedy = "More samples help; so does each column less in `adjust`."
-            yield Worry("few_samples", network.name, text, remedy)
+        facts = {"n_samples": len(profiles.given), "freedom": profiles.freedom}
+        keys = {"per_group": False} if len(study.networks) > 1 else {}
+        yield Worry("few_samples", "few_samples", network.name, facts, keys)
+    if (share := profiles.residuals[profiles.genes].isna().to_numpy().mean()) >= _MANY_GAPS:
+        yield Worry("missing", "missing", network.name, {"share": share}, {"missing": "drop"})
 
 
-def _flagged(survey: Survey, network: Network) -> Iterator[Worry]:
-    best, modules = network.result.edges.head(_BEST_EDGES), network.result.module_summary
-    for topic, table, noun in (("edges", best, "best edges"), ("modules", modules, "modules")):
-        cells = table["flags"].str.replace("one_sample", "few_samples")
-        counts = Counter(flag for cell in cells for flag in cell.split(";") if flag)
-        columns = [flag for flag, _ in counts.most_common() if flag not in _CAUSES]
+def _flagged(study: StudyAnalysis, network: Network, modules: pd.DataFrame) -> Iterator[Worry]:
+    samples = study.samples
+    for noun, table in (("edges", network.result.edges.head(_BEST_EDGES)), ("modules", modules)):
+        cells = [cell.replace("one_sample", "few_samples").split(";") for cell in table["flags"]]
+        counts = Counter(flag for flags in cells for flag in flags if flag)
+        columns = [flag for flag, _ in counts.most_common() if flag.startswith("sheet:")]
         for flag, count in counts.most_common():
-            if count >= _NOTABLE * len(table) and flag not in columns[1:]:
-                cause = "one or a few samples" if flag == "few_samples" else _cause(flag)
-                verb = "rests" if count == 1 else "rest"
-                text = f"Of the {len(table)} {noun}, {count} {verb} on {cause}."
-                remedy, setting = _mending(survey, flag)
-                if (topic, flag) == ("modules", "few_samples"):
-                    behind = _samples_behind_modules(network).value_counts()
-                    if behind.max() > max(count / 2, 1):
-                        text += f" In {behind.max()} of them, {behind.idxmax()!r} stands out most."
-                        remedy, setting = _excluding(survey, [behind.idxmax()])
-                yield Worry(f"flagged_{topic}", network.name, text, remedy, setting)
+            if count < _MANY_FLAGS * len(table) or flag in columns[1:]:
+                continue
+            case, _, column = flag.partition(":")
+            facts: dict[str, Any] = {"noun": noun, "count": count, "total": len(table)}
+            keys: dict[str, Any] = {}
+            if case == "few_samples":
+                named = Counter(
+                    name for cell in table["flag_samples"] for name in cell.split(";") if name
+                )
+                facts["samples"] = [name for name, n in named.most_common() if n > count / 2]
+                keys = (
+                    _excluding(samples, facts["samples"]) if 0 < len(facts["samples"]) <= 3 else {}
+                )
+            elif case == "low_counts" and samples.dataset.counts is not None:
+                keys = {"filter": {"min_cpm": 5 * max(samples.dataset.min_cpm, 1)}}
+            elif case == "sheet":
+                facts["column"] = column
+                keys = _adjusting(samples, column) if column in samples.columns else {}
+            yield Worry(f"flagged_{noun}", f"flag_{case}", network.name, facts, keys)
 
 
-def _mending(survey: Survey, flag: str) -> tuple[str, str | None]:
-    if flag == "near_copy":
-        return "They probably share reads or a probe: leave one of each out with `genes`.", None
-    if flag == "low_counts":
-        stricter = {"min_cpm": 5 * max(survey.dataset.min_cpm, 1), "min_samples": 3}
-        return "Raise the data set's `filter`.", _setting(filter=stricter)
-    if (column := flag.removeprefix("sheet:")) in survey.columns:
-        return _adjusting(survey, column)
-    remedy = "Contamination or a rare genotype does this: look at their scatter plots."
-    if survey.settings["ranking"] == "spearman":
-        return remedy, None
-    remedy += " The study's `ranking: spearman` gives such samples less weight."
-    return remedy, _setting(ranking="spearman")
-
-
-def _gaps(survey: Survey, network: Network) -> Iterator[Worry]:
-    profiles = network.result.profiles
-    if (share := profiles.residuals[profiles.genes].isna().mean(axis=None)) >= _NOTABLE:
-        text = f"{share:.0%} of the analysed values are missing; see each edge's `n_samples`."
-        remedy = "To keep only the genes without gaps, set `missing` in the data set."
-        yield Worry("missing", network.name, text, remedy, _setting(missing="drop"))
-
-
-def _unmatched(survey: Survey) -> Iterator[Worry]:
-    for sets in survey.gene_sets:
+def _gene_sets(study: StudyAnalysis) -> Iterator[Worry]:
+    dataset, keys = study.samples.dataset, {}
+    if not dataset.species:
+        ids = list(dataset.values.columns)
+        guess = guess_species(ids) or guess_species(list(dataset.symbols.values()) or ids)
+        keys = {"species": guess.species[0]} if guess else {}
+        if guess and not study.gene_sets:
+            yield Worry("species", "species", None, guess._asdict(), keys)
+    for sets in study.gene_sets:
         if sets.mismatch:
-            text = (
-                f"Only {sets.n_matched:,} of the {len(sets.representative):,} genes are in "
-                f"{sets.source}. The table has ids such as {listing(sets.mismatch.ours)}, the sets "
-                f"such as {listing(sets.mismatch.theirs)}."
-            )
-            remedy = (
-                "Use `gene_sets` of this species and kind of id, or give the data set a table of "
-                "ids and symbols as `gene_names`."
-            )
-            yield Worry("gene_sets", None, text, remedy)
+            sizes = {"n_matched": sets.n_matched, "n_genes": len(sets.representative)}
+            facts = {"source": sets.source, **sizes, **sets.mismatch._asdict()}
+            yield Worry("gene_sets", "gene_sets", None, facts, keys)

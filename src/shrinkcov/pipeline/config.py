@@ -14,7 +14,12 @@ from shrinkcov.names import canonical
 from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.packaged import load_schema, read_packaged
 from shrinkcov.pipeline.estimator_lists import check_parameters, resolve_estimators
-from shrinkcov.pipeline.references import REFERENCE_KEYS, reference_datasets, resolve_reference
+from shrinkcov.pipeline.references import (
+    REFERENCE_KEYS,
+    reference_datasets,
+    resolve_reference,
+    resolve_validation,
+)
 from shrinkcov.pipeline.schema import Schema, check, marked_paths, respell
 from shrinkcov.pipeline.yaml_files import merge
 from shrinkcov.reading.tables.sample_files import is_folder, sample_files
@@ -51,7 +56,7 @@ class StudyConfig:
 
     @property
     def datasets(self) -> list[str]:
-        """The names of its data sets, with the one that it borrows from last."""
+        """The names of its data sets, with those that it borrows from or validates in last."""
         names = self.entry.get("dataset", [])
         own = [names] if isinstance(names, str) else list(names)
         return own + [name for name in reference_datasets(self.entry) if name not in own]
@@ -211,6 +216,7 @@ class Config:
                 if isinstance(wanted, str)
                 else [self._find("datasets", item, at) for item in wanted]
             )
+        resolve_validation(entry, partial(find, place=f"{place}.validate"), place)
         if entry.get("networks"):
             _check_networks(entry, place)
         return StudyConfig(name, entry, schema)
@@ -247,10 +253,8 @@ def _check_networks(entry: dict[str, Any], place: str) -> None:
 
 def _missing_rule(study: StudyConfig, dataset: str) -> str | None:
     methods = {EstimatorSpec.parse(item).method for item in study.entry.get("estimators", [])}
-    if (
-        methods == {"corshrink"}
-        or dataset == study.entry.get("reference") != study.entry["dataset"]
-    ):
+    is_other = dataset in reference_datasets(study.entry) and dataset != study.entry["dataset"]
+    if is_other or methods == {"corshrink"}:
         return "keep"
     return KINDS[study.entry["kind"]].missing
 

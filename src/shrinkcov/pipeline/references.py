@@ -1,4 +1,4 @@
-"""Checking a study's `reference` against its estimators."""
+"""Checking a study's `reference` against its estimators, and against `validate`."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -40,7 +40,22 @@ def resolve_reference(
         entry["estimators"] = [*estimators, "borrowed"]
 
 
+def resolve_validation(
+    entry: dict[str, Any], find_dataset: Callable[[str], str], place: str
+) -> None:
+    """Find the data set that `validate` names. It must be new to the study."""
+    if "validate" not in entry:
+        return
+    name = entry["validate"] = find_dataset(entry["validate"])
+    if name in (entry["dataset"], entry.get("reference")):
+        use = "analysed" if name == entry["dataset"] else "borrowed from"
+        raise InputError(
+            f"Config, {place}.validate: {name!r} is {use}, so it cannot also validate. Name "
+            "another data set."
+        )
+
+
 def reference_datasets(entry: Mapping[str, Any]) -> list[str]:
-    """The data set that `reference` names, if it names one."""
-    name = entry.get("reference", OTHER_GROUPS)
-    return [] if name == OTHER_GROUPS else [name]
+    """The data sets that `reference` and `validate` name."""
+    names = entry.get("reference"), entry.get("validate")
+    return [name for name in names if name and name != OTHER_GROUPS]

@@ -14,6 +14,7 @@ from shrinkcov.preparing.covariates import is_categorical
 from shrinkcov.preparing.dataset import MIN_CPM, Dataset
 from shrinkcov.steps import Step, dropping, sentences
 
+POOLED = "all"  # the name of a cohort of all samples
 # Without reads, log-CPM is minus the log library size, so all such genes correlate perfectly.
 LEAST_READS = 3
 LEAST_EXPRESSING = 3  # samples, or half of a smaller group

@@ -12,6 +12,7 @@ from shrinkcov.files import atomic_path
 from shrinkcov.steps import Step
 
 MIN_CPM = 1.0
+LIBRARY_SIZE = "library size"  # as a column that a co-expression study adds to the sheet
 
 
 @dataclass(frozen=True)

@@ -1,56 +1,58 @@
 """Averaging repeated measurements, which would otherwise pass as independent samples."""
 
-from collections import Counter
 from dataclasses import replace
 
 import pandas as pd
 
-from shrinkcov.errors import InputError, listing
-from shrinkcov.preparing.covariates import is_categorical, typed_column
+from shrinkcov.preparing.covariates import is_categorical
 from shrinkcov.preparing.dataset import Dataset
 
 
-def average_subjects(dataset: Dataset, subject: str) -> tuple[Dataset, dict[str, list[str]]]:
-    """One sample for each subject in each group, and the ids that each of these stands for.
+def subject_units(subjects: pd.Series, conditions: pd.DataFrame) -> pd.Series:
+    """For each sample, the name of its subject in its `conditions`. Repeats share a name.
 
-    It is named after its subject, and after its group too if the subject is in several.
+    The conditions are named only where a subject is in several. Without repeats, the samples keep
+    their ids.
     """
-    sheet = dataset.samples
-    subjects = typed_column(sheet[subject], "categorical")
-    if subjects.isna().any():
-        raise InputError(
-            f"The `subject` column {subject!r} has no value for "
-            f"{listing(sheet.index[subjects.isna()])}. Fill in the sheet."
-        )
-    groups = [""] * len(sheet) if dataset.groups is None else dataset.groups
-    cells = list(zip(subjects, groups, strict=True))
-    n_groups = Counter(name for name, _ in set(cells))
-    names = [name if n_groups[name] == 1 else f"{name} ({group})" for name, group in cells]
-    units = pd.Series(names, sheet.index).sort_index()
+    cells = pd.Series(
+        [", ".join(map(str, row[1:])) for row in conditions.itertuples()], conditions.index
+    )
+    names = subjects.astype(str)
+    units = names.where(cells.groupby(names).transform("nunique") == 1, names + " (" + cells + ")")
+    return (subjects.index.to_series() if units.is_unique else units).sort_index()
+
+
+def average_repeats(dataset: Dataset, units: pd.Series) -> Dataset:
+    """One sample for each of the `units`."""
 
     def mean(table: pd.DataFrame) -> pd.DataFrame:
-        return table.loc[units.index].groupby(units).mean()
+        return table.loc[units.index].groupby(units.to_numpy()).mean()
 
     values, imputed = mean(dataset.measured), None
     if dataset.imputed is not None:
         imputed, values = mean(dataset.imputed) == 1, values.fillna(mean(dataset.values))
     sizes = dataset.library_sizes
-    averaged = replace(
+    return replace(
         dataset,
         values=values,
-        samples=pd.DataFrame({name: _merge(sheet[name], units) for name in sheet}, dtype=object),
-        library_sizes=None if sizes is None else sizes.groupby(units).mean(),
+        samples=merge_repeats(dataset.samples, units),
+        library_sizes=None if sizes is None else mean(sizes),
         counts=None if dataset.counts is None else mean(dataset.counts),
         imputed=imputed,
     )
-    return averaged, {str(name): list(ids.index) for name, ids in units.groupby(units)}
 
 
-def _merge(column: pd.Series, units: pd.Series) -> pd.Series:
-    """The cell that a unit's samples share; else the mean of numbers, or the labels joined."""
-    typed = typed_column(column)
-    known = column[typed.notna()].groupby(units)
-    merged = known.agg(lambda cells: "+".join(sorted(set(cells))))
-    if not is_categorical(typed) and (known.nunique() > 1).any():
-        merged = typed.groupby(units).mean().dropna().map(repr)  # all in one spelling
-    return merged.reindex(sorted(set(units)), fill_value="")
+def merge_repeats(sheet: pd.DataFrame, units: pd.Series) -> pd.DataFrame:
+    """A row for each of the `units`, with the mean of floats, and other cells joined by +."""
+    merged = {}
+    for name, column in sheet.loc[units.index].items():
+        cells = column.astype(object if is_categorical(column) else column.dtype)
+        parts = cells.groupby(units.to_numpy())
+        if column.dtype.kind == "f":
+            merged[name] = parts.mean()
+        else:
+            labels = parts.agg(lambda part: "+".join(sorted(set(part.dropna()) - {""})))
+            merged[name] = (
+                labels.replace("", None).astype("category") if is_categorical(column) else labels
+            )
+    return pd.DataFrame(merged, pd.Index(sorted(set(units))))

@@ -6,12 +6,10 @@ from typing import Any
 import pandas as pd
 
 from shrinkcov.errors import listing
-from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.cohort import POOLED, Cohort
 from shrinkcov.preparing.covariates import check_covariates, covariate_table
 from shrinkcov.preparing.genes import select_expressed
 from shrinkcov.studies.base import Study
-
-POOLED = "all"
 
 
 def chosen_groups(study: Study) -> dict[str, pd.Index]:
@@ -41,11 +39,8 @@ def subjects(study: Study) -> pd.Series:
     return sheet[column]
 
 
-def cohorts(study: Study, pooled: bool, adjust_groups: bool = False) -> dict[str, Cohort]:
-    """Each chosen group, or their pool, with the covariates of the study's `adjust`.
-
-    With `adjust_groups`, a pool is adjusted for its groups' means as well.
-    """
+def cohorts(study: Study, pooled: bool) -> dict[str, Cohort]:
+    """Each chosen group, or their pool, with the covariates of the study's `adjust`."""
     dataset, members = study.dataset, chosen_groups(study)
     everyone = pd.Index(sorted(sample for ids in members.values() for sample in ids))
     groups = dataset.groups[everyone] if dataset.groups is not None and len(members) > 1 else None
@@ -54,7 +49,7 @@ def cohorts(study: Study, pooled: bool, adjust_groups: bool = False) -> dict[str
             dataset.samples.loc[everyone], study.options.get("adjust") or []
         )
         check_covariates(covariates, groups)
-    if groups is not None and (dataset.group in covariates or (pooled and adjust_groups)):
+    if groups is not None and dataset.group in covariates:
         covariates[dataset.group] = groups.astype("category")
     found = {}
     for name, ids in ({POOLED: everyone} if pooled else members).items():
@@ -67,5 +62,6 @@ def choose_genes(
     study: Study, cohorts: Mapping[str, Cohort], options: Mapping[str, Any]
 ) -> pd.DataFrame:
     """The genes that `options` select among those that any of the `cohorts` can analyse."""
+    found = list(cohorts.values())
     with study.naming():
-        return select_expressed(study.dataset, list(cohorts.values()), options)
+        return select_expressed(found[0].dataset, found, options)

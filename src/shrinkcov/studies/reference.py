@@ -10,7 +10,7 @@ from shrinkcov.names import canonical, folded
 from shrinkcov.preparing.adjustment import LEAST_EFFECTIVE
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.covariates import covariate_table, design_columns
-from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.dataset import LIBRARY_SIZE, Dataset
 from shrinkcov.studies.base import Study
 
 NOTHING_LEFT = (
@@ -49,19 +49,9 @@ class Reference:
         reference is adjusted for those of the study's covariates that its sheet has, and for its
         groups' means.
         """
-        from shrinkcov.covariance.corshrink.scores import FEWEST_SAMPLES
-
         covariates = self._covariates.loc[self.samples(own, test)].dropna()
-        if self._source.groups is not None and not keep_group_means:
-            covariates[self._source.group] = self._source.groups[covariates.index].astype(
-                "category"
-            )
-        terms = sum(design_columns(column).shape[1] for _, column in covariates.items())
-        if len(covariates) - terms < (LEAST_EFFECTIVE if terms else FEWEST_SAMPLES):
-            return None
-        cohort = Cohort(self._source, covariates.index, covariates)
-        usable = cohort.usable(self._genes if genes is None else genes)
-        return cohort.adjustment.residuals(cohort.measured[usable]) if len(usable) > 1 else None
+        genes = self._genes if genes is None else genes
+        return adjusted_values(self._source, covariates, genes, keep_group_means)
 
     def samples(self, own: pd.Index, test: pd.Index | None = None) -> pd.Index:
         """The ids of the samples that may be borrowed, sorted."""
@@ -106,14 +96,36 @@ class Reference:
 
     @cached_property
     def _covariates(self) -> pd.DataFrame:
-        sheet, table = self._source.samples, pd.DataFrame(index=self._source.values.index)
-        for item in self._study.options.get("adjust") or []:
-            # The study's own sheet says what the item is called, without its type.
-            for name in covariate_table(self._study.dataset.samples[:0], [item]):
-                if canonical(name, sheet.columns) in sheet.columns:
-                    with self._study.naming("in the reference: "):
-                        table = table.assign(**covariate_table(sheet, [item]))
-        return table
+        return known_covariates(self._study, self._source)
+
+
+def known_covariates(study: Study, source: Dataset) -> pd.DataFrame:
+    """Those of the study's covariates that another data set's sheet has."""
+    table = pd.DataFrame(index=source.values.index)
+    for item in study.options.get("adjust") or []:
+        # A sheet of the study's own says what the item is called, without its type.
+        own = study.dataset.samples[:0].assign(**{LIBRARY_SIZE: 0.0})
+        for name in covariate_table(own, [item]):
+            if canonical(name, source.samples.columns) in source.samples.columns:
+                with study.naming("in the other study's sheet: "):
+                    table = table.assign(**covariate_table(source.samples, [item]))
+    return table
+
+
+def adjusted_values(
+    source: Dataset, covariates: pd.DataFrame, genes: pd.Index, keep_group_means: bool = False
+) -> pd.DataFrame | None:
+    """Residuals of the samples in `covariates`, for the usable `genes`; None for too little."""
+    from shrinkcov.covariance.corshrink.scores import FEWEST_SAMPLES
+
+    if source.groups is not None and not keep_group_means:
+        covariates[source.group] = source.groups[covariates.index].astype("category")
+    terms = sum(design_columns(column).shape[1] for _, column in covariates.items())
+    if len(covariates) - terms < (LEAST_EFFECTIVE if terms else FEWEST_SAMPLES):
+        return None
+    cohort = Cohort(source, covariates.index, covariates)
+    usable = cohort.usable(genes)
+    return cohort.adjustment.residuals(cohort.measured[usable]) if len(usable) > 1 else None
 
 
 def _column(dataset: Dataset, wanted: str) -> pd.Series | None:

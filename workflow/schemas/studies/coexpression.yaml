@@ -1,6 +1,6 @@
 description: >-
-  Which genes work together: edges, modules, sample checks, enrichment and traits, from about 10 to
-  100 samples.
+  What responds to a treatment, and which genes work together: effects, edges, modules, sample checks
+  and gene sets, from about 10 to 100 samples.
 type: object
 additionalProperties: false
 required: [dataset]
@@ -15,9 +15,16 @@ properties:
   traits:
     $ref: "../adjust.yaml"
     description: >-
-      Columns of the sample sheet to test every module against, such as [weight, diagnosis]. They
-      may have gaps. Write score:numeric or stage:categorical to decide how numbers are taken.
+      Columns of the sample sheet to test every gene and module against, such as [treatment, weight].
+      a*b adds the interaction. They may have gaps. Write score:numeric or stage:categorical to decide
+      how numbers are taken.
     default: []
+  baseline:
+    description: >-
+      For a trait or the group, the level that the others are compared with, such as
+      {treatment: control}. By default the level that comes first in the sheet.
+    type: object
+    additionalProperties: {type: [string, number]}
   gene_sets:
     description: >-
       Files of gene sets to look for in the modules: GMT, GMX, GAF with its OBO file, or a table of
@@ -71,13 +78,18 @@ properties:
     type: boolean
   subject:
     description: >-
-      A column of the sample sheet that marks repeated measurements. Samples that agree in it and in
-      their group are averaged, so that they count once.
+      A column of the sample sheet that names the animal or patient. It is a block for what varies
+      within subjects, and the unit for what does not. Repeats in one condition are averaged.
     type: string
   reference:
     description: >-
       Other samples that the expected correlations borrow from: the name of a data set, or
       other_groups.
+    type: string
+  validate:
+    description: >-
+      The name of a data set with another study, of any platform or unit, in which the modules are
+      tested.
     type: string
   ranking:
     description: >-

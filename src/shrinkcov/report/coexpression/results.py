@@ -1,7 +1,7 @@
 """Reading the result files of a co-expression study."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,12 +12,12 @@ import pandas as pd
 from shrinkcov.files import read_json, read_table
 
 _DRAWN_PER_GENE = 4  # More only darken a module, and hide which of its genes belong together.
-_SET_PREFIX = re.compile(r"^(\d{5,}|HALLMARK|REACTOME|KEGG|GO(BP|CC|MF)?|WP)_")
-_MAIN = ("edges", "modules", "samples", "enrichment", "traits")
 _TEXT = (
     *(f"{name}{end}" for name in ("group", "gene", "symbol") for end in ("", "_a", "_b")),
     *("sample", "sample_group", "reason", "flags", "flag_text", "hubs", "genes", "gene_set"),
     *("source", "trait", "kind", "higher_in", "stage", "column", "found_in"),
+    *("level", "baseline", "direction", "title", "name", "regulator", "against", "flag_samples"),
+    *("hub_symbols", "leading_genes"),
 )
 
 
@@ -38,12 +38,42 @@ class CoexpressionResults:
 
     def link(self, name: str) -> str:
         """A table's path from the page."""
-        return f"{self.folder.name}/{'' if name in _MAIN else 'coexpression/'}{name}.tsv"
+        inner = "" if (self.folder / f"{name}.tsv").exists() else "coexpression/"
+        return f"{self.folder.name}/{inner}{name}.tsv"
 
     @cached_property
     def symbols(self) -> dict[str, str]:
-        """Each analysed gene's symbol by id, empty if it has none."""
-        return dict(zip(self["genes"]["gene"], self["genes"]["symbol"], strict=True))
+        """Each expressed gene's symbol by id, empty if it has none."""
+        return dict(zip(self["expressed"]["gene"], self["expressed"]["symbol"], strict=True))
+
+    @cached_property
+    def values(self) -> pd.DataFrame:
+        """The expressed genes by `samples`, not adjusted."""
+        stored = np.load(self.folder / "coexpression/values.npy")
+        return pd.DataFrame(stored, list(self.symbols), self["samples"]["sample"])[
+            self.samples.index
+        ]
+
+    def levels(self, column: str) -> list[str]:
+        """A column's categories: by their numbers if they are like day 3, else as in the sheet."""
+        present = list(self.sheet[column].dropna().unique())
+        known = [level for level in self.summary["levels"][column] if level in present]
+        levels = list(dict.fromkeys([*known, *present]))
+        parts = [re.fullmatch(r"(\D*?)(-?\d+\.?\d*)(\D*)", level) for level in levels]
+        if all(parts) and len({(part[1], part[3]) for part in parts if part}) == 1:
+            return [
+                part[0] for part in sorted(filter(None, parts), key=lambda part: float(part[2]))
+            ]
+        return levels
+
+    def axes_of(self, response: Mapping[str, Any]) -> tuple[str, str | None]:
+        """The column to plot a trait's response along, and another to colour it by."""
+        trait = response["trait"]
+        first, _, second = trait.partition("*") if trait not in self.sheet else ("", "", trait)
+        others = [first, *response["given"][::-1]]
+        in_design = {self.summary["group_column"], *self.summary["settings"]["traits"]}
+        labelled = (name for name in others if name in in_design and name in self.summary["levels"])
+        return second, next(labelled, None)
 
     def names(self, genes: Iterable[str]) -> list[str]:
         """What readers call these genes."""
@@ -94,28 +124,43 @@ class Network:
 
     @cached_property
     def modules(self) -> pd.DataFrame:
-        """The modules' summary by number, with a short `label`: a gene set, else two hubs."""
+        """The modules' summary by number, with lists of the `hubs`' symbols."""
         modules = self["module_summary"].set_index("module")
-        hubs = [self.study.names(text.split(";")) for text in modules["hubs"]]
-        sets = map(set_title, modules["gene_set"])
-        labels = [name or ", ".join(genes[:2]) for name, genes in zip(sets, hubs, strict=True)]
-        return modules.assign(hubs=hubs, label=labels)
+        return modules.assign(hubs=modules["hub_symbols"].str.split(";"))
+
+    @cached_property
+    def elsewhere(self) -> dict[str, str]:
+        """By the name of another study or group, the column with the edges' correlations there."""
+        columns = {name: f"correlation_in_{name}" for name in self["preservation"]["against"]}
+        if name := self.study.summary["settings"]["validate"]:
+            columns[name] = "correlation_there"
+        return {name: column for name, column in columns.items() if column in self["edges"]}
+
+    def preservation_words(self, module: int) -> str:
+        """Where a module was tested, and whether it is preserved there."""
+        tests = self["preservation"].dropna(subset="q_value")
+        return "; ".join(
+            f"{'' if row.q_value <= self.study.rate else 'not shown to be '}preserved in "
+            f"{row.against} (mean correlation {row.correlation_there:.2f} there, "
+            f"{row.correlation:.2f} here)"
+            for row in tests[tests["module"] == module].itertuples()
+        )
 
     @cached_property
     def notable(self) -> pd.DataFrame:
-        """`modules`, those that are enriched or follow a trait first, and likely artefacts last.
+        """`modules`, those that are enriched or follow a trait first, and flagged ones last.
 
         To follow a column of the sheet may well be biology, so that flag counts for less.
         """
         keys = self.modules.assign(
-            doubtful=[
+            questionable=[
                 any(not flag.startswith("sheet:") for flag in filter(None, text.split(";")))
                 for text in self.modules["flags"]
             ],
             unexplained=self.modules[["gene_set_q", "trait_q"]].isna().all(axis=1),
             flagged=self.modules["flags"] != "",
         )
-        order = ["doubtful", "unexplained", "flagged", "gene_set_q", "trait_q", "module"]
+        order = ["questionable", "unexplained", "flagged", "gene_set_q", "trait_q", "module"]
         return self.modules.loc[keys.sort_values(order).index]
 
     @cached_property
@@ -151,9 +196,3 @@ def _read_text(path: Path, rows: int | None = None) -> pd.DataFrame:
     """By position, since a user's column may have the name of ours."""
     cells = pd.read_csv(path, sep="\t", header=None, dtype=str, na_filter=False, nrows=rows)
     return cells.iloc[1:].set_index(0).set_axis(list(cells.iloc[0, 1:]), axis=1)
-
-
-def set_title(name: str) -> str:
-    """A gene set's name for a label, without underscores and a leading accession or collection."""
-    title = _SET_PREFIX.sub("", name)
-    return " ".join(title.replace("_", " ").split()) or name

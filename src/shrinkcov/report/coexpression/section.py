@@ -5,9 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.report.coexpression.explorer import explorer_data, flag_words
+from shrinkcov.flag_words import flag_words
+from shrinkcov.report.coexpression import sentences
+from shrinkcov.report.coexpression.explorer import explorer_data
 from shrinkcov.report.coexpression.methods import methods_text
 from shrinkcov.report.coexpression.results import CoexpressionResults, Network
+from shrinkcov.report.coexpression.warnings import TITLES
 from shrinkcov.report.colours import module_colour
 from shrinkcov.report.formats import counted
 from shrinkcov.report.images import embedded, gallery
@@ -19,29 +22,26 @@ from shrinkcov.report.searchable import searchable
 MOST_IMAGE_BYTES = 4_000_000
 _MOST_ROWS = 3000
 _DIFFERENCES = 200
-_MAIN_MODULES = 5
-_EDGES_PER_GENE = 10  # where the analysis ends a list that the false sign rate does not
 _NAMED_MEMBERS = 25
-_DRAWN_BY_SCRIPT = ("network", "components")
-_TOPICS = {
-    "nothing_found": "too little evidence",
-    "outliers": "outlying samples",
-    "unadjusted": "a possible confounder",
-    "few_samples": "few samples",
-    "repeated_subjects": "repeated measurements",
-    "flagged_edges": "flagged edges",
-    "flagged_modules": "flagged modules",
-    "gene_sets": "gene sets that hardly match",
-    "missing": "missing values",
-}
+_DRAWN_BY_SCRIPT = ("network", "components", "volcano")
 _ENRICHMENT = {
     "module": "Module",
-    "gene_set": "Gene set",
+    "title": "Gene set",
+    "source": "Source",
     "overlap": "In the module",
     "set_size": "Analysed",
     "fold_enrichment": "Fold",
     "q_value": "q",
     "members": "Genes",
+}
+_SET_EFFECTS = {
+    "title": "Gene set",
+    "source": "Source",
+    "contrast": "Comparison",
+    "direction": "Direction",
+    "n_genes": "Genes",
+    "q_value": "q",
+    "members": "Leading genes",
 }
 
 
@@ -58,20 +58,30 @@ def coexpression_section(
     return {
         "summary": summary,
         "findings": [
-            f"{item['title']}: " * bool(item["title"]) + item["headline"] for item in networks
+            *map(sentences.response_headline, summary["responses"]),
+            *(f"{item['title']}: " * bool(item["title"]) + item["headline"] for item in networks),
         ],
+        "words": sentences,
+        "colour": module_colour,
+        "parts": [
+            *["families"] * bool(summary["responses"] and networks),
+            "samples",
+            *["network", "modules", *["groups"] * bool(summary["group_column"])] * bool(networks),
+            "methods",
+        ],
+        "set_effects": _set_effects(study, int(share * _MOST_ROWS)),
         "worries": _worries(study),
         "networks": networks,
         "figures": figures,
         "outliers": study.samples.loc[study.samples["outlier"], "reason"].to_dict(),
         "differences": _differences(study, differences) if len(differences) else None,
-        "methods": methods_text(study, results.options, record),
+        "methods": methods_text(summary, record),
         "data": explorer_data(study, differences, share),
         "link": study.link,
         "files": sorted(
             path.relative_to(study.folder.parent).as_posix()
             for path in study.folder.glob("**/[!.]*.*")
-            if path.parent.name != "figures" and path.suffix != ".json"
+            if path.parent.name != "figures" and path.suffix not in (".json", ".npy")
         ),
     }
 
@@ -80,7 +90,7 @@ def _worries(study: CoexpressionResults) -> list[dict[str, Any]]:
     """Those that one setting mends are told together, under the title of the most serious."""
     merged: dict[tuple[str, str], dict[str, Any]] = {}
     for worry in study.summary["worries"]:
-        first = {**worry, "title": _TOPICS.get(worry["topic"], "a warning"), "texts": []}
+        first = {**worry, "title": TITLES[worry["topic"]], "texts": []}
         group = f"{worry['group']}: " if worry["group"] and len(study.networks) > 1 else ""
         entry = merged.setdefault((worry["remedy"], worry["setting"]), first)
         entry["texts"].append(group + worry["text"])
@@ -99,18 +109,23 @@ def _figures(study: CoexpressionResults, share: float) -> dict[str, Any]:
 
 def _network(network: Network, figures: Mapping[str, Any], share: float) -> dict[str, Any]:
     modules = network.notable.reset_index()
-    modules["colour"] = modules["module"].map(module_colour)
-    modules["flags"] = modules["flags"].map(flag_words)
-    kinds = ("network", "heatmap", "eigengenes", "traits", "enrichment")
+    modules["flags"] = list(map(flag_words, modules["flags"], modules["flag_samples"]))
+    modules["preserved"] = _preserved_in(network).reindex(modules["module"]).fillna("").tolist()
+    records = modules.to_dict("records")
+    kinds = ("network", "heatmap", "eigengenes", "profiles", "traits", "enrichment")
     associated = network["traits"][network["traits"]["q_value"] <= network.study.rate]
     findings = network.study.summary["findings"]
+    findings = [item for item in findings if item["topic"] == "network"]
     return {
         **network.facts,
         "title": network.title,
-        "headline": _headline(network) + _beyond_the_rate(network.facts),
+        "headline": sentences.network_headline(network.study.summary, network.facts),
         "findings": [item["text"] for item in findings if item["group"] in (network.name, None)],
-        "modules": modules.to_dict("records"),
-        "main": modules.head(_MAIN_MODULES).to_dict("records"),
+        "modules": records,
+        "families": [
+            {**family, "modules": [item for item in records if item["family"] == family["family"]]}
+            for family in _families(network).to_dict("records")
+        ],
         "figures": {kind: figures.get(network.figure(kind)) for kind in kinds},
         "enrichment": _enrichment(network, int(share * _MOST_ROWS)),
         "n_associated": len(associated),
@@ -119,27 +134,40 @@ def _network(network: Network, figures: Mapping[str, Any], share: float) -> dict
     }
 
 
-def _headline(network: Network) -> str:
-    facts, rate = network.facts, network.study.summary["settings"]["false_sign_rate"]
-    samples, modules = counted(facts["n_samples"], "sample"), counted(facts["n_modules"], "module")
-    if facts["n_trusted"]:
-        most = network.study.summary["settings"]["edges"] or _EDGES_PER_GENE * facts["n_genes"]
-        more = "at least " * bool(facts["n_trusted"] == most)
-        text = (
-            f"These {samples} support {more}{counted(facts['n_trusted'], 'edge')}: pairs of genes "
-            f"that vary together. No more than {100 * rate:g}% should have the wrong sign."
-        )
-        return f"{text} The genes form {modules}." if facts["n_modules"] else text
-    if facts["n_modules"]:
-        return f"These {samples} support no single pair of genes, but {modules} of many genes."
-    return f"These {samples} support no edge and no module: chance would give as much."
-
-
-def _beyond_the_rate(facts: Mapping[str, Any]) -> str:
-    count = facts["n_edges"] - facts["n_trusted"]
-    return f" As you asked, the network also holds {counted(count, 'unsupported pair')}." * (
-        count > 0
+def _families(network: Network) -> pd.DataFrame:
+    """Those with a known gene set first, and otherwise by size."""
+    return (
+        network["families"].sort_values(["gene_set_q", "family"])
+        if len(network.modules)
+        else network["families"]
     )
+
+
+def _preserved_in(network: Network) -> pd.Series:
+    """By module that was tested, the studies or groups in which it is preserved."""
+    tests = network["preservation"].dropna(subset="q_value")
+    places = tests["against"].where(tests["q_value"] <= network.study.rate).groupby(tests["module"])
+    return places.agg(lambda names: ", ".join(names.dropna()) or "not shown").astype(object)
+
+
+def _set_effects(study: CoexpressionResults, most: int) -> dict[str, Any] | None:
+    table = study["set_effects"]
+    table = table[table["q_value"] <= study.rate].sort_values("p_value", kind="stable").head(most)
+    if table.empty:
+        return None
+    responses = {item["trait"]: item for item in study.summary["responses"]}
+    contrasts = map(sentences.contrast_name, table["trait"].map(responses), table["level"])
+    table = table.assign(
+        contrast=list(contrasts), members=table["leading_genes"].str.replace(";", ", ")
+    )
+    return {
+        "name": "set_effects",
+        "title": f"Gene sets that respond, with q ≤ {study.rate:g}",
+        "note": "The test asks whether a set's genes move more than other genes, and allows for "
+        "their correlation.",
+        "file": study.link("set_effects"),
+        **searchable(table, _SET_EFFECTS, {}),
+    }
 
 
 def _enrichment(network: Network, most: int) -> dict[str, Any] | None:

@@ -31,7 +31,7 @@ function byValue(valueOf, direction) {
 }
 
 // Text to search beyond the genes: a gene set's name, and the list of its genes.
-const SEARCHED = { gene_set: (text) => [text], members: (text) => text.split(", ") };
+const SEARCHED = { title: (text) => [text], members: (text) => text.split(", ") };
 
 // `box.pick`, if set, is called with the row that is clicked, as an object by column.
 function fillTable(box, { columns, rows, genes, symbols }) {

@@ -5,7 +5,10 @@ The table names code without importing it, since the Snakefile reads it.
 
 from collections.abc import Sequence
 
-COEXPRESSION_TABLES = ("edges", "modules", "samples", "enrichment", "traits")
+COEXPRESSION_TABLES = [
+    *("edges", "modules", "samples", "enrichment", "traits"),
+    *("effects", "set_effects", "preservation"),
+]
 
 
 class Kind:

@@ -1,193 +1,147 @@
-"""The biologist's analysis of one data set: edges, modules, sample checks, sets and traits."""
+"""The biologist's analysis of one data set: effects, edges, modules, sample checks and sets."""
 
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from shrinkcov.coexpression.analysis import analyse
+from shrinkcov.coexpression.analysis import analyse_profiles
 from shrinkcov.coexpression.inputs import DEFAULT_GENES
+from shrinkcov.coexpression.profiles import profiles_of
 from shrinkcov.coexpression.results import write_results
-from shrinkcov.coexpression.survey import (
-    LIBRARY_SIZE,
-    Network,
-    Survey,
-    design_of,
-    informative_columns,
-)
-from shrinkcov.errors import InputError, listing
+from shrinkcov.coexpression.study import Network, StudyAnalysis
+from shrinkcov.coexpression.study_samples import StudySamples
+from shrinkcov.effects.genes import gene_effects
 from shrinkcov.names import matches
+from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 from shrinkcov.preparing.cohort import Cohort
-from shrinkcov.preparing.covariates import covariate_table
-from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.normalise import seems_unlogged
-from shrinkcov.preparing.subjects import average_subjects
-from shrinkcov.reading.gene_sets import GeneSetCollection, load_gene_sets
+from shrinkcov.reading.gene_sets import load_gene_sets
 from shrinkcov.seeds import derive_random_state
+from shrinkcov.steps import Step
 from shrinkcov.studies.base import Study
-from shrinkcov.studies.members import choose_genes, chosen_groups, cohorts
-from shrinkcov.studies.reference import NOTHING_LEFT, Reference
+from shrinkcov.studies.members import choose_genes, chosen_groups
+from shrinkcov.studies.reference import Reference
+from shrinkcov.studies.validation import validation_samples
 
-# Samples, after adjusting. Fewer support little, so such groups are better off sharing a network.
-LEAST_FOR_OWN_NETWORK = 10
+_RESPONDING_SHARE = 0.2  # of the analysed genes, at most, are taken for their response
+_QUOTED = ("ranking", "negative", "edges", "false_sign_rate", "per_group", "reference", "validate")
+_RANKS = {
+    "variance": "variance",
+    "excess_variance": "variance relative to genes of similar mean",
+    "f": "the F statistic across groups",
+    "kruskal": "the Kruskal-Wallis statistic across groups",
+    "order": "their order in the table",
+}
 
 
 class CoexpressionStudy(Study):
-    """Runs `analyse` on each group, or on their pool, and writes all that the report shows."""
-
-    @property
-    def dataset(self) -> Dataset:
-        """With repeated measurements averaged, and the log library size among the columns."""
-        return self._prepared[0]
+    """Estimates the effects, analyses each group or their pool, and writes the result files."""
 
     def details(self) -> dict[str, pd.DataFrame]:
-        self._traits()  # so that a misspelt column fails before the analysis starts
-        sizes = [(name, len(cohort.samples)) for name, cohort in self._cohorts.items()]
+        with self.naming():
+            sizes = [(name, len(cohort.samples)) for name, cohort in self.samples.cohorts().items()]
         return {"groups": pd.DataFrame(sizes, columns=["group", "samples"])}
 
     def write(self, folder: Path) -> None:
-        """Write the result files of docs/modules.md into `folder`."""
-        write_results(self.survey(), folder)
+        """Write the result files of docs/report.md into `folder`."""
+        write_results(self.analysis(), folder)
 
-    def survey(self) -> Survey:
-        """Analyse every network."""
-        notes: list[str] = []
-        traits, gene_sets = self._traits(), self._gene_sets(notes)
-        rule = self._gene_rule()
-        genes = pd.Index(choose_genes(self, self._cohorts, rule)["gene"])
-        columns = informative_columns(self.dataset.samples.loc[self._samples])
-        columns = columns.assign(**{name: traits[name] for name in traits})
-        # A module that follows a trait is what the user is looking for, and no artefact.
-        suspects = columns.drop(columns=traits.columns)
-        networks = [self._network(name, genes, suspects) for name in self._cohorts]
-        keys = (
-            "ranking",
-            "negative",
-            "edges",
-            "false_sign_rate",
-            "per_group",
-            "adjust",
-            "reference",
-        )
-        settings = {key: self.options.get(key) for key in keys}
-        return Survey(
-            dataset=self.dataset,
-            groups=self._groups,
-            networks=networks,
-            covariates=self._typed("adjust"),
-            columns=columns,
-            traits=list(traits),
-            gene_sets=gene_sets,
-            repeats=self._prepared[1],
-            settings={**settings, "subject": self._subject, "genes": rule},
-            seed=self.seed,
+    @cached_property
+    def samples(self) -> StudySamples:
+        """The samples in use, and their design."""
+        values, groups = self.dataset.values, chosen_groups(self)
+        if seems_unlogged(values.to_numpy(dtype=float)):
+            whole = not (values.to_numpy() % 1 > 0).any()
+            raise self.error(
+                f"the values reach {values.max(axis=None):,.0f}, so they are not on a log scale, "
+                "and a few samples would decide every result. In the data set, set `values: "
+                "counts` for read counts, or `transform: {offset: 1, log: 2}` for TPM or "
+                "intensities.",
+                **({"values": "counts"} if whole else {"transform": {"offset": 1, "log": 2}}),
+            )
+        with self.naming():
+            return StudySamples(self.dataset, groups, self.options)
+
+    def analysis(self) -> StudyAnalysis:
+        """Compute all but what follows from it."""
+        samples, dataset, options, notes = self.samples, self.dataset, self.options, list[str]()
+        gene_sets = load_gene_sets(
+            options.get("gene_sets") or [],
+            dataset.values.mean().sort_values(ascending=False, kind="stable").index,
+            dataset.symbols,
+            species=dataset.species,
+            columns=options.get("gene_set_column") or [],
             notes=notes,
         )
+        validation = validation_samples(self)
+        effects = gene_effects(dataset.measured.loc[samples.sheet.index], samples.design)
+        with self.naming():
+            cohorts = samples.cohorts()
+        rule, networks = self._gene_rule(), []
+        steps = [*dataset.steps, *samples.steps]
+        if cohorts:
+            genes = self._genes(cohorts, rule, effects, steps)
+            networks = [self._network(name, cohorts, genes) for name in cohorts]
+        settings = {key: options.get(key) for key in (*_QUOTED, "adjust")}
+        settings |= {"subject": samples.subject, "genes": rule}
+        return StudyAnalysis(
+            samples, effects, networks, gene_sets, validation, settings, self.seed, steps, notes
+        )
 
-    def _network(self, name: str, genes: pd.Index, sheet: pd.DataFrame) -> Network:
-        cohort, options, counts = self._cohorts[name], self.options, self.dataset.counts
-        notes, reference = cohort.notes(), None
+    def _network(self, name: str, cohorts: dict[str, Cohort], genes: pd.Index) -> Network:
+        samples, options, cohort = self.samples, self.options, cohorts[name]
+        steps, reference = [], None
         if options.get("reference"):
-            repeats = [
-                sample for unit in cohort.samples for sample in self._prepared[1].get(unit, [])
-            ]
-            reference = Reference(self).values(cohort.samples.union(repeats))
-            notes += [NOTHING_LEFT] if reference is None else []
-        try:
-            result = analyse(
-                cohort.measured,
-                cohort.usable(genes),
-                cohort.covariates,
+            own = samples.repeats.index[samples.repeats.isin(cohort.samples)]
+            reference = Reference(self).values(own)
+            steps += [Step("nothing_borrowed")] * (reference is None)
+        # What follows a trait, under any name, is what the user is looking for and no artefact.
+        others = [
+            name for name, cells in samples.typed.items() if not samples.design.restates(cells)
+        ]
+        with self.naming(f"in group {name!r}: " * (len(cohorts) > 1)):
+            result = analyse_profiles(
+                profiles_of(cohort, genes, samples.columns[others], samples.traits),
                 options.get("edges"),
                 options["false_sign_rate"],
                 derive_random_state(self.seed, name),
-                ranking=options["ranking"],
-                negative=options["negative"],
-                sheet=sheet,
-                counts=counts,
-                reference=reference,
+                options["ranking"],
+                options["negative"],
+                reference,
             )
-        except InputError as error:
-            if len(self._cohorts) == 1:
-                raise self.error(str(error)) from None
-            raise self.error(
-                f"in group {name!r}: {error} Choose other `groups`, or pool them with "
-                "`per_group: false`."
-            ) from None
-        return Network(name, cohort, result, [*notes, *result.notes])
+        return Network(name, result, [*result.steps, *steps])
 
-    @cached_property
-    def _prepared(self) -> tuple[Dataset, dict[str, list[str]]]:
-        dataset, repeats = super().dataset, dict[str, list[str]]()
-        if seems_unlogged(dataset.values.to_numpy(dtype=float)):
-            top = dataset.values.max(axis=None)
-            raise self.error(
-                f"the values reach {top:,.0f}, so they are not on a log scale, and a few "
-                "samples would decide every correlation. In the data set, set `values: counts` "
-                "for read counts, or `transform: {offset: 1, log: 2}` for TPM or intensities."
-            )
-        if self._subject is not None:
-            dataset, repeats = average_subjects(dataset, self._subject)
-        if dataset.library_sizes is not None and LIBRARY_SIZE not in dataset.samples:
-            sizes = np.log10(dataset.library_sizes).map("{:.9f}".format)
-            dataset = replace(dataset, samples=dataset.samples.assign(**{LIBRARY_SIZE: sizes}))
-        return dataset, repeats
-
-    @cached_property
-    def _subject(self) -> str | None:
-        wanted, columns = self.options.get("subject"), super().dataset.samples.columns
-        return wanted and self.find(wanted, columns, "subject", "the sheet's columns")
-
-    @cached_property
-    def _groups(self) -> dict[str, pd.Index]:
-        return chosen_groups(self)
-
-    @cached_property
-    def _samples(self) -> pd.Index:
-        return pd.Index(sorted(sample for ids in self._groups.values() for sample in ids))
-
-    @cached_property
-    def _cohorts(self) -> dict[str, Cohort]:
-        apart = len(self._groups) == 1 or self.options.get("per_group")
-        if apart is None:
-            covariates = self._typed("adjust")
-            designs = (
-                design_of(covariates.loc[ids].dropna(axis=1)) for ids in self._groups.values()
-            )
-            counts_as = (len(design) + 1 - np.linalg.matrix_rank(design) for design in designs)
-            apart = min(counts_as) >= LEAST_FOR_OWN_NETWORK
-        return cohorts(self, pooled=not apart, adjust_groups=True)
-
-    def _typed(self, key: str) -> pd.DataFrame:
-        """The columns that an option lists."""
-        try:
-            return covariate_table(
-                self.dataset.samples.loc[self._samples], self.options.get(key) or [], key
-            )
-        except InputError as error:
-            raise self.error(str(error)) from None
-
-    def _traits(self) -> pd.DataFrame:
-        adjusted, traits = self._typed("adjust"), self._typed("traits")
-        if both := [name for name in traits if name in adjusted and name != self.dataset.group]:
-            raise self.error(
-                f"{listing(both)} is in both `adjust` and `traits`. Adjusting leaves nothing of "
-                "it to test: name it in one of them."
-            )
-        return traits
-
-    def _gene_sets(self, notes: list[str]) -> list[GeneSetCollection]:
-        return load_gene_sets(
-            self.options.get("gene_sets") or [],
-            self.dataset.values.mean().sort_values(ascending=False, kind="stable").index,
-            self.dataset.symbols,
-            species=self.dataset.species,
-            columns=self.options.get("gene_set_column") or [],
-            notes=notes,
+    def _genes(
+        self,
+        cohorts: dict[str, Cohort],
+        rule: dict[str, Any],
+        effects: pd.DataFrame,
+        steps: list[Step],
+    ) -> pd.Index:
+        """Those that `rule` chooses. The strongest responses replace its lowest ranks."""
+        top = rule.get("top", 0)
+        ranked = choose_genes(self, cohorts, {**rule, "top": 10**9} if top else rule)
+        named, ranked = (pd.Index(ranked["gene"][ranked["part"] == p]) for p in ("named", "top"))
+        found = effects[(effects["q_value"] <= FALSE_DISCOVERY_RATE) & effects["gene"].isin(ranked)]
+        places = (
+            found["expected"].abs().groupby([found["trait"], found["level"]]).rank(ascending=False)
         )
+        strong = found["gene"][places.dropna().sort_values(kind="stable").index].unique()
+        strong = pd.Index(strong[: int(_RESPONDING_SHARE * top)], dtype=object)
+        genes = named.append(strong.append(ranked).unique()[:top])
+        facts = {
+            "n_named": len(named),
+            "n_top": min(top, len(ranked)),
+            "rank": _RANKS[rule["rank"]],
+        }
+        steps += [Step("named_genes", facts)] * bool(len(named))
+        if top:
+            steps.append(Step("top_genes" if top < len(ranked) else "all_genes", facts))
+        if added := len(strong.difference(ranked[:top])):
+            steps.append(Step("responding_genes", {"n_genes": added}))
+        return genes
 
     def _gene_rule(self) -> dict[str, Any]:
         given = self.options.get("genes") or {}

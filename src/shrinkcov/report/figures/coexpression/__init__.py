@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from shrinkcov.report.coexpression.results import CoexpressionResults
-from shrinkcov.report.figures.coexpression import modules, samples
+from shrinkcov.report.figures.coexpression import effects, modules, samples
 from shrinkcov.report.figures.coexpression.network import draw_network
 from shrinkcov.report.figures.network_differences import draw_group_differences
 from shrinkcov.report.results import StudyResults
@@ -13,11 +13,12 @@ _COMPARISONS_DRAWN = 3
 
 
 def draw(results: StudyResults) -> Iterator[Illustration]:
-    """The samples, the differences between groups, then each network and its modules.
+    """The effects, the samples, the differences between groups, then each network and its modules.
 
     A figure that would be empty is left out.
     """
     study = CoexpressionResults(results.folder)
+    yield from effects.draw_volcanoes(study)
     yield samples.draw_quality(study)
     yield from samples.draw_components(study)
     yield from samples.draw_explained(study)
@@ -27,6 +28,7 @@ def draw(results: StudyResults) -> Iterator[Illustration]:
         if len(network.modules):
             yield from modules.draw_heat_map(network)
             yield modules.draw_eigengenes(network)
+            yield from effects.draw_profiles(network)
             yield from modules.draw_traits(network)
             yield from modules.draw_enrichment(network)
 

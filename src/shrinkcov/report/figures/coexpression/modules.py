@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
-from shrinkcov.report.coexpression.results import Network, set_title
+from shrinkcov.report.coexpression.results import Network
 from shrinkcov.report.colours import INK, module_colour
 from shrinkcov.report.figures.coexpression.samples import level_colours, name_samples
 from shrinkcov.report.fonts import printable, shortened
@@ -146,9 +146,7 @@ def draw_enrichment(network: Network) -> Iterator[Illustration]:
     for row, length, item in zip(rows, lengths, shown.itertuples(), strict=True):
         text = f" {item.overlap} of {item.set_size}"
         axes.text(length, row, text, va="center", size=7, in_layout=False)
-    names = [
-        f"{shortened(set_title(item.gene_set), 50)} ({item.module})" for item in shown.itertuples()
-    ]
+    names = [f"{shortened(item.title, 50)} ({item.module})" for item in shown.itertuples()]
     axes.set_yticks(rows, names, size=8)
     axes.set(xlim=(0, 1.25 * lengths.max()), ylim=(max(len(shown), 3) - 0.4, -0.6))
     axes.set(xlabel="\N{MINUS SIGN}log10 q", title=printable(network.title, 40))
@@ -169,7 +167,7 @@ def _trait_label(rows: pd.DataFrame) -> str:
 
 
 def _name_modules(axes: Axes, network: Network, numbers: Sequence[int]) -> None:
-    names = [f"{shortened(network.modules.at[n, 'label'], 28)} ({n})" for n in numbers]
+    names = [f"{shortened(network.modules.at[n, 'name'], 28)} ({n})" for n in numbers]
     axes.set_yticks(range(len(numbers)), names, size=7.5)
 
 

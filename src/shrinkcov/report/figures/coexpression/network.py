@@ -50,7 +50,7 @@ def draw_network(network: Network) -> Iterator[Illustration]:
 
 def _add_key(figure: Figure, network: Network, numbers: list[int]) -> None:
     if numbers:
-        names = [f"{n}: {shortened(network.modules.at[n, 'label'], 34)}" for n in numbers]
+        names = [f"{n}: {shortened(network.modules.at[n, 'name'], 34)}" for n in numbers]
         figure.legend(
             handles=key_dots(zip(names, map(module_colour, numbers), strict=True)),
             loc="center left",

@@ -1,6 +1,5 @@
 // A network as objects, from the columns that explorer.py writes, and the scenes that show it.
 
-const MISSING = 2 ** 16 - 1;
 const SHOWN_MEMBERS = 60;
 const SHOWN_PARTNERS = 30;
 const EDGES_PER_GENE = 4;
@@ -8,6 +7,17 @@ const EDGES_PER_GENE = 4;
 function records(columns) {
   const names = Object.keys(columns);
   return columns[names[0]].map((_, row) => Object.fromEntries(names.map((name) => [name, columns[name][row]])));
+}
+
+// A function of row and column, for a matrix that gene_data.py packed.
+function unpacked({ codes, low, step, width }) {
+  const bytes = atob(codes);
+  const [size, missing] = [bytes.length / low.length, 256 ** width - 1];
+  return (row, column) => {
+    const at = row * size + width * column;
+    const code = bytes.charCodeAt(at) + (width > 1 ? 256 * bytes.charCodeAt(at + 1) : 0);
+    return code === missing ? null : low[row] + step[row] * code;
+  };
 }
 
 // Each gene's best few edges and all of the centre's. With more, no single one could be clicked.
@@ -21,35 +31,29 @@ class Network {
   constructor(study, data) {
     Object.assign(this, { data, modules: data.modules });
     const moduleOf = new Map(data.modules.map((module) => [module.number, module]));
-    const geneAt = new Map(records(data.genes).map(({ gene: at, module, membership, degree }) => [at, {
-      id: study.ids[at], name: study.symbols[at] || study.ids[at], module: moduleOf.get(module), membership, degree,
+    const geneAt = new Map(records(data.genes).map(({ gene: at, module, ...rest }) => [at, {
+      at, id: study.ids[at], name: study.symbols[at] || study.ids[at], module: moduleOf.get(module), ...rest,
       colour: moduleOf.get(module)?.colour ?? study.colours.grey, edges: [],
     }]));
     this.genes = [...geneAt.values()];
     this.byId = new Map(this.genes.map((gene) => [gene.id, gene]));
     this.layout = records(data.layout).map((node) => ({ ...node, gene: geneAt.get(node.gene) }));
-    this.edges = records(data.edges).map((row) => {
+    this.edges = records(data.edges).map((row, index) => {
       const [a, b] = [geneAt.get(row.a), geneAt.get(row.b)];
       const colour = row.pearson < 0 ? study.colours.negative : a.module === b.module ? a.colour : study.colours.grey;
-      const edge = { ...row, a, b, colour, flags: data.flags[row.flag] };
+      const edge = { ...row, index, a, b, colour, flags: data.flags[row.flag] };
       a.edges.push(edge);
       b.edges.push(edge);
       return edge;
     });
     data.expression.gene.forEach((at, row) => { geneAt.get(at).row = row; });
-    this.bytes = atob(data.expression.codes);
+    this.value = unpacked(data.expression);
   }
 
   // The values of two genes, as points for a scatter plot.
   points(a, b) {
-    const { samples, expression: { low, step } } = this.data;
-    const value = (gene, column) => {
-      if (gene?.row === undefined) return null;
-      const at = 2 * (gene.row * samples.length + column);
-      const code = this.bytes.charCodeAt(at) + 256 * this.bytes.charCodeAt(at + 1);
-      return code === MISSING ? null : low[gene.row] + step[gene.row] * code;
-    };
-    return samples.map((sample, column) => ({ sample, x: value(a, column), y: value(b, column) }));
+    const value = (gene, column) => (gene?.row === undefined ? null : this.value(gene.row, column));
+    return this.data.samples.map((sample, column) => ({ sample, x: value(a, column), y: value(b, column) }));
   }
 
   edgesAmong(genes, wanted) {

@@ -1,14 +1,12 @@
 // Ties a study's controls, pictures and tables together.
 
-const SUGGESTIONS = 8;
 const LISTED_MEMBERS = 12;
 
 class Explorer {
-  constructor(root) {
-    const study = JSON.parse(root.querySelector(":scope > script").textContent);
+  constructor(root, study, genes) {
     const section = root.querySelector(".explorer");
     const find = (selector) => section.querySelector(selector);
-    Object.assign(this, { root, study, section, find, networks: [] });
+    Object.assign(this, { root, study, genes, section, find, networks: [] });
     const pick = (found) => this.pick(found);
     const visit = (found) => {
       this.pick(found);
@@ -19,7 +17,7 @@ class Explorer {
       this.pick(found);
       if (found.edge) find(".panel").scrollIntoView({ block: "nearest" });
     }, true);
-    this.panel = new Panel(find(".panel"), study, pick);
+    this.panel = new Panel(find(".panel"), study, genes, pick);
     find(".whole").onclick = () => this.pick({});
     find(".unflagged").onchange = () => this.showScene(this.shown);
     find(".searchable").pick = (row) => {
@@ -27,10 +25,13 @@ class Explorer {
       this.pick({ edge: edges.find(({ a, b }) => a.id === row.gene_a && b.id === row.gene_b) });
       find(".panel").scrollIntoView({ block: "nearest" });
     };
-    this.listenToSearch();
+    genes.offerSearch(find(".search"), (at) => this.pick({ at }), (at) => this.network.byId.get(study.ids[at])?.degree ?? -1);
     for (const tab of root.querySelectorAll("[data-tab]")) tab.onclick = () => this.showNetwork(+tab.dataset.tab);
     for (const chip of root.querySelectorAll("[data-module]")) {
-      chip.onclick = () => visit({ module: this.network.modules.find(({ number }) => number === +chip.dataset.module) });
+      chip.onclick = () => {
+        if (chip.dataset.group) this.showNetwork(+chip.dataset.group);
+        visit({ module: this.network.modules.find(({ number }) => number === +chip.dataset.module) });
+      };
     }
     this.showNetwork(0);
   }
@@ -68,7 +69,13 @@ class Explorer {
   }
 
   // With nothing named, the whole network.
-  pick({ gene, module, edge }) {
+  pick({ gene, module, edge, at }) {
+    gene ??= this.network.byId.get(this.study.ids[at]);
+    if (at !== undefined && !gene) {
+      const about = " is expressed, but is not among this network's genes. To add it, list it under genes: {names: [...]}.";
+      this.find(".about").replaceChildren(html("p", {}, html("strong", {}, this.genes.name(at)), about));
+      return this.panel.showValues(at);
+    }
     if (!edge) this.showScene({ gene, module });
     else if (!this.picture.scene.edges.includes(edge)) {
       const inWhole = this.network.wholeScene(this.wanted).edges.includes(edge);
@@ -78,7 +85,8 @@ class Explorer {
     const shown = edge ?? (module ? undefined : (best ? best[0] : edges.find(({ flags }) => !flags) ?? edges[0]));
     this.picture.mark(shown);
     if (shown) this.panel.showEdge(this.network, shown);
-    else if (module ?? gene?.module) this.panel.showModule(module ?? gene.module);
+    else if (module ?? gene?.module) this.panel.showModule(module ?? gene.module, this.network);
+    else if (gene) this.panel.showValues(gene.at);
     else this.panel.showNothing("There is no edge to plot.");
   }
 
@@ -96,14 +104,14 @@ class Explorer {
     this.find(".search input").value = gene?.name ?? "";
     const about = gene ? this.aboutGene(gene, scene) : module ? this.aboutModule(module, scene) : [
       `Shown are ${counted(scene.nodes.length, "gene")} and ${thousands(scene.edges.length)} of ${counted(network.data.nEdges, "edge")}. `,
-      `The search finds all ${counted(network.genes.length, "analysed gene")}.`];
+      `The search finds all ${counted(this.study.ids.length, "expressed gene")}.`];
     this.find(".about").replaceChildren(html("p", {}, ...about));
   }
 
   aboutGene(gene, { best }) {
     const { module } = gene;
     const place = module
-      ? [" is in ", link(`module ${module.number}`, () => this.pick({ module })), ` (${module.label}; membership ${fixed(gene.membership)})`]
+      ? [" is in ", link(`module ${module.number}`, () => this.pick({ module })), ` (${module.label}; membership ${fixed(gene.membership)}, and ${fixed(gene.expected)} expected in new samples)`]
       : [" is in no module"];
     const partners = best.slice(0, LISTED_MEMBERS).flatMap((edge, index) =>
       [index ? ", " : " Best partners: ", link((edge.a === gene ? edge.b : edge.a).name, () => this.pick({ edge }))]);
@@ -123,35 +131,16 @@ class Explorer {
       ", each with its best edges. Most central first: ", ...links(members.slice(0, LISTED_MEMBERS)), members.length > LISTED_MEMBERS && rest,
     ];
   }
-
-  listenToSearch() {
-    const [input, list] = [this.find(".search input"), this.find(".suggestions")];
-    input.oninput = () => {
-      const query = input.value.trim().toLowerCase();
-      const late = (gene) => !gene.name.toLowerCase().startsWith(query);
-      const found = [...matching(this.network.genes, ({ id, name }) => [id, name], query)];
-      found.sort((a, b) => late(a) - late(b) || b.degree - a.degree);
-      const buttons = found.slice(0, SUGGESTIONS).map((gene) =>
-        link(gene.name === gene.id ? gene.id : `${gene.name} (${gene.id})`, () => {
-          list.hidden = true;
-          this.pick({ gene });
-        }));
-      list.replaceChildren(...(buttons.length ? buttons : [html("span", { class: "note" }, "No analysed gene has that name.")]));
-      list.hidden = !query;
-    };
-    input.onkeydown = (event) => {
-      if (event.key === "Enter" && !list.hidden) list.querySelector("button")?.click();
-      if (event.key === "Escape") list.hidden = true;
-    };
-    addEventListener("click", (event) => { list.hidden ||= !list.parentElement.contains(event.target); });
-  }
 }
 
 for (const root of document.querySelectorAll(".coexpression")) {
-  const explorer = new Explorer(root);
+  const study = JSON.parse(root.querySelector(":scope > script").textContent);
+  const genes = new Genes(study);
+  const explorer = study.networks.length && new Explorer(root, study, genes);
+  if (root.querySelector(".effects")) showEffects(root.querySelector(".effects"), genes);
   const [components, differences] = [root.querySelector(".components"), root.querySelector(".differences .panel")];
-  if (components) showComponents(components, explorer.study);
-  if (differences) showDifferences(differences.closest("section"), explorer.study, (index) => explorer.networkAt(index));
+  if (components) showComponents(components, study);
+  if (differences) showDifferences(differences.closest("section"), study, (index) => explorer.networkAt(index));
   for (const button of root.querySelectorAll(".all-modules")) {
     button.onclick = () => {
       button.previousElementSibling.querySelector("table").classList.add("all");

@@ -50,11 +50,12 @@ function showDifferences(section, study, networkAt) {
   table.pick(Object.fromEntries(columns.map((name, index) => [name, rows[0][index]])), true);
 }
 
-// Shows an edge's samples or a module's eigengene.
+// Shows an edge's samples, a gene's values, or a module's eigengene and its genes' effects.
 class Panel {
-  constructor(box, study, pick) {
+  constructor(box, study, genes, pick) {
     const [subject, colour] = [box.querySelector(".subject"), box.querySelector(".colour")];
-    Object.assign(this, { box, study, pick, subject, colour, scatter: new Scatter(box.querySelector(".plot"), study) });
+    Object.assign(this, { box, study, genes, pick, subject, colour, scatter: new Scatter(box.querySelector(".plot"), study) });
+    this.members = new GenePlot(box.querySelector(".members"), 0.6, (at) => pick({ at }));
     offer(colour, study.columns.map(({ name }) => name), () => {
       this.chosen = true;
       this.redraw();
@@ -63,6 +64,7 @@ class Panel {
 
   show(redraw, ...content) {
     this.subject.replaceChildren(...content.filter(Boolean));
+    this.members.clear();
     (this.redraw = redraw)();
   }
 
@@ -83,31 +85,34 @@ class Panel {
       html("dl", { class: "figures" },
         figureOf(`Observed in ${edge.n} samples`, edge.pearson),
         figureOf("Expected in new samples", edge.expected, html("small", {}, ` ${fixed(edge.low)} to ${fixed(edge.high)}`))),
+      ...Object.entries(network.data.there).map(([name, values]) =>
+        html("p", {}, `In ${name}: ${values[edge.index] === null ? "not measured" : fixed(values[edge.index])}`)),
       edge.rate > this.study.rate && html("p", { class: "alert" }, "These samples do not support this edge."),
       edge.flags && html("p", { class: "alert" }, `Flagged: ${edge.flags}.`));
   }
 
-  showModule(module) {
+  showValues(at) {
+    this.show(
+      () => this.scatter.show(alongColumn(this.study, this.genes.values(at), "Expression", this.column)),
+      html("h3", {}, this.genes.name(at)));
+  }
+
+  showModule(module, network) {
     const trait = this.study.columns.findIndex(({ name }) => name === module.column);
     if (trait >= 0 && !this.chosen) this.colour.value = trait;
     this.show(
-      () => this.scatter.show(this.eigengenePlot(module)),
+      () => this.scatter.show(alongColumn(this.study, module.eigengene, "Eigengene", this.column)),
       html("h3", {}, `Module ${module.number}`),
       module.set && html("p", {}, html("strong", {}, "Enriched for "), module.set),
+      module.regulator && html("p", {}, html("strong", {}, "Likely regulator: "), module.regulator),
+      module.preserved && html("p", {}, `It is ${module.preserved}.`),
       module.trait && html("p", {}, html("strong", {}, "Follows "), module.trait),
       module.warning && html("p", { class: "alert" }, module.warning));
-  }
-
-  eigengenePlot(module) {
-    const { column } = this;
-    const levels = column && !column.numeric ? levelsOf(column) : undefined;
-    const place = (sample) => {
-      if (!column) return sample + 1;
-      const value = column.values[sample];
-      // Steps of the golden ratio spread a level's samples evenly.
-      return levels && value !== null ? levels.indexOf(value) + 0.5 * (((sample * 0.618) % 1) - 0.5) : value;
-    };
-    const points = module.eigengene.map((y, sample) => ({ sample, x: place(sample), y }));
-    return { points, levels, column, x: column?.name ?? "Sample", y: "Eigengene" };
+    const { contrasts } = this.genes;
+    const contrast = contrasts.find(({ trait }) => trait === module.column) ?? contrasts[0];
+    if (!contrast) return;
+    const members = network.genes.filter((gene) => gene.module === module);
+    const points = members.map(({ at, membership }) => this.genes.dot(contrast, at, membership, contrast.value(EFFECT, at)));
+    this.members.show({ points, x: "Membership, against the effect", y: contrast.name, named: points.slice(0, 8) });
   }
 }

@@ -5,7 +5,7 @@ const MOST_LEVELS = 14;
 const short = (value) =>
   Math.abs(value) >= 1e5 ? value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 }) : String(+value.toPrecision(4));
 
-const levelsOf = (column) => [...new Set(column.values)].filter((value) => value !== null).sort();
+const levelsOf = (column) => column.levels ?? [...new Set(column.values)].filter((value) => value !== null).sort();
 
 // How a column of the sheet colours samples: `of(sample)`, `text(sample)` and the `key`.
 function colouring(column, colours) {
@@ -48,6 +48,45 @@ function axisFor(values) {
   return { low, high, ticks };
 }
 
+// A frame with its grid and titles, and where a value lies in it.
+function plotArea(frame, xAxis, yAxis, plot) {
+  const xOf = (x) => frame.left + ((x - xAxis.low) / (xAxis.high - xAxis.low)) * (frame.right - frame.left);
+  const yOf = (y) => frame.bottom - ((y - yAxis.low) / (yAxis.high - yAxis.low)) * (frame.bottom - frame.top);
+  const middle = { "text-anchor": "middle" };
+  const grid = [
+    ...xAxis.ticks.flatMap(([x, text]) => [
+      svg("line", { class: "grid", x1: xOf(x), x2: xOf(x), y1: frame.top, y2: frame.bottom }),
+      svg("text", { class: "faint", x: xOf(x), y: frame.bottom + 14, ...middle }, text)]),
+    ...yAxis.ticks.flatMap(([y, text]) => [
+      svg("line", { class: "grid", x1: frame.left, x2: frame.right, y1: yOf(y), y2: yOf(y) }),
+      svg("text", { class: "faint", x: frame.left - 4, y: yOf(y) + 4, "text-anchor": "end" }, text)]),
+    svg("text", { class: "title", x: (frame.left + frame.right) / 2, y: frame.bottom + 33, ...middle }, cut(plot.x, 50)),
+    svg("text", { class: "title", transform: `translate(11, ${frame.bottom / 2}) rotate(-90)`, ...middle }, cut(plot.y, 32))];
+  return { xOf, yOf, grid };
+}
+
+// The plot of a value per sample along a column. Lines join a subject's samples, and each colour's means.
+function alongColumn(study, values, y, column, colourBy = column) {
+  const levels = column && !column.numeric ? levelsOf(column) : undefined;
+  const subjects = study.columns.find(({ name }) => name === study.subject)?.values;
+  const place = (sample) => {
+    if (!column) return sample + 1;
+    const value = column.values[sample];
+    // Steps of the golden ratio spread a level's samples evenly.
+    return levels && value !== null ? levels.indexOf(value) + 0.3 * (((sample * 0.618) % 1) - 0.5) : value;
+  };
+  const points = values.map((y, sample) => ({ sample, x: place(sample), y })).filter(({ x, y }) => x !== null && y !== null);
+  const split = (items, keyOf) => [...new Set(items.map(keyOf))].map((key) => items.filter((item) => keyOf(item) === key));
+  const sorted = [...points].sort((a, b) => a.x - b.x);
+  const lines = subjects && column ? split(sorted, ({ sample }) => subjects[sample]).map((points) => ({ points })) : [];
+  for (const series of levels ? split(sorted, ({ sample }) => colourBy !== column && colourBy.values[sample]) : []) {
+    const means = split(series, ({ x }) => Math.round(x)).map((part) =>
+      ({ x: Math.round(part[0].x), y: part.reduce((sum, { y }) => sum + y, 0) / part.length }));
+    lines.push({ points: means, mean: true, sample: colourBy === column ? undefined : series[0].sample });
+  }
+  return { points, lines, levels, column: colourBy, x: column?.name ?? "Sample", y };
+}
+
 class Scatter {
   constructor(box, study, shape = 0.85) {
     Object.assign(this, { box, study, shape });
@@ -65,30 +104,25 @@ class Scatter {
     const points = plot.points.filter(({ x, y }) => x !== null && y !== null);
     if (!points.length) return this.box.replaceChildren(html("p", { class: "note" }, "No sample has both values."));
     const width = this.box.clientWidth || 360; // while it is folded away
-    const height = Math.min(width * this.shape, 480);
+    const height = clamp(width * this.shape, 190, 480);
     const frame = new Room(48, 6, width - 4, height - 38);
     const yAxis = axisFor(points.map(({ y }) => y));
     const xAxis = plot.levels ? this.levelAxis(plot.levels, frame) : axisFor(points.map(({ x }) => x));
-    const xOf = (x) => frame.left + ((x - xAxis.low) / (xAxis.high - xAxis.low)) * (frame.right - frame.left);
-    const yOf = (y) => frame.bottom - ((y - yAxis.low) / (yAxis.high - yAxis.low)) * (frame.bottom - frame.top);
+    const { xOf, yOf, grid } = plotArea(frame, xAxis, yAxis, plot);
     const colours = colouring(plot.column, this.study.colours);
     const dots = points.map((point) => ({ point, x: xOf(point.x), y: yOf(point.y), r: points.length > 60 ? 3.5 : 5 }));
     const describe = ({ point }) => this.study.samples[point.sample] + colours.text(point.sample);
-    const middle = { "text-anchor": "middle" };
     const picture = svg("svg", { width, height, role: "img", "aria-label": `${plot.y} against ${plot.x}` },
-      ...xAxis.ticks.flatMap(([x, text]) => [
-        svg("line", { class: "grid", x1: xOf(x), x2: xOf(x), y1: frame.top, y2: frame.bottom }),
-        svg("text", { class: "faint", x: xOf(x), y: frame.bottom + 14, ...middle }, text)]),
-      ...yAxis.ticks.flatMap(([y, text]) => [
-        svg("line", { class: "grid", x1: frame.left, x2: frame.right, y1: yOf(y), y2: yOf(y) }),
-        svg("text", { class: "faint", x: frame.left - 4, y: yOf(y) + 4, "text-anchor": "end" }, text)]),
-      svg("text", { class: "title", x: (frame.left + frame.right) / 2, y: height - 5, ...middle }, cut(plot.x, 40)),
-      svg("text", { class: "title", transform: `translate(11, ${frame.bottom / 2}) rotate(-90)`, ...middle }, cut(plot.y, 32)),
+      ...grid,
+      ...(plot.lines ?? []).map(({ points, mean, sample }) => svg("polyline", {
+        points: points.map(({ x, y }) => `${xOf(x)},${yOf(y)}`).join(" "), class: mean ? "" : "subject-line",
+        style: mean ? `stroke: ${sample === undefined ? "var(--ink)" : colours.of(sample)}` : "",
+      })),
       ...dots.map((dot) => svg("circle", {
         cx: dot.x, cy: dot.y, r: dot.r, style: `fill: ${colours.of(dot.point.sample)}`,
         class: this.study.outliers[dot.point.sample] ? "ringed" : "",
       }, svg("title", {}, describe(dot)))),
-      ...this.labels(dots, frame));
+      ...this.labels(dots, frame, plot.lines ? dots.filter(({ point }) => this.study.outliers[point.sample]).length : 40));
     const ringed = points.some(({ sample }) => this.study.outliers[sample]) ? " Outliers are ringed." : "";
     const readout = html("div", { class: "readout" }, `Point at a sample for its name.${ringed}`);
     picture.onpointermove = picture.onpointerdown = (event) => {
@@ -106,12 +140,12 @@ class Scatter {
   }
 
   // Outliers first, then from the rim inward: the far samples are those that decide a correlation.
-  labels(dots, frame) {
+  labels(dots, frame, most) {
     const mean = (name) => dots.reduce((sum, dot) => sum + dot[name], 0) / dots.length;
     const [x, y] = [mean("x"), mean("y")];
     const outlier = (dot) => this.study.outliers[dot.point.sample];
     const weight = (dot) => Math.hypot(dot.x - x, dot.y - y) + 1e4 * outlier(dot);
-    return [...dots].sort((a, b) => weight(b) - weight(a)).slice(0, 40).map((dot) =>
+    return [...dots].sort((a, b) => weight(b) - weight(a)).slice(0, most).map((dot) =>
       frame.label(dot, cut(this.study.samples[dot.point.sample], 24), dots, { needed: outlier(dot), kind: "faint" }));
   }
 }

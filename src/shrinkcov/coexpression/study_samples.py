@@ -1,0 +1,187 @@
+"""A study's samples: their typed columns, their repeats, and the cohorts that get a network."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shrinkcov.arrays import Floats
+from shrinkcov.coexpression.inputs import require_freedom
+from shrinkcov.effects.design import Design
+from shrinkcov.errors import InputError, listing
+from shrinkcov.names import find_name
+from shrinkcov.preparing.cohort import LEAST_FREEDOM, POOLED, Cohort
+from shrinkcov.preparing.covariates import (
+    check_covariates,
+    covariate_table,
+    describe_column,
+    design_columns,
+    is_categorical,
+    typed_column,
+    typed_sheet,
+)
+from shrinkcov.preparing.dataset import LIBRARY_SIZE, Dataset
+from shrinkcov.preparing.subjects import average_repeats, merge_repeats, subject_units
+from shrinkcov.steps import Step
+
+# Samples, after adjusting. Fewer support little, so such groups are better off sharing a network.
+LEAST_FOR_OWN_NETWORK = 10
+
+
+class StudySamples:
+    """The chosen `groups` of a data set, as a study's `options` describe them.
+
+    Effects are estimated from the samples as `given`, by `design`. All else uses `dataset`, in
+    which a subject's repeats in one condition are one sample.
+
+    Attributes
+    ----------
+    ids : Index
+        The samples of `dataset`, sorted. All tables below have these rows.
+    groups : dict
+        The ids of each group.
+    repeats : Series
+        For each sample as given, its id in `dataset`.
+    columns : DataFrame
+        The sheet's typed columns, as far as they say anything or are in use.
+    covariates, traits, grouping : DataFrame
+        Those that are adjusted for, those under study, and the groups if there are several.
+    subjects : Series or None
+    steps : list of Step
+    """
+
+    def __init__(
+        self, dataset: Dataset, groups: Mapping[str, pd.Index], options: Mapping[str, Any]
+    ) -> None:
+        chosen = {sample for ids in groups.values() for sample in ids}
+        order = [name for name in dataset.sheet_order or dataset.samples.index if name in chosen]
+        sheet = dataset.samples.loc[order]
+        if dataset.library_sizes is not None and LIBRARY_SIZE not in sheet:
+            sheet = sheet.assign(**{LIBRARY_SIZE: np.log10(dataset.library_sizes[order]).round(9)})
+        self.given, self.sheet, self.options = dataset, sheet, options
+        self.group = dataset.group if len(groups) > 1 else None
+        wanted = options.get("subject")
+        self.subject = wanted and find_name(wanted, sheet, "subject", "the sheet's columns")
+        self.typed = self._type_columns(list(groups))
+        self.repeats, self.steps = sheet.index.to_series().sort_index(), list[Step]()
+        if self.subject:
+            self.repeats = subject_units(self.typed[self.subject], self.typed[self._conditions()])
+        self.dataset, self.columns = dataset, self.typed.sort_index()
+        if not self.repeats.is_unique:
+            self.dataset = average_repeats(dataset, self.repeats)
+            self.columns = merge_repeats(self.typed, self.repeats)
+            sizes = {"n_given": len(self.repeats), "n_samples": len(self.columns)}
+            self.steps.append(Step("average_repeats", {**sizes, "subject": self.subject}))
+        self.ids = self.columns.index
+        self.groups = {
+            name: pd.Index(sorted(set(self.repeats[ids]))) for name, ids in groups.items()
+        }
+        self.covariates = self.columns[self._adjusted]
+        self.traits = self.columns[[name for name in self.design.columns if name != self.group]]
+        self.grouping = self.columns[[self.group] if self.group else []]
+        self.subjects = self.columns[self.subject] if self.subject else None
+
+    def _type_columns(self, groups: list[str]) -> pd.DataFrame:
+        """Sets `design`, and refuses columns that cannot be used as the options say."""
+        sheet, options = self.sheet, self.options
+        adjusted = covariate_table(sheet, options.get("adjust") or [])
+        check_covariates(adjusted, sheet[self.group] if self.group else None)
+        self._adjusted = [name for name in adjusted if name not in (self.group, self.subject)]
+        traits = options.get("traits") or []
+        if both := [name for name in self._adjusted if name in traits]:
+            raise InputError(
+                f"{listing(both)} is in both `adjust` and `traits`. Adjusting leaves nothing of "
+                "it to test: name it in one of them."
+            )
+        typed = {
+            name: column
+            for name, column in typed_sheet(sheet).items()
+            if 1 < column.nunique() <= (0.75 * column.count() if is_categorical(column) else np.inf)
+        }
+        labels = {}
+        if self.group:  # as they are spelt, for a group may be called NA
+            labels[self.group] = sheet[self.group].astype(pd.CategoricalDtype(groups))
+        if self.subject:
+            labels[self.subject] = typed_column(sheet[self.subject], "categorical")
+        self.design = Design(
+            sheet.assign(**labels),
+            traits,
+            options.get("adjust") or [],
+            self.group,
+            self.subject,
+            options.get("baseline"),
+        )
+        return pd.DataFrame({**typed, **adjusted, **self.design.columns, **labels}, sheet.index)
+
+    def _conditions(self) -> list[str]:
+        """The columns that tell a subject's samples apart, and must not be averaged away."""
+        blocked = {item["trait"] for item in self.design.records if item["subject_use"] == "block"}
+        subjects = self.typed[self.subject]
+        return [
+            name
+            for name, column in self.design.columns.items()
+            if name in blocked
+            or (
+                is_categorical(column)
+                and column.groupby(subjects, observed=True).nunique().max() > 1
+            )
+        ]
+
+    def described(self) -> list[dict[str, Any]]:
+        """How each column in use was taken, with its `role`."""
+        roles = dict.fromkeys(self.design.columns, "trait") | {self.group: "group"}
+        roles |= dict.fromkeys(self._adjusted, "covariate") | {self.subject: "subject"}
+        return [
+            {**describe_column(self.sheet[name], self.typed[name]), "role": role}
+            for name, role in roles.items()
+            if name
+        ]
+
+    def cohorts(self) -> dict[str, Cohort]:
+        """Each group or their pool; none if an experiment is too small for a network."""
+        apart = len(self.groups) == 1 or self.options.get("per_group")
+        if apart is None:
+            least = min(_freedom(self._removed(ids)) for ids in self.groups.values())
+            apart = least + 1 >= LEAST_FOR_OWN_NETWORK
+        members = self.groups if apart else {POOLED: self.ids}
+        if self.design.comparisons and len(members) == 1:
+            labelled = [name for name in self.traits if is_categorical(self.traits[name])]
+            removed, first = self._removed(self.ids), self.traits[labelled[:1]]
+            # Otherwise every two genes that respond would pass for an edge.
+            if _freedom(removed, first) <= LEAST_FREEDOM and _freedom(removed) < 2 * LEAST_FREEDOM:
+                return {}
+        found = {}
+        for name, ids in members.items():
+            try:
+                found[name] = Cohort(self.dataset, ids, self._removed(ids), strict=True)
+                require_freedom(found[name])
+            except InputError as error:
+                if len(members) == 1:
+                    raise
+                raise InputError(
+                    f"in group {name!r}: {error} Choose other `groups`, or pool them with "
+                    "`per_group: false`.",
+                    remedy={"per_group": False},
+                ) from None
+        return found
+
+    def _removed(self, ids: pd.Index) -> pd.DataFrame:
+        """What a network of these samples is adjusted for."""
+        columns = list(self.covariates)
+        if self.group and self.columns.loc[ids, self.group].nunique() > 1:
+            columns.append(self.group)
+        # A block takes all that a subject with one sample tells, so it pays only with many repeats.
+        if self.subjects is not None and self.subjects[ids].nunique() <= 2 / 3 * len(ids):
+            columns.append(self.subject)
+        return self.columns.loc[ids, columns]
+
+
+def design_of(*tables: pd.DataFrame) -> Floats:
+    """The intercept, then the regressors of these tables' typed columns."""
+    regressors = [design_columns(column) for table in tables for _, column in table.items()]
+    return np.hstack([np.full((len(tables[0]), 1), len(tables[0]) ** -0.5), *regressors])
+
+
+def _freedom(*tables: pd.DataFrame) -> int:
+    return len(tables[0]) - int(np.linalg.matrix_rank(design_of(*tables)))

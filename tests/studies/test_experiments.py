@@ -1,0 +1,174 @@
+"""Designed experiments as whole studies: the report must answer their question."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from coexpression_studies import GENES, Results, simulate, study
+from scipy import stats
+
+from shrinkcov.data.prepare import read_dataset
+from shrinkcov.errors import InputError
+from shrinkcov.preparing.dataset import Dataset
+
+UP = GENES[20:40]
+
+
+def visits(n_subjects=10, group=None, shift=2.0):
+    """Genes 20 to 39 rise after treatment, and subjects differ far more than that."""
+    rng = np.random.default_rng(0)
+    sheet = pd.DataFrame(
+        [(f"p{i}", visit, f"t{visit}") for i in range(n_subjects) for visit in ("pre", "post")],
+        columns=["patient", "visit", "alias"],
+    ).rename(index="s{:02}".format)
+    values = rng.normal(8, 0.5, (len(sheet), 120)) + rng.normal(0, 2, (n_subjects, 120)).repeat(
+        2, 0
+    )
+    values[1::2, 20:40] += shift
+    return Dataset(pd.DataFrame(values, sheet.index, GENES), sheet.astype(object), group)
+
+
+def responding(found, trait):
+    effects = found["effects"]
+    return effects[(effects["trait"] == trait) & (effects["q_value"] <= 0.05)]
+
+
+@pytest.mark.parametrize(
+    ("group", "entry"),
+    [
+        (None, {"traits": ["visit"], "subject": "patient"}),
+        (None, {"traits": ["visit"], "adjust": ["patient"]}),
+        ("visit", {"subject": "patient"}),
+        ("visit", {"adjust": ["patient"]}),
+    ],
+)
+def test_a_paired_effect_is_found_however_the_design_is_given(tmp_path, group, entry):
+    dataset = visits(group=group)
+    found = Results(tmp_path, dataset, **entry)
+    effects = responding(found, "visit").set_index("gene")
+    assert set(UP) <= set(effects.index)
+    assert len(effects) < 25
+    differences = dataset.values[1::2].mean() - dataset.values[::2].mean()
+    np.testing.assert_allclose(effects["effect"], differences[effects.index])
+    assert found.said.startswith(f"{len(effects)} genes respond to visit")
+    assert ("--traits visit" in found.said) == bool(group)
+    assert set(found["samples"]["sample"]) == set(dataset.values.index)
+    assert not {"unadjusted", "flagged_modules", "repeated_subjects"} & found.worries.keys()
+
+
+def test_the_responding_module_is_tested_in_pairs_and_is_no_artefact(tmp_path):
+    found = Results(
+        tmp_path, visits(), traits=["visit"], subject="patient", baseline={"visit": "post"}
+    )
+    number = found.module_of("g25")
+    assert f"Module {number} (" in found.said
+    assert "down in pre" in found.said
+    assert set(found["module_summary"]["flags"]) == {""}
+    eigengene = found["eigengenes"].query("module == @number")["eigengene"]
+    paired = stats.ttest_rel(eigengene[::2], eigengene[1::2]).pvalue
+    assert found["traits"].query("module == @number")["p_value"].item() == pytest.approx(paired)
+
+
+def test_pairs_that_were_not_declared_are_pointed_out(tmp_path):
+    found = Results(tmp_path, visits(), traits=["visit"])
+    assert found.worries["repeated_subjects"]["keys"] == {"subject": "patient"}
+    assert "unadjusted" not in found.worries
+
+
+def test_repeats_are_averaged_within_a_visit_and_never_across_visits(tmp_path):
+    once = visits()
+    values, sheet = (pd.concat([t, t.add_suffix("b", axis=0)]) for t in (once.values, once.samples))
+    twice = Dataset(values.drop(["s01", "s01b"]), sheet.drop(["s01", "s01b"]))
+    found = Results(tmp_path, twice, traits=["visit"], subject="patient")
+    assert set(found["sheet"]["visit"]) == {"pre", "post"}
+    assert {"p0", "p1 (pre)", "p1 (post)"} <= set(found["samples"]["sample"])
+    assert found.summary["responses"][0]["degrees_of_freedom"] == 8
+
+
+def test_the_baseline_is_the_first_level_of_the_sheet_and_is_said(tmp_path):
+    dataset = visits()
+    dataset = replace(dataset, sheet_order=tuple(dataset.values.index[::-1]))
+    found = Results(tmp_path, dataset, traits=["visit"], subject="patient")
+    assert set(found["effects"]["level"]) == {"pre"}
+    assert "The baseline is post, which comes first" in found.summary["understood"][0]
+
+
+def test_responding_genes_are_analysed_although_others_vary_more(tmp_path):
+    found = Results(tmp_path, visits(group="visit"), adjust=["patient"], genes=50)
+    assert len(found["modules"]) == 50
+    assert found["modules"]["gene"].isin(UP).sum() >= 10
+
+
+@pytest.mark.parametrize(("group", "traits"), [("visit", []), (None, ["visit"])])
+def test_three_against_three_give_effects_and_no_network(tmp_path, group, traits):
+    found = Results(tmp_path, visits(3, group, shift=20), traits=traits)
+    assert set(UP) <= set(responding(found, "visit")["gene"])
+    assert "too few for a network" in found.said
+    assert found["edges"].empty
+    assert "Louvain" not in found.methods.paragraph
+
+
+def test_a_trait_that_hides_another_is_pointed_out(tmp_path):
+    found = Results(tmp_path, replace(simulate(signal=5), group=None), traits=["diet", "batch"])
+    assert found.worries["other_trait"]["keys"] == {"traits": ["diet*batch"]}
+
+
+def test_modules_are_validated_by_symbol_and_between_groups(tmp_path):
+    other = simulate(seed=1)
+    values = other.values.rename(columns=other.symbols) / 3
+    values.iloc[:, 20:40] = np.random.default_rng(2).normal(size=(36, 20))
+    entry = {"others": {"o": Dataset(values, other.samples)}, "validate": "o", "adjust": ["batch"]}
+    found = Results(tmp_path, simulate(), **entry)
+    tests = found["preservation"].query("group == 'a'").set_index(["against", "module"])["q_value"]
+    modules = found["modules"].query("group == 'a'").set_index("gene")["module"]
+    kept, lost = modules["g5"], modules["g25"]
+    assert max(tests["o", kept], tests["b", kept], tests["b", lost]) < 0.05 < tests["o", lost]
+    edge = found["edges"].iloc[0]
+    there = values - values.groupby(other.samples["batch"]).transform("mean")
+    expected = there[edge["symbol_a"]].corr(there[edge["symbol_b"]])
+    assert edge["correlation_there"] == pytest.approx(expected)
+    assert "Modules preserved in o: 1 of 2" in found.said
+
+
+def test_what_was_borrowed_from_or_analysed_cannot_validate(tmp_path):
+    dataset, other = simulate(), simulate(seed=1)
+    with pytest.raises(InputError, match="borrowed from, so it cannot also validate"):
+        study(dataset, {"o": other}, reference="o", validate="o")
+    copy = Dataset(other.values.add_prefix("x", axis=0) + 1, other.samples.add_prefix("x", axis=0))
+    with pytest.raises(InputError, match="also in the reference 'o'"):
+        study(dataset, {"o": other, "p": copy}, reference="o", validate="p").analysis()
+    assert Results(tmp_path, dataset, reference="other_groups")["preservation"].empty
+
+
+REAL = {
+    "prostate": ("SRP026387_scaledcounts.csv", "SRP026387_metadata.csv", "human", True),
+    "mammary": ("GSE60450_Lactation-GenewiseCounts.txt", "targets.txt", "mouse", True),
+    "yellow_fever": ("matrix.tsv.gz", "samples.csv", "human", False),
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "group", "entry", "answers"),
+    [
+        ("prostate", "prepost", {}, ["Down, programmes", "Androgen response"]),
+        ("mammary", "CellType", {"traits": ["Status"]}, ["Csn2", "Wap"]),
+        (
+            "yellow_fever",
+            None,
+            {"traits": ["day"], "subject": "subject"},
+            ["179 genes", "Interferon"],
+        ),
+    ],
+)
+def test_real_studies_get_their_known_answer(
+    tmp_path, monkeypatch, mirror, name, group, entry, answers
+):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    (matrix, sheet, species, counts), folder = REAL[name], mirror / "experiments" / name
+    keys = {"values": "counts", "normalise": "tmm"} if counts else {}
+    dataset = read_dataset(
+        folder / matrix, samples=folder / sheet, species=species, group=group, **keys
+    )
+    found = Results(tmp_path, dataset, genes=300, **entry)
+    assert [answer for answer in answers if answer not in found.said] == []
