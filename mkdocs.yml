@@ -28,7 +28,7 @@ plugins:
 nav:
   - index.md
   - Tutorials: [tutorial-modules.md, tutorial-estimators.md]
-  - Co-expression: [effects.md, coexpression.md, modules.md, gene-sets.md, report.md]
+  - Experiments and modules: [effects.md, coexpression.md, modules.md, gene-sets.md, report.md]
   - Data: [data.md, geo.md, preparing.md]
   - Estimators:
       - choosing.md

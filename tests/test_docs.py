@@ -9,7 +9,7 @@ from workflows import ROOT, execute
 
 PACKAGES = ["", ".coexpression", ".effects", ".mean", ".models", ".networks", ".words"]
 # Stands in for the download of a file that the mirror holds.
-CURL = 'curl() { cp "$SHRINKCOV_MIRROR"/*/"${2##*/}" .; }'
+CURL = 'curl() { cp "$(find -H "$SHRINKCOV_MIRROR" -name "${2##*/}")" .; }'
 
 
 def follow(page, folder, mirror, warnings):

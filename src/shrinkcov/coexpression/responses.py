@@ -82,5 +82,6 @@ def _modules(
             (genes[[*keys, "level"]] == [record[key] for key in (*keys, "level")]).all(axis=1)
         ]
         own = own.sort_values("expected", ascending=record["direction"] == "down", kind="stable")
-        record["genes"] = list(own["symbol"].where(own["symbol"].notna(), own["gene"]).unique()[:3])
+        unnamed = own["gene"][own["symbol"].isna()]
+        record["genes"] = list(dict.fromkeys([*own["symbol"].dropna(), *unnamed]))[:3]
     return records

@@ -111,7 +111,12 @@ def _network(network: Network, figures: Mapping[str, Any], share: float) -> dict
     modules = network.notable.reset_index()
     modules["flags"] = list(map(flag_words, modules["flags"], modules["flag_samples"]))
     modules["preserved"] = _preserved_in(network).reindex(modules["module"]).fillna("").tolist()
-    records = modules.to_dict("records")
+    hubs = network["modules"][network["modules"]["hub"].astype(bool)]
+    sure = {
+        number: list(zip(network.study.names(part["gene"]), part["hub_stability"], strict=True))
+        for number, part in hubs.groupby("module")
+    }
+    records = modules.assign(sure_hubs=modules["module"].map(sure)).to_dict("records")
     kinds = ("network", "heatmap", "eigengenes", "profiles", "traits", "enrichment")
     associated = network["traits"][network["traits"]["q_value"] <= network.study.rate]
     findings = network.study.summary["findings"]

@@ -140,10 +140,12 @@ def network_headline(summary: Facts, facts: Facts) -> str:
     modules = counted(facts["n_modules"], "module")
     if 1 < facts["n_families"] < facts["n_modules"]:
         modules += f" in {facts['n_families']} families"
-    formed = f"The {facts['n_genes']:,} analysed genes form {modules}. " * bool(facts["n_modules"])
+    formed = f"Found {modules} among {facts['n_genes']:,} analysed genes. " * bool(
+        facts["n_modules"]
+    )
     wrong = f"No more than {100 * rate:g}% should have the wrong sign."
     if facts["capped"]:
-        text = f"{formed}Their best edges, or pairs that vary together, are listed. {wrong}"
+        text = f"{formed}The best edges, or pairs that vary together, are listed. {wrong}"
     elif facts["n_trusted"]:
         edges = counted(facts["n_trusted"], "edge")
         text = f"{formed}These {samples} support {edges}: pairs that vary together. {wrong}"

@@ -155,7 +155,7 @@ _CASES: dict[str, Callable[[Facts, Facts], tuple[str, str]]] = {
         "very strong edges and large modules can be found.",
         "If the groups are much alike, pool them; their means are removed first."
         if keys
-        else "More samples help; so does each column less in `adjust`.",
+        else "More samples help most.",
     ),
     "missing": lambda facts, _: (
         f"{facts['share']:.0%} of the analysed values are missing; see each edge's `n_samples`.",

@@ -94,6 +94,10 @@ def draw_traits(network: Network) -> Iterator[Illustration]:
     table = network["traits"].dropna(subset="q_value").sort_values("p_value", kind="stable")
     if table.empty:
         return
+    # The sign is that of the effects on genes: against the baseline.
+    several = [item["trait"] for item in network.study.summary["responses"] if item["levels"][1:]]
+    falls = (table["direction"] == "down") & ~table["trait"].isin(several)
+    table = table.assign(effect=table["effect"].abs() * np.where(falls, -1, 1))
     n_found = table.loc[table["q_value"] <= network.study.rate, "module"].nunique()
     numbers = sorted(table["module"].unique()[: np.clip(n_found, _FEW_MODULES, _MOST_MODULES)])
     best = set(table["trait"].unique()[:_MOST_TRAITS])
@@ -111,7 +115,9 @@ def draw_traits(network: Network) -> Iterator[Illustration]:
         effect = effects[row, column]
         style: dict[str, Any] = {"ha": "center", "va": "center", "size": 6.5, "in_layout": False}
         axes.text(column, row, f"{effect:.2f}", c="white" if abs(effect) > 0.6 else INK, **style)
-    names = [_trait_label(table[table["trait"] == name]) for name in traits]
+    names = [
+        _trait_label(table[table["trait"] == name].iloc[0], name in several) for name in traits
+    ]
     axes.set_xticks(
         range(len(traits)), names, rotation=45, ha="right", rotation_mode="anchor", size=8
     )
@@ -158,12 +164,14 @@ def draw_enrichment(network: Network) -> Iterator[Illustration]:
     yield Illustration(network.figure("enrichment"), caption, figure)
 
 
-def _trait_label(rows: pd.DataFrame) -> str:
+def _trait_label(test: pd.Series, has_several: bool) -> str:
     """With two levels, also the one that a positive correlation points to."""
-    name, levels = printable(rows["trait"].iloc[0], 24), rows[rows["kind"] == "categorical"]
-    higher = levels.loc[levels["effect"] > 0, "higher_in"].unique()
-    signed = len(higher) == 1 and (levels["effect"] < 0).any()
-    return f"{name}: {printable(higher[0], 16)}" if signed else name
+    name = printable(test["trait"], 24)
+    return (
+        name
+        if has_several or test["kind"] == "numeric"
+        else f"{name}: {printable(test['level'], 16)}"
+    )
 
 
 def _name_modules(axes: Axes, network: Network, numbers: Sequence[int]) -> None:
