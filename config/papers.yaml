@@ -1,7 +1,7 @@
 # Every study of the five papers at its full count: some hours on 2 cores.
 #     snakemake --cores 8 --configfile config/papers.yaml
 # `words` needs the extra of that name. `gse80345` has never been run against the live GEO;
-# lets the other studies finish if it stops.
+# the other studies finish if it stops.
 run:
   # Xin and Zhao (2024)
   - xin_zhao_2024
@@ -33,6 +33,17 @@ run:
   - mean_correlated
   - leukemia
   - leukemia_covariance
+  # The variation between draws of a random truth, for the tolerances
+  - xin_zhao_truth_draws
+  - mean_truth_draws
+  # Other readings of the papers, found by search
+  - srbct_unbalanced
+  - srbct_hard_threshold
+  - xin_zhao_early_stop
+  - mean_tong_zero
+  - mean_berger_bock_plain
+  - leukemia_scaled_genes
+  - uci_cernn
 
 studies:
   srbct:

@@ -60,3 +60,17 @@ studies:
       - {method: tong, params: {target: grand_mean}}
       - {method: wang, params: {Q: estimated}}
     replicates: 10000
+
+  mean_truth_draws:
+    kind: mean_simulation
+    title: How the risk varies between draws of the true means
+    description: >-
+      Each replicate is one draw of Table 2's random means. Their spread is part of the tolerance
+      for that table.
+    variances: three_level
+    tau: [0.5, 1]
+    n: [10, 25, 50, 100]
+    estimators: [james_stein, berger_bock, tong, {method: wang, params: {Q: estimated}}]
+    samples_per_truth: 100
+    replicates: 100
+    batch: 50

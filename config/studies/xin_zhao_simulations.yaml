@@ -31,6 +31,20 @@ studies:
     metrics: [frobenius_over_p, spectral, l1, correlation_frobenius_over_p]
     table: {statistic: median}
 
+  xin_zhao_truth_draws:
+    kind: simulation
+    title: How the errors vary between draws of the true covariance
+    description: >-
+      Each replicate is one draw of a random model. Their spread is part of the tolerance for the
+      rerun of the authors' code.
+    models: [orthogonal, spiked]
+    p: [30, 100]
+    samples_per_truth: 10
+    replicates: 40
+    batch: 20
+    estimators: *compared
+    metrics: [frobenius_over_p]
+
   xin_zhao_p1000:
     kind: simulation
     title: The six models with 1,000 genes

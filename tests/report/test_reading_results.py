@@ -119,6 +119,36 @@ def test_the_reproduction_verdict(study, changes, verdict):
     assert verdict in reproduction.page(table).partition("### Overview")[2]
 
 
+@pytest.mark.parametrize(
+    ("value", "reading", "outcome"),
+    [
+        (10.3, "other", "agrees as stated"),
+        (15.3, "other", "agrees under a reading found by search"),
+        (12.3, "other", "unexplained"),
+        (15.3, "", "unexplained"),
+        (15.3, "absent", "differs, reading not run"),
+    ],
+)
+def test_a_reading_never_changes_the_verdict(study, tmp_path_factory, value, reading, outcome):
+    other = made_up(tmp_path_factory.mktemp("other"), ["NA"]).folder
+    (other / "study.json").write_text((other / "study.json").read_text().replace("toy", "other"))
+    write_table(other / "summary.tsv", study.summary.assign(mean=study.summary["mean"] + 5))
+    rows, views = published(published=value, reading=reading), {"toy": VIEW, "other": VIEW}
+    table = reproduction.reproduce(rows, [study.folder, other], views)
+    assert table.loc[0, ["ours", "outcome"]].tolist() == [10, outcome]
+    assert (table.loc[0, "verdict"] == "agrees") == (outcome == "agrees as stated")
+    assert ("Unexplained: good (1)" in reproduction.page(table)) == (outcome == "unexplained")
+
+
+def test_single_draws_of_the_truth_widen_the_tolerance_by_their_measured_spread(study):
+    rows = published(draws_study="toy", single_draws=2)
+    table = reproduction.reproduce(rows, [study.folder], {"toy": VIEW})
+    assert table.loc[0, "tolerance"] == pytest.approx(3 * np.sqrt(2 / 39 + 2 * 40 / 39))
+    table = reproduction.reproduce(rows.assign(draws_study="absent"), [study.folder], {"toy": VIEW})
+    assert table.loc[0, "tolerance"] == pytest.approx(3 * np.sqrt(2 / 39))
+    assert "too narrow" in table.loc[0, "note"]
+
+
 def test_a_changed_protocol_reproduces_nothing(study):
     table = reproduction.reproduce(
         published(), [study.folder], {"toy": {**VIEW, "published": False}}

@@ -7,12 +7,14 @@ from workflows import ROOT
 
 from shrinkcov.files import read_table
 from shrinkcov.report import reproduction
-from shrinkcov.report.agreement import judge
+from shrinkcov.report.agreement import check_agreement
 from shrinkcov.report.published import read_published
 
 KEYS = ["paper", "item", "study", "setting", "estimator", "metric"]
 PUBLISHED = read_published(sorted(ROOT.glob("workflow/published/*.tsv")))
-STORED = read_table(ROOT / "docs/tables/reproduction.tsv", (*KEYS, "verdict", "note", "origin"))
+STORED = read_table(
+    ROOT / "docs/tables/reproduction.tsv", (*KEYS, "verdict", "note", "origin", "outcome")
+)
 
 
 def rows(**columns):
@@ -27,14 +29,14 @@ def test_the_same_method_rarely_differs_and_one_six_errors_off_rarely_agrees(the
     same = rows(setting=range(count), published=sources, ours=ours.mean(axis=1))
     same = same.assign(error=ours.std(axis=1, ddof=1) / np.sqrt(200), their_replicates=theirs)
     off = same.assign(ours=same["ours"] + 6 * np.sqrt(1 / 200 + 1 / theirs))
-    assert 0 < (judge(same)["verdict"] == "differs").mean() < 0.007  # 0.003 in theory
-    assert (judge(off)["verdict"] == "agrees").mean() < 0.005
+    assert 0 < (check_agreement(same)["verdict"] == "differs").mean() < 0.007  # 0.003 in theory
+    assert (check_agreement(off)["verdict"] == "agrees").mean() < 0.005
 
 
 def test_swaps_are_other_estimators_in_the_same_setting():
     values = [1.0, 1.1, 2.0, 1.0]
     table = rows(setting=list("aaab"), estimator=list("xyzx"), published=values, ours=values)
-    judged = judge(table.assign(error=0.05))
+    judged = check_agreement(table.assign(error=0.05))
     assert judged["tolerance"].tolist() == pytest.approx([0.15 * np.sqrt(2)] * 4)
     assert judged["swaps"].tolist() == [2, 2, 2, 0]
     assert judged["swaps_passing"].tolist() == [1, 1, 0, 0]
@@ -52,14 +54,24 @@ def test_no_published_value_has_a_tolerance_of_our_choosing():
     assert (PUBLISHED["rounding"] < 0.02 * PUBLISHED["published"])[PUBLISHED["rounding"] > 0].all()
 
 
+def test_the_replicates_of_wangs_table_2_follow_from_its_sample_means():
+    """That loss is chi-squared on 100 degrees of freedom over 100: mean 1, variance 0.02."""
+    table = PUBLISHED[PUBLISHED["study"] == "mean_unequal_variances"]
+    scatter = ((table.loc[table["estimator"] == "sample", "published"] - 1) ** 2).mean()
+    assert set(table["their_replicates"]) == {round(0.02 / scatter)}
+
+
 def test_the_verdicts_in_the_docs_follow_from_their_values():
-    judged = STORED[STORED["verdict"].isin(["agrees", "differs"])]
-    inputs = judged[[*KEYS, "ours", "error", "replicates", "tolerance"]].merge(PUBLISHED, on=KEYS)
-    inputs["tolerance"] = inputs["tolerance"].where(inputs["statistic"] == "single")
-    again = judge(inputs)
-    assert again["verdict"].tolist() == judged["verdict"].tolist()
-    for column in ("published", "tolerance", "swaps_passing"):
-        np.testing.assert_allclose(again[column], judged[column], rtol=1e-5)
+    stored = STORED[STORED["outcome"] != ""]
+    measured = ["ours", "error", "replicates", "tolerance"]
+    measured += ["draw_sd", *(f"reading_{name}" for name in measured)]
+    inputs = stored[[*KEYS, *measured]].merge(PUBLISHED, on=KEYS)
+    inputs.loc[inputs["statistic"] != "single", ["tolerance", "reading_tolerance"]] = np.nan
+    again = reproduction.with_verdicts(inputs)
+    for column in ("verdict", "outcome"):
+        assert again[column].tolist() == stored[column].tolist()
+    for column in ("published", "tolerance", "swaps_passing", "reading_tolerance"):
+        np.testing.assert_allclose(again[column].astype(float), stored[column], rtol=1e-5)
 
 
 def test_the_page_in_the_docs_is_the_one_that_its_table_gives():

@@ -7,7 +7,7 @@ from shrinkcov.data.prepare import prepare_dataset
 from shrinkcov.data.sources import fetch_dataset
 from shrinkcov.mean import berger_bock, tong, wang
 from shrinkcov.preparing.dataset import Dataset
-from shrinkcov.report.agreement import judge
+from shrinkcov.report.agreement import check_agreement
 from shrinkcov.report.figures import mean_holdout
 from shrinkcov.report.published import read_published
 from shrinkcov.studies.base import make_study
@@ -31,7 +31,9 @@ def test_the_simulations_match_the_papers_tables(name, options, rows):
     ours = summarise(numbers(open_study(name, **options), 2000).assign(seconds=0))
     both = ours.merge(published[published["study"] == name])
     assert len(both) == rows
-    judged = judge(both.rename(columns={"mean": "ours", "se": "error", "n": "replicates"}))
+    judged = check_agreement(
+        both.rename(columns={"mean": "ours", "se": "error", "n": "replicates"})
+    )
     # With unequal variances, our Berger-Bock risks are up to 0.017 below the paper's.
     known = (judged["estimator"] == "berger_bock") & (name == "mean_unequal_variances")
     assert set(judged.loc[~known, "verdict"]) == {"agrees"}

@@ -6,7 +6,7 @@ from scipy.stats import wishart
 
 from shrinkcov.covariance.linalg.matrices import to_correlation
 from shrinkcov.errors import InputError
-from shrinkcov.report.agreement import judge
+from shrinkcov.report.agreement import check_agreement
 from shrinkcov.report.published import read_published
 from shrinkcov.studies.covariance_models import draw_samples, true_covariance
 from shrinkcov.studies.kinds.simulation import Population, Setting
@@ -36,7 +36,9 @@ def against_published(name, file, count, **options):
     groups = values.groupby(["setting", "estimator", "metric"])["value"]
     error = 1.2533 * groups.std() / np.sqrt(count)  # of a median
     ours = pd.DataFrame({"ours": groups.median(), "error": error, "replicates": count})
-    return judge(read_published([ROOT / "workflow/published" / file]).merge(ours.reset_index()))
+    return check_agreement(
+        read_published([ROOT / "workflow/published" / file]).merge(ours.reset_index())
+    )
 
 
 def test_the_six_models_match_the_rerun_in_r():

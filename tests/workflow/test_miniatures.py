@@ -106,9 +106,10 @@ def test_a_miniature_reaches_the_report(name, prepare):
 @pytest.mark.parametrize("name", STUDIES)
 def test_published_values_name_results_that_the_study_gives(name, prepare):
     published = read_published(PUBLISHED)
-    assert set(published["study"]) <= {"", "gse80345", *STUDIES}
+    studies = published[["study", "reading", "draws_study"]]
+    assert set(studies.to_numpy().ravel()) <= {"", "gse80345", *STUDIES}
     rows = published[
-        (published["study"] == name) & published["statistic"].isin(["mean", "median", "single"])
+        studies.eq(name).any(axis=1) & published["statistic"].isin(["mean", "median", "single"])
     ]
     rows = rows[rows["published"].notna()]
     if len(rows):

@@ -5,11 +5,11 @@ import numpy as np
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.base import CovarianceEstimator
 from shrinkcov.covariance.linalg.matrices import sample_covariance, soft_threshold
-from shrinkcov.covariance.parameters import require_number
+from shrinkcov.covariance.parameters import require_choice, require_number
 
 
-def adaptive_threshold(centred: Floats, delta: float) -> Floats:
-    """Soft-threshold each covariance at delta * sqrt(log p) standard errors; keep the variances."""
+def adaptive_threshold(centred: Floats, delta: float, rule: str = "soft") -> Floats:
+    """Threshold each covariance at delta * sqrt(log p) standard errors; keep the variances."""
     n, p = centred.shape
     covariance = sample_covariance(centred)
     # The variance of the products x_ij * x_ik over samples, with divisor n - 1.
@@ -19,6 +19,8 @@ def adaptive_threshold(centred: Floats, delta: float) -> Floats:
     threshold *= delta**2 * np.log(p) / n
     np.sqrt(threshold, out=threshold)
     np.fill_diagonal(threshold, 0)
+    if rule == "hard":
+        return np.where(np.abs(covariance) > threshold, covariance, 0)
     return soft_threshold(covariance, threshold)
 
 
@@ -30,6 +32,8 @@ class AdaptiveThreshold(CovarianceEstimator):
     delta : float, default 2
         Each covariance moves toward zero by `delta` times √(log p) of its standard errors, and
         stops there. A larger one keeps fewer entries.
+    rule : {"soft", "hard"}, default "soft"
+        "hard" sets the same entries to zero, and leaves the others as they are.
 
     Attributes
     ----------
@@ -53,9 +57,12 @@ class AdaptiveThreshold(CovarianceEstimator):
     """
 
     _entrywise = True
+    rule = "soft"  # for pickles from before this parameter
 
-    def __init__(self, *, delta: float = 2.0) -> None:
+    def __init__(self, *, delta: float = 2.0, rule: str = "soft") -> None:
         self.delta = delta
+        self.rule = rule
 
     def _estimate(self, centred: Floats) -> Floats:
-        return adaptive_threshold(centred, require_number("delta", self.delta))
+        rule = require_choice("rule", self.rule, ("soft", "hard"))
+        return adaptive_threshold(centred, require_number("delta", self.delta), rule)

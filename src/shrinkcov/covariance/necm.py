@@ -8,7 +8,12 @@ from shrinkcov.arrays import Floats
 from shrinkcov.covariance.base import CovarianceEstimator
 from shrinkcov.covariance.linalg.folds import centred_folds
 from shrinkcov.covariance.linalg.spectrum import from_spectrum, principal_axes
-from shrinkcov.covariance.parameters import random_generator, require_count, require_number
+from shrinkcov.covariance.parameters import (
+    random_generator,
+    require_choice,
+    require_count,
+    require_number,
+)
 
 # Penalties per sample, for data in units in which the prior's mode is the identity.
 _GRID = np.logspace(-5, 4, 73)
@@ -50,15 +55,33 @@ def cross_validated_penalty(
     scores = centred @ principal_axes(centred)[1] if p > n else centred
     deviance = np.zeros(len(penalties))
     for train, held_out in centred_folds(scores, n_folds, rng):
-        deviance += _held_out_deviance(train, held_out, p, penalties, alpha)
+        deviance += _held_out_deviance(train, held_out, p, penalties, _prior_mode(train, alpha, p))
     # Among equals take the strongest penalty, which is the best conditioned.
     return float(penalties[::-1][deviance[::-1].argmin()] * _penalty_unit(mode))
 
 
+def cernn_penalty(data: Floats, n_folds: int) -> float:
+    """The penalty that the authors' package cernn chooses, which depends on the rows' order."""
+    n, p = data.shape
+    mode = _prior_mode(data - data.mean(axis=0), None)
+    if mode == 0:
+        return 0.0
+    # The grid ends where every eigenvalue is within about 1% of the mode.
+    spread = np.abs(np.linalg.svd(data, compute_uv=False) ** 2 / mode - 1).max()
+    penalties = np.geomspace(0.1, 100 * n * spread * _penalty_unit(mode), 30)
+    folds = np.maximum(np.ceil(np.arange(n) * n_folds / (n - 1)), 1)
+    deviance = np.zeros(len(penalties))
+    for fold in np.unique(folds):
+        train, test = (x - x.mean(axis=0) for x in (data[folds != fold], data[folds == fold]))
+        if (mode := _prior_mode(test, None)) > 0:  # A single row has no variance.
+            scaled = penalties / _penalty_unit(mode)
+            deviance += _held_out_deviance(train, test, p, scaled, mode) / len(test)
+    return float(penalties[deviance.argmin()])
+
+
 def _held_out_deviance(
-    train: Floats, held_out: Floats, p: int, penalties: Floats, alpha: float | None
+    train: Floats, held_out: Floats, p: int, penalties: Floats, mode: float
 ) -> Floats:
-    mode = _prior_mode(train, alpha, p)
     if mode == 0:
         return np.zeros(len(penalties))
     scatter, axes = principal_axes(train)
@@ -105,6 +128,9 @@ class NECM(CovarianceEstimator):
         centres the prior on the mean variance μ.
     n_folds : int, default 10
         Random folds, or one sample each if there are fewer.
+    tuning : {"likelihood", "cernn"}, default "likelihood"
+        "cernn" chooses the penalty as the authors' package does: folds of consecutive samples, each
+        centred on its own mean and with its own alpha. It is meant for comparing with the paper.
     random_state : int, Generator or RandomState, optional
         The seed of the folds.
 
@@ -130,17 +156,21 @@ class NECM(CovarianceEstimator):
     30
     """
 
+    tuning = "likelihood"  # for pickles from before this parameter
+
     def __init__(
         self,
         *,
         penalty: float | None = None,
         alpha: float | None = None,
         n_folds: int = 10,
+        tuning: str = "likelihood",
         random_state: Any = None,
     ) -> None:
         self.penalty = penalty
         self.alpha = alpha
         self.n_folds = n_folds
+        self.tuning = tuning
         self.random_state = random_state
 
     def _estimate(self, centred: Floats) -> Floats:
@@ -148,10 +178,15 @@ class NECM(CovarianceEstimator):
             self.alpha_ = default_alpha(_prior_mode(centred, None))
         else:
             self.alpha_ = require_number("alpha", self.alpha, 0, 1, strict=True)
+        tuning = require_choice("tuning", self.tuning, ("likelihood", "cernn"))
         if self.penalty is None:
             n_folds = require_count("n_folds", self.n_folds, least=2)
             rng = random_generator(self.random_state)
-            self.penalty_ = cross_validated_penalty(centred, self.alpha, n_folds, rng)
+            self.penalty_ = (
+                cernn_penalty(centred + self.location_, n_folds)
+                if tuning == "cernn"
+                else cross_validated_penalty(centred, self.alpha, n_folds, rng)
+            )
         else:
             self.penalty_ = require_number("penalty", self.penalty)
         return necm(centred, self.penalty_, self.alpha)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from shrinkcov.errors import InputError
+from shrinkcov.errors import InputError, listing
 
 
 def require_number(
@@ -35,6 +35,13 @@ def require_flag(name: str, value: Any) -> bool:
     if isinstance(value, np.bool_ | Integral) and value in (0, 1):
         return bool(value)
     raise InputError(f"`{name}` must be true or false, but is {value!r}.")
+
+
+def require_choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
+    """`value`, which must be one of `choices`."""
+    if value in choices:
+        return value
+    raise InputError(f"`{name}` must be one of {listing(choices)}, but is {value!r}.")
 
 
 def legacy_seed(random_state: Any) -> Any:

@@ -6,7 +6,7 @@ from shrinkcov.errors import InputError
 from shrinkcov.mean import rules
 from shrinkcov.mean.inputs import (
     Mean,
-    check_target,
+    check_choice,
     checked_flag,
     checked_moments,
     labelled,
@@ -98,6 +98,7 @@ def berger_bock(
     *,
     target: str = "zero",
     positive_part: bool = False,
+    precision: str = "unbiased",
 ) -> Mean:
     """Berger and Bock's estimate of the mean, with a factor for each of independent genes.
 
@@ -114,6 +115,8 @@ def berger_bock(
         "zero", or "grand_mean": the formula then acts on the distances from the average of x̄.
     positive_part
         Stop at the target, which the published rule can overshoot.
+    precision
+        "unbiased", or "plain", for which W is the sample variances over n.
 
     Returns
     -------
@@ -134,13 +137,14 @@ def berger_bock(
     >>> print(round(np.square(berger_bock(X)).sum(), 1))
     8.1
     """
-    check_target(target)
+    check_choice("target", target, rules.TARGETS)
     moments = checked_moments(X, "berger_bock")
     weights = loss_matrix(Q, moments, X)
     if weights.ndim == 2:
         raise InputError("berger_bock needs a diagonal Q. Use wang, which takes a full matrix.")
+    check_choice("precision", precision, rules.PRECISIONS)
     return labelled(
-        rules.berger_bock_rule(moments, weights, target, checked_flag(positive_part)), X
+        rules.berger_bock_rule(moments, weights, target, checked_flag(positive_part), precision), X
     )
 
 
@@ -178,7 +182,7 @@ def tong(X: ArrayLike, *, target: str = "grand_mean", positive_part: bool = Fals
     >>> print(round(np.square(tong(X)).sum(), 1))
     0.1
     """
-    check_target(target)
+    check_choice("target", target, rules.TARGETS)
     return labelled(
         rules.tong_rule(checked_moments(X, "tong"), target, checked_flag(positive_part)), X
     )

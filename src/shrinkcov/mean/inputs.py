@@ -19,9 +19,9 @@ def checked_flag(positive_part: bool) -> bool:
     return positive_part
 
 
-def check_target(target: str) -> None:
-    if target not in rules.TARGETS:
-        raise InputError(f"Unknown target {target!r}. {suggest(target, rules.TARGETS)}")
+def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"Unknown {name} {value!r}. {suggest(value, choices)}")
 
 
 def checked_moments(X: Any, method: str) -> Moments:

@@ -11,6 +11,7 @@ from shrinkcov.arrays import Floats
 from shrinkcov.mean.moments import Moments
 
 TARGETS = ("grand_mean", "zero")
+PRECISIONS = ("unbiased", "plain")
 LEAST_SAMPLES = {"wang": 2, "james_stein": 2, "berger_bock": 4, "tong": 4, "chetelat_wells": 4}
 
 
@@ -51,12 +52,16 @@ def james_stein_rule(moments: Moments, positive_part: bool = False) -> Floats:
 
 
 def berger_bock_rule(
-    moments: Moments, Q: Floats, target: str = "zero", positive_part: bool = False
+    moments: Moments,
+    Q: Floats,
+    target: str = "zero",
+    positive_part: bool = False,
+    precision: str = "unbiased",
 ) -> Floats:
     """Shrink each gene by its own factor. `Q` is diagonal."""
     n = moments.n
     deviation, p = _deviation(moments, target)
-    precisions = inverse_variances(moments) * (n * (n - 3) / (n - 1))
+    precisions = inverse_variances(moments) * (n if precision == "plain" else n * (n - 3) / (n - 1))
     weights = precisions / np.where(Q > 0, Q, np.inf)
     signal = (weights * precisions) @ (deviation * deviation)
     if signal == 0 or p <= 2:

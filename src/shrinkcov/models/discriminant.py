@@ -21,10 +21,16 @@ from shrinkcov.models.spectra import fit_covariance
 
 class _OnAnyCovariance(GaussianClassifier, ABC):
     def __init__(
-        self, covariance: Any = "necm", *, priors: ArrayLike | None = None, random_state: Any = None
+        self,
+        covariance: Any = "necm",
+        *,
+        priors: ArrayLike | None = None,
+        keep_constant: bool = False,
+        random_state: Any = None,
     ) -> None:
         self.covariance = covariance
         self.priors = priors
+        self.keep_constant = keep_constant
         self.random_state = random_state
 
     def _fit_shape(self, residuals: Floats) -> Shape:
@@ -41,8 +47,7 @@ class _OnAnyCovariance(GaussianClassifier, ABC):
 class LinearDiscriminant(_OnAnyCovariance):
     """Classification with one covariance for all classes.
 
-    A sample x goes to the class k with the largest log πₖ - (x - μₖ)'Σ⁻¹(x - μₖ) / 2. Columns that
-    are constant over the training samples are ignored.
+    A sample x goes to the class k with the largest log πₖ - (x - μₖ)'Σ⁻¹(x - μₖ) / 2.
 
     Parameters
     ----------
@@ -51,6 +56,8 @@ class LinearDiscriminant(_OnAnyCovariance):
         NECM depends on the columns' units, so standardise mixed ones.
     priors
         The classes' probabilities. By default their shares of the training samples.
+    keep_constant
+        Keep the columns that are constant over the training samples. By default they are ignored.
     random_state
         The seed of any cross-validation.
 
@@ -92,6 +99,8 @@ class QuadraticDiscriminant(_OnAnyCovariance):
         identical samples takes the pooled covariance.
     priors
         The classes' probabilities. By default their shares of the training samples.
+    keep_constant
+        Keep the columns that are constant over the training samples. By default they are ignored.
     random_state
         The seed of any cross-validation.
 

@@ -13,7 +13,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.fitted import all_or_nothing
 from shrinkcov.covariance.linalg.memory import require_dense_memory
-from shrinkcov.covariance.parameters import require_number
+from shrinkcov.covariance.parameters import require_flag, require_number
 from shrinkcov.errors import InputError, listing
 from shrinkcov.mean.moments import sample_moments
 from shrinkcov.models.spectra import definite_spectrum
@@ -31,10 +31,11 @@ class GaussianClassifier(ClassifierMixin, BaseEstimator, ABC):
     """Assigns a sample to the class with the largest prior times Gaussian density.
 
     Attributes: `classes_`, `priors_` and `means_`. Columns that are constant over the training
-    data are ignored.
+    data are ignored, unless `keep_constant`.
     """
 
     priors: ArrayLike | None
+    keep_constant = False
     _least_per_class: ClassVar[int] = 2
 
     @abstractmethod
@@ -54,8 +55,9 @@ class GaussianClassifier(ClassifierMixin, BaseEstimator, ABC):
             raise InputError(
                 "The samples do not vary within any class, so they have no covariance."
             )
-        self._varying = (data != data[0]).any(axis=0)
-        self._units = data[:, self._varying].std(axis=0)
+        varies = (data != data[0]).any(axis=0)
+        self._varying = varies | require_flag("keep_constant", self.keep_constant)
+        self._units = np.where(varies[self._varying], data[:, self._varying].std(axis=0), 1)
         require_dense_memory(self._varying.sum(), copies=len(sizes) + 3)
         self._shapes = self._class_shapes(data[:, self._varying], labels)
         return self

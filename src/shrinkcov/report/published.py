@@ -3,6 +3,10 @@
 `origin` says whose a value is: the `paper`'s, from the `authors' files`, or from a `rerun` of
 others' code. `their_replicates` is how many it rests on. A row without a value stands for a
 figure, and its `statistic` is `contrary` if ours does not show what the paper's does.
+
+`reading` names a study that follows another reading of the paper. `draws_study` names the one that
+measures the spread between draws of a random truth, and `single_draws` counts how many of the two
+values, theirs and ours, rest on one draw.
 """
 
 from collections.abc import Iterable
@@ -14,6 +18,7 @@ import pandas as pd
 from shrinkcov.files import read_table
 
 _TEXT = ("paper", "item", "study", "setting", "estimator", "metric", "statistic", "origin", "note")
+_STUDIES = ("reading", "draws_study")
 
 
 def read_published(files: Iterable[Path]) -> pd.DataFrame:
@@ -22,8 +27,9 @@ def read_published(files: Iterable[Path]) -> pd.DataFrame:
     `rounding` is half a unit of the last digit printed, trailing zeros included.
     """
     table = pd.concat(
-        [read_table(path, (*_TEXT, "published")) for path in files], ignore_index=True
+        [read_table(path, (*_TEXT, *_STUDIES, "published")) for path in files], ignore_index=True
     )
+    table = table.fillna(dict.fromkeys(_STUDIES, ""))
     printed = [Decimal(text or "NaN") for text in table["published"]]
     return table.assign(
         published=[float(value) for value in printed],

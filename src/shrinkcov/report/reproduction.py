@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.report.agreement import judge
-from shrinkcov.report.reproduction_page import CONTRARY, NOT_RUN, REDRAWN, TIMED, page
+from shrinkcov.report.agreement import AGREES, check_agreement
+from shrinkcov.report.reproduction_page import CONTRARY, NOT_RUN, OUTCOMES, REDRAWN, TIMED, page
 from shrinkcov.report.results import StudyResults
 
 __all__ = ["COLUMNS", "page", "reproduce", "with_verdicts"]
@@ -16,7 +16,11 @@ __all__ = ["COLUMNS", "page", "reproduce", "with_verdicts"]
 COLUMNS = ["paper", "item", "study", "setting", "estimator", "metric", "published"]
 COLUMNS += ["ours", "error", "replicates", "verdict", "note"]
 COLUMNS += ["origin", "their_replicates", "tolerance", "swaps", "swaps_passing"]
-_COUNTS = ["replicates", "their_replicates", "swaps", "swaps_passing"]
+_MEASURED = ["ours", "error", "replicates", "tolerance"]
+_CHECKED = ["tolerance", "verdict", "swaps", "swaps_passing"]
+COLUMNS += ["outcome", "draw_sd", "reading"]
+COLUMNS += [f"reading_{name}" for name in dict.fromkeys(_MEASURED + _CHECKED)]
+_COUNTS = [name for name in COLUMNS if name.endswith(("replicates", "swaps", "passing"))]
 
 
 def reproduce(
@@ -24,6 +28,7 @@ def reproduce(
 ) -> pd.DataFrame:
     """A row per published value, or one per table or figure that was not run."""
     studies = {study.name: study for study in map(StudyResults, folders)}
+    usable = {name: study for name, study in studies.items() if views[name]["published"]}
     rows = []
     for row in published.to_dict("records"):
         view = views.get(row["study"])
@@ -35,21 +40,57 @@ def reproduce(
             replicates = views[row["study"]]["replicates"] or None
             rows.append({**row, "replicates": replicates, "verdict": verdict})
         else:
+            row = {**row, **_draw_sd(row, usable), **_under_reading(row, usable)}
             rows.append({**row, **_ours(row, studies[row["study"]])})
     return with_verdicts(pd.DataFrame(rows))
 
 
 def with_verdicts(rows: pd.DataFrame) -> pd.DataFrame:
-    """The finished table. Rows that have no `verdict` yet are judged by their values."""
-    rows = rows.reindex(columns=rows.columns.union(COLUMNS)).astype({"verdict": object})
-    open_rows = rows["verdict"].isna()
-    if open_rows.any():
-        judged = judge(rows[open_rows])
-        for column in ("verdict", "tolerance", "swaps", "swaps_passing"):
-            rows.loc[open_rows, column] = judged[column]
+    """The finished table. Rows that have no `verdict` yet get one from their values."""
+    rows = rows.reindex(columns=rows.columns.union(COLUMNS))
+    rows = rows.astype(dict.fromkeys(["verdict", "reading", "reading_verdict", "outcome"], object))
+    rows["reading"] = rows["reading"].where(rows["reading"].notna(), "")
+    if len(stated := rows[rows["verdict"].isna()]):
+        has_reading = stated["reading_ours"].notna()
+        # A row without a reading keeps its values, and so takes part in the others' swaps.
+        other = {
+            name: stated[name].mask(has_reading, stated[f"reading_{name}"]) for name in _MEASURED
+        }
+        first, second = (
+            check_agreement(stated),
+            check_agreement(stated.assign(**other))[has_reading],
+        )
+        for column in _CHECKED:
+            rows.loc[first.index, column] = first[column]
+            rows.loc[second.index, f"reading_{column}"] = second[column]
+        rows.loc[stated.index, "outcome"] = rows.loc[stated.index].apply(_outcome, axis=1)
     rows["origin"] = rows["origin"].astype(object).where(rows["origin"].notna(), "paper")
     table = rows[COLUMNS].astype(dict.fromkeys(_COUNTS, "Int64"))
     return table.drop_duplicates().sort_values("paper", kind="stable").reset_index(drop=True)
+
+
+def _outcome(row: pd.Series) -> str:
+    as_stated, by_search, unexplained, not_tried = OUTCOMES
+    if row["verdict"] == AGREES:
+        return as_stated
+    if row["reading_verdict"] == AGREES:
+        return by_search
+    return not_tried if row["reading"] and pd.isna(row["reading_ours"]) else unexplained
+
+
+def _under_reading(row: Mapping[str, Any], studies: Mapping[str, StudyResults]) -> dict[str, Any]:
+    found = _ours(row, studies[row["reading"]]) if row.get("reading") in studies else {}
+    return {f"reading_{name}": found[name] for name in _MEASURED if name in found}
+
+
+def _draw_sd(row: Mapping[str, Any], studies: Mapping[str, StudyResults]) -> dict[str, Any]:
+    """The value's standard deviation between draws of a random truth."""
+    if not (name := row.get("draws_study")):
+        return {}
+    if name not in studies:
+        return {"note": f"The tolerance is too narrow without the study {name}."}
+    losses = _rows_of(row, studies[name].losses)
+    return {"draw_sd": losses.loc[losses["metric"] == row["metric"], "value"].std()}
 
 
 def _reason_not_run(row: Mapping[str, Any], view: Mapping[str, Any] | None) -> str:
@@ -63,7 +104,7 @@ def _reason_not_run(row: Mapping[str, Any], view: Mapping[str, Any] | None) -> s
 
 
 def _ours(row: Mapping[str, Any], study: StudyResults) -> dict[str, Any]:
-    """Our value and its Monte Carlo error, or the verdict if there is nothing to judge."""
+    """Our value and its Monte Carlo error, or the verdict if there is nothing to compare."""
     theirs = row["published"]
     if row["statistic"] == "detail":
         ours = study.detail("values").set_index("metric")["value"][row["metric"]]

@@ -1,24 +1,34 @@
 """The page that sums up the table of published results."""
 
+from collections import Counter
+
 import pandas as pd
 
 from shrinkcov.report.agreement import AGREES, DIFFERS
 from shrinkcov.report.formats import Cell, Table, markdown, markdown_text
 
 NOT_RUN, REDRAWN, CONTRARY, TIMED = "not run", "redrawn", "redrawn, unlike the paper", "timed"
+OUTCOMES = (
+    "agrees as stated",
+    "agrees under a reading found by search",
+    "unexplained",
+    "differs, reading not run",
+)
 
 _LEGEND = """\
 # What reproduces
 
-A value **agrees** if it is within three Monte Carlo errors of the difference, plus the rounding of
-the printed figure; a paper's single split must lie within the central 95% of ours. Otherwise it
-**differs**. Nothing is tuned toward a published figure. `reproduction.tsv` has every value with its
-tolerance.
+A value **agrees as stated** if the paper's protocol gives it within three standard errors of the
+difference, plus its rounding; a paper's single split must lie within the central 95% of ours. A
+**reading** is another protocol, found by searching for one that gives the printed values. That is
+weaker evidence, and no author has confirmed any. What agrees under neither is **unexplained**.
+`reproduction.tsv` has every value with its tolerance.
 
 **Swaps** counts how often another estimator's value would pass in the place of ours. Where that is
 often, the source is too noisy, or the methods too alike, for agreement to mean much.
 
 """
+_POWER = ("median tolerance", "swaps")
 _ORIGINS = {
     "paper": "The papers' own values",
     "authors' files": "Results that the authors stored with their code",
@@ -27,43 +37,61 @@ _ORIGINS = {
 
 
 def page(table: pd.DataFrame) -> str:
-    """The Markdown page: counts for each table, what differs, and what was not judged."""
+    """The Markdown page: counts for each table, what differs, and what was not compared."""
     table = table.assign(
         item=table["item"].str.replace(r"( with others' code)? \(.*\)$", "", regex=True),
         note=table["note"].str.replace(r"^\d+% of our splits lie below it\. ?", "", regex=True),
     )
-    judged = table[table["verdict"].isin([AGREES, DIFFERS])]
+    compared = table[table["verdict"].isin([AGREES, DIFFERS])]
     sections = [f"{_LEGEND}### Overview\n"]
     for origin, title in _ORIGINS.items():
-        if len(rows := judged[judged["origin"] == origin]):
+        if len(rows := compared[compared["origin"] == origin]):
             sections.append("#" + markdown(_counts(title, rows)))
+    if len(rows := compared[compared["reading_ours"].notna()]):
+        sections.append(markdown(_readings(rows)))
     if lines := _noted(table[table["verdict"].isin([DIFFERS, CONTRARY])]):
         sections.append(f"### What differs\n\n{lines}")
-    if lines := _unjudged(table):
-        sections.append(f"### Not judged\n\n{lines}")
+    if lines := _not_compared(table):
+        sections.append(f"### Not compared\n\n{lines}")
     return "\n".join(sections)
 
 
-def _counts(title: str, judged: pd.DataFrame) -> Table:
+def _counts(title: str, compared: pd.DataFrame) -> Table:
+    outcomes = OUTCOMES if (compared["outcome"] == OUTCOMES[-1]).any() else OUTCOMES[:-1]
     rows = []
-    for (paper, item), part in judged.groupby(["paper", "item"], sort=False):
-        verdicts, swaps = part["verdict"], part["swaps"].sum()
-        cells = [
-            f"{paper}, {item}",
-            (verdicts == AGREES).sum(),
-            (verdicts == DIFFERS).sum(),
-            f"{(part['tolerance'] / part['published'].abs()).median():.1%}",
-            f"{part['swaps_passing'].sum():.0f}/{swaps:.0f}" if swaps else "",
+    for (paper, item), part in compared.groupby(["paper", "item"], sort=False):
+        counts = [(part["outcome"] == outcome).sum() for outcome in outcomes]
+        rows.append([Cell(str(cell)) for cell in (f"{paper}, {item}", *counts, *_power(part))])
+    return Table(title, ["Source", *outcomes, *_POWER], rows)
+
+
+def _readings(compared: pd.DataFrame) -> Table:
+    """Every value that a reading changes, so that those which stop agreeing count too."""
+    rows = []
+    for name, part in compared.groupby("reading", sort=False):
+        counts = [
+            len(part),
+            *((part[key] == AGREES).sum() for key in ("verdict", "reading_verdict")),
         ]
-        rows.append([Cell(str(cell)) for cell in cells])
-    return Table(title, ["Source", AGREES, DIFFERS, "median tolerance", "swaps"], rows)
+        rows.append([Cell(str(cell)) for cell in (name, *counts, *_power(part, "reading_"))])
+    header = ["Study", "values", "agree as stated", "agree under it", *_POWER]
+    return Table("Readings found by search", header, rows)
+
+
+def _power(rows: pd.DataFrame, prefix: str = "") -> tuple[str, str]:
+    passing, swaps = (rows[prefix + key].sum() for key in ("swaps_passing", "swaps"))
+    tolerance = (rows[f"{prefix}tolerance"] / rows["published"].abs()).median()
+    return f"{tolerance:.1%}", f"{passing:.0f}/{swaps:.0f}" if swaps else ""
 
 
 def _noted(rows: pd.DataFrame) -> str:
     """A line for the tables or figures of a paper that share their notes."""
     items: dict[tuple[str, str], list[str]] = {}
     for (paper, item), part in rows.groupby(["paper", "item"], sort=False):
-        notes = " ".join(dict.fromkeys(note or "Some are unexplained." for note in part["note"]))
+        notes = " ".join(dict.fromkeys(filter(None, part["note"])))
+        if len(left := part.loc[part["outcome"] == OUTCOMES[2], "estimator"]):
+            counts = (f"{name} ({count})" for name, count in Counter(left).items())
+            notes = f"{notes} Unexplained: {', '.join(counts)}.".strip()
         items.setdefault((str(paper), notes), []).append(str(item))
     return "".join(
         f"- **{markdown_text(f'{paper}, {_joined(names)}')}.** {markdown_text(notes)}\n"
@@ -71,7 +99,7 @@ def _noted(rows: pd.DataFrame) -> str:
     )
 
 
-def _unjudged(table: pd.DataFrame) -> str:
+def _not_compared(table: pd.DataFrame) -> str:
     parts = []
     for verdict, reason in [(REDRAWN, "print no numbers"), (TIMED, "come from other machines")]:
         papers = table[table["verdict"] == verdict].groupby("paper", sort=False)["item"]

@@ -32,7 +32,7 @@ def error_cells(
     by_verdict = (cells["verdict"] == "best") if statistic == "mean" else (ranked == least)
     cells["best"] = by_verdict & ranked.abs().lt(float("inf"))
     printed = published[
-        (published["study"] == study.name)
+        published.filter(["study", "reading"]).eq(study.name).any(axis=1)
         & published["statistic"].isin([statistic, "single"])
         & view["published"]
         & published["published"].notna()

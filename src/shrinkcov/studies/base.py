@@ -1,10 +1,11 @@
 """What a kind of study provides to the shared loop in `runner`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pkgutil import resolve_name
+from statistics import fmean
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -54,6 +55,7 @@ class Study:
         self.name = name
         self.options = options
         self.seed = seed
+        self.seed_name: str = options.get("seed_name", name)
         self.datasets = datasets
         self._chosen = dict(chosen or {})
         self.estimators = [EstimatorSpec.parse(item) for item in options.get("estimators", [])]
@@ -137,6 +139,16 @@ class RepeatedStudy(Study, ABC):
     def overlap(self, setting: str) -> float:
         """Test size over training size if replicates resplit the same samples, else 0."""
         return 0.0
+
+
+def averaged(trials: Sequence[Trial]) -> Trial:
+    """A trial whose scores are the means over `trials`."""
+
+    def run(spec: EstimatorSpec) -> dict[str, float]:
+        scores = [trial(spec) for trial in trials]
+        return {name: fmean(score[name] for score in scores) for name in scores[0]}
+
+    return run
 
 
 def make_study(name: str, options: Mapping[str, Any], *inputs: Any) -> Study:

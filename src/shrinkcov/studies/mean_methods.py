@@ -26,7 +26,7 @@ _CHOICES: dict[str, dict[str, tuple[object, ...]]] = {
     "sample": {},
     "wang": {**_Q, **_POSITIVE_PART},
     "james_stein": {**_POSITIVE_PART},
-    "berger_bock": {**_Q, "target": rules.TARGETS, **_POSITIVE_PART},
+    "berger_bock": {**_Q, "target": rules.TARGETS, "precision": rules.PRECISIONS, **_POSITIVE_PART},
     "tong": {"target": rules.TARGETS, **_POSITIVE_PART},
     "chetelat_wells": {**_POSITIVE_PART},
 }

@@ -27,7 +27,7 @@ def run_replicates(study: RepeatedStudy, replicates: range) -> pd.DataFrame:
     rows = []
     for setting in study.settings():
         for replicate in replicates:
-            names = (study.name, setting, replicate)
+            names = (study.seed_name, setting, replicate)
             rng = np.random.default_rng(derive_seed(study.seed, *names))
             trial = study.trial(setting, rng, derive_random_state(study.seed, *names))
             for spec in study.estimators:

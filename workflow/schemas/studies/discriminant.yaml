@@ -25,6 +25,13 @@ properties:
     description: Divide each feature by its standard deviation in the training samples.
     type: boolean
     default: false
+  seed_name:
+    description: Draw the same splits as the study of this name, for a paired comparison.
+    type: string
+  keep_constant:
+    description: Keep features that are constant in the training samples, for every estimator but `rda`.
+    type: boolean
+    default: false
   train_fraction:
     description: The share of each class that trains. At least 2 samples train and 1 is tested.
     type: number

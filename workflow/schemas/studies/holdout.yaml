@@ -47,11 +47,12 @@ properties:
     type: string
   train:
     description: >-
-      The size of the training set: a fraction below 1, or a count of at least 2. With `subject`, it
-      counts subjects.
-    type: number
+      The size of the training set: a fraction below 1, a count of at least 2, or a count for each
+      group, such as `{treated: 6, control: 4}`. With `subject`, it counts subjects.
+    type: [number, object]
+    additionalProperties: {type: integer, minimum: 0}
     exclusiveMinimum: 0
-    if: {minimum: 1}
+    if: {type: number, minimum: 1}
     then: {type: integer, minimum: 2}
     default: 0.5
   splits:

@@ -31,6 +31,10 @@ properties:
     uniqueItems: true
     items: {type: integer, minimum: 2}
     default: [5, 10, 15, 20, 25, 30]
+  scale_genes:
+    description: Divide each gene by its standard deviation in its group, test samples included.
+    type: boolean
+    default: false
   estimators:
     $ref: ../estimators.yaml
     default: [sample, wang, tong, james_stein, berger_bock, chetelat_wells]

@@ -65,6 +65,15 @@ properties:
     type: integer
     minimum: 1
     default: 1000
+  seed_name:
+    description: Draw the same data as the study of this name, for a paired comparison.
+    type: string
+  samples_per_truth:
+    description: >-
+      Each replicate draws its own true means, and averages the scores of this many data sets.
+      Their errors are the same in every replicate, so replicates differ by the truth alone.
+    type: integer
+    minimum: 1
   batch:
     description: Replicates per job.
     type: integer

@@ -37,7 +37,7 @@ class Discriminant(RepeatedStudy):
         self, name: str, options: Mapping[str, Any], seed: int, datasets: Mapping[str, Dataset]
     ) -> None:
         super().__init__(name, options, seed, datasets)
-        refuse_params(self.estimators, ["rda"])
+        refuse_params([s for s in self.estimators if set(s.params) != {"alpha"}], ["rda"])
         self._tasks = {key: self._task(key, datasets[key]) for key in options["dataset"]}
         self._rules: dict[str, str] = {}
         self._labels = {"rda": "Friedman's RDA"}
@@ -119,9 +119,10 @@ class Discriminant(RepeatedStudy):
 
     def _model(self, spec: EstimatorSpec, random_state: int) -> Any:
         if spec.method == "rda":
-            return FriedmanRDA(random_state=random_state)
+            return FriedmanRDA(**spec.params, random_state=random_state)
         covariance = model_covariance(spec, random_state)
-        return _RULES[self._rules[spec.name]](covariance, random_state=random_state)
+        rule, keep = _RULES[self._rules[spec.name]], self.options["keep_constant"]
+        return rule(covariance, keep_constant=keep, random_state=random_state)
 
     def details(self) -> dict[str, pd.DataFrame]:
         rows = [

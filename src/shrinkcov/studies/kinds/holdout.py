@@ -163,7 +163,9 @@ class HoldoutStudy(RepeatedStudy):
         settings, groups = {}, self.dataset.groups
         for name, cohort in self._cohorts.items():
             ids, genes = cohort.samples, cohort.usable(self._selection["gene"])
-            design = Design.of(self._subjects[ids], None if groups is None else groups[ids])
+            design = Design.of(self._subjects[ids], own := None if groups is None else groups[ids])
+            if isinstance(self.options["train"], Mapping):
+                design = design.with_quotas(own, self.options["train"])
             possible = cohort.genes if self.options["select_on"] == "training" else genes
             size = design.training_units(self.options["train"])
             settings[name] = _Setting(cohort, design, size, has_few_gaps(cohort, possible))
@@ -215,6 +217,8 @@ class HoldoutStudy(RepeatedStudy):
         plan = self._settings[setting]
         if metric not in NORMS and not plan.complete:
             return f"{metric} needs complete data."
+        if metric == "true_squared_error" and plan.design.quotas is not None:
+            return f"{metric} needs the groups in proportion, not counts for each."
         if metric == "true_squared_error" and plan.n_test < LEAST_SAMPLES:
             return f"{metric} needs a test set of at least {LEAST_SAMPLES}."
         return ""

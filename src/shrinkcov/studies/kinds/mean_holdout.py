@@ -70,7 +70,10 @@ class MeanHoldout(RepeatedStudy):
         self._notes += [f"{group}: {note}" for note in cohort.omissions(self._values.columns)]
         if (genes := cohort.usable(self._values.columns)).empty:
             raise self.error(f"no gene is left in {self._notes[-1]} Change `genes` or `groups`.")
-        return np.ascontiguousarray(cohort.values[genes], dtype=float)
+        values = np.ascontiguousarray(cohort.values[genes], dtype=float)
+        if not self.options["scale_genes"]:
+            return values
+        return values / np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1)
 
     def _gene_counts(self) -> list[int]:
         selected = self._values.shape[1]

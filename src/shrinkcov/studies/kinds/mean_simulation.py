@@ -12,7 +12,8 @@ from shrinkcov.arrays import Floats
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.mean.moments import sample_moments
 from shrinkcov.preparing.dataset import Dataset
-from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
+from shrinkcov.seeds import derive_seed
+from shrinkcov.studies.base import Metric, RepeatedStudy, Trial, averaged
 from shrinkcov.studies.mean_methods import mean_label, mean_method
 
 
@@ -70,11 +71,18 @@ class MeanSimulation(RepeatedStudy):
     def trial(self, setting: str, rng: np.random.Generator, random_state: int) -> Trial:
         design = self._designs[setting]
         truth, data = draw_sample(design, self._variances, rng)
+        if not (count := self.options.get("samples_per_truth")):
+            return self._trial(truth, data)
+        same = np.random.default_rng(derive_seed(self.seed, self.seed_name, setting))
+        samples = (draw_sample(design, self._variances, same) for _ in range(count))
+        return averaged([self._trial(truth, data - other + truth) for other, data in samples])
+
+    def _trial(self, truth: Floats, data: Floats) -> Trial:
         moments, Q = sample_moments(data), 1 / self._variances
 
         def score(spec: EstimatorSpec) -> dict[str, float]:
             error = self._methods[spec.name](moments, Q) - truth
-            return {"risk": float((Q * error) @ error) * design.n / len(Q)}
+            return {"risk": float((Q * error) @ error) * len(data) / len(Q)}
 
         return score
 

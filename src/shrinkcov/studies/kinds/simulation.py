@@ -18,7 +18,7 @@ from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.errors import InputError
 from shrinkcov.seeds import derive_random_state, derive_seed
-from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
+from shrinkcov.studies.base import Metric, RepeatedStudy, Trial, averaged
 from shrinkcov.studies.covariance_models import draw_samples, true_covariance
 from shrinkcov.studies.losses import NORMS, correlation_matrix_distance, partial_correlation
 from shrinkcov.studies.oracles import ORACLES, Oracles
@@ -113,7 +113,14 @@ class SimulationStudy(RepeatedStudy):
         return [spec.name for spec in self.estimators if spec.method in ORACLES]
 
     def trial(self, setting: str, rng: np.random.Generator, random_state: int) -> Trial:
-        population = self._population_of(self._settings[setting])
+        plan = self._settings[setting]
+        if not (count := self.options.get("samples_per_truth")):
+            return self._trial(self._population_of(plan), rng, random_state)
+        population = Population(true_covariance(plan.model, plan.p, rng), plan)
+        same = np.random.default_rng(derive_seed(self.seed, self.seed_name, setting))
+        return averaged([self._trial(population, same, random_state) for _ in range(count)])
+
+    def _trial(self, population: Population, rng: np.random.Generator, random_state: int) -> Trial:
         fit = population.draw(rng, random_state)
 
         def run(spec: EstimatorSpec) -> dict[str, float]:
@@ -131,7 +138,7 @@ class SimulationStudy(RepeatedStudy):
 
     def _eigenvalues(self, setting: Setting) -> list[tuple[str, str, int, float, float]]:
         """The largest eigenvalues of the correlation matrices, on the first replicate's sample."""
-        population, names = self._population_of(setting), (self.name, setting.name, 0)
+        population, names = self._population_of(setting), (self.seed_name, setting.name, 0)
         rng = np.random.default_rng(derive_seed(self.seed, *names))
         fit = population.draw(rng, derive_random_state(self.seed, *names))
         truth = np.linalg.eigvalsh(population.correlation)[::-1]
