@@ -58,7 +58,16 @@ def test_the_replicates_of_wangs_table_2_follow_from_its_sample_means():
     """That loss is chi-squared on 100 degrees of freedom over 100: mean 1, variance 0.02."""
     table = PUBLISHED[PUBLISHED["study"] == "mean_unequal_variances"]
     scatter = ((table.loc[table["estimator"] == "sample", "published"] - 1) ** 2).mean()
-    assert set(table["their_replicates"]) == {round(0.02 / scatter)}
+    assert set(table["implied_replicates"]) == {round(0.02 / scatter)}
+
+
+def test_the_page_says_what_the_allowances_change():
+    """3 √(0.01² (1 + 200 / 25) + 0.04²) is 0.15, and 3 √(2 · 0.01²) is 0.042."""
+    table = rows(estimator=["x", "y"], published=[1.0, 1.0], ours=[1.0, 1.1], error=0.01, note="")
+    table = table.assign(paper="A", item="B", implied_replicates=25, draw_sd=0.04, single_draws=1)
+    page = reproduction.page(reproduction.with_verdicts(table))
+    assert "| A, B | none | 1/2 | 4.2% | 1/2 |" in page
+    assert "| A, B | 25 replicates, draw of the truth | 2/2 | 15.0% | 2/2 |" in page
 
 
 def test_the_verdicts_in_the_docs_follow_from_their_values():

@@ -1,12 +1,14 @@
 """The values that the papers print, from the files in `workflow/published`.
 
 `origin` says whose a value is: the `paper`'s, from the `authors' files`, or from a `rerun` of
-others' code. `their_replicates` is how many it rests on. A row without a value stands for a
+others' code. `their_replicates` is how many it rests on. If the source does not say,
+`implied_replicates` may follow from the scatter of its values. A row without a value stands for a
 figure, and its `statistic` is `contrary` if ours does not show what the paper's does.
 
 `reading` names a study that follows another reading of the paper. `draws_study` names the one that
 measures the spread between draws of a random truth, and `single_draws` counts how many of the two
-values, theirs and ours, rest on one draw.
+values, theirs and ours, rest on one draw. The spiked model draws only a rotation, so estimators
+that keep the sample's eigenvectors have no such spread there.
 """
 
 from collections.abc import Iterable

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,8 @@ COLUMNS += ["ours", "error", "replicates", "verdict", "note"]
 COLUMNS += ["origin", "their_replicates", "tolerance", "swaps", "swaps_passing"]
 _MEASURED = ["ours", "error", "replicates", "tolerance"]
 _CHECKED = ["tolerance", "verdict", "swaps", "swaps_passing"]
-COLUMNS += ["outcome", "draw_sd", "reading"]
+COLUMNS += ["outcome", "implied_replicates", "draw_sd", *(f"narrow_{name}" for name in _CHECKED)]
+COLUMNS += ["reading"]
 COLUMNS += [f"reading_{name}" for name in dict.fromkeys(_MEASURED + _CHECKED)]
 _COUNTS = [name for name in COLUMNS if name.endswith(("replicates", "swaps", "passing"))]
 
@@ -48,21 +50,22 @@ def reproduce(
 def with_verdicts(rows: pd.DataFrame) -> pd.DataFrame:
     """The finished table. Rows that have no `verdict` yet get one from their values."""
     rows = rows.reindex(columns=rows.columns.union(COLUMNS))
-    rows = rows.astype(dict.fromkeys(["verdict", "reading", "reading_verdict", "outcome"], object))
+    words = ["verdict", "narrow_verdict", "reading", "reading_verdict", "outcome"]
+    rows = rows.astype(dict.fromkeys(words, object))
     rows["reading"] = rows["reading"].where(rows["reading"].notna(), "")
     if len(stated := rows[rows["verdict"].isna()]):
+        checks = {"narrow_": check_agreement(stated.assign(draw_sd=math.nan))}
+        theirs = stated["their_replicates"].fillna(stated["implied_replicates"])
+        stated = stated.assign(their_replicates=theirs)
+        checks[""] = check_agreement(stated)
         has_reading = stated["reading_ours"].notna()
         # A row without a reading keeps its values, and so takes part in the others' swaps.
         other = {
             name: stated[name].mask(has_reading, stated[f"reading_{name}"]) for name in _MEASURED
         }
-        first, second = (
-            check_agreement(stated),
-            check_agreement(stated.assign(**other))[has_reading],
-        )
-        for column in _CHECKED:
-            rows.loc[first.index, column] = first[column]
-            rows.loc[second.index, f"reading_{column}"] = second[column]
+        checks["reading_"] = check_agreement(stated.assign(**other))[has_reading]
+        for (prefix, checked), column in product(checks.items(), _CHECKED):
+            rows.loc[checked.index, prefix + column] = checked[column]
         rows.loc[stated.index, "outcome"] = rows.loc[stated.index].apply(_outcome, axis=1)
     rows["origin"] = rows["origin"].astype(object).where(rows["origin"].notna(), "paper")
     table = rows[COLUMNS].astype(dict.fromkeys(_COUNTS, "Int64"))

@@ -28,6 +28,11 @@ weaker evidence, and no author has confirmed any. What agrees under neither is *
 often, the source is too noisy, or the methods too alike, for agreement to mean much.
 
 """
+_ALLOWANCES = """\
+Both allowances are our inferences. Where a table gives no number of replicates, the scatter of a
+column whose true value is known implies one, so that column is no test. Where values seem to rest
+on one draw of a random truth, the variance between draws is added.
+"""
 _POWER = ("median tolerance", "swaps")
 _ORIGINS = {
     "paper": "The papers' own values",
@@ -47,6 +52,8 @@ def page(table: pd.DataFrame) -> str:
     for origin, title in _ORIGINS.items():
         if len(rows := compared[compared["origin"] == origin]):
             sections.append("#" + markdown(_counts(title, rows)))
+    if (widened := _widened(compared)).rows:
+        sections.append(f"{markdown(widened)}\n{_ALLOWANCES}")
     if len(rows := compared[compared["reading_ours"].notna()]):
         sections.append(markdown(_readings(rows)))
     if lines := _noted(table[table["verdict"].isin([DIFFERS, CONTRARY])]):
@@ -63,6 +70,22 @@ def _counts(title: str, compared: pd.DataFrame) -> Table:
         counts = [(part["outcome"] == outcome).sum() for outcome in outcomes]
         rows.append([Cell(str(cell)) for cell in (f"{paper}, {item}", *counts, *_power(part))])
     return Table(title, ["Source", *outcomes, *_POWER], rows)
+
+
+def _widened(compared: pd.DataFrame) -> Table:
+    """What the allowances change, for each table that has any."""
+    rows = []
+    for (paper, item), part in compared.groupby(["paper", "item"], sort=False):
+        implied = part["implied_replicates"].dropna().unique()
+        allowances = [f"{count:,.0f} replicates" for count in implied]
+        allowances += ["draw of the truth"] * bool(part["draw_sd"].notna().any())
+        for prefix, name in (
+            [("narrow_", "none"), ("", ", ".join(allowances))] if allowances else []
+        ):
+            agreeing = f"{(part[f'{prefix}verdict'] == AGREES).sum()}/{len(part)}"
+            cells = (f"{paper}, {item}", name, agreeing, *_power(part, prefix))
+            rows.append([Cell(cell) for cell in cells])
+    return Table("Wider tolerances", ["Source", "allowances", OUTCOMES[0], *_POWER], rows)
 
 
 def _readings(compared: pd.DataFrame) -> Table:

@@ -46,7 +46,7 @@ properties:
   samples_per_truth:
     description: >-
       Each replicate draws its own true covariance, and averages the scores of this many data sets.
-      Their errors are the same in every replicate, so replicates differ by the truth alone.
+      Their random numbers are the same in every replicate, so replicates differ mainly by the truth.
     type: integer
     minimum: 1
   batch:
