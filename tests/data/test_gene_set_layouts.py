@@ -1,7 +1,5 @@
 """Every layout of a gene-set file gives the same four sets, or a refusal with the way out."""
 
-import json
-
 import pandas as pd
 import pytest
 
@@ -82,6 +80,7 @@ CASES = {
     "lists of terms": (table("", "{symbol}\t{go},GO:00080{n:02}"), TERMS),
     "lists of names": (table("gene,pathway", "{symbol},set{k}; alone{n}"), PLAIN),
     "a last column without a heading": (table("gene,set,", "{symbol},set{k},x{odd}"), PLAIN),
+    "a remark in one row": (table("", "set{k}\t{symbol}").replace("\n", "\tseen\n", 1), PLAIN),
     "spaces": (table("", "set{k} {symbol}"), PLAIN),
     "gene first": (table("", "{symbol}\tset{k}\tIEA"), PLAIN),
     "unknown headings": (table("Weg,Gen", "set{k},{symbol}"), PLAIN),
@@ -151,13 +150,16 @@ def test_formats_are_known_by_their_marks_and_negations_are_no_members(tmp_path,
 def test_an_ontology_adds_names_and_ancestors(tmp_path):
     (obo := tmp_path / "go.obo").write_text(OBO)
     (gaf := tmp_path / "go.gaf").write_text(table("", GAF, verb=""))
-    (found,) = load_gene_sets([obo, gaf], SYMBOLS)
+    notes = []
+    load_gene_sets([gaf], SYMBOLS, notes=notes)
+    assert "add the ontology" in notes.pop()
+    (found,) = load_gene_sets([obo, gaf], SYMBOLS, notes=notes)
     both = set(SYMBOLS[:10])
     titled = {found.titles[name]: genes for name, genes in found.sets.items()}
     assert titled == {"middle": both, "top": both} | expected(
         ["first step", "second step", *TERMS[2:]]
     )
-    assert json.loads(json.dumps(found.understood()))["n_untitled"] == 2
+    assert not notes
     with pytest.raises(InputError, match="Add the annotations"):
         load_gene_sets([obo], SYMBOLS)
 
@@ -187,6 +189,12 @@ def test_a_lone_member_is_pointed_out(tmp_path):
     notes = []
     found = load(tmp_path, table("set,gene", "set{k},{symbol}") + "Set0,GEN25\n", notes=notes)
     assert (found.n_sets, notes[0][-7:]) == (4, "'Set0'.")
+
+
+def test_a_first_row_in_another_case_is_no_header(tmp_path):
+    notes = []
+    found = load(tmp_path, "SET0\tgen25\n" + table("", "set{k}\t{symbol}"), notes=notes)
+    assert (found.columns, notes[0][-7:]) == (("column 1", "column 2"), "'SET0'.")
 
 
 def test_a_description_titles_a_set_that_is_named_by_an_id(tmp_path):
@@ -234,6 +242,7 @@ def test_columns_headed_by_genes_are_sets_if_declared(tmp_path):
         (table("", "set{k}\t{locus}"), [], "No column of"),
         ("genes\n" + per_set("{1}\n", ","), [], "not certain"),
         (table("gene id,symbol", "{ensembl},{symbol}"), [], "no column of sets"),
+        (table("gene,logFC", "{symbol},-0.{k}5"), [], "no column of sets"),
         (table("set,gene", "set{k},{symbol}"), ["sett"], "'sett', not in any"),
         (table("set,gene", "set{k},{symbol}") + "a, b,GEN1\n", [], "more cells than headings"),
     ],

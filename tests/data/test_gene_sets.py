@@ -34,12 +34,13 @@ def test_gmt_files_as_programs_save_them(tmp_path, content, name):
 
 
 @pytest.mark.parametrize("row", ['"{}",{}', "{}\t{}\t+", ";{};{};"])
-def test_a_row_per_member(tmp_path, row):
-    lines = [row.format(*cells) for cells in [("term", "gene"), *MEMBERS]]
+@pytest.mark.parametrize("header", [[("term", "gene")], []])
+def test_a_row_per_member(tmp_path, row, header):
+    lines = [row.format(*cells) for cells in [*header, *MEMBERS]]
     assert read(tmp_path, "\n".join(["My sets", *lines]), "sets.csv") == SETS
 
 
-def test_a_stray_quote_swallows_no_gene(tmp_path):
+def test_a_stray_quote_loses_no_gene(tmp_path):
     assert read(tmp_path, 'a\t"see the paper\tX\tY\n') == {"a": {"X", "Y"}}
 
 
@@ -70,3 +71,18 @@ def test_unusable_files_are_explained(tmp_path, content, message):
 def test_headings_tell_a_member_tables_columns(tmp_path, header, row):
     lines = [header, *(row.format(f'"{name}"', gene) for name, gene in MEMBERS)]
     assert read(tmp_path, "\n".join(lines), "sets.csv") == SETS
+
+
+@pytest.mark.parametrize(
+    "sets",
+    [
+        {"up": set("abc"), "down": set("def")},
+        {f"GO:000000{number}": set("ab") for number in range(5)},
+    ],
+)
+@pytest.mark.parametrize("row", ["{1}\t{0}", "{1}\t{0}\tIEA", "{0}\t{1}"])
+def test_without_data_or_headings_the_values_tell_the_columns(tmp_path, sets, row):
+    notes = []
+    lines = [row.format(name, gene) for name, genes in sets.items() for gene in genes]
+    assert read(tmp_path, "\n".join(lines), "sets.txt", notes) == sets
+    assert len(notes) == row.startswith("{1}")

@@ -14,6 +14,7 @@ from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.reading import species
 from shrinkcov.reading.download import transfer
 from shrinkcov.reading.gene_sets import load_gene_sets
+from shrinkcov.reading.gene_sets.titles import TERM
 from shrinkcov.reading.species import guess_species, species_sources
 from shrinkcov.reading.tables.symbols import gene_symbols
 
@@ -147,7 +148,7 @@ def test_the_pinned_files_give_titled_sets(mirror, name):
     genes = sorted(set((mirror / reactome.file).read_text(encoding="utf-8").split()))[::4]
     for found in load_gene_sets([], genes, species=name):
         assert (found.kind == "regulator") == (found.source in ("TRRUST", "ATRM"))
-        assert found.understood()["n_untitled"] == 0
+        assert not any(map(TERM.fullmatch, found.titles.values()))
         assert found.source != "Reactome" or len(found.sets) > 100
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from shrinkcov.reading.gene_sets.tables import FEW_MATCHES, FileSets
-from shrinkcov.reading.gene_sets.titles import TERM, set_title
+from shrinkcov.reading.gene_sets.titles import set_title
 from shrinkcov.reading.labels import plain_id
 from shrinkcov.reading.species import guess_species
 
@@ -48,11 +48,11 @@ class GeneSetCollection:
     kind : {"pathway", "regulator"}
         Whether each set is the targets of the regulator that names it.
     sets : dict
-        The data's ids in each set that has at least `LEAST_SET`. Ids of one gene stand once.
+        The data's ids in each set that has at least `LEAST_SET`. Each gene has one id.
     titles : dict
         Each of these sets' readable title.
     representative : dict
-        For each id of the data, the one that stands for its gene in `sets`.
+        For each id of the data, the one that represents its gene in `sets`.
     n_sets, n_matched : int
         How many sets the source has, and how many of the data's ids are in any.
     matched_by : {"id", "symbol", "ensembl", "entrez"}
@@ -90,7 +90,6 @@ class GeneSetCollection:
             **{key: getattr(self, key) for key in (*keys, "n_sets", "n_matched")},
             "n_genes": len(self.representative),
             "n_tested": len(self.sets),
-            "n_untitled": sum(bool(TERM.fullmatch(title)) for title in self.titles.values()),
             "example": next(examples, None),
             "mismatch": self.mismatch and self.mismatch._asdict(),
         }

@@ -27,7 +27,7 @@ def load_gene_sets(
     Parameters
     ----------
     paths : list of path
-        Files in the formats of docs/gene-sets.md. An OBO file serves all the others.
+        Files in the formats of docs/gene-sets.md. An OBO file applies to all the others.
     genes : list of str
         The ids of all expressed genes. Of several with one symbol, the sets hold the first.
     symbols : dict, optional
@@ -56,6 +56,12 @@ def load_gene_sets(
             found = ontology.extend(found) if isinstance(ontology, Ontology) else found
         is_unique = [other.name for other in files].count(path.name) == 1
         collections.append(match_sets(path.name if is_unique else str(path), found, names))
+        titles = collections[-1].titles.values()
+        if 2 * sum(title.startswith("GO:") for title in titles) > len(titles):
+            notes.append(
+                f"The GO terms of {path} have no names. For their names and ancestors, add the "
+                "ontology (go-basic.obo, from geneontology.org) to `gene_sets`."
+            )
     for source in species_sources(species).values() if species else []:
         if source.name != SYMBOL_SOURCE:
             # Some come twice, by id and by symbol.
@@ -67,7 +73,7 @@ def load_gene_sets(
 
 
 def read_gene_sets(path: Path | str, notes: list[str] | None = None) -> dict[str, frozenset[str]]:
-    """Each set's genes as a file spells them. Without data, a table's headings must tell."""
+    """Each set's genes as a file spells them. `load_gene_sets` checks them against data."""
     return _read_sets(path, [] if notes is None else notes).members
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from shrinkcov.errors import InputError, listing
-from shrinkcov.names import matches
+from shrinkcov.names import folded, matches
 from shrinkcov.reading.gene_sets.cells import count_known, genes_in, mostly_match, sets_in
 from shrinkcov.reading.gene_sets.titles import TERM
 from shrinkcov.reading.labels import is_row_number_heading, is_unstated, words
@@ -38,7 +38,11 @@ _GENE = re.compile(
     r"|(ensembl |entrez ?|ncbi )?(gene|protein|member|target|feature)s?( genes?| stable)? ?(id)?"
     r"|(ensembl|entrez|uniprot) ?(id)?|orf|locus( tag)?|#?query|db object \w+"
 )
-_EVIDENCE = re.compile(r"I[BDEKS]A|[HI][EGM][PI]|I(PI|S[MOS]|GC|C)|[TN]AS|HDA|EXP|RCA|ND|[-+]")
+# GO's evidence codes, signs and scores.
+_NO_SET = re.compile(
+    r"I[BDEKS]A|[HI][EGM][PI]|I(PI|S[MOS]|GC|C)|[TN]AS|HDA|EXP|RCA|ND|[-+]|"
+    r"[-+]?\d*\.\d*[1-9]\d*|[-+]?[\d.]+[eE]-\d+"
+)
 _GROUPED = re.compile(r"\d{1,3}([,.'\s]\d{3}){0,2}")  # an Entrez id with thousands separators
 _NUMBER = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
 _NEGATED = re.compile(r"NOT([ |_][a-z_]+)?")
@@ -74,6 +78,8 @@ def from_table(
     usual = [by_words[name] for name in _FORMATS.get(layout, ((), ()))[1] if name in by_words]
     gene, genes = _gene_column(columns, chosen or usual, path, known)
     others = {heading: cells for heading, cells in columns.items() if heading != gene}
+    if not known and gene == "column 1":
+        notes.append(f"{path} seems to have the gene first. If not, head it `set` and `gene`.")
     if chosen:
         taken = usual if chosen[0] in usual else _with_titles(chosen[0], others)
     else:
@@ -120,9 +126,11 @@ def _columns(rows: Rows, path: str, known: Set[str], declared: Sequence[str]) ->
     first = [*rows[0], "", ""]
     if re.fullmatch(r"R-[A-Z]{3}-\d+", first[1]) and first[2].startswith("http"):
         return {"Gene": cells[0], "Reactome ID": cells[1], "Event name": (*cells, cells[1])[3]}
-    # Other headings stand nowhere else in their column, and are neither terms nor genes.
+    # Other headings occur nowhere else in their column, and are neither terms nor genes.
     is_headed = has_headings(rows, declared) or not any(
-        top in below or TERM.match(top) or count_known(set(genes_in(top, known)), known)
+        folded(top) in map(folded, set(below))
+        or TERM.match(top)
+        or count_known(set(genes_in(top, known)), known)
         for top, *below in cells
         if top
     )
@@ -155,7 +163,7 @@ def _gene_column(
         if heading in taken or _SET.fullmatch(words(heading)):
             continue
         if named and heading not in named and all(map(is_number, filter(None, distinct))):
-            continue  # scores and counts would pass for Entrez ids
+            continue  # scores and counts would look like Entrez ids
         separators = ",;|/ " if heading in named else ",;|/"
         split[heading] = {cell: genes_in(cell, known, separators) for cell in distinct}
         if (heading in named or not any("." in cell for cell in distinct)) and all(
@@ -169,7 +177,10 @@ def _gene_column(
             scores[heading] = hits, heading in named, "symbol" in words(heading)
     if not scores:  # With the sets known, it is for the match to say what is wrong with the genes.
         rest = [heading for heading in split if not mostly_match(TERM, columns[heading])]
-        if len(rest) != 1 or len(columns) != 2:
+        if not known and (pair := [heading for heading in list(columns)[:2] if heading in rest]):
+            # Without data: the second column, unless the first has far more names.
+            rest = pair[:1] if len(split[pair[0]]) > 2 * len(split[pair[-1]]) else pair[-1:]
+        elif len(rest) != 1 or len(columns) != 2:
             raise InputError(
                 f"No column of {path} has the genes of the data, such as "
                 f"{listing(sorted(known)[len(known) // 2 :][:2])}. Its last row is "
@@ -188,9 +199,9 @@ def _set_columns(
     possible = {
         heading: cells
         for heading, cells in others.items()
-        if not _GENE.fullmatch(words(heading)) and not mostly_match(_EVIDENCE, cells)
+        if not _GENE.fullmatch(words(heading)) and not mostly_match(_NO_SET, cells)
     }
-    varied = [heading for heading, cells in possible.items() if len(set(cells)) > 1]
+    varied = [heading for heading, cells in possible.items() if len(set(cells) - {""}) > 1]
     named = [heading for heading in possible if _SET.fullmatch(words(heading))]
     named += matches("source", possible) if words(gene) == "target" else []  # as in decoupler
     terms = [heading for heading, cells in possible.items() if mostly_match(TERM, cells)]
@@ -207,7 +218,7 @@ def _set_columns(
     of_genes = [
         h for h in candidates if 2 * count_known(set(others[h]), known) > len(set(others[h]))
     ]
-    # Without headings, regulators and their targets could stand in either order.
+    # Without headings, regulators and their targets could be in either order.
     is_symmetric = best in of_genes and not named and not _GENE.fullmatch(words(gene))
     if is_symmetric or set(candidates) - set(taken):
         best = BY_HEADINGS if len(of_genes) > 1 else best
