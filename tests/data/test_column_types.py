@@ -27,7 +27,7 @@ def sheet(**columns):
 
 
 def named(name, cells, suffix="", **others):
-    return covariate_table(sheet(**{name: cells}, **others), [name + suffix])[name]
+    return covariate_table(sheet(**{name: cells}, **others), [name + suffix], "traits")[name]
 
 
 @pytest.mark.parametrize(
@@ -76,6 +76,8 @@ def test_other_columns_show_the_decimal_mark(other, first):
         ("age", "<50|>50|<50|>50|50|50", 3),
         ("well", "1a|1b|2a|3d|4g", 5),
         ("smoker", "yes|no|unknown|Unknown|not collected|not_applicable|none", 3),
+        ("cell type", "B|T|NK|n.k.|B|T|NK", 3),
+        ("genotype", "++|+-|--|++|+-|--", 3),
         ("Slide", "253949420929|253949420930|253949420969|253949420929", 3),
         *((name, PAIRS, 11) for name in ["PatientID", "DonorID", "pair", "mouse no.", "batch_rna"]),
         ("patient:ch1", AGES, 6),
@@ -108,6 +110,7 @@ def test_whole_numbers_that_are_quantities(name, cells):
         (PAIRS, "11 whole numbers from 101 to 112.*x:categorical.*x:numeric", "categorical"),
         ("1,363|2,907|1,921", "'1,363' could be a decimal", "numeric"),
         ("12.345|250.100|907", "'12.345' could be a decimal", "numeric"),
+        ("1.125|3.375|50|100", "'1.125' could be a decimal", "numeric"),
         ("5 mg|2 g|7 mg|9 mg", "'2 g' for sample 's1', while others are in 'mg'", None),
         ("80%|0.7|65%|71%", "'0.7' for sample 's1'", None),
         ("46 years|51 years|>89 years|33 years|9 years", "'>89 years' for sample 's2'", None),
@@ -126,6 +129,15 @@ def test_a_named_column_in_doubt_is_a_question(cells, message, answer):
         answered = covariate_table(table, remedy["traits"])["x"]
         assert is_categorical(answered) == (answer == "categorical")
     assert typed_sheet(table)["x"].notna().all()
+
+
+@pytest.mark.parametrize("cells", ["a|b|a|b|", "1|2|1|2|"])
+def test_unknown_is_a_category_to_adjust_for_but_a_gap_in_a_trait(cells):
+    table = sheet(batch=f"{cells}unknown|Unknown|not collected|NA")
+    adjusted = covariate_table(table, ["batch"])["batch"]
+    assert list(adjusted.factorize()[0]) == [0, 1, 0, 1, 2, 2, 3, -1]
+    assert describe_column(table["batch"], adjusted)["missing_words"] == ["NA"]
+    assert covariate_table(table, ["batch"], "traits")["batch"].count() == 4
 
 
 def test_a_declared_type_wins():

@@ -16,6 +16,7 @@ from shrinkcov.reading.column_types import (
     is_categorical,
     typed_column,
     typed_sheet,
+    with_unknown_levels,
 )
 from shrinkcov.reading.labels import repeated
 from shrinkcov.reading.sheet_numbers import sheet_decimal_mark
@@ -52,6 +53,8 @@ def covariate_table(
             kinds = dict(zip(names, (kind for _, kind in wanted), strict=True)) | {name: answer}
             items = [f"{each}:{kind}" if kind else each for each, kind in kinds.items()]
             raise InputError(question, remedy={key: items} if answer else None)
+        if key != "traits":  # one can adjust for an unknown batch, but should not test it
+            columns[name] = with_unknown_levels(sheet[name], columns[name])
     return pd.DataFrame(columns, index=sheet.index)
 
 
@@ -86,8 +89,7 @@ def check_covariates(covariates: pd.DataFrame, groups: pd.Series | None = None) 
         if column.isna().any():
             raise InputError(
                 f"The covariate {name!r} has no value for {listing(column.index[column.isna()])}. "
-                "Fill in the sheet, leave those samples out, or do not adjust for it. Words such "
-                "as `unknown` count as no value: choose another word to make them a category."
+                "Fill in the sheet, leave those samples out, or do not adjust for it."
             )
         if column.nunique() < 2:
             raise InputError(

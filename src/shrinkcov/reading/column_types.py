@@ -8,13 +8,13 @@ import pandas as pd
 
 from shrinkcov.errors import InputError
 from shrinkcov.names import tidy
-from shrinkcov.reading.labels import is_unknown, unify_spelling, words
+from shrinkcov.reading.labels import is_unknown, is_unstated, unify_spelling, words
 from shrinkcov.reading.sheet_numbers import Numbers, column_numbers, sheet_decimal_mark
 
 TYPES = ("categorical", "numeric")
 _MOST_LEVELS = 10
 _MOST_AGE_GROUPS = 4
-_DASHES = ("-", "\u2013", "\u2014")
+_DASHES = ("-", "--", "---", "\u2013", "\u2014")
 _AROUND_NUMBERS = " ()<>≤≥=~*+-$€£"  # a cell such as <5 or (1.2) is no number, but no label either
 _MISSING_CODES = (-9999, -999, -99, -9, 999, 9999)
 
@@ -59,6 +59,15 @@ def typed_sheet(sheet: pd.DataFrame) -> pd.DataFrame:
     mark = sheet_decimal_mark(sheet)
     columns = {name: infer_type(cells, None, mark).column for name, cells in sheet.items()}
     return pd.DataFrame(columns, index=sheet.index)
+
+
+def with_unknown_levels(cells: pd.Series, typed: pd.Series) -> pd.Series:
+    """A `typed` column in which `unknown` and the like are categories, if it has categories."""
+    if not is_categorical(typed) or typed.notna().all():
+        return typed
+    said = cells.astype(object).map(tidy)
+    said = said.mask(cells.isna() | said.map(is_unstated).astype(bool))
+    return _categories(typed.astype(object).where(typed.notna(), said))
 
 
 def is_categorical(column: pd.Series) -> bool:

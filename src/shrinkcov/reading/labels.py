@@ -21,9 +21,9 @@ _UNSTATED = re.compile(
     r"|NA|na|<NA>|NaN|nan|NULL|null|[.?]|'--|#(REF|VALUE)!|"
     r"(?i:#?n/a|n\.a\.?|missing|not available|\[(not (available|applicable|evaluated)|unknown)\])"
 )
-# As people, BioSample and spreadsheets' formulas write it.
+# As people, BioSample and spreadsheets' formulas write it. `NK` is a cell type.
 _UNKNOWN = re.compile(
-    r"(?i)unk(nown)?|un(specified|determined|available|recorded)|no data|n\.?/?k\.?|-{2,}|\?+|"
+    r"(?i)unk(nown)?|un(specified|determined|available|recorded)|no data|n[./]k\.?|\?+|"
     r"not (known|applicable|available|collected|provided|reported|recorded|determined|measured|"
     r"assessed|evaluated|specified|stated|done)|missing( data| value| .*sample)?|restricted access|"
     r"#(div/0!|num!|null!|name\?|nv)"

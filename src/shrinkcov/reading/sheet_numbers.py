@@ -106,7 +106,7 @@ def _decimal_mark(cells: list[str], sheet_mark: str | None) -> tuple[str, str | 
     whole = [size for size in _sizes(set(cells) - set(marked), seen) if size]
     # Such as 1.363 beside 907: as decimals, the marked numbers would lie far below all the others.
     is_grouped = bool(whole) and 10 * median(_sizes(marked, seen)) < min(whole) <= max(whole) < 1000
-    if is_grouped and sheet_mark != seen:
+    if is_grouped and sheet_mark != seen and (sheet_mark or min(whole) >= 100):
         return ("." if seen == "," else ","), None
     if sheet_mark and not is_grouped:
         return sheet_mark, None
