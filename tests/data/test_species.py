@@ -164,8 +164,30 @@ def test_the_quick_reader_agrees_with_r(mirror):
     ("name", "symbols"),
     [
         ("yeast", {"YBR252W": "DUT1", "YFR028C": "CDC14"}),
-        ("arabidopsis", {"AT4G29720": "PAO5", "AT1G01760": "TAD1"}),
+        ("arabidopsis", {"AT4G29720": "PAO5", "AT1G01760.2": "TAD1", "At1g79840": "GL2"}),
     ],
 )
 def test_without_a_table_the_pathways_give_symbols(mirror, name, symbols):
     assert gene_symbols(list(symbols), {}, {"species": name}, [], []) == symbols
+
+
+@pytest.mark.parametrize(
+    ("name", "genes"),
+    [
+        ("zebrafish", ["ENSDARG00000021509.3", "ENSDARG00000010018.1"]),
+        ("yeast", ["850504", "852554"]),
+        ("arabidopsis", ["821411", "830841"]),
+        ("human", ["57934", "57935"]),
+    ],
+)
+def test_ids_that_the_species_cannot_name_are_pointed_out(mirror, name, genes):
+    notes = []
+    assert gene_symbols(genes, {}, {"species": name}, [], notes) == {}
+    assert "no symbol for 2 of 2 ids" in notes[0]
+
+
+@pytest.mark.parametrize("name", ["yeast", "arabidopsis"])
+def test_paired_files_never_give_an_id_two_symbols(mirror, name):
+    paths = [mirror / file.file for file in species.symbol_source(name).files]
+    for pairs in map(set, map(species._paired, paths[::2], paths[1::2])):
+        assert len(pairs) == len(dict(pairs)) > 100

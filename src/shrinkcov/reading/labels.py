@@ -37,11 +37,14 @@ _SAMPLE_HEADING = re.compile(
 _DECORATED = re.compile(
     r"(ENS[A-Z]*\d+|[NX][MRP]_\d+)\.\d+(?:_PAR_Y)?|(\d+)\.0|(?:CELE_|Dmel\\)(.+)"
 )
+_ARABIDOPSIS = re.compile(r"(A[Tt][1-5CM][Gg]\d{5})(\.\d+)?")  # both cases are in use
 
 
 def plain_id(name: str) -> str:
     """A gene's id without its version; of a protein group or a probe's genes, the first."""
     first = name.partition(";")[0].partition("///")[0].strip() or name
+    if locus := _ARABIDOPSIS.fullmatch(first):
+        return locus[1].upper()
     return match[match.lastindex or 0] if (match := _DECORATED.fullmatch(first)) else first
 
 

@@ -1,11 +1,11 @@
-"""What `species` brings, and which species a table's ids give away."""
+"""What `species` brings, and how a species is recognised by its gene ids."""
 
 import lzma
 import re
 import struct
-from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -60,7 +60,7 @@ def fetch_species(species: str, mirror: Path | None = None) -> list[SourceFile]:
 
 
 def guess_species(names: Collection[str]) -> SpeciesGuess | None:
-    """The species that gene ids or symbols give away, if they do."""
+    """The species that gene ids or symbols show, if they show one."""
     entries, present = _pins()["species"], set() if are_row_numbers(names) else set(names)
     for species, entry in entries.items():
         fitting = list(filter(re.compile(entry["ids"]).fullmatch, names))
@@ -79,10 +79,12 @@ def are_row_numbers(names: Collection[str]) -> bool:
 
 
 def symbol_source(species: str) -> Source | None:
-    """Where its symbols come from: a table of all genes, or else pathways given in two forms."""
+    """Where its symbols come from: a table of all genes, or else sets given by id and by symbol."""
     sources = species_sources(species)
-    paired = sources["Reactome"] if len(sources["Reactome"].files) == 2 else None
-    return sources.get(SYMBOL_SOURCE, paired)
+    if not (paired := _pins()["species"][species].get("paired")):
+        return sources.get(SYMBOL_SOURCE)
+    files = [file for name in paired for file in sources[name].files]
+    return Source(**_pins()["paired"], files=files)
 
 
 def gene_table(species: str) -> list[tuple[str, str, str]]:
@@ -93,18 +95,20 @@ def gene_table(species: str) -> list[tuple[str, str, str]]:
     if source.name == SYMBOL_SOURCE:
         return _first_columns(*paths)
     is_id = re.compile(_pins()["species"][species]["ids"]).fullmatch
-    return [(gene, "", symbol) for gene, symbol in _paired(*paths) if not is_id(symbol)]
+    pairs = chain.from_iterable(map(_paired, paths[::2], paths[1::2]))
+    named = {gene: symbol for gene, symbol in pairs if not is_id(symbol)}  # the last source wins
+    return [(gene, "", symbol) for gene, symbol in named.items()]
 
 
-def _paired(by_id: Path, by_symbol: Path) -> list[tuple[str, str]]:
+def _paired(by_id: Path, by_symbol: Path) -> Iterator[tuple[str, str]]:
     """Ids and symbols from two pinned GMT files that list the same genes in the same order."""
-    pairs: set[tuple[str, str]] = set()
     lines = (path.read_text(encoding="utf-8").splitlines() for path in (by_id, by_symbol))
-    for ids, symbols in zip(*lines, strict=True):
-        if ids.count("\t") == symbols.count("\t"):
-            pairs.update(zip(ids.split("\t")[2:], symbols.split("\t")[2:], strict=True))
-    counts = Counter(gene for gene, _ in pairs)
-    return sorted(pair for pair in pairs if counts[pair[0]] == 1)
+    ids, symbols = (
+        {row[0]: row[2:] for row in (line.split("\t") for line in own)} for own in lines
+    )
+    for name, genes in ids.items():
+        if len(genes) == len(symbols.get(name, ())):
+            yield from zip(genes, symbols.get(name, ()), strict=True)
 
 
 @cache

@@ -1,6 +1,7 @@
 # What `species` downloads, and how a species is recognised.
 #   ids: the pattern of its own ids.
 #   markers: symbols and Entrez ids of genes that nearly every sample expresses.
+#   paired: without a table of genes, the sources whose two files give ids and symbols in one order.
 #   files: each file's checksum. Its name holds the `mark` of its source.
 sources:
   Hallmark:
@@ -21,6 +22,7 @@ sources:
     version: commit d2e86c7
     url: https://github.com/stephenturner/annotables
     folder: stephenturner/annotables/d2e86c7e2ca024d332e0b77db208ae685f59a527/data
+paired: {name: the gene sets of mulea, version: commit 601ed08, url: "https://github.com/ELTEbioinformatics/GMT_files_for_mulea"}
 
 species:
   human:
@@ -78,6 +80,7 @@ species:
     taxon: Saccharomyces_cerevisiae_4932
     ids: 'Y[A-P][LR]\d{3}[CW](-[A-Z])?'
     markers: ACT1 CDC19 PMA1 TDH2 TDH3 TEF1
+    paired: [Reactome]
     files:
       Pathways_Reactome_Saccharomyces_cerevisiae_EnsemblID.gmt: 9a426a301d920b0bfba1d4d816b62f65018734765c7aaa5ba906331a21cacc55
       Pathways_Reactome_Saccharomyces_cerevisiae_GeneSymbol.gmt: b04481ebda3760be90876431a01ea49896aae7bfd9d7220643f73ade71fd8bf1
@@ -87,6 +90,7 @@ species:
     taxon: Arabidopsis_thaliana_3702
     ids: 'A[Tt][1-5CM][Gg]\d{5}(\.\d+)?'
     markers: ACT2 ACT7 ACT8 GAPC1 RBCS1A UBQ10
+    paired: [WikiPathways, ATRM, Reactome]
     files:
       Pathways_Reactome_Arabidopsis_thaliana_EnsemblID.gmt: ea5b56e321b2190c8aada73e2d3d279cc467a04fe0cb1bc25122f2167791e65f
       Pathways_Reactome_Arabidopsis_thaliana_GeneSymbol.gmt: 7daab76f0ef706afcea0a27a812086cb4e6095564d87e49f5654db46129d2c4a

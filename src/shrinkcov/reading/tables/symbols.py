@@ -18,6 +18,7 @@ from shrinkcov.reading.tables.formats import read_sheet, reading
 from shrinkcov.reading.tables.numerals import is_number
 from shrinkcov.reading.tables.symbol_column import symbol_column, symbol_map
 
+_ID = re.compile(r"\d+|.*\d{5}.*|Y[A-P][LR]\d{3}.*")  # unlike a symbol
 _GTF = re.compile(rb"^(?:[^\t\n]*\t){8}[^\t\n]*gene_id ", re.MULTILINE)
 _ATTRIBUTE = re.compile(r'(gene_id|transcript_id|gene_name|gene_symbol|gene) "+([^"]*)"')
 
@@ -36,18 +37,29 @@ def gene_symbols(
     symbols = {gene: known[gene] for gene in genes if gene in known}
     if not (species := spec.get("species")):
         return symbols
-    added = _from_species(genes, symbols, species)
+    ids = _unversioned(genes)
+    _check_species(ids, symbols, species)
+    table = [] if are_row_numbers(ids) else gene_table(species)
+    named = {key: row[2] for row in reversed(table) if row[2] for key in row[:2] if key}
+    added = {gene: named[bare] for gene, bare in zip(genes, ids, strict=True) if bare in named}
     if (n_added := len(added.keys() - symbols.keys())) and (source := symbol_source(species)):
         notes.append(
             f"{n_added:,} of {len(genes):,} genes got their {species} symbol from {source.name} "
             f"({source.version}, {source.url})."
         )
-    return added | symbols
+    symbols = added | symbols
+    unnamed = [gene for gene in genes if gene not in symbols and _ID.fullmatch(plain_id(gene))]
+    if 2 * len(unnamed) > len(genes):
+        notes.append(
+            f"The files for {species} have no symbol for {len(unnamed):,} of {len(genes):,} ids, "
+            f"such as {listing(unnamed[:2])}. If the species is right, give `gene_names` a GTF "
+            "file or a table of ids and symbols: most gene sets need symbols."
+        )
+    return symbols
 
 
-def _from_species(genes: Sequence[str], given: Mapping[str, str], species: str) -> dict[str, str]:
-    """Symbols by Ensembl or Entrez id. The user's own symbols may be orthologues in `species`."""
-    ids = _unversioned(genes)
+def _check_species(ids: list[str], given: Mapping[str, str], species: str) -> None:
+    """Refuse the genes of another species. The user's own symbols may be orthologues."""
     guesses = list(filter(None, map(guess_species, [ids, list(given.values())])))
     if guesses and not any(species in guess.species for guess in guesses):
         others, examples = guesses[0]
@@ -62,9 +74,6 @@ def _from_species(genes: Sequence[str], given: Mapping[str, str], species: str) 
             f"`species` is {species}, but ids such as {listing(foreign[:3])} are of another "
             "species. Remove `species`, or give the genes' symbols as `gene_names`."
         )
-    table = [] if are_row_numbers(ids) else gene_table(species)
-    named = {key: row[2] for row in reversed(table) if row[2] for key in row[:2] if key}
-    return {gene: named[bare] for gene, bare in zip(genes, ids, strict=True) if bare in named}
 
 
 def _read_gtf(path: Path) -> pd.DataFrame | None:
@@ -104,7 +113,7 @@ def _from_file(
         table.columns = [f"column {int(number) + 1}" for number in table.columns]
     headings, cells = list(table.columns), [list(column) for _, column in table.items()]
     shared = [len(wanted.intersection(_unversioned(column))) for column in cells]
-    # R's row numbers can pass for Entrez ids.
+    # R's row numbers can look like Entrez ids.
     if (
         len(cells) > 2
         and cells[0] == [str(row + 1) for row in range(len(table))]
