@@ -59,8 +59,8 @@ def _dates(genes: list[str]) -> list[str]:
     """Dates as text, and as a spreadsheet's day numbers where few other ids are numbers."""
     numbers = [gene for gene in genes if gene.isdecimal()]
     days = [gene for gene in numbers if re.fullmatch(r"3[6-9]\d{3}|4\d{4}", gene)]
-    is_stray = len(days) == len(numbers) < len(genes) / 2
-    return [gene for gene in genes if _DATE.fullmatch(gene)] + (days if is_stray else [])
+    are_few = len(days) == len(numbers) < len(genes) / 2
+    return [gene for gene in genes if _DATE.fullmatch(gene)] + (days if are_few else [])
 
 
 def _numbered(genes: list[str], dates: set[str]) -> list[str]:

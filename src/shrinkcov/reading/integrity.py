@@ -1,4 +1,4 @@
-"""Unpacking within limits, and telling a whole file from a damaged one."""
+"""Unpacking within limits, and detecting a damaged file."""
 
 import bz2
 import gzip

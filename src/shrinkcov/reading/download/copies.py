@@ -1,4 +1,4 @@
-"""Telling downloads from the copies that a user provides. Nothing here writes, or needs NumPy."""
+"""Downloads, and the copies that a user provides. Nothing here writes, or needs NumPy."""
 
 import glob
 import json

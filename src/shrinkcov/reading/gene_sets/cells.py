@@ -30,7 +30,7 @@ def sets_in(cells: Sequence[str], has_row_per_gene: bool) -> dict[str, list[str]
     """The sets in each cell.
 
     Ids may be listed anywhere, but names only in a table with a row per gene: elsewhere, flhD;flhC
-    is one complex. Names have commas too, so these only separate names that also stand alone.
+    is one complex. Names have commas too, so these only separate names that also occur alone.
     """
     distinct = set(cells)
     lists = [re.split(r"\s*,\s*", cell) for cell in distinct if "," in cell]

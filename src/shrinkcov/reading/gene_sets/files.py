@@ -109,7 +109,7 @@ def _from_lines(rows: Rows, layout: str, path: str, known: Set[str], notes: list
     """Sets from lists of a name, perhaps a description, and genes."""
     later = [cell for cells in rows for cell in cells[2:]]
     second = [cells[1] for cells in rows if cells[1:] and cells[1] != cells[0]]
-    # Where none of the data's genes is at hand, other sets' members show what a gene looks like.
+    # If the file has none of the data's genes, other sets' members show what a gene looks like.
     genes = known if known and _share(later[:: len(later) // 999 + 1], known) else set(later)
     start = 1 if _share(second, genes) > _share(later[:: len(later) // 999 + 1], genes) / 2 else 2
     if layout == "columns":
@@ -169,7 +169,7 @@ def _split(text: str, is_gmt: bool) -> Iterable[list[str]]:
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    """GMT has no quoting, but spreadsheets add it. A stray quote must not swallow genes."""
+    """GMT has no quoting, but spreadsheets add it. An unpaired quote must not hide genes."""
     try:
         return next(csv.reader([line], delimiter=separator, strict=True, skipinitialspace=True))
     except csv.Error:

@@ -148,7 +148,7 @@ def _prefer_per_sample(
 
 
 def _per_sample(addresses: list[str], archives: list[str], store: Store) -> Location:
-    """Single files spare the tracks and reads in RAW.tar; the archive is easier to get by hand."""
+    """Single files avoid the tracks and reads in RAW.tar; the archive is easier to get by hand."""
     singles = [store.supplement(address) for address in addresses]
     packed = [store.supplement(address) for address in archives]
     if not packed:

@@ -23,7 +23,7 @@ def fetch_series_matrix(accession: str, platform: str | None, store: Store) -> S
 
 
 def fetch_series(accession: str, spec: Spec, store: Store) -> Series:
-    """From the family SOFT file, unless only a series matrix is at hand or asked for."""
+    """From the family SOFT file, unless only a series matrix is stored or asked for."""
     name = f"{accession}.soft.gz" if accession.startswith("GDS") else f"{accession}_family.soft.gz"
     soft = store.remote(accession, "soft", name)
     matrix = store.remote(accession, "matrix", f"{accession}_series_matrix.txt.gz")
@@ -46,7 +46,7 @@ def fetch_series(accession: str, spec: Spec, store: Store) -> Series:
 
 
 def _platform_matrices(accession: str, spec: Spec, store: Store) -> list[Series]:
-    """The series matrices at hand that have a platform in their name."""
+    """The stored series matrices that have a platform in their name."""
     if platform := spec.get("platform", "").strip().upper():
         names = [f"{accession}-{platform}_series_matrix.txt.gz"]
     else:

@@ -32,7 +32,7 @@ _POSSIBLE_STATISTIC = re.compile(
     r"length|size|mass|weight|mw|kda|coverage|peptides|psms?|probability|percent|number|dispersion|"
     r"(^|adj |raw |log |log10 )[pq]$|iqr|avg ?expr?|(?<=\w )vs(?= \w)|^(bp|tss|from|to|fc\d)$)\b"
 )
-# Once limma's or edgeR's results stand in a table, these letters are test statistics, unless
+# In a table with limma's or edgeR's results, these letters are test statistics, unless
 # the samples are lettered too.
 _TEST_STATISTICS = {"t", "B", "F", "LR"}
 _CHANGE = re.compile("logFC|log2FoldChange")

@@ -1,4 +1,4 @@
-"""Telling a table's ids, measurements and annotation apart."""
+"""Which columns of a table are ids, measurements and annotation."""
 
 from collections.abc import Container
 from dataclasses import dataclass, field

@@ -79,7 +79,7 @@ def _decode_as(content: bytes, encoding: str, name: str, remedy: str) -> str:
 def _decode_western(content: bytes, name: str, notes: list[str], remedy: str) -> str:
     """Read the bytes that are not UTF-8 as Windows-1252, and show the guess.
 
-    A few letters cannot tell code pages apart, but Western text has no long runs of them.
+    A few letters cannot distinguish code pages, but Western text has no long runs of them.
     """
     text = content.decode("utf-8", "surrogateescape")
     for run in re.finditer(r"[^\0-\x7f]+", text):

@@ -128,7 +128,7 @@ def _numbers_rows(heading: str, cells: list[str]) -> bool:
 
 
 def _refuse_other_numbering(sheet: pd.DataFrame, paired: list[dict[str, str]], source: str) -> None:
-    """Row numbers must not stand in for ids such as M3, M1, M2, which number them otherwise."""
+    """Row numbers must not replace ids such as M3, M1, M2, which number them otherwise."""
     if not paired[0] or any(len(pairs) >= len(paired[0]) for pairs in paired[1:]):
         return
     rows = list(sheet.iloc[:, 0])

@@ -9,7 +9,7 @@ from shrinkcov.reading.tables.number_table import NumberTable
 
 
 class Quantifier(NamedTuple):
-    """A tool, the headings that give it away, and where it puts counts and expression."""
+    """A tool, the headings that identify it, and where it puts counts and expression."""
 
     tool: str
     marks: tuple[str, ...]

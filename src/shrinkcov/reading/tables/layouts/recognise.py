@@ -12,7 +12,7 @@ from shrinkcov.reading.tables.layouts.quantifiers import quantifier, star_column
 from shrinkcov.reading.tables.number_table import NumberTable
 from shrinkcov.reading.tables.quantities import SCALED_UNIT, is_counted
 
-# Spares the recognisers the headings of a table that has a column for each gene.
+# Checked first, so that the recognisers do not scan a table with a column for each gene.
 _PROTEOMIC = re.compile(r"(?i)protein|contaminant|sequences|referenceintensity")
 
 
