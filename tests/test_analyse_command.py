@@ -85,6 +85,12 @@ def test_options_become_keys(config_of, folder):
     assert config_of("gse123")["datasets"]["analysis"] == {"geo": "GSE123"}
 
 
+def test_a_file_under_any_key_is_found_from_the_output_folder(config_of, folder):
+    keys = ["samples", "gene_names", "gene_descriptions"]
+    config = config_of("counts.tsv", *(f"--read={key}=samples.csv" for key in keys))
+    assert {config["datasets"]["analysis"][key] for key in keys} == {str(folder / "samples.csv")}
+
+
 def test_the_design_and_the_other_study_become_keys(config_of, folder):
     options = ["--traits", "sex*day", "--baseline", "day=03", "--species", "mouse"]
     config = config_of("counts.tsv", "--counts", *options, "--validate", "sets.gmt")

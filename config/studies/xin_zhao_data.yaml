@@ -33,7 +33,7 @@ studies:
       The protocol of Xin and Zhao (2024): the 200 genes that differ most between brain regions,
       with 10 control animals of a region for training and the others held out. Borrowed is
       not in the paper, and also sees the other regions. The series' animals are not identified, so
-      those may include the test animals and flatter it.
+      those may include the test animals and make its error too low.
     dataset: gse80345
     groups: [amygdala, frontal_cortex]
     <<: &regions

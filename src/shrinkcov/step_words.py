@@ -35,7 +35,9 @@ WORDS: dict[str, tuple[str, ...]] = {
         "Bø et al. 2004",
     ),
     # A cohort
-    "adjust": ("Adjusted for {terms}, so the {n_samples} samples count as {n_effective}",),
+    "adjust": (
+        "Adjusted for {terms}, which leaves {n_effective} effective samples of {n_samples}",
+    ),
     "constant_covariates": ("Did not adjust for {columns}, being constant here",),
     "few_measured": (LEFT_OUT + "being measured in under half of these samples",),
     "few_reads": (LEFT_OUT + "having almost no reads here (not {level} in {n_samples} samples)",),
@@ -103,8 +105,8 @@ WORDS: dict[str, tuple[str, ...]] = {
         "all pairs, and checked the rates by permutation{within}",
     ),
     "not_compared": (
-        "Compared the edges of {groups} with no other group's, which takes two groups that each "
-        "count as {least} samples after adjusting",
+        "Compared the edges of {groups} with no other group's, which needs two groups that each "
+        "have {least} effective samples after adjusting",
     ),
     "false_discovery_rate": (
         "Converted p values to false discovery rates",
@@ -152,11 +154,11 @@ WORDS: dict[str, tuple[str, ...]] = {
         "Found no edge within a false sign rate of {percent:g}%; the best pair had {best:.2g}%",
     ),
     "copies": (
-        "Kept {samples}, although each has the very values of another sample; copies count as new "
+        "Kept {samples}, although each has the same values as another sample; copies count as new "
         "evidence, so the false sign rates are too low",
     ),
 }
-# Only the methods paragraph tells of these: they are the usual course, or are among the findings.
+# Only the methods paragraph states these: they are usual, or are among the findings.
 ROUTINE = {
     *("rank_damped", "rank_pearson", "rank_spearman", "rank_partial", "impute_residuals"),
     *("expect", "edges_by_count", "edges_by_rate", "modules", "families", "enrichment"),

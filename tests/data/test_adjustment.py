@@ -16,7 +16,8 @@ def test_residuals_agree_with_limma():
     residuals = BATCH_AND_AGE.residuals(from_r("log_cpm_tmm"))
     np.testing.assert_allclose(residuals, from_r("adjusted"), atol=1e-9)
     assert BATCH_AND_AGE.steps()[0].text == (
-        "Adjusted for batch (3 categories), age (as a number), so the 14 samples count as 11"
+        "Adjusted for batch (3 categories), age (as a number), which leaves "
+        "11 effective samples of 14"
     )
 
 

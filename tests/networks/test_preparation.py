@@ -79,7 +79,7 @@ def test_variable_genes_are_chosen_after_adjusting():
 
 
 def test_too_few_degrees_of_freedom_name_the_group():
-    with pytest.raises(InputError, match=r"in group 'a'.*7 samples too few"):
+    with pytest.raises(InputError, match=r"in group 'a'.*effective samples: 1 of 7"):
         network_study(adjust=["batch", "age:categorical"]).details()
 
 
@@ -100,7 +100,7 @@ def test_estimate_normalises_and_adjusts_as_edger_and_limma_do(tmp_path):
     options = "--counts --normalise tmm --adjust batch,age --top 25 --method sample --resamples 0"
     arguments = ["estimate", str(COUNTS), "--samples", str(SHEET), "--out", str(tmp_path)]
     result = CliRunner().invoke(main, [*arguments, *options.split()], catch_exceptions=False)
-    assert "so the 14 samples count as 11" in result.output
+    assert "which leaves 11 effective samples of 14" in result.output
     correlation = pd.read_csv(tmp_path / "correlation.tsv", sep="\t", index_col=0)
     np.testing.assert_allclose(correlation, from_r("adjusted")[correlation.index].corr(), atol=1e-8)
 

@@ -10,6 +10,7 @@ import yaml
 from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.errors import InputError
 from shrinkcov.files import write_text
+from shrinkcov.packaged import dataset_schema
 
 NAME = "analysis"
 _HEADER = """\
@@ -69,7 +70,8 @@ def _entry(options: dict[str, Any], keys: dict[str, Any]) -> dict[str, Any]:
             return [whole(part) for part in item]
         return str(Path(item).expanduser().absolute()) if isinstance(item, str | Path) else item
 
-    files = ("matrix", "samples", "soft", "gene_names", "gene_sets")
+    files = [key for key, item in dataset_schema()["properties"].items() if item.get("x-path")]
+    files.append("gene_sets")
     return {key: whole(value) if key in files else value for key, value in entry.items()}
 
 

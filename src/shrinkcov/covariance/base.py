@@ -122,13 +122,13 @@ class CovarianceEstimator(BaseEstimator, ABC):
         if not np.isfinite(mean).all():
             self._refuse_unusable_cells(data, getattr(X, "index", None))
             return self._centre_incomplete(data)
-        # The mean of equal numbers can be off by round-off, which would pass for variance.
+        # The mean of equal numbers can be off by round-off, which would look like variance.
         suspects = np.flatnonzero(data[0] == data[-1])
         constant = suspects[(data[:, suspects] == data[0, suspects]).all(axis=0)]
         mean[constant] = data[0, constant]
         self.location_ = mean
         centred = data - mean
-        centred -= centred.mean(axis=0)  # round-off from large means would pass for an axis
+        centred -= centred.mean(axis=0)  # round-off from large means would look like an axis
         return centred
 
     def _as_array(self, X: Any) -> Floats:

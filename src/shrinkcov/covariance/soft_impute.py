@@ -74,7 +74,7 @@ def soft_impute(
     observed = ~np.isnan(data)
     known = np.where(observed, data, 0)
     means = known.sum(axis=0) / np.maximum(observed.sum(axis=0), 1)
-    # Round-off in a constant column's mean or fit would pass for variation.
+    # Round-off in a constant column's mean or fit would look like variation.
     first = known[observed.argmax(axis=0), np.arange(data.shape[1])]
     varies = (observed & (known != first)).any(axis=0)
     means = np.where(varies, means, first)

@@ -47,7 +47,7 @@ def fold_criterion(
     """The criterion for one fold's estimates and rows whose products estimate the covariance.
 
     Each entry counts `entries` times. Where one factor dominates, the noise in its held-out
-    variance dwarfs all that tells the candidates apart, and would multiply their chance
+    variance far exceeds all that tells the candidates apart, and would multiply their chance
     differences along it. Hence the discount.
     """
     anchor, *others = estimates

@@ -58,7 +58,7 @@ class RegularisedCCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     x_weights_, y_weights_, x_mean_, y_mean_
         Columns by pairs, and the columns' means, in the data's units.
     correlations_
-        Of the training scores, so they flatter the fit. Use `score` on new samples.
+        Of the training scores, so they are too high. Use `score` on new samples.
     regularised_correlations_
         The maximised criterion, which with "necm" can exceed 1.
     x_penalty_, y_penalty_

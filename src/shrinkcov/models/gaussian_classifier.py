@@ -113,7 +113,7 @@ def class_moments(data: Floats, labels: Ints) -> tuple[Floats, Floats]:
 
 
 def repaired_shape(covariance: Floats, units: Floats) -> Shape:
-    """Repair on the correlation scale, where a feature's units cannot pass for singularity.
+    """Repair on the correlation scale, where a feature's units cannot look like singularity.
 
     `units` stand in for the standard deviations that are zero.
     """

@@ -49,20 +49,23 @@ def write_networks(
         require_dense_memory(max(len(group.genes) for group in data.values()), copies=8)
     stems = file_names((spec.name for spec in estimators), reserved=["consensus"])
     tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
-    notes, found, described = [], {}, {}
+    notes, findings, found, described = [], [], {}, {}
     for name, subfolder in file_names(groups).items():
         notes += [f"{name}: {note}" for note in data[name].notes]
         if data[name].genes.empty:
-            notes.append(f"{name}: No gene is left, so there is no network.")
+            findings.append(f"{name}: No gene is left, so there is no network.")
+            notes.append(findings[-1])
             continue
         finder = EdgeFinder(data[name], estimators, parsed, derive_random_state(seed, name))
         group = _find_networks(finder, estimators)
         problems = pd.DataFrame(list(dict.fromkeys(finder.problems)), columns=_COLUMNS["problems"])
         tables["problems"].append(problems.assign(group=name))
         if group is None:
-            notes.append(f"{name}: No estimator could be fitted, so there is no network.")
+            findings.append(f"{name}: No estimator could be fitted, so there is no network.")
+            notes.append(findings[-1])
             continue
-        notes += [f"{name}: {note}" for note in [group.summary(), *finder.notes]]
+        findings.append(f"{name}: {group.summary()}")
+        notes += [findings[-1], *(f"{name}: {note}" for note in finder.notes)]
         for kind, table in _group_tables(group).items():
             tables[kind].append(table.assign(group=name))
         _export(group, folder / subfolder, stems)
@@ -77,8 +80,8 @@ def write_networks(
             "estimators": {key: stems[key] for key in group.networks},
         }
     _write_tables(tables, symbols, folder)
-    notes += _write_differences(data, found, seed, folder / "differences.tsv")
-    write_text(folder / "notes.txt", "".join(" ".join(note.split()) + "\n" for note in notes))
+    compared = _write_differences(data, found, seed, folder / "differences.tsv")
+    write_text(folder / "notes.txt", "".join(f"{line}\n" for line in _lines(notes + compared)))
     description = {
         "format": 1,
         "rank": parsed.rank,
@@ -86,14 +89,19 @@ def write_networks(
         "false_discovery_rate": FALSE_DISCOVERY_RATE,
         "labels": {spec.name: estimator_label(spec.name) for spec in estimators},
         "groups": described,
+        "findings": _lines(findings + compared),
     }
     write_text(folder / "networks.json", json.dumps(description, indent=1) + "\n")
+
+
+def _lines(notes: list[str]) -> list[str]:
+    return [" ".join(note.split()) for note in notes]
 
 
 def _find_networks(finder: EdgeFinder, estimators: Sequence[EstimatorSpec]) -> GroupNetworks | None:
     networks = {}
     # The estimator that describes all edges goes first, so that it is fitted only once.
-    for spec in sorted(estimators, key=lambda spec: spec is not finder.judge_spec):
+    for spec in sorted(estimators, key=lambda spec: spec is not finder.confidence_spec):
         with recording(spec.name, finder.problems):
             networks[spec.name] = finder.edges(spec, finder.fit(spec))
     if not networks:

@@ -50,12 +50,12 @@ class EdgeFinder:
         self.random_state = random_state
         self.progress = progress
         self.sample = data.sample
-        self.judge_spec = options.confidence_estimator(estimators)
+        self.confidence_spec = options.confidence_estimator(estimators)
         self.notes: list[str] = []
         self.problems: list[Problem] = []
         self._estimators = estimators
         self._fitter = GroupFitter(data, random_state)
-        self._judge: Estimate | None = None
+        self._confidence_fit: Estimate | None = None
         self._n_pairs = len(data.genes) * (len(data.genes) - 1) // 2
 
     def fit(self, spec: EstimatorSpec) -> Estimate:
@@ -64,8 +64,8 @@ class EdgeFinder:
             estimate = self._prior(spec)
         else:
             estimate = Estimate.of_matrix(self._fitter.fit(spec))
-        if spec is self.judge_spec:
-            self._judge = estimate
+        if spec is self.confidence_spec:
+            self._confidence_fit = estimate
         if spec.borrows:
             self.notes.append(estimate.estimator.describe())
         return estimate
@@ -104,10 +104,10 @@ class EdgeFinder:
     @cached_property
     def sign_model(self) -> Estimate | None:
         """The estimate whose posterior describes all edges; none if its fit failed."""
-        if self._judge is None:
-            with recording(self.judge_spec.name, self.problems):
-                self._judge = self._prior(self.judge_spec)
-        return self._judge
+        if self._confidence_fit is None:
+            with recording(self.confidence_spec.name, self.problems):
+                self._confidence_fit = self._prior(self.confidence_spec)
+        return self._confidence_fit
 
     def _prior(self, spec: EstimatorSpec) -> Estimate:
         return Estimate.of_prior(
@@ -131,7 +131,7 @@ class EdgeFinder:
             return pairs
         sign_model = estimate if estimate.has_posterior else self.sign_model
         if sign_model is None:
-            raise RuntimeError(f"a false sign rate needs {self.judge_spec.name}, which failed")
+            raise RuntimeError(f"a false sign rate needs {self.confidence_spec.name}, which failed")
         scores = correlation_scores(self.sample.correlations(*pairs), self.sample.shared(*pairs))
         beyond_chance = pairs.take(np.flatnonzero(np.abs(scores) >= self._least_score))
         kept = within_false_sign_rate(beyond_chance, estimate, sign_model, rate)
@@ -154,7 +154,7 @@ class EdgeFinder:
             count = min(asked or EDGE_LIMIT, self._n_pairs)
             among = f", among the {count:,} strongest pairs" if count < self._n_pairs else ""
             self.notes.append(
-                f"Edges were kept up to a false sign rate of {100 * rate:g}%{among}, judged both "
+                f"Edges were kept up to a false sign rate of {100 * rate:g}%{among}, checked both "
                 "by their posteriors and against data with random signs."
             )
             return count
@@ -182,7 +182,7 @@ class EdgeFinder:
 
     def _with_confidence(self, table: pd.DataFrame, count: int) -> pd.DataFrame:
         pairs = Pairs.from_codes(table.index.to_numpy(dtype=np.int64))
-        label, rank = estimator_label(self.judge_spec.name), self.options.rank
+        label, rank = estimator_label(self.confidence_spec.name), self.options.rank
         table = table.assign(**dict.fromkeys([*POSTERIOR, "stability"], np.nan), posterior_from="")
         if pairs.size == 0:
             return table
@@ -194,7 +194,7 @@ class EdgeFinder:
                 f"(lfsr), are {label}'s."
             )
         if self.options.resamples:
-            with recording(self.judge_spec.name, self.problems):
+            with recording(self.confidence_spec.name, self.problems):
                 table["stability"] = self._stability(pairs, count)
         return table
 
@@ -206,16 +206,16 @@ class EdgeFinder:
         refit = self.sample.n_genes <= REFIT_GENES and self.sign_model is not None
         scale: Scale = "correlation" if self.options.false_sign_rate else self.options.rank
         shares = stability(
-            self.data.table_for(self.judge_spec) if refit else self.data.measured,
+            self.data.table_for(self.confidence_spec) if refit else self.data.measured,
             pairs,
-            self.data.supplied(self.judge_spec) if refit else None,
+            self.data.supplied(self.confidence_spec) if refit else None,
             count=count,
             scale=scale,
             resamples=resamples,
             seed=self.random_state,
             progress=self.progress,
         )
-        by = f"{estimator_label(self.judge_spec.name)}'s" if refit else "the sample"
+        by = f"{estimator_label(self.confidence_spec.name)}'s" if refit else "the sample"
         self.notes.append(
             f"Stability is the share of {resamples} random sets of {half_size(n_samples)} samples "
             f"in which an edge is among the {count:,} strongest by {by} {scale}."

@@ -46,7 +46,7 @@ def compare_edges(
     ----------
     X_a, X_b : DataFrame or array
         Samples by genes. Genes that only one group has, or expresses, are left out. Leave gaps as
-        NaN: each pair is tested on the samples that have it, and imputed values would pass for
+        NaN: each pair is tested on the samples that have it, and imputed values would be taken as
         evidence.
     edges_a, edges_b : DataFrame
         Tables with `gene_a` and `gene_b`, as from `find_edges`.
@@ -145,7 +145,7 @@ def _q_values(z: Floats, observed: Block, pooled: pd.DataFrame, n_a: int, seed: 
 
 
 def _on_common_scale(sample: SampleStatistics) -> pd.DataFrame:
-    """Scaled by medians: a standard deviation would tame the outliers that fake differences."""
+    """Scaled by medians: a standard deviation would hide the outliers behind false differences."""
     values = sample.standardised()
     values -= values.median()
     spread = values.abs().median() / 0.6745  # the standard deviation, for normal values

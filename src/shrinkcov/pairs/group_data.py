@@ -1,4 +1,4 @@
-"""What a group's networks are found in, once silent genes and covariates are out of the way."""
+"""What a group's networks are found in, once silent genes and covariates are removed."""
 
 import warnings
 from collections.abc import Iterable, Mapping

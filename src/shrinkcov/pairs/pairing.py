@@ -51,7 +51,7 @@ class Pairing:
 
 
 def shuffled_sides(subjects: pd.Index, in_b: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """New values of `in_b`. A subject of both groups may swap sides; others are dealt out whole."""
+    """New values of `in_b`. A subject of both groups may swap sides; others move as a whole."""
     codes = pd.factorize(subjects)[0]
     side = np.bincount(codes, in_b) / np.bincount(codes)
     moves, single = rng.random(len(side)) < 0.5, side % 1 == 0

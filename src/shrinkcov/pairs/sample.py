@@ -52,7 +52,7 @@ class SampleStatistics:
 
     @cached_property
     def id_ranks(self) -> Ints:
-        """Each gene's place among the sorted ids, for choices that row order must not sway."""
+        """Each gene's place among the sorted ids, for choices that must not depend on row order."""
         return np.argsort(np.argsort(np.array(self._ids, dtype=str), kind="stable"))
 
     def standardised(self) -> pd.DataFrame:

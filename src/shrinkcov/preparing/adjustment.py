@@ -64,8 +64,8 @@ class Adjustment:
         if self.lost and n - self.lost < LEAST_EFFECTIVE:
             raise InputError(
                 f"Adjusting for {self._terms()} takes {self.lost} degrees of freedom, which leaves "
-                f"the {n} samples too few: they would count as {n - self.lost}, and at least "
-                f"{LEAST_EFFECTIVE} are needed. Adjust for fewer columns, merge rare categories, "
+                f"too few effective samples: {n - self.lost} of {n}, where {LEAST_EFFECTIVE} are "
+                "needed. Adjust for fewer columns, merge rare categories, "
                 "or write NAME:numeric for a column that holds a quantity."
             )
 

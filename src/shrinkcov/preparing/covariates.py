@@ -37,7 +37,7 @@ def covariate_table(
 ) -> pd.DataFrame:
     """The typed columns that `adjust` lists, as `name`, `name:type` or `{name: type}`.
 
-    `key` is what messages call that list. A column whose type is in doubt is an error, whose
+    `key` is what messages call that list. A column whose type is unclear is an error, whose
     remedy is the whole list with a type for that column.
     """
     wanted = [pair for item in adjust for pair in _with_types(item, sheet.columns, key)]
@@ -101,9 +101,8 @@ def check_covariates(covariates: pd.DataFrame, groups: pd.Series | None = None) 
         if (column.groupby(groups[column.index]).nunique() == 1).all():
             raise InputError(
                 f"The covariate {name!r} is confounded with the groups ({groups.name!r}): it "
-                "is the same throughout each group, so its effect cannot be told from theirs. Do "
-                "not adjust for it, and bear in mind that it may be behind any difference between "
-                "the groups."
+                "is the same throughout each group, so its effect cannot be separated from theirs. "
+                "Do not adjust for it. It may be the cause of any difference between the groups."
             )
 
 

@@ -1,4 +1,4 @@
-"""Averaging repeated measurements, which would otherwise pass as independent samples."""
+"""Averaging repeated measurements, which would otherwise be taken as independent samples."""
 
 from dataclasses import replace
 

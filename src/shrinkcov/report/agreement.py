@@ -5,7 +5,8 @@ import pandas as pd
 
 AGREES, DIFFERS = "agrees", "differs"
 _SETTING = ["paper", "item", "study", "setting", "metric"]
-_OPTIONAL = ["tolerance", "rounding", "their_replicates", "draw_sd", "single_draws"]
+_OPTIONAL = ["tolerance", "rounding", "their_replicates", "implied_replicates"]
+_OPTIONAL += ["draw_sd", "single_draws"]
 
 
 def check_agreement(rows: pd.DataFrame) -> pd.DataFrame:
@@ -13,13 +14,15 @@ def check_agreement(rows: pd.DataFrame) -> pd.DataFrame:
 
     A `tolerance` that is given stands. Any other is three standard errors of the difference, plus
     the `rounding`. If the methods are the same, a replicate varies as much in the source as here,
-    so its error is ours scaled to `their_replicates`. Each of the `single_draws` values that rest
-    on one draw of a random truth adds the variance between draws, `draw_sd` squared.
+    so its error is ours scaled to `their_replicates`, or else `implied_replicates`. Each of the
+    `single_draws` values that rest on one draw of a random truth adds the variance between draws,
+    `draw_sd` squared.
 
     A swap puts another estimator's value, from the same setting, in the place of ours.
     """
     rows = rows.reindex(columns=rows.columns.union(_OPTIONAL))
-    ratio = (rows["replicates"].astype(float) / rows["their_replicates"]).fillna(1)
+    theirs = rows["their_replicates"].fillna(rows["implied_replicates"])
+    ratio = (rows["replicates"].astype(float) / theirs).fillna(1)
     variance = rows["error"].fillna(0) ** 2 * (1 + ratio)
     variance += (rows["single_draws"] * rows["draw_sd"] ** 2).fillna(0)
     by_chance = 3 * np.sqrt(variance) + rows["rounding"].fillna(0)

@@ -66,7 +66,7 @@ def _what_to_use(study: StudyResults, rows: pd.DataFrame) -> list[str]:
     gaps = rows[~rows["estimator"].isin(doubtful)].groupby("estimator", sort=False)["difference"]
     steady = list(gaps.mean().sort_values(kind="stable").index)
     if not steady:
-        return ["What to use: no method keeps up everywhere, so choose by setting."]
+        return ["What to use: no method ties with the best everywhere, so choose by setting."]
     methods = methods_of(study)
     reasons = {
         "Among methods that tie it is the safest, with the best worst case on other data": [

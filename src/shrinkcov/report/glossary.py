@@ -12,7 +12,7 @@ METHODS = {
     "qis": "Keeps the principal axes and corrects their variances by a formula.",
     "nercome": "Keeps the principal axes and measures their variances in held-out samples.",
     "necm": "Keeps the principal axes and draws their variances away from the extremes.",
-    "adap": "Sets each covariance to zero unless it stands out from its own noise.",
+    "adap": "Sets each covariance to zero unless it is larger than its own noise.",
     "corpcor": "Pulls correlations toward zero, and variances toward their median.",
     "pdsce": "Sets small correlations to zero, and keeps the matrix invertible.",
     "glasso": "The graphical lasso: sets small partial correlations to zero.",

@@ -1,15 +1,13 @@
 """A comparison study's network tables, for the page."""
 
-import re
 from pathlib import Path
 from typing import Any
 
-from shrinkcov.files import read_table
+from shrinkcov.files import read_json, read_table
 from shrinkcov.report.results import NETWORK_TEXT
 from shrinkcov.report.searchable import searchable, symbols_of
 
 _MOST_ROWS = 20_000  # about 2 MB of page
-_OUTCOME = re.compile(r"The best connected genes are |No edge was found\.$|is no network\.$")
 # In the order of the columns.
 HEADINGS = {
     "group": "Group",
@@ -56,12 +54,8 @@ _TABLES = {
 def network_section(folder: Path, n_methods: int) -> dict[str, Any]:
     """`findings` (each group's outcome), the other `notes`, and the searchable `tables`."""
     lines = (folder / "notes.txt").read_text(encoding="utf-8").split("\n")
-    first: dict[str, str] = {}
-    for line in filter(None, lines):
-        subject = line.partition(": ")[0]
-        if subject not in first or _OUTCOME.search(line):
-            first[subject] = line
-    prefix = "all: " if list(first) == ["all"] else ""
+    findings = read_json(folder / "networks.json").get("findings", [])
+    prefix = "all: " if all(line.startswith("all: ") for line in findings) else ""
     problems = [
         f"{row.group}: {row.estimator} ({row.status}): {row.message}"
         for row in read_table(folder / "problems.tsv", NETWORK_TEXT).itertuples()
@@ -69,10 +63,8 @@ def network_section(folder: Path, n_methods: int) -> dict[str, Any]:
     paths = [folder / f"{name}.tsv" for name in _TABLES]
     tables = [_table(path, n_methods) for path in paths if path.exists()]
     return {
-        "findings": [line.removeprefix(prefix) for line in [*first.values(), *problems]],
-        "notes": [
-            line.removeprefix(prefix) for line in lines if line and line not in first.values()
-        ],
+        "findings": [line.removeprefix(prefix) for line in [*findings, *problems]],
+        "notes": [line.removeprefix(prefix) for line in lines if line and line not in findings],
         "tables": [table for table in tables if table],
     }
 

@@ -54,16 +54,16 @@ def with_verdicts(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.astype(dict.fromkeys(words, object))
     rows["reading"] = rows["reading"].where(rows["reading"].notna(), "")
     if len(stated := rows[rows["verdict"].isna()]):
-        checks = {"narrow_": check_agreement(stated.assign(draw_sd=math.nan))}
-        theirs = stated["their_replicates"].fillna(stated["implied_replicates"])
-        stated = stated.assign(their_replicates=theirs)
-        checks[""] = check_agreement(stated)
         has_reading = stated["reading_ours"].notna()
         # A row without a reading keeps its values, and so takes part in the others' swaps.
         other = {
             name: stated[name].mask(has_reading, stated[f"reading_{name}"]) for name in _MEASURED
         }
-        checks["reading_"] = check_agreement(stated.assign(**other))[has_reading]
+        checks = {
+            "": check_agreement(stated),
+            "narrow_": check_agreement(stated.drop(columns=["implied_replicates", "draw_sd"])),
+            "reading_": check_agreement(stated.assign(**other))[has_reading],
+        }
         for (prefix, checked), column in product(checks.items(), _CHECKED):
             rows.loc[checked.index, prefix + column] = checked[column]
         rows.loc[stated.index, "outcome"] = rows.loc[stated.index].apply(_outcome, axis=1)
@@ -122,7 +122,7 @@ def _ours(row: Mapping[str, Any], study: StudyResults) -> dict[str, Any]:
     result = {"ours": summary["mean"], "error": summary["se"], "replicates": summary["n"]}
     if row["statistic"] == "single":
         values = _rows_of(row, study.losses[study.losses["metric"] == row["metric"]])["value"]
-        # A single split agrees if it lies within the central 95% of ours, which is lopsided.
+        # A single split agrees if it lies within the central 95% of ours, which is skewed.
         end = values.quantile(0.025 if theirs < summary["mean"] else 0.975)
         note = f"{(values < theirs).mean():.0%} of our splits lie below it. {row['note']}".strip()
         return {**result, "tolerance": abs(end - summary["mean"]), "note": note}

@@ -33,7 +33,7 @@ _CHOICES: dict[str, dict[str, tuple[object, ...]]] = {
 
 
 def mean_method(spec: EstimatorSpec, least_samples: int) -> MeanMethod:
-    """The method that `spec` names, checked once so that a replicate pays for the formula alone."""
+    """The method that `spec` names, checked once so that a replicate runs the formula alone."""
     _check(spec, least_samples)
     if spec.method == "sample":
         return lambda moments, _: moments.mean

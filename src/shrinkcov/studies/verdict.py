@@ -113,7 +113,7 @@ def _interval(gaps: Floats, spread: float, overlap: float, rivals: int) -> tuple
     low = mean - margin
     if overlap and spread:
         # A gap far beyond the spread varies in proportion to its size, so a nearly singular
-        # estimate that loses every split by millions would pass for tied. The inverse hyperbolic
+        # estimate that loses every split by millions would seem to tie. The inverse hyperbolic
         # sine is linear for small gaps and logarithmic for those.
         limit = np.arcsinh(mean / spread) - reach * np.arcsinh(gaps / spread).std(ddof=1)
         low = spread * np.sinh(max(limit, np.arcsinh(low / spread)))

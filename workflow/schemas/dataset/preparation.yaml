@@ -9,7 +9,7 @@ properties:
   normalise:
     description: >-
       What counts are divided by: each sample's total (cpm, the default), or that total corrected by
-      edgeR's trimmed mean of M values (tmm), which a few very abundant genes cannot sway.
+      edgeR's trimmed mean of M values (tmm), which a few very abundant genes cannot distort.
     enum: [cpm, tmm]
   filter:
     description: Which genes of a count table to keep.

@@ -74,7 +74,7 @@ properties:
   per_group:
     description: >-
       true gives each group a network; false pools the groups after removing their means. By default
-      they are pooled if any counts as under 10 samples after adjusting.
+      they are pooled if any has under 10 effective samples after adjusting.
     type: boolean
   subject:
     description: >-

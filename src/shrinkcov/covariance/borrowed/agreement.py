@@ -27,7 +27,7 @@ class Agreement(NamedTuple):
 def fit_agreement(blocks: list[tuple[Floats, Floats]], freedom: int) -> Agreement:
     """The posterior mean, from blocks of genes: the data's and the reference's unit columns.
 
-    Half of the prior is on a share of zero, so that a few genes lend nothing by chance. Blocks
+    Half of the prior is on a share of zero, so that a few genes add nothing by chance. Blocks
     hold the same samples, so their evidence is averaged rather than added.
     """
     evidence = np.mean([log_evidence(*block, freedom) for block in blocks], axis=0)

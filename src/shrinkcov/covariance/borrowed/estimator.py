@@ -82,11 +82,11 @@ class Borrowed(PairwiseEstimator):
         own = self._own.posterior_block(rows, columns, scale)
         if self._loan is None:
             return own
-        lent, genes = self._loan.block(rows, columns), np.arange(self.n_features_in_)
-        mean = np.tanh(lent.z_mean)
+        near, genes = self._loan.block(rows, columns), np.arange(self.n_features_in_)
+        mean = np.tanh(near.z_mean)
         if scale == "covariance":
             mean *= np.outer(self._deviations[rows], self._deviations[columns])
-        return own + lent.share * (genes[rows, None] != genes[columns]) * (mean - own)
+        return own + near.share * (genes[rows, None] != genes[columns]) * (mean - own)
 
     def edge_posterior(
         self, rows: Ints, columns: Ints, scale: Scale = "covariance"
@@ -96,14 +96,14 @@ class Borrowed(PairwiseEstimator):
         own = self._own.edge_posterior(rows, columns, scale)
         if self._loan is None:
             return own
-        lent = self._loan.pairs(np.asarray(rows, dtype=int), np.asarray(columns, dtype=int))
-        mean, sd, lfsr = lent.posterior()
+        near = self._loan.pairs(np.asarray(rows, dtype=int), np.asarray(columns, dtype=int))
+        mean, sd, lfsr = near.posterior()
         if scale == "covariance":
             # As in CorShrink, the standard deviations add an error of their own.
             units = self._deviations[rows] * self._deviations[columns]
-            sd = units * np.sqrt(lent.z_variance + (mean**2 + sd**2) / self._freedom)
+            sd = units * np.sqrt(near.z_variance + (mean**2 + sd**2) / self._freedom)
             mean = units * mean
-        return mix(EdgePosterior(mean, sd, lfsr), lent.share, own)
+        return mix(EdgePosterior(mean, sd, lfsr), near.share, own)
 
     def _centre(self, X: ArrayLike) -> Floats:
         """Also fit the priors, since only `X` itself has the ids that are not text."""

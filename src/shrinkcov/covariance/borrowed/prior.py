@@ -19,12 +19,12 @@ from shrinkcov.steps import Step
 _BLOCK = 200
 _MOST_BLOCKS = 10
 # The prior chance that a pair departs from the reference altogether, and the variance of such a
-# departure in Fisher's z. Fitting the chance instead lets single odd samples pass for departures.
+# departure in Fisher's z. Fitting the chance instead mistakes single odd samples for departures.
 _DEPARTING = 0.005
 _DEPARTURE = 1.0
 
 
-class Lent(NamedTuple):
+class NearReference(NamedTuple):
     """Per pair: the weight of the posterior around the reference, and its moments in Fisher's z."""
 
     share: Floats
@@ -39,7 +39,7 @@ class Lent(NamedTuple):
 
 
 def mix(first: EdgePosterior, share: Floats, second: EdgePosterior) -> EdgePosterior:
-    """The mixture of two posteriors. A part that leans the other way counts as a false sign."""
+    """The mixture of two posteriors. A part with the other sign counts as a false sign."""
     parts = (share, first), (1 - share, second)
     mean = share * first.mean + (1 - share) * second.mean
     variance = sum(weight * (part.sd**2 + (part.mean - mean) ** 2) for weight, part in parts)
@@ -48,7 +48,7 @@ def mix(first: EdgePosterior, share: Floats, second: EdgePosterior) -> EdgePoste
 
 
 class ReferencePrior:
-    """What `reference` lends to `data`. Both are samples by the same genes, and NaN is missing.
+    """A prior for `data` from `reference`. Both are samples by the same genes, and NaN is missing.
 
     `lost` is the number of covariates that were regressed out of `data`.
     """
@@ -89,23 +89,29 @@ class ReferencePrior:
             return alone
         own = to_correlation(alone)
         with thread_map():
-            lent = self.block(slice(None), slice(None))
-            blend = own + lent.share * (np.tanh(lent.z_mean) - own)
+            near = self.block(slice(None), slice(None))
+            blend = own + near.share * (np.tanh(near.z_mean) - own)
             np.fill_diagonal(blend, 1)
             # A blend with any correlation matrix would keep the least eigenvalue above this.
             floor = (1 - self.agreement.share) * np.linalg.eigvalsh(own)[0]
             repaired = to_correlation(raise_small_eigenvalues(blend, floor))
         return to_covariance((repaired + repaired.T) / 2, np.sqrt(np.diag(alone)))
 
-    def block(self, rows: slice, columns: slice) -> Lent:
+    def block(self, rows: slice, columns: slice) -> NearReference:
         """Rows by columns."""
-        return self._lent(*self._data.block(rows, columns), *self._reference.block(rows, columns))
+        return self._posterior(
+            *self._data.block(rows, columns), *self._reference.block(rows, columns)
+        )
 
-    def pairs(self, rows: Ints, columns: Ints) -> Lent:
+    def pairs(self, rows: Ints, columns: Ints) -> NearReference:
         """The pairs `(rows[i], columns[i])`."""
-        return self._lent(*self._data.pairs(rows, columns), *self._reference.pairs(rows, columns))
+        return self._posterior(
+            *self._data.pairs(rows, columns), *self._reference.pairs(rows, columns)
+        )
 
-    def _lent(self, own: Floats, sizes: Ints, theirs: Floats, their_sizes: Ints) -> Lent:
+    def _posterior(
+        self, own: Floats, sizes: Ints, theirs: Floats, their_sizes: Ints
+    ) -> NearReference:
         sizes = np.maximum(sizes - self._lost, 0)
         centre, noise = clipped_z(theirs), standard_error(sizes) ** 2
         gap = clipped_z(own) - centre
@@ -122,7 +128,7 @@ class ReferencePrior:
         # A pair that only some of the reference's samples hold gets that part of the share.
         known = (sizes >= FEWEST_SAMPLES) & (their_sizes >= FEWEST_SAMPLES)
         share = self.agreement.share * known * (their_sizes - 1) / (self.n_samples - 1)
-        return Lent(np.broadcast_to(share, gap.shape), centre + kept * gap, variance)
+        return NearReference(np.broadcast_to(share, gap.shape), centre + kept * gap, variance)
 
 
 def _unit(values: Floats) -> Floats:

@@ -16,6 +16,6 @@ def centred_folds(
     """
     for held_out in np.array_split(rng.permutation(len(data)), min(n_folds, len(data))):
         train = np.delete(data, held_out, axis=0)
-        # The mean of equal numbers can be off by round-off, which would pass for variance.
+        # The mean of equal numbers can be off by round-off, which would look like variance.
         mean = np.where((train == train[0]).all(axis=0), train[0], train.mean(axis=0))
         yield train - mean, data[held_out] - mean

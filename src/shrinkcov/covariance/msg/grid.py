@@ -95,7 +95,7 @@ class GridMSG(BaseMSG):
         return 1e-3
 
     def _starts_coarse(self, genes: Genes) -> bool:
-        # Many samples rule out most atoms within a few updates. Far-apart sds overtax float32.
+        # Many samples rule out most atoms within a few updates. Far-apart sds exceed float32.
         sd = genes.sd
         return genes.df >= _MANY_SAMPLES and len(sd) > _FEW_GENES and sd.max() < 1e3 * sd.min()
 

@@ -35,7 +35,7 @@ class AtomPosterior:
         self._single = schedule.fast
 
     def expect_all_pairs(self) -> None:
-        """Do the work beforehand that pays if every pair will be asked for."""
+        """Do the work beforehand that saves time if every pair will be asked for."""
         if self._single and self._prior.mirror:
             with thread_map() as mapper:
                 genes = self._genes

@@ -21,7 +21,7 @@ class Schedule(NamedTuple):
     It stops once an update is expected to raise the mean log-likelihood by at most `tol`, a rule
     that does not depend on the data's units. With `tol=0` it makes `max_iter` updates. `fast` adds
     momentum to the updates and gives up components that account for next to no observation.
-    `coarse_start` makes the first updates on a coarser histogram, which pays among many components.
+    `coarse_start` makes the first updates on a coarser histogram, for speed with many components.
     """
 
     max_iter: int

@@ -16,7 +16,7 @@ from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.genes import select_genes
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
 from shrinkcov.studies.complete_data import complete_values, note_table, omissions
-from shrinkcov.studies.model_methods import model_covariance, refuse_params
+from shrinkcov.studies.model_methods import model_covariance
 
 _RULES = {"quadratic": QuadraticDiscriminant, "linear": LinearDiscriminant}
 
@@ -37,7 +37,8 @@ class Discriminant(RepeatedStudy):
         self, name: str, options: Mapping[str, Any], seed: int, datasets: Mapping[str, Dataset]
     ) -> None:
         super().__init__(name, options, seed, datasets)
-        refuse_params([s for s in self.estimators if set(s.params) != {"alpha"}], ["rda"])
+        if any(s.method == "rda" and s.params.keys() - {"alpha"} for s in self.estimators):
+            raise self.error("rda takes only `alpha` under `params`.")
         self._tasks = {key: self._task(key, datasets[key]) for key in options["dataset"]}
         self._rules: dict[str, str] = {}
         self._labels = {"rda": "Friedman's RDA"}
