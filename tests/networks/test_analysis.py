@@ -145,7 +145,7 @@ def test_another_process_writes_the_same_bytes(folder, tmp_path):
     code = (
         "import test_analysis as t, sys; t.run(t.Path(sys.argv[1]), t.GROUPS, t.METHODS, edges=36)"
     )
-    paths = os.pathsep.join(map(str, Path(__file__).parents[:2]))
+    paths = os.pathsep.join([*map(str, Path(__file__).parents[:2]), *sys.path])
     environment = {**os.environ, "PYTHONHASHSEED": "7", "PYTHONPATH": paths}
     subprocess.run([sys.executable, "-c", code, tmp_path], env=environment, check=True)
     files = [path for path in folder.rglob("*.*") if path.suffix != ".xlsx"]  # It is time-stamped.
