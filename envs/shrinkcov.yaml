@@ -12,6 +12,7 @@ dependencies:
       - fonttools==4.69.1
       - gensim==4.4.0
       - geoparse==2.0.4
+      - isal==1.9.1
       - jinja2==3.1.6
       - jsonschema==4.26.0
       - matplotlib==3.11.2

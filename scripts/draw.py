@@ -1,17 +1,12 @@
 """Draw the figures that the table of kinds lists for a study."""
 
-from pkgutil import resolve_name
-
 from job import Job, run
 
-from shrinkcov.report.gallery import save_gallery
-from shrinkcov.report.results import StudyResults
+from shrinkcov.report.gallery import draw_study
 
 
 def main(job: Job) -> None:
-    study = StudyResults(job.output.folder.parent)
-    figures = (figure for name in job.params.figures for figure in resolve_name(name)(study))
-    save_gallery(figures, job.output.folder, job.params.dpi)
+    draw_study(job.params.figures, job.output.folder, job.params.dpi, job.threads)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-Job = SimpleNamespace  # a rule's `input` and `output` as paths, its `params` and `wildcards`
+Job = SimpleNamespace  # a rule's `input` and `output` as paths, `params`, `wildcards`, `threads`
 
 # Snakemake defines this before the first line of a script.
 _SNAKEMAKE: Any = getattr(sys.modules["__main__"], "snakemake", None)
@@ -34,7 +34,7 @@ def run(step: Callable[[Job], None]) -> None:
     gc.freeze()
     gc.enable()
     given = _SNAKEMAKE
-    job = Job(params=given.params, wildcards=given.wildcards)
+    job = Job(params=given.params, wildcards=given.wildcards, threads=given.threads)
     job.input, job.output = _as_paths(given.input), _as_paths(given.output)
     with Path(given.log[0]).open("w", encoding="utf-8") as log:
         try:

@@ -57,7 +57,7 @@ def step(script, inputs=None, outputs=None, wildcards=None, **params):
     """Run one of the workflow's scripts in this process."""
     parts = {"input": inputs, "output": outputs, "wildcards": wildcards, "params": params}
     job = {name: SimpleNamespace(**(part or {})) for name, part in parts.items()}
-    import_module(script).main(SimpleNamespace(**job))
+    import_module(script).main(SimpleNamespace(**job, threads=1))
 
 
 def simulated_counts(genes, n_samples=24):

@@ -58,19 +58,38 @@ def write_table(target: Path, table: "pd.DataFrame", *, index: bool = False) -> 
         table.to_csv(partial, sep="\t", index=index, lineterminator="\n", encoding="utf-8")
 
 
-def read_table(source: Path, text: tuple[str, ...] = ()) -> "pd.DataFrame":
-    """Read what `write_table` wrote. The `text` columns stay text, even `NA`, `007` or ``."""
+def write_large_table(target: Path, table: "pd.DataFrame") -> None:
+    """As `write_table`, ten times as fast. Numbers are spelt otherwise: 1 for 1.0, for example."""
+    import pyarrow as pa
+    from pyarrow import csv
+
+    columns = [c if c.dtype.kind in "fi" else c.astype("string") for _, c in table.items()]
+    cells = pa.table([pa.array(column) for column in columns], list(table.columns))
+    options = csv.WriteOptions(include_header=False, delimiter="\t", quoting_style="none")
+    try:
+        with atomic_path(target) as partial, partial.open("wb") as stream:
+            stream.write(table.head(0).to_csv(sep="\t", index=False, lineterminator="\n").encode())
+            csv.write_csv(cells, stream, options)
+    except pa.ArrowInvalid:  # Some text needs quotes, which Arrow would put around all text.
+        write_table(target, table)
+
+
+def read_table(source: Path, text: tuple[str, ...] = (), *, exact: bool = True) -> "pd.DataFrame":
+    """Read what `write_table` wrote. The `text` columns stay text, even `NA`, `007` or ``.
+
+    Without `exact` it is twice as fast, and a float's last digits may change.
+    """
     import pandas as pd
 
     return pd.read_csv(
         source,
         sep="\t",
-        converters=dict.fromkeys(text, str),
+        dtype=dict.fromkeys(text, str),
         keep_default_na=False,
         na_values={
             name: [""] for name in pd.read_csv(source, sep="\t", nrows=0) if name not in text
         },
-        **exact_floats(),
+        **(exact_floats() if exact else {}),
     )
 
 

@@ -58,12 +58,12 @@ def test_a_miniature_reaches_the_report(name, prepare):
 
     for genes in inputs["genes"]:
         step("select_genes", inputs, {"genes": genes}, study=definition)
-    step(
-        "describe",
-        inputs,
-        {"description": description, "details": folder / "details"},
-        study=definition,
-    )
+    described = {"description": description, "details": folder / "details"}
+    if study.entry["kind"] == "coexpression":
+        written = {**described, "folder": folder / "coexpression"}
+        step("analyse_coexpression", inputs, written, study=definition)
+    else:
+        step("describe", inputs, described, study=definition)
     if study.count:
         step(
             "evaluate",
@@ -89,8 +89,6 @@ def test_a_miniature_reaches_the_report(name, prepare):
         step(
             "draw_networks", {"tables": networks}, {"folder": drawn}, dpi=40, labels=5, overlay=None
         )
-    if study.entry["kind"] == "coexpression":
-        step("analyse_coexpression", inputs, {"folder": folder / "coexpression"}, study=definition)
     figures = KINDS[study.entry["kind"]].figures
     step("draw", {}, {"folder": folder / "figures"}, figures=figures, dpi=40)
     record = {"config": config.as_run(), "checksums": {}}

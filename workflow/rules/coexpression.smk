@@ -14,6 +14,10 @@ rule fetch_gene_sets:
         "../../scripts/download_gene_sets.py"
 
 
+# It describes its study too: a job for that would spend seconds on the same imports.
+ruleorder: coexpression > describe
+
+
 rule coexpression:
     """Check the samples, and find effects, edges and modules."""
     input:
@@ -22,8 +26,12 @@ rule coexpression:
     output:
         **{table: f"results/{{study}}/{table}.tsv" for table in COEXPRESSION_TABLES},
         folder=directory("results/{study}/coexpression"),
+        description="results/{study}/study.json",
+        details=directory("results/{study}/details"),
     log:
         "logs/{study}/coexpression.log",
+    wildcard_constraints:
+        study="|".join(CONFIG.studies_of_kind("coexpression")) or "(?!)",
     priority: 6
     conda:
         ENVIRONMENT

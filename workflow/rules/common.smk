@@ -80,8 +80,12 @@ def study_genes(wildcards):
     return in_study(wildcards.study, outputs.gene_files)
 
 
+def study_kind(wildcards):
+    return KINDS[CONFIG.study(wildcards.study).entry["kind"]]
+
+
 def study_figures(wildcards):
-    return KINDS[CONFIG.study(wildcards.study).entry["kind"]].figures
+    return study_kind(wildcards).figures
 
 
 # A job runs again when its `fingerprint` changes. These are functions of the wildcards, so that

@@ -40,7 +40,7 @@ rule draw:
         "logs/{study}/draw.log",
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: lambda wildcards: study_kind(wildcards).drawing_threads
     resources:
         mem_mb=memory(reading),
         runtime=minutes(reading),

@@ -8,11 +8,22 @@ from shrinkcov.files import write_text
 from shrinkcov.packaged import workflow_root
 
 CONFIG_NAME = "config.yaml"
-# `python -m snakemake`, without collecting garbage during its imports: that takes half a second.
-_START = (
-    "import gc, sys; gc.disable(); from snakemake.cli import main; "
-    "gc.freeze(); gc.enable(); sys.argv[0] = 'snakemake'; main()"
-)
+# `python -m snakemake`, without collecting garbage during its imports, which takes half a second,
+# and without waiting a second at the end for its scheduler's timer.
+_START = """
+import gc, sys, threading
+gc.disable()
+from snakemake.cli import main
+gc.freeze()
+gc.enable()
+sys.argv[0] = "snakemake"
+try:
+    main()
+finally:
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
+"""
 SNAKEMAKE = [sys.executable, "-c", _START]
 _CONFIG_FLAGS = ("--configfile", "--configfiles")
 

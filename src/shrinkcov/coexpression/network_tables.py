@@ -6,7 +6,7 @@ from shrinkcov.coexpression import enrichment as enriching
 from shrinkcov.coexpression.study import Network, StudyAnalysis
 from shrinkcov.coexpression.traits import module_scores, module_traits, study_eigengenes
 from shrinkcov.coexpression.validation import edge_correlations, preservation
-from shrinkcov.coexpression.views import layout
+from shrinkcov.coexpression.views import by_module, layout
 from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.effects import eigengenes as testing
 from shrinkcov.flag_words import flag_sentence
@@ -59,9 +59,8 @@ def network_tables(study: StudyAnalysis, network: Network) -> dict[str, pd.DataF
     scores = module_scores(study.samples, network)
     traits = module_traits(study.samples, network, scores)
     enrichment = enriching.enrich(result.modules, study.gene_sets)
-    members = result.membership.rename_axis("gene").reset_index()
-    members = members.assign(symbol=members["gene"].map(symbols), none=members["module"] == 0)
-    members = members.sort_values(["none", "module", "membership"], ascending=[True, True, False])
+    members = result.membership.loc[by_module(result)].rename_axis("gene").reset_index()
+    members = members.assign(symbol=members["gene"].map(symbols))
     summary = _module_summary(study, network, enrichment, traits)
     across = study_eigengenes(study.samples, scores).rename_axis(index="sample", columns="module")
     edges = result.edges.assign(
@@ -71,7 +70,7 @@ def network_tables(study: StudyAnalysis, network: Network) -> dict[str, pd.DataF
     enriched = summary["gene_set_q"].dropna().sort_values(kind="stable").index
     return {
         "edges": _leading(edges.assign(**there), [*EMPTY["edges"], "symbol_a", "symbol_b"]),
-        "modules": _leading(members.drop(columns="none"), _RELEASED_MEMBERS),
+        "modules": _leading(members, _RELEASED_MEMBERS),
         "enrichment": enrichment,
         "traits": traits,
         "module_summary": _leading(summary.rename_axis("module").reset_index(), _RELEASED_SUMMARY),

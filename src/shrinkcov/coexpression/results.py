@@ -12,16 +12,13 @@ from shrinkcov.coexpression.contrasts import group_differences
 from shrinkcov.coexpression.network_tables import EMPTY, network_tables
 from shrinkcov.coexpression.study import Network, StudyAnalysis
 from shrinkcov.coexpression.summary import summarise
-from shrinkcov.coexpression.views import GRAPH_EDGES, heat_map, write_correlations
+from shrinkcov.coexpression.views import GRAPH_EDGES, by_module, heat_map, write_correlations
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.effects.gene_sets import set_effects
-from shrinkcov.files import atomic_path, write_json, write_table
+from shrinkcov.files import atomic_path, write_json, write_large_table, write_table
 from shrinkcov.pairs.export import file_names, write_graphml
+from shrinkcov.studies.kinds import COEXPRESSION_TABLES
 
-MAIN_TABLES = (
-    *("edges", "modules", "samples", "enrichment", "traits"),
-    *("effects", "set_effects", "preservation"),
-)
 FURTHER = "coexpression"
 
 
@@ -34,11 +31,11 @@ def write_results(study: StudyAnalysis, folder: Path) -> None:
     with ThreadPoolExecutor(1) as background, thread_map():  # The cores change no digit.
         matrices = []
         for network in study.networks:
-            tables, place = network_tables(study, network), further / subfolders[network.name]
-            profiles, genes = network.result.profiles, tables["modules"]["gene"]
-            residuals = profiles.residuals.loc[profiles.sample_ids, genes]
+            profiles, place = network.result.profiles, further / subfolders[network.name]
+            residuals = profiles.residuals.loc[profiles.sample_ids, by_module(network.result)]
             target = place / "correlation.tsv.gz"
             matrices.append(background.submit(write_correlations, target, residuals))
+            tables = network_tables(study, network)
             _write_views(network, tables, residuals, place)
             for name, table in tables.items():
                 parts[name].append(table.assign(group=network.name)[["group", *table.columns]])
@@ -59,7 +56,10 @@ def write_results(study: StudyAnalysis, folder: Path) -> None:
         )
         tables |= dict(_study_tables(study, tables["modules"]))
         for name, table in tables.items():
-            write_table((folder if name in MAIN_TABLES else further) / f"{name}.tsv", table)
+            if name in COEXPRESSION_TABLES:
+                write_large_table(folder / f"{name}.tsv", table)
+            else:
+                write_table(further / f"{name}.tsv", table)
         with atomic_path(further / "values.npy") as partial, partial.open("wb") as stream:
             values = samples.dataset.measured.loc[tables["samples"]["sample"]]
             np.save(stream, values.to_numpy(dtype=np.float32).T)

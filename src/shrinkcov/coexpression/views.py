@@ -1,12 +1,13 @@
 """A network as the report draws it and as other programs read it."""
 
 import csv
-import gzip
 import io
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from isal.igzip import IGzipFile
 from scipy.cluster.hierarchy import leaves_list, linkage
 
 from shrinkcov.arrays import Floats, Ints
@@ -16,13 +17,21 @@ from shrinkcov.files import atomic_path
 from shrinkcov.pairs.graphs import degrees
 from shrinkcov.pairs.layout import DRAWN_GENES, lay_out
 from shrinkcov.pairs.sample import SampleStatistics
-from shrinkcov.pairs.search import BLOCK_GENES
 
 GRAPH_EDGES = 5000  # More are a hairball in Cytoscape, and slow to write.
 
+_ROWS_AT_ONCE = 250
 _DRAWN_MODULES = 28
 _HEAT_MAP_GENES = 300
 _ENDS = ["gene_a", "gene_b"]
+
+
+def by_module(result: Coexpression) -> pd.Index:
+    """The genes module by module, the closest members first. Those of no module come last."""
+    members = result.membership.assign(none=result.modules == 0)
+    return members.sort_values(
+        ["none", "module", "membership"], ascending=[True, True, False]
+    ).index
 
 
 def layout(result: Coexpression, enriched: pd.Index) -> pd.DataFrame:
@@ -72,23 +81,27 @@ def heat_map(result: Coexpression) -> pd.DataFrame:
 def write_correlations(target: Path, residuals: pd.DataFrame) -> None:
     """Pearson's matrix of the first 5,000 columns, gzipped, with three decimals.
 
-    Its 25 million cells are looked up, since formatting them would take a minute.
+    Its 25 million cells are looked up, since formatting them would take a minute. ISA-L compresses
+    them four times as fast as zlib.
     """
     residuals = residuals.iloc[:, :DEFAULT_GENES]
     sample, genes = SampleStatistics(residuals), residuals.columns
-    cells = np.array([*(f"\t{number / 1000:g}" for number in range(-1000, 1001)), "\t"], dtype="S")
+    cells = np.array([*(f"\t{number / 1000:g}" for number in range(-1000, 1001)), "\t"], dtype="S8")
     with (
         atomic_path(target) as partial,
         partial.open("wb") as raw,
-        gzip.GzipFile("", "wb", compresslevel=1, fileobj=raw, mtime=0) as stream,
+        IGzipFile("", "wb", compresslevel=1, fileobj=raw, mtime=0) as stream,
     ):
         stream.write(_line(["gene", *genes]) + b"\n")
-        for start in range(0, len(genes), BLOCK_GENES):
-            block = slice(start, start + BLOCK_GENES), slice(None)
-            codes = np.rint(1000 * sample.block(*block).clip(-1, 1)).astype(int) + 1000
-            codes = np.where(sample.shared_in_block(*block) > 2, codes, -1)
-            for gene, row in zip(genes[block[0]], cells[codes], strict=True):
-                stream.write(_line([gene]) + row.tobytes().translate(None, b"\0") + b"\n")
+        for start in range(0, len(genes), _ROWS_AT_ONCE):
+            block = slice(start, start + _ROWS_AT_ONCE), slice(None)
+            codes = np.rint(1000 * sample.block(*block).clip(-1, 1)).astype(np.int16) + 1000
+            letters = cells.take(np.where(sample.shared_in_block(*block) > 2, codes, -1))
+            rows = letters.view(np.uint8)
+            text = rows[rows > 0].tobytes()  # at once, so that other threads can run meanwhile
+            ends = np.count_nonzero(rows, axis=1).cumsum()
+            lines = zip(genes[block[0]], pairwise([0, *ends]), strict=True)
+            stream.write(b"".join(_line([gene]) + text[a:b] + b"\n" for gene, (a, b) in lines))
 
 
 def _line(cells: list[str]) -> bytes:

@@ -8,8 +8,6 @@ from typing import Any
 
 import networkx as nx
 import pandas as pd
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
 
 from shrinkcov.files import atomic_path
 from shrinkcov.pairs.graphs import to_graph
@@ -46,6 +44,9 @@ def write_graphml(target: Path, edges: pd.DataFrame, genes: pd.DataFrame) -> Non
 
 def write_spreadsheet(target: Path, edges: pd.DataFrame) -> None:
     """Write the first 100,000 `edges` with text cells, which no spreadsheet turns into dates."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
     book = Workbook(write_only=True)
     title = "edges" if len(edges) <= _SHEET_ROWS else f"first {_SHEET_ROWS:,} edges"
     sheet = book.create_sheet(title)

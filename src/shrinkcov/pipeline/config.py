@@ -187,11 +187,20 @@ class Config:
             "studies": {name: self.study(name).entry for name in self.run},
         }
 
+    def studies_of_kind(self, kind: str) -> list[str]:
+        """Their names, whether they are in `run` or not."""
+        given = self._given["studies"]
+        return [name for name in self.names("studies") if self._kind(name, given.get(name)) == kind]
+
+    def _kind(self, name: str, given: dict[str, Any] | None) -> Any:
+        entry = merge(
+            self._built_in["studies"].get(name), respell(given or {}, self._schema("study"))
+        )
+        return canonical(entry.get("kind"), list(KINDS))
+
     def _resolve_study(self, name: str, given: dict[str, Any]) -> StudyConfig:
         place, common = f"studies.{name}", self._schema("study")
-        kinds = list(KINDS)
-        built_in = self._built_in["studies"]
-        kind = canonical(merge(built_in.get(name), respell(given, common)).get("kind"), kinds)
+        kinds, built_in, kind = list(KINDS), self._built_in["studies"], self._kind(name, given)
         if kind is None:
             raise InputError(
                 f"Config, {place}: a new study needs a `kind`, such as `kind: holdout`. "

@@ -6,9 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.files import read_table, write_table
+from shrinkcov.files import read_table, write_json, write_table
+from shrinkcov.pipeline.versions import versions
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.studies.base import Study, make_study
+from shrinkcov.studies.description import describe
 from shrinkcov.studies.kinds import KINDS
 
 
@@ -24,6 +26,14 @@ def open_study(
     }
     inputs = [definition["seed"], opened, *([chosen] if genes else [])]
     return make_study(definition["name"], definition["options"], *inputs)
+
+
+def write_description(target: Path, details: Path, study: Study) -> None:
+    """Store the study's settings, and in `details` the tables that it computes only once."""
+    write_json(target, describe(study) | {"versions": versions()})
+    details.mkdir(parents=True, exist_ok=True)
+    for name, table in study.details().items():
+        write_table(details / f"{name}.tsv", table)
 
 
 def write_genes(target: Path, study: Study) -> None:

@@ -7,7 +7,8 @@ from importlib import metadata
 _READERS = ["rdata", "GEOparse", "openpyxl", "xlrd", "pyarrow", "anndata"]
 _SAME_NAME = ["numpy", "scipy", "pandas", *_READERS, "gensim", "networkx", "matplotlib", "jinja2"]
 # From the name that is imported to the name that is installed.
-LIBRARIES = {name: name for name in _SAME_NAME} | {"sklearn": "scikit-learn"}
+LIBRARIES = {name: name for name in _SAME_NAME}
+LIBRARIES |= {"sklearn": "scikit-learn", "sknetwork": "scikit-network"}
 
 
 @cache

@@ -33,7 +33,9 @@ class CoexpressionResults:
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._tables:
-            self._tables[name] = read_table(self.folder.parent / self.link(name), _TEXT)
+            self._tables[name] = read_table(
+                self.folder.parent / self.link(name), _TEXT, exact=False
+            )
         return self._tables[name]
 
     def link(self, name: str) -> str:
