@@ -19,11 +19,15 @@ import numpy as np
 import pandas as pd
 import rdata
 
+from shrinkcov.coexpression.traits import module_scores, module_traits
 from shrinkcov.effects.design import Design
 from shrinkcov.effects.gene_sets import set_effects
 from shrinkcov.effects.genes import fit_genes, gene_effects, q_values
+from shrinkcov.pipeline.config import Config
+from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.normalise import normalise
 from shrinkcov.reading.gene_sets import read_gene_sets
+from shrinkcov.studies.base import make_study
 
 Rows = Iterator[tuple[str, str, float]]
 RATE = 0.05
@@ -156,6 +160,17 @@ def shrinkage(repeats: int = 8, n_genes: int = 2500) -> Rows:
             yield f"{name}, {n} a side", measure, value
 
 
+def shuffle(
+    sheet: pd.DataFrame, trait: str, subject: str | None, n: int | None, rng: np.random.Generator
+) -> pd.DataFrame:
+    """The trait permuted, within subjects if there are any; or `n` alike samples a side."""
+    if n:
+        alike = sheet[sheet[trait] == sheet[trait].iloc[0]]
+        return alike.sample(2 * n, random_state=rng).assign(**{trait: ["a", "b"] * n})
+    labels = sheet.groupby(subject or (lambda _: 0))[trait].transform(rng.permutation)
+    return sheet.assign(**{trait: labels})
+
+
 def shuffled(repeats: int = 100) -> Rows:
     """The share of runs with any finding, in whole studies and in random subsets of samples."""
     cases = [
@@ -172,13 +187,7 @@ def shuffled(repeats: int = 100) -> Rows:
         sets = {key: values.columns.intersection(list(own)) for key, own in sets_of(files).items()}
         sets = {key: list(genes) for key, genes in sets.items() if len(genes) >= 5}
         for _ in range(repeats):
-            if n:
-                alike = sheet[sheet[trait] == sheet[trait].iloc[0]]
-                own = alike.sample(2 * n, random_state=rng).assign(**{trait: ["a", "b"] * n})
-            else:
-                labels = sheet.groupby(subject or (lambda _: 0))[trait].transform(rng.permutation)
-                own = sheet.assign(**{trait: labels})
-            design = Design(own, [trait], subject=subject)
+            design = Design(shuffle(sheet, trait, subject, n, rng), [trait], subject=subject)
             moderated = fit_genes(values, design.comparisons[0].parts[0])
             levels = design.comparisons[0].parts[0].levels.values()
             genes = min(np.nanmin(q_values(moderated.test(term)[2])) for term in levels)
@@ -186,6 +195,34 @@ def shuffled(repeats: int = 100) -> Rows:
         case = f"{name}, {f'{n} a side' if n else 'paired' if subject else 'unpaired'}"
         for kind, share in zip(("gene", "set"), np.mean(np.less(found, RATE), 0), strict=True):
             yield f"{case}, {len(sets)} sets", f"runs with any {kind}", share
+
+
+def modules(repeats: int = 60, n_genes: int = 400) -> Rows:
+    """The share of shuffled runs with any responding module, in any of the study's networks.
+
+    Each run chooses its genes and finds its modules anew, from 2,000 random genes.
+    """
+    cases = [("prostate", "prepost", "replicate", None), ("yellow_fever", "Class", "subject", None)]
+    cases += [("pickrell", "sex", None, 5), ("liver_female", "sex", None, 12)]
+    for (name, trait, subject, n), role in product(cases, ("trait", "group")):
+        rng, (values, sheet), found = np.random.default_rng(1), study(name), []
+        entry = {"kind": "coexpression", "dataset": "d", "genes": n_genes, "edges": 10}
+        entry |= {"traits": [trait]} if role == "trait" else {}
+        entry |= {"subject": subject} if subject else {}
+        config = {"run": ["s"], "datasets": {"d": {"matrix": "unread"}}, "studies": {"s": entry}}
+        options = Config({**config, "seed": 1}, Path()).study("s").options
+        for _ in range(repeats):
+            own = shuffle(sheet, trait, subject, n, rng)[[trait, *[subject] * bool(subject)]]
+            some = values.loc[own.index].sample(2000, axis=1, random_state=rng)
+            dataset = Dataset(some, own.astype(object), trait if role == "group" else None)
+            result = make_study("s", options, 1, {"d": dataset}).analysis()
+            tests = (
+                module_traits(result.samples, network, module_scores(result.samples, network))
+                for network in result.networks
+            )
+            found.append(any((table["q_value"] < RATE).any() for table in tests))
+        case = f"{name}, {f'{n} a side' if n else 'paired'}, as {role}"
+        yield case, "runs with any module", np.mean(found)
 
 
 def programmes() -> Rows:
@@ -225,9 +262,8 @@ def speed() -> Rows:
 
 def main() -> None:
     """Print a row per case and measure."""
-    parts = {
-        part.__name__: part for part in (limma, shrinkage, shuffled, programmes, camera, speed)
-    }
+    every = (limma, shrinkage, shuffled, modules, programmes, camera, speed)
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     print("part\tcase\tmeasure\tvalue")

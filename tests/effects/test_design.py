@@ -159,7 +159,7 @@ def test_a_baseline_makes_levels_of_numbers():
         (slice(None), ["day"], {"baseline": {"dya": "d0"}}, "`baseline` names 'dya'"),
         (slice(None), ["day*time*cell"], {}, "one column, or two"),
         (slice(None), ["day*time"], {}, "'time' cannot be tested, given 'day'"),
-        (slice(None), ["day"], {"adjust": ["day"]}, "'day' cannot be tested.*confounded"),
+        (slice(None), ["day"], {"adjust": ["day"]}, "'day' is in both `adjust` and `traits`"),
         (slice(12), ["genotype"], {}, "'genotype' cannot be tested: it has fewer than two"),
         (slice(9, 15), ["genotype"], {"subject": "mouse"}, "given 'mouse': no replicates"),
         (slice(9, 15), ["genotype*day"], {}, r"'genotype\*day' cannot be tested: no replicates"),

@@ -11,6 +11,7 @@ from scipy import stats
 from shrinkcov.data.prepare import read_dataset
 from shrinkcov.errors import InputError
 from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.report.coexpression.warnings import worded
 
 UP = GENES[20:40]
 
@@ -74,6 +75,21 @@ def test_pairs_that_were_not_declared_are_pointed_out(tmp_path):
     found = Results(tmp_path, visits(), traits=["visit"])
     assert found.worries["repeated_subjects"]["keys"] == {"subject": "patient"}
     assert "unadjusted" not in found.worries
+    paired = Results(tmp_path / "paired", visits(), traits=["visit"], subject="patient")
+    now, then = (len(responding(results, "visit")) for results in (found, paired))
+    said = f"{then} genes would respond to 'visit' instead of {now}."
+    assert found.worries["repeated_subjects"]["text"].endswith(said)
+
+
+@pytest.mark.parametrize(("n_subjects", "warned"), [(2, True), (3, False)])
+def test_two_samples_a_side_get_a_warning(tmp_path, n_subjects, warned):
+    found = Results(tmp_path, visits(n_subjects), traits=["visit"])
+    assert ("few_replicates" in found.worries) == warned
+
+
+def test_one_outlier_is_spoken_of_in_the_singular():
+    facts = {"alone": ["s1"], "batches": [], "shares": {"all": 0.5}}
+    assert "Without it, 50%" in worded({"case": "outliers", "facts": facts, "keys": {}})["text"]
 
 
 def test_repeats_are_averaged_within_a_visit_and_never_across_visits(tmp_path):

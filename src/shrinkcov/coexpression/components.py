@@ -35,10 +35,10 @@ class Components(NamedTuple):
 def study_components(values: pd.DataFrame, samples: StudySamples) -> Components:
     """From all samples together. `values` has their rows."""
     centred = (values - values.mean()).fillna(0.0).to_numpy()
-    adjusted = [*samples.covariates, *samples.grouping]
+    adjusted = [*samples.covariates, *samples.grouping, *samples.blocks()]
     designs = {"before": design_of(samples.columns[[]])}
     if adjusted:
-        designs["after"] = design_of(samples.covariates, samples.grouping)
+        designs["after"] = design_of(samples.columns[adjusted])
     scores, shares, rows = [], {}, []
     for stage, design in designs.items():
         basis = orth(design, rcond=1e-9)

@@ -45,14 +45,10 @@ def responses(study: StudyAnalysis, tables: Mapping[str, pd.DataFrame]) -> list[
 
 def _directions(study: StudyAnalysis, genes: pd.DataFrame, sets: pd.DataFrame) -> dict[str, Any]:
     members = {source.source: source.sets for source in study.gene_sets}
-    # The end of the interval nearer to zero puts large effects first, unless they are uncertain.
-    surely = genes[["low", "high"]].abs().min(axis=1) * (genes["low"] * genes["high"] > 0)
-    genes = genes.assign(surely=surely, unnamed=genes["symbol"].isna())
-    genes = genes.sort_values(["unnamed", "surely", "p_value"], ascending=[True, False, True])
     found = {}
     for direction, part in (("up", genes["effect"] > 0), ("down", genes["effect"] < 0)):
-        names = genes["symbol"].where(~genes["unnamed"], genes["gene"])[part]
-        found[direction] = {"n_genes": len(names), "genes": list(names.unique()[:_GENES])}
+        names = _leading(genes[part], direction)[:_GENES]
+        found[direction] = {"n_genes": int(part.sum()), "genes": names}
         for kind in ("pathway", "regulator"):
             rows = sets[(sets["direction"] == direction) & (sets["kind"] == kind)]
             ranked = {row.Index: members[row.source][row.gene_set] for row in rows.itertuples()}
@@ -61,10 +57,20 @@ def _directions(study: StudyAnalysis, genes: pd.DataFrame, sets: pd.DataFrame) -
     return found
 
 
+def _leading(effects: pd.DataFrame, direction: str) -> list[str]:
+    """The genes' names, by their expected effect. Those without a symbol come last."""
+    effects = effects.sort_values("expected", ascending=direction == "down", kind="stable")
+    unnamed = effects["gene"][effects["symbol"].isna()]
+    return list(dict.fromkeys([*effects["symbol"].dropna(), *unnamed]))
+
+
 def _modules(
     tests: pd.DataFrame, effects: pd.DataFrame, tables: Mapping[str, pd.DataFrame]
 ) -> list[dict[str, Any]]:
-    """Those whose genes move furthest. The directions take turns, for many modules are alike."""
+    """Those whose genes move furthest, each only once if several groups have it.
+
+    Up and down alternate, because many modules are alike.
+    """
     if tests.empty:
         return []
     keys = ["group", "module"]
@@ -73,15 +79,15 @@ def _modules(
     tests = tests.astype({"module": int}).join(sizes, on=[*keys, "level"])
     tests = tests.sort_values(["size", "p_value"], ascending=[False, True])
     turns = tests.groupby("direction").cumcount().sort_values(kind="stable")
-    best = tests.loc[turns.index[:_MODULES]].merge(
-        tables["module_summary"][[*keys, "name", "n_genes", "hub_symbols"]], on=keys
+    members = tables["modules"].groupby(keys)["gene"].agg(list)
+    ranked = {at: members[tuple(tests.loc[at, keys])] for at in turns.index}
+    best = tests.loc[distinct_sets(ranked, _MODULES)].merge(
+        tables["module_summary"][[*keys, "name", "n_genes"]], on=keys
     )
     records = best[[*keys, "name", "n_genes", "level", "direction", "q_value"]].to_dict("records")
     for record in records:
         own = genes[
             (genes[[*keys, "level"]] == [record[key] for key in (*keys, "level")]).all(axis=1)
         ]
-        own = own.sort_values("expected", ascending=record["direction"] == "down", kind="stable")
-        unnamed = own["gene"][own["symbol"].isna()]
-        record["genes"] = list(dict.fromkeys([*own["symbol"].dropna(), *unnamed]))[:3]
+        record["genes"] = _leading(own, record["direction"])[:3]
     return records

@@ -9,7 +9,7 @@ import pandas as pd
 from shrinkcov.arrays import Floats
 from shrinkcov.coexpression.inputs import require_freedom
 from shrinkcov.effects.design import Design
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError
 from shrinkcov.names import find_name
 from shrinkcov.preparing.cohort import LEAST_FREEDOM, POOLED, Cohort
 from shrinkcov.preparing.covariates import (
@@ -25,7 +25,7 @@ from shrinkcov.preparing.dataset import LIBRARY_SIZE, Dataset
 from shrinkcov.preparing.subjects import average_repeats, merge_repeats, subject_units
 from shrinkcov.steps import Step
 
-# Samples, after adjusting. Fewer support little, so such groups are better off sharing a network.
+# Samples, after adjusting. Fewer support little, so such groups share one network.
 LEAST_FOR_OWN_NETWORK = 10
 
 
@@ -88,12 +88,6 @@ class StudySamples:
         adjusted = covariate_table(sheet, options.get("adjust") or [])
         check_covariates(adjusted, sheet[self.group] if self.group else None)
         self._adjusted = [name for name in adjusted if name not in (self.group, self.subject)]
-        traits = options.get("traits") or []
-        if both := [name for name in self._adjusted if name in traits]:
-            raise InputError(
-                f"{listing(both)} is in both `adjust` and `traits`. Adjusting leaves nothing of "
-                "it to test: name it in one of them."
-            )
         typed = {
             name: column
             for name, column in typed_sheet(sheet).items()
@@ -104,15 +98,16 @@ class StudySamples:
             labels[self.group] = sheet[self.group].astype(pd.CategoricalDtype(groups))
         if self.subject:
             labels[self.subject] = typed_column(sheet[self.subject], "categorical")
-        self.design = Design(
-            sheet.assign(**labels),
-            traits,
-            options.get("adjust") or [],
-            self.group,
-            self.subject,
-            options.get("baseline"),
-        )
+        self._labelled = sheet.assign(**labels)
+        self.design = self.design_with({})
         return pd.DataFrame({**typed, **adjusted, **self.design.columns, **labels}, sheet.index)
+
+    def design_with(self, keys: Mapping[str, Any]) -> Design:
+        """The tests that the study would make if it had these keys too."""
+        options = {**self.options, **keys}
+        traits, adjust = (options.get(key) or [] for key in ("traits", "adjust"))
+        subject = keys.get("subject", self.subject)
+        return Design(self._labelled, traits, adjust, self.group, subject, options.get("baseline"))
 
     def _conditions(self) -> list[str]:
         """The columns that tell a subject's samples apart, and must not be averaged away."""
@@ -140,15 +135,11 @@ class StudySamples:
 
     def cohorts(self) -> dict[str, Cohort]:
         """Each group or their pool; none if an experiment is too small for a network."""
-        apart = len(self.groups) == 1 or self.options.get("per_group")
-        if apart is None:
-            least = min(_freedom(self._removed(ids)) for ids in self.groups.values())
-            apart = least + 1 >= LEAST_FOR_OWN_NETWORK
-        members = self.groups if apart else {POOLED: self.ids}
+        members = self._members()
         if self.design.comparisons and len(members) == 1:
             labelled = [name for name in self.traits if is_categorical(self.traits[name])]
             removed, first = self._removed(self.ids), self.traits[labelled[:1]]
-            # Otherwise every two genes that respond would pass for an edge.
+            # Otherwise every two genes that respond would form an edge.
             if _freedom(removed, first) <= LEAST_FREEDOM and _freedom(removed) < 2 * LEAST_FREEDOM:
                 return {}
         found = {}
@@ -166,12 +157,25 @@ class StudySamples:
                 ) from None
         return found
 
+    def blocks(self) -> pd.DataFrame:
+        """The subject's column, if no network and no test compares one subject with another."""
+        blocked = all(self.subject in self._removed(ids) for ids in self._members().values())
+        blocked &= all(record["subject_use"] == "block" for record in self.design.records)
+        return self.columns[[self.subject] * blocked]
+
+    def _members(self) -> Mapping[str, pd.Index]:
+        apart = len(self.groups) == 1 or self.options.get("per_group")
+        if apart is None:
+            least = min(_freedom(self._removed(ids)) for ids in self.groups.values())
+            apart = least + 1 >= LEAST_FOR_OWN_NETWORK
+        return self.groups if apart else {POOLED: self.ids}
+
     def _removed(self, ids: pd.Index) -> pd.DataFrame:
         """What a network of these samples is adjusted for."""
         columns = list(self.covariates)
         if self.group and self.columns.loc[ids, self.group].nunique() > 1:
             columns.append(self.group)
-        # A block takes all that a subject with one sample tells, so it pays only with many repeats.
+        # A block takes all that a subject with one sample tells, so it needs many repeats.
         if self.subjects is not None and self.subjects[ids].nunique() <= 2 / 3 * len(ids):
             columns.append(self.subject)
         return self.columns.loc[ids, columns]

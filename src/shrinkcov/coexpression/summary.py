@@ -30,7 +30,7 @@ def summarise(
     shares: Mapping[str, list[float]],
     comparisons: list[dict[str, Any]],
 ) -> dict[str, Any]:
-    """The content of `summary.json`, but for the sentences on findings and worries."""
+    """The content of `summary.json`, except the sentences on findings and worries."""
     samples, dataset = study.samples, study.samples.dataset
     record = study_record(study, tables, comparisons)
     expressed = {gene for network in study.networks for gene in network.result.profiles.given}

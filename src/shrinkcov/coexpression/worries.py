@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -9,7 +10,11 @@ import pandas as pd
 from shrinkcov.coexpression.quality import share_resting_on
 from shrinkcov.coexpression.study import Network, StudyAnalysis
 from shrinkcov.coexpression.study_samples import StudySamples
+from shrinkcov.effects.design import Design
+from shrinkcov.effects.genes import overall_q_values
 from shrinkcov.effects.terms import nested
+from shrinkcov.errors import InputError
+from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 from shrinkcov.preparing.covariates import is_categorical
 from shrinkcov.preparing.dataset import LIBRARY_SIZE
 from shrinkcov.reading.species import guess_species
@@ -20,6 +25,9 @@ _MANY_GAPS = 0.1
 _BEST_EDGES = 100
 _DOMINANT = 0.2  # of the average gene's variance, beyond chance
 _MUCH_OF_AN_AXIS = 0.25
+_FEW_REPLICATES = 2  # degrees of freedom, as with two samples a side
+_RECOUNTED = 2  # traits
+_CHANGE, _SLACK = 1.5, 20  # Counts of genes differ if their ratio, with 20 added to each, is more.
 _REPEATS = 3  # Subjects show as categories of two or three samples a group, nearly throughout.
 
 
@@ -44,10 +52,33 @@ def find_worries(study: StudyAnalysis, tables: Mapping[str, pd.DataFrame]) -> li
     ]
     worries += [*_outliers(study), *_axes(samples, columns.loc[confounders])]
     worries += _dominant_trait(samples, study.components.explained)
+    _add_recounts(samples, [worry for worry in worries if worry.topic != "outliers"])
+    few = [r["trait"] for r in samples.design.records if r["degrees_of_freedom"] <= _FEW_REPLICATES]
+    worries += [Worry("few_replicates", "few_replicates", None, {"traits": few}, {})] * bool(few)
     for network in study.networks:
         modules = tables["module_summary"][tables["module_summary"]["group"] == network.name]
         worries += [*_evidence(study, network), *_flagged(study, network, modules)]
     return [*worries, *_gene_sets(study)]
+
+
+def _add_recounts(samples: StudySamples, worries: list[Worry]) -> None:
+    """Where a worry's keys would change how many genes respond, its facts say so."""
+    values, traits = samples.given.measured, [r["trait"] for r in samples.design.records]
+
+    def counts(design: Design) -> dict[str, int]:
+        return {
+            each.trait: int((overall_q_values(values, each) <= FALSE_DISCOVERY_RATE).sum())
+            for each in design.comparisons
+            if each.trait in traits[:_RECOUNTED]
+        }
+
+    now = counts(samples.design) if worries else {}
+    for worry in (worry for worry in worries if now and worry.keys):
+        with suppress(InputError):  # The column has gaps, or is confounded with a trait.
+            for trait, count in counts(samples.design_with(worry.keys)).items():
+                if max(count, now[trait]) + _SLACK > _CHANGE * (min(count, now[trait]) + _SLACK):
+                    recount = {"trait": trait, "now": now[trait], "then": count}
+                    worry.facts.setdefault("recount", recount)
 
 
 def _adjusting(samples: StudySamples, column: str) -> dict[str, Any]:
@@ -86,9 +117,9 @@ def _dominant_trait(samples: StudySamples, explained: pd.DataFrame) -> Iterator[
             other, apart = record["trait"], name not in record["given"]
             if other in shares and apart and not nested(samples.typed[name], samples.typed[other]):
                 facts = {"column": name, "trait": other, "share": float(shares[name])}
-                yield Worry(
-                    "other_trait", "other_trait", None, facts, {"traits": [f"{other}*{name}"]}
-                )
+                rest = [t for t in samples.options.get("traits") or [] if t not in (other, name)]
+                keys = {"traits": [f"{other}*{name}", *rest]}
+                yield Worry("other_trait", "other_trait", None, facts, keys)
 
 
 def _axes(samples: StudySamples, columns: pd.DataFrame) -> Iterator[Worry]:

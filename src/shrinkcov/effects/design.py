@@ -41,6 +41,11 @@ class Design:
         self._written = {c.name: item for c, item in zip(self._adjust, adjust, strict=False)}
         if self._group is not None:
             self._adjust = [column for column in self._adjust if column.name != self._group.name]
+        if both := [column.name for column in self._adjust if column.name in asked]:
+            raise InputError(
+                f"{listing(both)} is in both `adjust` and `traits`. Adjusting leaves nothing of "
+                "it to test: name it in one of them."
+            )
         for column in (*self._adjust, *([] if self._subject is None else [self._subject])):
             if column.isna().any():
                 raise InputError(

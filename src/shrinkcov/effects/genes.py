@@ -65,6 +65,11 @@ def gene_effects(values: pd.DataFrame, design: Design) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
+def overall_q_values(values: pd.DataFrame, comparison: Comparison) -> Floats:
+    """Each gene's, for all levels together. Nothing is shrunk, so this takes little time."""
+    return q_values(_overall([fit_genes(values, part) for part in comparison.parts])[1])
+
+
 def q_values(p_values: Floats) -> Floats:
     """Benjamini and Hochberg's, among the p values that are not NaN."""
     found, known = np.full(len(p_values), np.nan), ~np.isnan(p_values)
@@ -89,10 +94,8 @@ def _tables(values: pd.DataFrame, comparison: Comparison) -> list[pd.DataFrame]:
             rows[level] |= zip(("expected", "low", "high"), shrunk, strict=True)
     rows = {level: rows[level] for level in comparison.record["levels"]}
     if comparison.has_any:
-        ratios, p_values = np.stack([moderated.test_all() for moderated in fits], axis=1)
-        best = np.nan_to_num(p_values, nan=2).argmin(axis=0), np.arange(values.shape[1])
-        p_value = np.minimum(p_values[best] * len(fits), 1)  # Bonferroni's, over the models
-        rows[ANY] = {"F": ratios[best], "p_value": p_value, "mean": fits[0].fit.mean}
+        ratio, p_value = _overall(fits)
+        rows[ANY] = {"F": ratio, "p_value": p_value, "mean": fits[0].fit.mean}
     labels = {"gene": values.columns, "trait": comparison.trait}
     return [
         pd.DataFrame(
@@ -100,6 +103,13 @@ def _tables(values: pd.DataFrame, comparison: Comparison) -> list[pd.DataFrame]:
         ).reindex(columns=COLUMNS)
         for level, row in rows.items()
     ]
+
+
+def _overall(fits: list[Moderated]) -> tuple[Floats, Floats]:
+    """The F of each gene's clearest model, and its p value by Bonferroni's rule."""
+    ratios, p_values = np.stack([moderated.test_all() for moderated in fits], axis=1)
+    best = np.nan_to_num(p_values, nan=2).argmin(axis=0), np.arange(p_values.shape[1])
+    return ratios[best], np.minimum(p_values[best] * len(fits), 1)
 
 
 def _shrink(effect: Floats, error: Floats, uncertainty: float) -> Floats:

@@ -45,7 +45,7 @@ class Methods(NamedTuple):
 
 
 def methods_text(summary: Mapping[str, Any], run: Mapping[str, Any]) -> Methods:
-    """`run` holds the `config` and `versions`. A step that all networks share is told once."""
+    """`run` holds the `config` and `versions`. A step that all networks share is stated once."""
     places: dict[str, list[str]] = {}
     cited = {"Mölder et al. 2021"} if "snakemake" in run["versions"] else set()
     for step in summary["steps"]:

@@ -10,7 +10,7 @@ from shrinkcov.report.coexpression import sentences
 from shrinkcov.report.coexpression.explorer import explorer_data
 from shrinkcov.report.coexpression.methods import methods_text
 from shrinkcov.report.coexpression.results import CoexpressionResults, Network
-from shrinkcov.report.coexpression.warnings import TITLES
+from shrinkcov.report.coexpression.warnings import TITLES, recounted
 from shrinkcov.report.colours import module_colour
 from shrinkcov.report.formats import counted
 from shrinkcov.report.images import embedded, gallery
@@ -71,6 +71,11 @@ def coexpression_section(
         ],
         "set_effects": _set_effects(study, int(share * _MOST_ROWS)),
         "worries": _worries(study),
+        "recounts": [
+            recounted(worry["facts"]["column"], worry["facts"]["recount"])
+            for worry in summary["worries"]
+            if "recount" in worry["facts"]
+        ],
         "networks": networks,
         "figures": figures,
         "outliers": study.samples.loc[study.samples["outlier"], "reason"].to_dict(),
@@ -87,7 +92,7 @@ def coexpression_section(
 
 
 def _worries(study: CoexpressionResults) -> list[dict[str, Any]]:
-    """Those that one setting mends are told together, under the title of the most serious."""
+    """Those with the same remedy are shown together, under the title of the most serious."""
     merged: dict[tuple[str, str], dict[str, Any]] = {}
     for worry in study.summary["worries"]:
         first = {**worry, "title": TITLES[worry["topic"]], "texts": []}
@@ -204,8 +209,8 @@ def _differences(study: CoexpressionResults, table: pd.DataFrame) -> dict[str, A
         "lone": lone,
         "any": (table["q_value"] <= study.rate).any(),
         "title": f"The {counted(len(table), 'pair')} with the largest difference",
-        "note": f"The numbers are correlations. Only gaps with q ≤ {study.rate:g} are beyond "
-        "chance. Click a row for its plot.",
+        "note": f"The numbers are correlations. Only differences with q ≤ {study.rate:g} are "
+        "beyond chance. Click a row for its plot.",
         "file": study.link("differences"),
         **searchable(table.drop(columns=["found_in", "z"]), headings, study.symbols),
     }

@@ -44,13 +44,19 @@ def contrast_name(response: Facts, level: str) -> str:
     if response["kind"] == "numeric":
         return f"With rising {response['trait']}"
     if response["kind"] == "interaction":
-        return f"Interaction {level}"
-    return f"{_level_name(response, level)} against {response['baseline'][response['trait']]}"
+        if len(response["baseline"]) < 2 or level.count(":") > 1:
+            return f"Interaction {level}"
+        first, second = map(_level_name, response["baseline"], level.split(":"))
+        base, other = response["baseline"].values()
+        return f"{second} against {other}, in {first} compared with {base}"
+    return (
+        f"{_level_name(response['trait'], level)} against {response['baseline'][response['trait']]}"
+    )
 
 
-def _level_name(response: Facts, level: str) -> str:
+def _level_name(column: str, level: str) -> str:
     is_number = level.replace(".", "").lstrip("-").isdecimal()
-    return f"{response['trait']} {level}" if is_number else level
+    return f"{column} {level}" if is_number else level
 
 
 def directions(contrast: Facts) -> list[str]:
@@ -62,6 +68,7 @@ def response_headline(response: Facts) -> str:
     """How many genes respond to a trait."""
     trait, count = response["trait"], response["n_responding"]
     levels = [item for item in response["contrasts"] if n_moving(item)]
+    several = len(response["contrasts"]) > 1
     if response["kind"] == "interaction":
         first, _, second = trait.partition("*")
         genes = counted(count, "gene") if count else "no gene"
@@ -70,7 +77,8 @@ def response_headline(response: Facts) -> str:
         return f"No single gene clearly responds to {trait}."
     if not count:
         return f"No gene responds to {trait} over all its levels, but some do in one."
-    return f"{counted(count, 'gene')} {'responds' if count == 1 else 'respond'} to {trait}."
+    verb, scope = "responds" if count == 1 else "respond", ", over all its levels" * several
+    return f"{counted(count, 'gene')} {verb} to {trait}{scope}."
 
 
 def response_design(response: Facts, summary: Facts) -> str:
@@ -81,9 +89,18 @@ def response_design(response: Facts, summary: Facts) -> str:
         parts.append(f"compared within each {subject}")
     elif response["subject_use"] == "unit":
         parts.append(f"with each {subject} counted once")
-    if response["given"]:
-        parts.append(f"given {joined(response['given'])}")
-    return f"Tested: {', '.join(parts)}, at a false discovery rate of {rate:.0%}."
+    if given := [name for name in response["given"] if name not in response["trait"].split("*")]:
+        parts.append(f"given {joined(given)}")
+    text = f"Tested: {', '.join(parts)}, at a false discovery rate of {rate:.0%}."
+    return text + " Each level also has a test of its own." * (len(response["contrasts"]) > 1)
+
+
+def assumed_baseline(response: Facts) -> str:
+    """For the page. The terminal says it with the columns."""
+    if response["kind"] != "categorical" or not response["default_baseline"]:
+        return ""
+    level = response["baseline"][response["trait"]]
+    return f"The baseline, {level}, comes first in the sheet; `baseline` changes it."
 
 
 def contrast_counts(response: Facts, contrast: Facts) -> str:
@@ -97,20 +114,19 @@ def n_moving(contrast: Facts) -> int:
     return contrast["up"]["n_genes"] + contrast["down"]["n_genes"]
 
 
-def detailed_contrasts(response: Facts) -> list[Facts]:
+def detailed_contrasts(response: Facts, most: int | None = DETAILED) -> list[Facts]:
     """The levels that get more than their counts, the strongest first."""
-    return sorted(response["contrasts"], key=n_moving, reverse=True)[:DETAILED]
+    return sorted(response["contrasts"], key=n_moving, reverse=True)[:most]
 
 
 def module_response(response: Facts, module: Facts) -> str:
     """Which way a module goes."""
     if response["kind"] == "numeric":
         return f"{'rises' if module['direction'] == 'up' else 'falls'} with {response['trait']}"
-    return (
-        f"{module['direction']} in {_level_name(response, module['level'])}"
-        if module["direction"]
-        else "differs"
-    )
+    if not module["direction"]:
+        return "differs"
+    place = "the interaction " * (response["kind"] == "interaction")
+    return f"{module['direction']} in {place}{_level_name(response['trait'], module['level'])}"
 
 
 def no_module(response: Facts, summary: Facts) -> str:
@@ -118,7 +134,7 @@ def no_module(response: Facts, summary: Facts) -> str:
     if not response["n_modules_tested"]:
         return ""
     if response["trait"] == summary["group_column"]:
-        return "The modules were found within groups, and none of them differs between groups."
+        return "The modules were found within groups, and none clearly differs between groups."
     return f"None of the {counted(response['n_modules_tested'], 'module')} clearly follows it."
 
 

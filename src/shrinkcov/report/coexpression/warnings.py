@@ -6,7 +6,7 @@ from typing import Any
 import yaml
 
 from shrinkcov.errors import listing
-from shrinkcov.report.formats import joined
+from shrinkcov.report.formats import counted, joined
 
 Facts = dict[str, Any]
 
@@ -15,6 +15,7 @@ TITLES = {
     "outliers": "outlying samples",
     "unadjusted": "a possible confounder",
     "other_trait": "one trait may hide another",
+    "few_replicates": "very few replicates",
     "few_samples": "few samples for a network",
     "repeated_subjects": "repeated measurements",
     "flagged_edges": "flagged edges",
@@ -30,7 +31,7 @@ _ID_KINDS = {
     "uniprot": "UniProt accessions",
     "symbol": "symbols or other names",
 }
-_IF_TECHNICAL = "Nothing was dropped. If the cause is technical, leave them out."
+_IF_TECHNICAL = "Nothing was dropped. If the cause is technical, leave {} out."
 _IF_NUISANCE = "If it is a nuisance, adjust for it; if it is what you study, add it to `traits`."
 
 
@@ -39,7 +40,17 @@ def worded(worry: Facts) -> Facts:
     text, remedy = _CASES[worry["case"]](worry["facts"], worry["keys"])
     keys = yaml.safe_dump(worry["keys"], default_flow_style=True, allow_unicode=True, width=10**6)
     setting = keys.strip()[1:-1]
+    if recount := worry["facts"].get("recount"):
+        text += f" {recounted(worry['facts']['column'], recount)}"
     return {**worry, "text": text, "remedy": remedy, "setting": setting or None}
+
+
+def recounted(column: str, recount: Facts) -> str:
+    """How allowing for a column would change a trait's count of genes."""
+    return (
+        f"Allowing for {column!r}, {counted(recount['then'], 'gene')} would respond to "
+        f"{recount['trait']!r} instead of {recount['now']:,}."
+    )
 
 
 def _outliers(facts: Facts, keys: Facts) -> tuple[str, str]:
@@ -54,9 +65,10 @@ def _outliers(facts: Facts, keys: Facts) -> tuple[str, str]:
         f"{share:.0%} of the edges" + f" of {name}" * (name != "all")
         for name, share in facts["shares"].items()
     ]
+    them = "it" if len(alone) == 1 and not facts["batches"] else "them"
     if shares:
-        parts.append(f"Without these samples, {joined(shares)} lose their support.")
-    return " ".join(parts), _IF_TECHNICAL
+        parts.append(f"Without {them}, {joined(shares)} lose their support.")
+    return " ".join(parts), _IF_TECHNICAL.format(them)
 
 
 def _axis(facts: Facts, keys: Facts) -> tuple[str, str]:
@@ -71,9 +83,9 @@ def _axis(facts: Facts, keys: Facts) -> tuple[str, str]:
 
 def _library_size(facts: Facts, keys: Facts) -> tuple[str, str]:
     remedy = "Set `normalise: tmm` in the data set. If it remains, adjust for it."
-    return _axis(facts, keys)[0], "TMM did not remove it. Adjust for it." if facts[
-        "tmm"
-    ] else remedy
+    if facts["tmm"]:
+        remedy = "TMM did not remove it. Adjust for it, unless what you study changes it."
+    return _axis(facts, keys)[0], remedy
 
 
 def _flagged(facts: Facts, singular: str, plural: str) -> str:
@@ -86,7 +98,8 @@ def _in_few_samples(facts: Facts, keys: Facts) -> tuple[str, str]:
     text = f"{_flagged(facts, 'stands', 'stand')} out in a few samples"
     text += f", mostly {listing(facts['samples'])}." if facts["samples"] else "."
     remedy = "This can be a subtype or a contamination: look at their plots."
-    return text, f"{remedy} {_IF_TECHNICAL}" if keys else remedy
+    them = "it" if len(facts["samples"]) == 1 else "them"
+    return text, f"{remedy} {_IF_TECHNICAL.format(them)}" if keys else remedy
 
 
 def _mismatch(facts: Facts, keys: Facts) -> tuple[str, str]:
@@ -145,6 +158,11 @@ _CASES: dict[str, Callable[[Facts, Facts], tuple[str, str]]] = {
         f"A few samples share their {facts['column']!r}. The effects allow for that, but the "
         "network takes them as independent.",
         "For exact rates of edges, keep one sample of each.",
+    ),
+    "few_replicates": lambda facts, _: (
+        f"The test of {listing(facts['traits'])} has at most two degrees of freedom. One unusual "
+        "sample can then look like an effect, so false findings are more frequent than stated.",
+        "Confirm the findings in more samples.",
     ),
     "nothing_found": lambda facts, _: (
         f"No edge stands out from chance at a false sign rate of {facts['rate']:.0%}.",

@@ -116,7 +116,7 @@ function showEffects(section, genes) {
     scatter.show(alongColumn(study, genes.values(at), "Expression", columnOf(contrast.along), columnOf(contrast.by)));
   }
 
-  offer(select, contrasts.map(({ trait, name }) => `${trait}: ${name}`), () => draw(chosen));
+  offer(select, contrasts.map(({ trait, name }) => (name.includes(trait) ? name : `${trait}: ${name}`)), () => draw(chosen));
   genes.offerSearch(find(".search"), draw, (at) => contrasts[select.value].value(LOG_P, at));
   for (const button of section.querySelectorAll(".direction .gene")) {
     button.onclick = () => {
