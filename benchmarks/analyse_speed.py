@@ -1,11 +1,8 @@
-"""The wall time of `shrinkcov analyse` beside that of another checkout, such as a release.
-
-    git worktree add ../release bd653f2
-    python benchmarks/analyse_speed.py ../release
+"""The wall time of `shrinkcov analyse` beside that of the last release.
 
 Both read the counts of the 20,000 most expressed genes in the first 30 samples of GSE96870. They
 take turns, each time in a new folder, after one run each that fills the caches. Use an idle
-machine. Only this checkout is given `--species`, which bd653f2 lacks.
+machine. Only this checkout is given `--species`, which the release lacks.
 """
 
 import os
@@ -18,18 +15,17 @@ from tempfile import TemporaryDirectory
 
 import click
 import pandas as pd
+from released import ROOT, unpack
 
 from shrinkcov.data.prepare import prepare_dataset
 from shrinkcov.data.sources import fetch_dataset
 from shrinkcov.pipeline.config import Config
 from shrinkcov.reading.download.cache import Cache
 
-ROOT = Path(__file__).resolve().parents[1]
 _TRAIT = ["--samples", "sheet.csv", "--adjust", "tissue,sex", "--traits", "time"]
-# The options of this checkout, and of the other.
 CASES = {
-    "no trait": {"this": [], "other": []},
-    "trait and species": {"this": [*_TRAIT, "--species", "mouse"], "other": _TRAIT},
+    "no trait": {"this": [], "release": []},
+    "trait and species": {"this": [*_TRAIT, "--species", "mouse"], "release": _TRAIT},
 }
 
 
@@ -65,13 +61,12 @@ def timed(checkout: Path, options: list[str], folder: Path) -> dict[str, float]:
 
 
 @click.command(help=__doc__)
-@click.argument("other", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--repeats", type=click.IntRange(1), default=3, show_default=True)
-def main(other: Path, repeats: int) -> None:
+def main(repeats: int) -> None:
     """Print each run, then the medians and their ratio."""
-    checkouts, rows = {"this": ROOT, "other": other.resolve()}, []
     with TemporaryDirectory() as name:
         write_input(folder := Path(name))
+        checkouts, rows = {"this": ROOT, "release": unpack(folder / "release")}, []
         for side, checkout in checkouts.items():
             timed(checkout, CASES["trait and species"][side], folder)
         for case in [*CASES] * repeats:
@@ -80,7 +75,7 @@ def main(other: Path, repeats: int) -> None:
                 rows.append({"case": case, "checkout": side, **seconds})
                 print("{case}, {checkout}: {wall:.1f} s, {cpu:.1f} CPU s".format(**rows[-1]))
     medians = pd.DataFrame(rows).pivot_table(["wall", "cpu"], "case", "checkout", "median")
-    medians["wall", "ratio"] = medians["wall", "this"] / medians["wall", "other"]
+    medians["wall", "ratio"] = medians["wall", "this"] / medians["wall", "release"]
     print(medians.round(2))
 
 
