@@ -152,6 +152,12 @@ def test_the_pinned_files_give_titled_sets(mirror, name):
         assert found.source != "Reactome" or len(found.sets) > 100
 
 
+def test_regulators_stay_apart_when_the_sets_match_by_id(mirror):
+    targets = ["AT1G29910", "AT4G16780", "AT5G13930"]
+    found = {c.source: c for c in load_gene_sets([], targets, species="arabidopsis")}
+    assert (found["ATRM"].kind, found["ATRM"].sets["HFR1"]) == ("regulator", set(targets))
+
+
 def test_the_quick_reader_agrees_with_r(mirror):
     """R 4 gives these with `load("grch38.rda"); dim(grch38); grch38[c(1, 75118), 1:3]`."""
     table = species.gene_table("human")

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, Literal, NamedTuple
 
 from shrinkcov.packaged import read_packaged
 from shrinkcov.reading.download.cache import Cache, Remote
@@ -24,6 +24,7 @@ class Source(NamedTuple):
     version: str
     url: str
     files: list[Remote]
+    kind: Literal["pathway", "regulator"] = "pathway"
 
 
 class SpeciesGuess(NamedTuple):
@@ -49,7 +50,8 @@ def species_sources(species: str) -> dict[str, Source]:
             if source["mark"] in file
         ]
         if files:
-            found[name] = Source(name, source["version"], source["url"], files)
+            kind = source.get("kind", "pathway")
+            found[name] = Source(name, source["version"], source["url"], files, kind)
     return found
 
 

@@ -15,8 +15,8 @@ sources:
     url: https://reactome.org
     folder: &mulea ELTEbioinformatics/GMT_files_for_mulea/601ed08c0e438dc2e8ca8d46c5297d7c8c7aca36/GMT_files/{taxon}
   WikiPathways: {mark: WikiPathways, version: "20171010", url: "https://www.wikipathways.org", folder: *mulea}
-  TRRUST: {mark: TRRUST, version: "2", url: "https://www.grnpedia.org/trrust", folder: *mulea}
-  ATRM: {mark: ATRM, version: "1", url: "http://atrm.gao-lab.org", folder: *mulea}
+  TRRUST: {mark: TRRUST, kind: regulator, version: "2", url: "https://www.grnpedia.org/trrust", folder: *mulea}
+  ATRM: {mark: ATRM, kind: regulator, version: "1", url: "http://atrm.gao-lab.org", folder: *mulea}
   annotables:
     mark: .rda
     version: commit d2e86c7

@@ -140,9 +140,6 @@ def _from_lines(rows: Rows, layout: str, path: str, known: Set[str], notes: list
         notes.append(f"Sets without genes were skipped in {path}: {empty:,}.")
     if renamed:
         notes.append(f"Sets of {path} that repeat a name got a number after it: {renamed:,}.")
-    found.of_regulators = all(cells[1:2] == cells[:1] for cells in rows) and any(
-        name in members for name, members in found.members.items()
-    )
     return found
 
 

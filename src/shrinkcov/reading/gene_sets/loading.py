@@ -68,7 +68,9 @@ def load_gene_sets(
             fetched = Cache.of_user().fetch_all(source.files)
             options = [match_sets(source.name, _read_sets(f.path, []), names) for f in fetched]
             best = max(options, key=lambda option: option.n_matched)
-            collections.append(replace(best, version=source.version, url=source.url))
+            collections.append(
+                replace(best, version=source.version, url=source.url, kind=source.kind)
+            )
     return collections
 
 
