@@ -1,6 +1,6 @@
-# The default run. A file given with --configfile is laid over this one: mappings merge and lists
+# The default run. A file given with --configfile is merged into this one: mappings merge and lists
 # are replaced. The built-in data sets are in datasets.yaml and the built-in studies in studies/.
-# README.md explains every key.
+# workflow/schemas/ describes every key.
 
 run: [srbct, simulation]
 

@@ -1,4 +1,4 @@
-# As it stands, this runs the built-in SRBCT study:   shrinkcov run --cores 2
+# Unchanged, this runs the built-in SRBCT study:   shrinkcov run --cores 2
 # For your own data, remove the '# ' from the two blocks at the end, fill them in,
 # and change `run` to [mine]. The report is results/report.html.
 

@@ -82,7 +82,7 @@ WORDS: dict[str, tuple[str, ...]] = {
     "responding_genes": ("Replaced the last {n_genes:,} of them by genes that respond strongly",),
     "nothing_borrowed": (
         "Borrowed nothing: too few samples are left for the reference once those with the ids or "
-        "values of the analysed ones are set aside",
+        "values of the analysed ones are left out",
     ),
     "modules": (
         "Sought modules as Louvain communities in the graph of each gene's ten nearest neighbours, "
@@ -154,8 +154,8 @@ WORDS: dict[str, tuple[str, ...]] = {
         "Found no edge within a false sign rate of {percent:g}%; the best pair had {best:.2g}%",
     ),
     "copies": (
-        "Kept {samples}, although each has the same values as another sample; copies count as new "
-        "evidence, so the false sign rates are too low",
+        "Kept {samples}, although each has the same values as another sample; copies are taken as "
+        "new evidence, so the false sign rates are too low",
     ),
 }
 # Only the methods paragraph states these: they are usual, or are among the findings.

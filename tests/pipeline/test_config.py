@@ -100,7 +100,7 @@ def test_any_common_encoding_reads_the_same(folder, encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (SHORT + "studies: {}\n", "line 7: the key 'studies' already stands on line 4"),
+        (SHORT + "studies: {}\n", "line 7: the key 'studies' is already on line 4"),
         (SHORT.replace("  mine: {m", "\tmine: {m"), "line 3: this is not valid YAML"),
         ("", "must hold keys and values"),
     ],

@@ -76,7 +76,7 @@ def _entry(options: dict[str, Any], keys: dict[str, Any]) -> dict[str, Any]:
 
 
 def write_config(target: Path, config: dict[str, Any], force: bool) -> None:
-    """The header's checksum tells the next run whether someone's edits are at stake."""
+    """The header's checksum tells the next run whether the file was edited."""
     if target.exists() and not force:
         text = target.read_text(encoding="utf-8", errors="replace")
         if text != _with_header(text.split("\n", _HEADER.count("\n"))[-1]):

@@ -59,7 +59,7 @@ class NetworkOptions:
         dense = [spec.name for spec in estimators if not _works_in_blocks(spec)]
         if self.edges_only and dense:
             raise InputError(
-                f"Edges alone cannot be had from {listing(dense)}, which needs the whole matrix. "
+                f"Edges alone cannot be found by {listing(dense)}, which needs the whole matrix. "
                 "Use 'msg' or 'corshrink', or select fewer genes and estimate the whole matrix."
             )
 

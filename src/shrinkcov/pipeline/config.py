@@ -1,4 +1,4 @@
-"""The user's config laid over the built-in data sets and studies, checked before any job runs."""
+"""The user's config merged with the built-in data sets and studies, checked before any job runs."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""Reading YAML as people save it, and laying one config over another."""
+"""Reading YAML as people save it, and merging configs."""
 
 import re
 from collections.abc import Mapping
@@ -99,7 +99,7 @@ def _check_keys(node: yaml.Node | None, path: Path) -> None:
             name, line = str(key.value), key.start_mark.line + 1
             if name in lines:
                 raise InputError(
-                    f"{path}, line {line}: the key {name!r} already stands on line {lines[name]}, "
+                    f"{path}, line {line}: the key {name!r} is already on line {lines[name]}, "
                     "and YAML would keep only the last. Join the two."
                 )
             lines[name] = line

@@ -15,7 +15,7 @@ from shrinkcov.studies.base import Study
 
 NOTHING_LEFT = (
     "Nothing was borrowed: too few samples are left for the reference once those with the ids or "
-    "values of the analysed ones, and the test subjects' other samples, are set aside."
+    "values of the analysed ones, and the test subjects' other samples, are left out."
 )
 
 

@@ -22,7 +22,7 @@ properties:
   per_group:
     description: >-
       true gives each group its networks and tests their differences; false pools the groups, so
-      that differences between their means count as covariance.
+      that differences between their means add to the covariance.
     type: boolean
     default: true
   estimators:

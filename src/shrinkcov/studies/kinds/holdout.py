@@ -231,8 +231,8 @@ class HoldoutStudy(RepeatedStudy):
             notes.append(self._reference.describe(cohort.samples))
         if self._pooled and len(self._members) > 1:
             if self.dataset.group not in cohort.covariates:
-                notes.append("Groups are pooled, so differences between them count as covariance.")
+                notes.append("Groups are pooled, so their differences add to the covariance.")
             if self.options["per_group"] == "auto":
                 small = listing(self._small_groups)
-                notes.append(f"Too small to stand alone (under {LEAST_GROUP}): {small}.")
+                notes.append(f"Too small to study alone (under {LEAST_GROUP}): {small}.")
         return [note for note in notes if note]
