@@ -131,7 +131,10 @@ def test_networks_borrow_but_their_differences_do_not(tmp_path):
     pd.testing.assert_frame_equal(
         *(t["differences"].set_index(keys).sort_index() for t in (alone, lent))
     )
-    assert "liver: a reference of 34 samples" in (tmp_path / "lent/notes.txt").read_text()
+    assert (
+        "liver: Borrowed from a reference of 34 samples"
+        in (tmp_path / "lent/notes.txt").read_text()
+    )
 
 
 @pytest.mark.parametrize("name", ["gse80345", "gse96870"])
