@@ -78,6 +78,14 @@ CASES = {
     "lists after a semicolon": ("term;genes\n" + per_set("set{};{}\n", ", "), PLAIN),
     "lists without headings": (per_set("set{}\tsome words\t{}\n", "/"), PLAIN),
     "lists of terms": (table("", "{symbol}\t{go},GO:00080{n:02}"), TERMS),
+    "InterProScan": (table("", "{symbol}\t{go}(Pfam{odd})|GO:00080{n:02}(PANTHER)"), TERMS),
+    "Trinotate": (table("", "{symbol}\t{go}^process^a, b`GO:00080{n:02}^function^c"), TERMS),
+    "words for no term": (
+        table("set,gene", "set{k},{symbol}\nunknown,{symbol}\nNone,{symbol}\nno hit,{symbol}"),
+        PLAIN,
+    ),
+    "a broad heading": (table("category,gene,note", "set{k},{symbol},x{odd}"), PLAIN),
+    "signs and ranks": (table("", "set{k},{symbol},-{odd},{row}"), PLAIN),
     "lists of names": (table("gene,pathway", "{symbol},set{k}; alone{n}"), PLAIN),
     "a last column without a heading": (table("gene,set,", "{symbol},set{k},x{odd}"), PLAIN),
     "a remark in one row": (table("", "set{k}\t{symbol}").replace("\n", "\tseen\n", 1), PLAIN),
@@ -185,6 +193,17 @@ def test_the_name_of_a_complex_is_no_list(tmp_path):
     assert found.kind == "regulator"
 
 
+def test_numbered_sets_are_titled_by_their_heading(tmp_path):
+    found = load(tmp_path, table("gene,group,source", "{symbol},{k},paper {odd}"))
+    assert (found.sets, found.titles["2"]) == (expected("0123"), "group 2")
+
+
+@pytest.mark.parametrize("denial", ["NOT", "contributes_to|NOT", "NOT involved in", "NOT,enables"])
+def test_every_spelling_of_a_negation(tmp_path, denial):
+    text = table("gene\tterm\tqualifier", "{symbol}\t{go}\tenables")
+    assert load(tmp_path, f"{text}GEN25\t{TERMS[0]}\t{denial}\n").sets == expected(TERMS)
+
+
 def test_a_lone_member_is_pointed_out(tmp_path):
     notes = []
     found = load(tmp_path, table("set,gene", "set{k},{symbol}") + "Set0,GEN25\n", notes=notes)
@@ -217,6 +236,8 @@ def test_a_regulator_is_not_its_own_target_by_its_description(tmp_path):
     ("text", "column", "names"),
     [
         (table("gene,organ,lineage", "{symbol},o{odd},set{k}"), "lineage", PLAIN),
+        (table("gene,kmeans,biotype", "{symbol},{k},b{odd}"), "kmeans", list("0123")),
+        (table("category,name,gene", "c{odd},set{k},{symbol}"), "name", PLAIN),
         (table("gene,pathway,GO", "{symbol},p{odd},{go}"), "GO", TERMS),
         (table("", "{symbol},o{odd},set{k}"), "column 3", PLAIN),
         (per_column(",").replace("\n", ",seen\n").replace("seen", "note", 1), "headings", PLAIN),

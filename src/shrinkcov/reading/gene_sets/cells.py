@@ -4,7 +4,11 @@ import re
 from collections.abc import Sequence, Set
 
 from shrinkcov.reading.gene_sets.titles import TERM
-from shrinkcov.reading.labels import is_unstated, plain_id
+from shrinkcov.reading.labels import is_unknown, is_unstated, plain_id
+
+_GO = re.compile(r"GO:\d{7}")
+_REMARK_IN_LIST = re.compile(rf"{_GO.pattern}[(^].*{_GO.pattern}")
+_NO_TERM = re.compile(r"(?i)-*|none|un(annotated|assigned)|no (annotation|hits?)")
 
 
 def genes_in(cell: str, known: Set[str], separators: str = ",;|/") -> list[str]:
@@ -33,12 +37,16 @@ def sets_in(cells: Sequence[str], has_row_per_gene: bool) -> dict[str, list[str]
     is one complex. Names have commas too, so these only separate names that also occur alone.
     """
     distinct = set(cells)
+    # InterProScan and Trinotate write remarks between the ids.
+    has_remarks = any(_REMARK_IN_LIST.match(cell) for cell in distinct)
     lists = [re.split(r"\s*,\s*", cell) for cell in distinct if "," in cell]
     marks = ",;|" if 2 * sum(map(distinct.issuperset, lists)) > len(lists) else ";|"
     names = {}
     for cell in distinct:
         parts = re.split(r"[,;|\s]+", cell.strip(",;|"))
-        if not all(map(TERM.fullmatch, parts)):
+        if has_remarks and _GO.match(cell):
+            parts = _GO.findall(cell)
+        elif not all(map(TERM.fullmatch, parts)):
             parts = re.split(rf"\s*[{marks}]\s*", cell) if has_row_per_gene else [cell]
-        names[cell] = [part for part in parts if not is_unstated(part) and part.strip("-")]
+        names[cell] = [part for part in parts if not (is_unknown(part) or _NO_TERM.fullmatch(part))]
     return names

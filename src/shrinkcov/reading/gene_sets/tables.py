@@ -33,6 +33,7 @@ _SET = re.compile(
     r"(gs|(gene ?)?set|(go )?term|gos?|(kegg )?pathway|complex|module|signature|cluster|cell ?type)"
     rf"s? ?(id|accession|name)?|{_REGULATOR.pattern}"
 )
+_BROAD_HEADINGS = ("category", "group", "ont")  # of the sets, or of classes of sets
 _GENE = re.compile(
     r"(official |external |human )?(gene|hgnc|mgi)? ?symbols?|(external |gene |preferred )+names?"
     r"|(ensembl |entrez ?|ncbi )?(gene|protein|member|target|feature)s?( genes?| stable)? ?(id)?"
@@ -45,7 +46,7 @@ _NO_SET = re.compile(
 )
 _GROUPED = re.compile(r"\d{1,3}([,.'\s]\d{3}){0,2}")  # an Entrez id with thousands separators
 _NUMBER = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
-_NEGATED = re.compile(r"NOT([ |_][a-z_]+)?")
+_NEGATED = re.compile(r"([a-z_]+\|)?NOT([ |_,][a-z_ ]+)?")
 
 
 @dataclass
@@ -110,10 +111,13 @@ def from_table(
         notes.append(f"Sets of one gene were skipped in {path}: {listing(lone)}.")
         members |= {name: set() for name in lone}
     pairs = dict.fromkeys(zip(columns[taken[0]], columns[taken[-1]], strict=True))
+    titles = {name: text for name, text in reversed(pairs) if taken[1:] and not is_unstated(text)}
+    if not taken[0].startswith("column "):
+        titles = {name: f"{taken[0]} {name}" for name in members if name.isdecimal()} | titles
     return FileSets(
         layout,
         {name: frozenset(genes) for name, genes in members.items() if genes},
-        {name: title for name, title in reversed(pairs) if taken[1:] and not is_unstated(title)},
+        titles,
         (taken[0], gene),
         bool(_REGULATOR.fullmatch(words(taken[0]))),
         bool(chosen),
@@ -205,8 +209,10 @@ def _set_columns(
     named = [heading for heading in possible if _SET.fullmatch(words(heading))]
     named += matches("source", possible) if words(gene) == "target" else []  # as in decoupler
     terms = [heading for heading, cells in possible.items() if mostly_match(TERM, cells)]
-    texts = [heading for heading in varied if not mostly_match(_NUMBER, possible[heading])]
-    candidates = list(dict.fromkeys(terms + named)) or texts or varied or list(possible)
+    labels = [heading for heading in varied if _may_be_labels(possible[heading])]
+    finest = sorted(labels, key=lambda heading: len(set(possible[heading])))[-1:]
+    broad = [heading for heading in finest if words(heading) in _BROAD_HEADINGS]
+    candidates = list(dict.fromkeys(terms + named)) or broad or labels or varied or list(possible)
     candidates.sort(key=lambda heading: (heading not in terms, -len(set(possible[heading]))))
     if not candidates:
         raise InputError(
@@ -230,6 +236,13 @@ def _set_columns(
             remedy={"gene_set_column": [*declared, best] if declared else best},
         )
     return taken
+
+
+def _may_be_labels(cells: Sequence[str]) -> bool:
+    """Words, or whole numbers that repeat as those of clusters do."""
+    distinct = set(cells) - {""}
+    are_codes = all(map(str.isdecimal, distinct)) and 2 * len(distinct) <= len(cells)
+    return are_codes or not mostly_match(_NUMBER, cells)
 
 
 def _with_titles(heading: str, columns: Columns) -> list[str]:
