@@ -11,7 +11,7 @@ from scipy import stats
 from shrinkcov.effects.design import Design
 from shrinkcov.effects.eigengenes import eigengene_effects
 from shrinkcov.effects.genes import gene_effects
-from shrinkcov.effects.terms import nested
+from shrinkcov.effects.terms import controls_of, nested
 from shrinkcov.errors import InputError
 
 SHEET = pd.DataFrame(product("abcdefgh", ["d0", "d3", "d7"]), columns=["mouse", "day"])
@@ -212,3 +212,21 @@ def test_eigengenes_get_the_classical_tests():
         table["p_value"], stats.f_oneway(*(NOISE[at::3] for at in range(3))).pvalue
     )
     assert list(table["higher_in"]) == list(NOISE.groupby(SHEET["day"]).mean().idxmax())
+
+
+@pytest.mark.parametrize(
+    ("given", "levels", "controls"),
+    [
+        (["Day8", "Day10", "Day0", "Day4"], ["Day0", "Day4", "Day10"], ["Day0"]),
+        (["0.5 mM", "10 mM", "0.0 mM", "0.05 mM"], ["0.0 mM", "0.05 mM", "10 mM"], ["0.0 mM"]),
+        (
+            ["ko2", "Wild-type", "ko10", "pregnant"],
+            ["Wild-type", "ko10", "pregnant"],
+            ["Wild-type"],
+        ),
+    ],
+)
+def test_numbered_levels_are_sorted_and_controls_are_recognised(given, levels, controls):
+    design = Design(pd.DataFrame({"arm": given * 2}), ["arm:categorical"])
+    assert (design.baseline["arm"], design.records[0]["levels"]) == (given[0], levels)
+    assert controls_of(design.columns["arm"]) == controls

@@ -55,7 +55,10 @@ def test_a_paired_effect_is_found_however_the_design_is_given(tmp_path, group, e
     assert found.said.startswith(f"{len(effects)} genes respond to visit")
     assert ("--traits visit" in found.said) == bool(group)
     assert set(found["samples"]["sample"]) == set(dataset.values.index)
-    assert not {"unadjusted", "flagged_modules", "repeated_subjects"} & found.worries.keys()
+    assert (
+        not {"unadjusted", "flagged_modules", "repeated_subjects", "baseline"}
+        & found.worries.keys()
+    )
 
 
 def test_the_responding_module_is_tested_in_pairs_and_is_no_artefact(tmp_path):
@@ -65,6 +68,7 @@ def test_the_responding_module_is_tested_in_pairs_and_is_no_artefact(tmp_path):
     number = found.module_of("g25")
     assert f"Module {number} (" in found.said
     assert "down in pre" in found.said
+    assert "baseline" not in found.worries
     assert set(found["module_summary"]["flags"]) == {""}
     eigengene = found["eigengenes"].query("module == @number")["eigengene"]
     paired = stats.ttest_rel(eigengene[::2], eigengene[1::2]).pvalue
@@ -108,6 +112,7 @@ def test_the_baseline_is_the_first_level_of_the_sheet_and_is_said(tmp_path):
     found = Results(tmp_path, dataset, traits=["visit"], subject="patient")
     assert set(found["effects"]["level"]) == {"pre"}
     assert "The baseline is post, which comes first" in found.summary["understood"][0]
+    assert found.worries["baseline"]["keys"] == {"baseline": {"visit": "pre"}}
 
 
 def test_responding_genes_are_analysed_although_others_vary_more(tmp_path):

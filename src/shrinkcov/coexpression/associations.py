@@ -13,14 +13,11 @@ from shrinkcov.preparing.covariates import design_columns, is_categorical
 class Association(NamedTuple):
     """A linear model's F test of one column, for each of several responses.
 
-    `effect` is the partial correlation. For two levels it is positive where the second is higher;
-    for more it is the root of the share explained, and has no sign.
+    `effect` is the root of the share explained: the partial correlation, without its sign.
     """
 
     effect: Floats
     p_value: Floats
-    higher_in: list[str]
-    n_samples: int
     n_terms: int
     freedom: int
 
@@ -51,11 +48,4 @@ def associate(responses: Floats, column: pd.Series, design: Floats) -> Associati
     if n_terms < 1 or freedom < 1:
         return None
     fit = model.fit(responses[known])
-    signs = np.sign(fit.coefficients[0]) if regressors.shape[1] == 1 else 1
-    higher_in = [""] * responses.shape[1]
-    if is_categorical(column):
-        # Each level's coefficient against the first level's, which is zero.
-        heights = np.vstack([np.zeros(len(higher_in)), np.nan_to_num(fit.coefficients)])
-        higher_in = list(column.cat.remove_unused_categories().cat.categories[heights.argmax(0)])
-    effect = signs * np.sqrt(fit.share)
-    return Association(effect, fit.p_value, higher_in, len(column), n_terms, freedom)
+    return Association(np.sqrt(fit.share), fit.p_value, n_terms, freedom)

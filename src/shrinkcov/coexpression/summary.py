@@ -14,6 +14,7 @@ from shrinkcov.coexpression.resampling import HALVES
 from shrinkcov.coexpression.responses import responses
 from shrinkcov.coexpression.study import Network, StudyAnalysis
 from shrinkcov.coexpression.worries import find_worries
+from shrinkcov.effects.terms import levels_of
 from shrinkcov.pairs.confidence import longest_within
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 from shrinkcov.preparing.covariates import is_categorical
@@ -34,6 +35,8 @@ def summarise(
     samples, dataset = study.samples, study.samples.dataset
     record = study_record(study, tables, comparisons)
     expressed = {gene for network in study.networks for gene in network.result.profiles.given}
+    answers = responses(study, tables)
+    counts = {answer["trait"]: answer["n_responding"] for answer in answers}
     several = len(study.networks) > 1
     return {
         "format": 2,
@@ -63,12 +66,10 @@ def summarise(
         },
         "columns_in_use": samples.described(),
         "levels": {
-            name: list(cells.dropna().unique())
-            for name, cells in samples.typed.items()
-            if is_categorical(cells)
+            name: levels_of(cells) for name, cells in samples.typed.items() if is_categorical(cells)
         },
         "components": shares,
-        "responses": responses(study, tables),
+        "responses": answers,
         "untested": samples.design.untested,
         "groups": {
             network.name: {"folder": folders[network.name], **_facts(study, network, tables)}
@@ -76,7 +77,7 @@ def summarise(
         },
         "gene_sets": [sets.understood() for sets in study.gene_sets],
         "differences": comparisons,
-        "worries": [worry._asdict() for worry in find_worries(study, tables)],
+        "worries": [worry._asdict() for worry in find_worries(study, tables, counts)],
         "notes": study.notes
         + [
             f"{group}: " * bool(group and several) + note

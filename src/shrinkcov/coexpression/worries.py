@@ -10,9 +10,8 @@ import pandas as pd
 from shrinkcov.coexpression.quality import share_resting_on
 from shrinkcov.coexpression.study import Network, StudyAnalysis
 from shrinkcov.coexpression.study_samples import StudySamples
-from shrinkcov.effects.design import Design
 from shrinkcov.effects.genes import overall_q_values
-from shrinkcov.effects.terms import nested
+from shrinkcov.effects.terms import controls_of, nested
 from shrinkcov.errors import InputError
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 from shrinkcov.preparing.covariates import is_categorical
@@ -41,8 +40,10 @@ class Worry(NamedTuple):
     keys: dict[str, Any]
 
 
-def find_worries(study: StudyAnalysis, tables: Mapping[str, pd.DataFrame]) -> list[Worry]:
-    """The most serious first."""
+def find_worries(
+    study: StudyAnalysis, tables: Mapping[str, pd.DataFrame], counts: Mapping[str, int]
+) -> list[Worry]:
+    """The most serious first. `counts` has the number of genes that respond to each trait."""
     samples, columns = study.samples, study.components.leading_columns(_MUCH_OF_AN_AXIS)
     worries = [*_repeats(study, [n for n in columns["column"] if _marks_subjects(samples, n)])]
     known = [*samples.traits, samples.subject, *(worry.facts["column"] for worry in worries)]
@@ -52,7 +53,10 @@ def find_worries(study: StudyAnalysis, tables: Mapping[str, pd.DataFrame]) -> li
     ]
     worries += [*_outliers(study), *_axes(samples, columns.loc[confounders])]
     worries += _dominant_trait(samples, study.components.explained)
-    _add_recounts(samples, [worry for worry in worries if worry.topic != "outliers"])
+    for worry in worries:
+        if counts and worry.keys and "column" in worry.facts:
+            _add_recount(samples, worry, dict(list(counts.items())[:_RECOUNTED]))
+    worries += _baselines(samples)
     few = [r["trait"] for r in samples.design.records if r["degrees_of_freedom"] <= _FEW_REPLICATES]
     worries += [Worry("few_replicates", "few_replicates", None, {"traits": few}, {})] * bool(few)
     for network in study.networks:
@@ -61,24 +65,27 @@ def find_worries(study: StudyAnalysis, tables: Mapping[str, pd.DataFrame]) -> li
     return [*worries, *_gene_sets(study)]
 
 
-def _add_recounts(samples: StudySamples, worries: list[Worry]) -> None:
-    """Where a worry's keys would change how many genes respond, its facts say so."""
-    values, traits = samples.given.measured, [r["trait"] for r in samples.design.records]
+def _add_recount(samples: StudySamples, worry: Worry, counts: Mapping[str, int]) -> None:
+    """If the worry's keys would change how many genes respond, its facts say so."""
+    with suppress(InputError):  # The column has gaps, or is confounded with a trait.
+        for each in samples.design_with(worry.keys).comparisons:
+            if (now := counts.get(each.trait)) is not None:
+                q_values = overall_q_values(samples.given.measured, each)
+                then = int((q_values <= FALSE_DISCOVERY_RATE).sum())
+                if max(now, then) + _SLACK > _CHANGE * (min(now, then) + _SLACK):
+                    worry.facts["recount"] = {"trait": each.trait, "now": now, "then": then}
+                    return
 
-    def counts(design: Design) -> dict[str, int]:
-        return {
-            each.trait: int((overall_q_values(values, each) <= FALSE_DISCOVERY_RATE).sum())
-            for each in design.comparisons
-            if each.trait in traits[:_RECOUNTED]
-        }
 
-    now = counts(samples.design) if worries else {}
-    for worry in (worry for worry in worries if now and worry.keys):
-        with suppress(InputError):  # The column has gaps, or is confounded with a trait.
-            for trait, count in counts(samples.design_with(worry.keys)).items():
-                if max(count, now[trait]) + _SLACK > _CHANGE * (min(count, now[trait]) + _SLACK):
-                    recount = {"trait": trait, "now": now[trait], "then": count}
-                    worry.facts.setdefault("recount", recount)
+def _baselines(samples: StudySamples) -> Iterator[Worry]:
+    """Where the sheet's order chose the baseline, and one other level looks like the control."""
+    design = samples.design
+    for name in (r["trait"] for r in design.records if r["trait"] in r["default_baseline"]):
+        controls = controls_of(design.columns[name])
+        if len(controls) == 1 and controls != [design.baseline[name]]:
+            facts = {"trait": name, "baseline": design.baseline[name], "control": controls[0]}
+            chosen = {**(samples.options.get("baseline") or {}), name: controls[0]}
+            yield Worry("baseline", "baseline", None, facts, {"baseline": chosen})
 
 
 def _adjusting(samples: StudySamples, column: str) -> dict[str, Any]:

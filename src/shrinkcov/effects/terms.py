@@ -1,5 +1,6 @@
 """Typed columns as regressors, and how two columns relate to each other."""
 
+import re
 from itertools import product
 
 import numpy as np
@@ -9,6 +10,12 @@ from shrinkcov.arrays import Floats, Ints
 from shrinkcov.preparing.covariates import is_categorical
 
 ANY, SLOPE = "any", "slope"
+_NUMBERED = re.compile(r"(\D*?)(-?\d+\.?\d*)(\D*)")
+_CONTROL = re.compile(
+    r"control|ctrl|ctl|untreated|mock|vehicle|dmso|placebo|sham|wt|wild.?type|healthy|normal"
+    r"|(un|non.?)(infected|stimulated)|baseline|pre|before|\D*0+(\.0+)?[^\d.]*",
+    re.IGNORECASE,
+)
 
 
 def regressors(*columns: pd.Series) -> Floats:
@@ -31,7 +38,8 @@ def contrasts(columns: list[pd.Series], baseline: dict[str, str]) -> dict[str, F
     parts = []
     for column in columns:
         if is_categorical(column):
-            others = [level for level in levels_of(column) if level != baseline[str(column.name)]]
+            levels = by_number(levels_of(column))
+            others = [level for level in levels if level != baseline[str(column.name)]]
             parts.append([(level, (column == level).to_numpy(dtype=float)) for level in others])
         else:
             name = str(column.name) if columns[1:] else SLOPE
@@ -44,6 +52,19 @@ def contrasts(columns: list[pd.Series], baseline: dict[str, str]) -> dict[str, F
 def levels_of(column: pd.Series) -> list[str]:
     """The levels that occur, in the sheet's order."""
     return list(column.dropna().unique())
+
+
+def by_number(levels: list[str]) -> list[str]:
+    """Sorted if they differ only in a number, like day 3 and day 10; otherwise as they are."""
+    parts = [part for level in levels if (part := _NUMBERED.fullmatch(level))]
+    if len(parts) < len(levels) or len({(part[1], part[3]) for part in parts}) > 1:
+        return levels
+    return [part[0] for part in sorted(parts, key=lambda part: float(part[2]))]
+
+
+def controls_of(column: pd.Series) -> list[str]:
+    """The levels that are named like a control, or like a time or dose of zero."""
+    return [level for level in levels_of(column) if _CONTROL.fullmatch(level)]
 
 
 def cells_of(*columns: pd.Series) -> Ints:

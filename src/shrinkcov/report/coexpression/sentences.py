@@ -71,8 +71,9 @@ def response_headline(response: Facts) -> str:
     several = len(response["contrasts"]) > 1
     if response["kind"] == "interaction":
         first, _, second = trait.partition("*")
-        genes = counted(count, "gene") if count else "no gene"
-        return f"The effect of {second} clearly depends on {first} for {genes}."
+        if not count:
+            return f"No gene's response to {second} clearly depends on {first}."
+        return f"For {counted(count, 'gene')}, the response to {second} depends on {first}."
     if not count and not levels:
         return f"No single gene clearly responds to {trait}."
     if not count:

@@ -15,6 +15,7 @@ TITLES = {
     "outliers": "outlying samples",
     "unadjusted": "a possible confounder",
     "other_trait": "one trait may hide another",
+    "baseline": "the baseline may be the wrong level",
     "few_replicates": "very few replicates",
     "few_samples": "few samples for a network",
     "repeated_subjects": "repeated measurements",
@@ -158,6 +159,11 @@ _CASES: dict[str, Callable[[Facts, Facts], tuple[str, str]]] = {
         f"A few samples share their {facts['column']!r}. The effects allow for that, but the "
         "network takes them as independent.",
         "For exact rates of edges, keep one sample of each.",
+    ),
+    "baseline": lambda facts, _: (
+        f"The effects of {facts['trait']!r} are against {facts['baseline']!r}, which comes first "
+        f"in the sheet, but {facts['control']!r} looks like the control.",
+        "If it is, name it as the baseline.",
     ),
     "few_replicates": lambda facts, _: (
         f"The test of {listing(facts['traits'])} has at most two degrees of freedom. One unusual "
