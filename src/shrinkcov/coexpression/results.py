@@ -1,7 +1,7 @@
 """Writing a study's result files, which docs/report.md lists. The report reads nothing else."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -17,13 +17,12 @@ from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.effects.gene_sets import set_effects
 from shrinkcov.files import atomic_path, write_json, write_large_table, write_table
 from shrinkcov.pairs.export import file_names, write_graphml
-from shrinkcov.studies.kinds import COEXPRESSION_TABLES
 
 FURTHER = "coexpression"
 
 
-def write_results(study: StudyAnalysis, folder: Path) -> None:
-    """Write the main tables into `folder`, and all else into its subfolder `coexpression`."""
+def write_results(study: StudyAnalysis, folder: Path, main: Collection[str]) -> None:
+    """Write the `main` tables into `folder`, and all else into its subfolder `coexpression`."""
     further, samples = folder / FURTHER, study.samples
     subfolders = file_names(network.name for network in study.networks)
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
@@ -56,7 +55,7 @@ def write_results(study: StudyAnalysis, folder: Path) -> None:
         )
         tables |= dict(_study_tables(study, tables["modules"]))
         for name, table in tables.items():
-            if name in COEXPRESSION_TABLES:
+            if name in main:
                 write_large_table(folder / f"{name}.tsv", table)
             else:
                 write_table(further / f"{name}.tsv", table)

@@ -21,6 +21,7 @@ from shrinkcov.reading.gene_sets import load_gene_sets
 from shrinkcov.seeds import derive_random_state
 from shrinkcov.steps import Step
 from shrinkcov.studies.base import Study
+from shrinkcov.studies.kinds import COEXPRESSION_TABLES
 from shrinkcov.studies.members import choose_genes, chosen_groups
 from shrinkcov.studies.reference import Reference
 from shrinkcov.studies.validation import validation_samples
@@ -46,7 +47,7 @@ class CoexpressionStudy(Study):
 
     def write(self, folder: Path) -> None:
         """Write the result files of docs/report.md into `folder`."""
-        write_results(self.analysis(), folder)
+        write_results(self.analysis(), folder, COEXPRESSION_TABLES)
 
     @cached_property
     def samples(self) -> StudySamples:
