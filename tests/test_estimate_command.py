@@ -96,7 +96,7 @@ def test_a_missing_cell_points_to_corshrink_which_takes_it(tmp_path):
 
 def test_a_readers_remedy_can_be_followed_on_the_command_line():
     save(VALUES.rename(columns={"g021": "g020"}))
-    assert "--read KEY=VALUE" in estimate(QUICK, code=1)
+    assert "add: --read duplicate_genes=mean" in estimate(QUICK, code=1)
     estimate(f"{QUICK} --read duplicate_genes=mean")
     assert read("covariance")["g020"]["g020"] == pytest.approx(
         VALUES[["g020", "g021"]].mean(axis=1).var()

@@ -85,9 +85,14 @@ class EstimateRun:
             replacing_results(self.out, names, inputs, record, self.force) as folder,
             threadpool_limits(self.threads),
         ):
-            problems: list[Problem] = []
+            problems, refusal = list[Problem](), None
             with recording(spec.name, problems):
-                notes = self._write(folder, spec, options)
+                try:
+                    notes = self._write(folder, spec, options)
+                except InputError as error:
+                    refusal = error  # `recording` would keep its text, but not its remedy
+            if refusal:
+                raise refusal
             for problem in problems:
                 if problem.status == "failed":
                     raise InputError(problem.message)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import listing
 from shrinkcov.pairs.group_data import GroupData, GroupFitter, takes_gaps, with_symbols
 from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.preparing.cohort import Cohort
@@ -190,11 +190,9 @@ class HoldoutStudy(RepeatedStudy):
         )
 
     def _check_covariates(self, name: str, plan: _Setting) -> None:
-        try:
+        with self.naming(f"in the training part of setting {name!r}: "):
             training = draw_split(plan.cohort, plan.design, plan.n_train, np.random.default_rng(0))
             Adjustment(plan.cohort.covariates[training])
-        except InputError as error:
-            raise self.error(f"in the training part of setting {name!r}: {error}") from None
 
     def _check_genes(self, name: str, cohort: Cohort, genes: pd.Index) -> None:
         if genes.empty:
