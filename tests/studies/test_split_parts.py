@@ -61,7 +61,7 @@ def test_an_adjusted_holdout_is_blind_to_the_covariates_effects():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"adjust": ["batch", "age"], "train": 6}, "training part.*6 samples too few"),
+        ({"adjust": ["batch", "age"], "train": 6}, "training part.*effective samples: 3 of 6"),
         ({"adjust": ["pair"], "subject": "pair"}, "holds every category of 'pair'"),
     ],
 )
