@@ -1,8 +1,12 @@
 """The samples of another study, in which a study's modules are tested."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
+from shrinkcov.arrays import Floats
+from shrinkcov.coexpression.damping import unit_rows
 from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.errors import listing
 from shrinkcov.preparing.dataset import Dataset
@@ -13,7 +17,11 @@ from shrinkcov.studies.reference import adjusted_values, known_covariates
 
 _LEAST_GENES = 10
 _LEAST_SAMPLES = 5
-_SAME_SAMPLE = 0.999  # correlation across genes, of their deviations from the genes' means
+_LEAST_COMPARED = 50  # genes, to recognise a sample
+_COPY = 0.999  # correlation across genes, of their deviations from the genes' means
+# Of the squared distance to the nearest sample. TPM leave up to 0.005 of log-CPM's differences
+# unexplained, and replicate cultures 0.05 or more.
+_UNEXPLAINED = 0.01
 
 
 def validation_samples(study: Study) -> dict[str, pd.DataFrame]:
@@ -55,27 +63,66 @@ def validation_samples(study: Study) -> dict[str, pd.DataFrame]:
 
 
 def _matched_genes(ours: Dataset, theirs: Dataset) -> pd.Series:
-    """Their id for each of our genes, by id or by symbol. Of several probes, the highest serves."""
+    """Their id for each of our genes, by id or by symbol.
+
+    Of a gene's several probes, their highest serves our most variable, as networks prefer that one.
+    """
     by_level = theirs.values.mean().sort_values(kind="stable").index
-    ways = []
-    for here, there in (({}, {}), (ours.symbols, theirs.symbols)):
+    genes = ours.values.var().sort_values(ascending=False, kind="stable").index
+
+    def matched(here: Mapping[str, str], there: Mapping[str, str]) -> pd.Series:
         known = {plain_id(there.get(gene) or gene): gene for gene in by_level}
-        found = {gene: known.get(plain_id(here.get(gene) or gene)) for gene in ours.values}
-        ways.append(pd.Series(found, dtype=object).dropna().drop_duplicates())
-    return max(ways, key=len)
+        known |= {gene: gene for gene in by_level if not there.get(gene)}
+        names = (here.get(gene) or gene for gene in genes)
+        found = [known.get(name) or known.get(plain_id(name)) for name in names]
+        return pd.Series(found, genes, object).dropna().drop_duplicates()
+
+    by_id, by_symbol = matched({}, {}), matched(ours.symbols, theirs.symbols)
+    # Two platforms may both number their probes from 1.
+    symbols = ((ours.symbols.get(a), theirs.symbols.get(b)) for a, b in by_id.items())
+    agree = [a.casefold() == b.casefold() for a, b in symbols if a and b]
+    return by_symbol if 2 * sum(agree) < len(agree) else max(by_id, by_symbol, key=len)
 
 
 def _same_samples(ours: Dataset, theirs: Dataset) -> pd.Index:
     """Their samples that are ours again, even if they were normalised in another way."""
     ids = _matched_genes(ours, theirs)
-    a, b = ours.values[ids.index].dropna(axis=1), theirs.values[ids.to_numpy()]
-    b = b.set_axis(ids.index, axis=1)[a.columns].dropna(axis=1)
-    if b.shape[1] < 5 * _LEAST_GENES:
+    if len(ids) < _LEAST_COMPARED:
         return theirs.values.index[:0]
-    # One centre for both finds shared samples; each table's own finds a table in another unit.
-    a, same = a[b.columns], np.zeros(len(b), dtype=bool)
-    for centre in (a.mean(), b.mean()):
-        with np.errstate(invalid="ignore", divide="ignore"):
-            r = np.corrcoef(a - a.mean(), b - centre)[: len(a), len(a) :]
-        same |= (r > _SAME_SAMPLE).any(axis=0)
-    return b.index[same]
+    # Imputing and pseudocounts change the complete genes of a high level least.
+    gaps = ours.measured[ids.index].isna().sum() + theirs.measured[ids].isna().sum().to_numpy()
+    order = np.lexsort((-ours.values[ids.index].mean(), gaps))
+    ids = ids.iloc[order[: max(len(ids) // 4, _LEAST_COMPARED)]]
+    a, b = (table.fillna(table.mean()) for table in (ours.values[ids.index], theirs.values[ids]))
+    a, b = a.to_numpy(dtype=float), b.to_numpy(dtype=float)
+    copies = (_correlations(b - a.mean(axis=0), a - a.mean(axis=0)) > _COPY).any(axis=1)
+    return theirs.values.index[copies | _in_another_unit(a, b)]
+
+
+def _in_another_unit(a: Floats, b: Floats) -> np.ndarray:
+    """Which rows of `b` differ from another one just as their closest rows of `a` do.
+
+    A difference of two samples is free of each gene's offset, such as its length in TPM. The same
+    two treatments also give like differences, so they must agree far better than replicates do.
+    """
+    a, b = (rows - rows.mean(axis=0) for rows in (a, b))
+    a, b = (rows - rows.mean(axis=1, keepdims=True) for rows in (a, b))
+    closest = _correlations(b, a).argmax(axis=1)
+    apart = _between_differences(a, a)
+    nearest = np.sort(apart, axis=1)[closest, min(1, len(a) - 1)]
+    here, there = apart[np.ix_(closest, closest)], _between_differences(b, b)
+    cross = _between_differences(a[closest], b).clip(0)
+    unexplained = here - cross**2 / there.clip(1e-12)
+    alike = unexplained < _UNEXPLAINED * np.minimum.outer(nearest, nearest)
+    return (alike & (closest[:, None] != closest)).any(axis=1)
+
+
+def _between_differences(a: Floats, b: Floats) -> Floats:
+    """Entry i, j is the product of `a[i] - a[j]` and `b[i] - b[j]`."""
+    products = a @ b.T
+    return np.add.outer(np.diag(products), np.diag(products)) - products - products.T
+
+
+def _correlations(a: Floats, b: Floats) -> Floats:
+    a, b = (unit_rows(rows - rows.mean(axis=1, keepdims=True)) for rows in (a, b))
+    return a @ b.T
