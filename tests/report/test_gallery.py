@@ -1,0 +1,52 @@
+"""Drawing in two processes, started from a script as the workflow's job is."""
+
+import subprocess
+import sys
+
+import pytest
+
+from shrinkcov.files import write_json
+
+SCRIPT = """
+import multiprocessing, sys
+from pathlib import Path
+from matplotlib.figure import Figure
+from shrinkcov.report.gallery import draw_study
+from shrinkcov.report.style import Illustration
+
+def draw(study):
+    for name in "abc":
+        figure = Figure((1, 1))
+        figure.suptitle(name)
+        yield Illustration(name, f"About {name}.", figure)
+
+if __name__ == "__main__":
+    folder, processes, method = sys.argv[1:]
+    multiprocessing.set_start_method(method)
+    draw_study(["__main__:draw"], Path(folder), 30, int(processes))
+"""
+
+
+def drawn(folder, processes, method):
+    keys = ("name", "options", "estimators", "references", "settings", "metrics")
+    write_json(folder.parent / "study.json", dict.fromkeys(keys, ""))
+    script = folder.with_suffix(".py")
+    script.write_text(SCRIPT)
+    command = [sys.executable, script, folder, str(processes), method]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    return done, {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_a_second_process_changes_no_byte(tmp_path, method):
+    one, two = (drawn(tmp_path / f"in_{count}", count, method)[1] for count in (1, 2))
+    assert one == two
+    assert len(two) == 7
+
+
+def test_a_failure_of_the_second_process_is_raised_and_leaves_no_captions(tmp_path):
+    (tmp_path / "figures/b.png").mkdir(parents=True)
+    done, files = drawn(tmp_path / "figures", 2, "fork")
+    assert done.returncode == 1
+    assert "b.png" in done.stderr.splitlines()[-1]
+    assert set(files) == {"a.png", "a.pdf", "c.png", "c.pdf"}
