@@ -137,7 +137,7 @@ def analyse(
         The order of the pairs. "damped" weakens the axes that move thousands of genes, and finds
         most known biology. "partial" is given all other analysed genes, shrunk as in corpcor.
     negative : bool
-        Whether pairs that move in opposite directions compete on equal terms. Otherwise they
+        Whether pairs that move in opposite directions are ranked like the others. Otherwise they
         come last.
     sheet : DataFrame, optional
         Columns that describe the samples. Edges and modules that one of them explains are

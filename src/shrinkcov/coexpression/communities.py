@@ -15,11 +15,11 @@ from shrinkcov.coexpression.damping import nearest_rows, unit_rows
 from shrinkcov.coexpression.tightness import beyond_chance
 from shrinkcov.pairs.graphs import numbered_by_size
 
-LEAST_MODULE = 10  # genes; also the number of neighbours, so that the smallest can stand alone
+LEAST_MODULE = 10  # genes; also the number of neighbours, so that the smallest needs no other links
 # At resolution 1, Louvain finds about 15 communities among any few thousand genes, each far larger
 # than a pathway. At 4 it finds about 40 in 1,500 genes; what it cuts needlessly is joined again.
 _RESOLUTION = 4
-_GENES_PER_RESOLUTION = 100  # with few genes, a high resolution leaves only crumbs
+_GENES_PER_RESOLUTION = 100  # with few genes, a high resolution leaves only tiny communities
 _MEMBER_RATE = 0.05  # the false discovery rate of membership
 # Families are joined at this mean correlation, and down to the second while there are over a dozen.
 FAMILY_CORRELATIONS = (0.4, 0.25)

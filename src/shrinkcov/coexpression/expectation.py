@@ -82,11 +82,10 @@ class Expectation:
             mean, sd, false_sign_probability = self._posterior(
                 z, standard_error(self._sizes(shared, tails))
             )
-        mean += (fisher_z(pearson) - z) * (
-            1 - false_sign_probability
-        )  # what the prior's grid clips off
+        # Add back what the prior's grid clips off.
+        mean += (fisher_z(pearson) - z) * (1 - false_sign_probability)
         # A strong pair's z is the log of how far its shared cause happened to vary. A few samples
-        # miss that cause's rare extremes, so z errs by more than their own tails let on.
+        # miss that cause's rare extremes, so z errs by more than their own tails suggest.
         variance = sd**2 * (1 + np.tanh(mean) ** 2 * tails)
         # With probability `chance` the prior was fitted to noise, and the truth is zero.
         real = 1 - self.chance

@@ -19,7 +19,7 @@ from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.seeds import derive_random_state, derive_seed
 
-# A hub that always stays in its module beats one that never does and has 0.1 more membership.
+# A hub that always stays in its module outranks one that never does and has 0.1 more membership.
 _STABILITY_WEIGHT = 0.1
 
 
@@ -66,7 +66,7 @@ def describe_genes(profiles: Profiles, labels: Ints, seed: int) -> pd.DataFrame:
             own, seen = labels[members], ~gaps[members]
             axes = np.array([_first_axis(profiles.plain[labels == k]) for k in np.unique(own)])
             membership[members] = row_correlations(unit[members], axes[own - 1], seen, False)[0]
-            # Residuals depend on each other: of a subject's two, one gives the other away.
+            # Residuals depend on each other: of a subject's two, one determines the other.
             rows = pd.DataFrame(unit.T, profiles.given.index)
             free = Adjustment(profiles.covariates).rotated(rows).to_numpy().T
             stability[members], hub_stability[members] = stabilities(free[members], own, seed)

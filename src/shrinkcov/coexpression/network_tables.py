@@ -45,7 +45,6 @@ EMPTY = {
     "layout": ["gene", "x", "y", "degree"],
     "preservation": ["module", "n_genes", "against", "correlation", "correlation_there", "q_value"],
 }
-_RELEASED_MEMBERS = ["gene", "module", "membership", "stability", "hub", "symbol"]
 _RELEASED_SUMMARY = [
     *("module", "n_genes", "variance_explained", "stability", "flags", "hubs", "flag_text"),
     *("gene_set", "gene_set_q", "trait", "trait_q"),
@@ -70,7 +69,7 @@ def network_tables(study: StudyAnalysis, network: Network) -> dict[str, pd.DataF
     enriched = summary["gene_set_q"].dropna().sort_values(kind="stable").index
     return {
         "edges": _leading(edges.assign(**there), [*EMPTY["edges"], "symbol_a", "symbol_b"]),
-        "modules": _leading(members, _RELEASED_MEMBERS),
+        "modules": _leading(members, EMPTY["modules"]),
         "enrichment": enrichment,
         "traits": traits,
         "module_summary": _leading(summary.rename_axis("module").reset_index(), _RELEASED_SUMMARY),
@@ -105,13 +104,11 @@ def _module_summary(
             map(flag_sentence, summary["flags"], summary["flag_samples"]), summary.index, object
         ),
     )
-    named = [
-        sorted(names, key=set(text.split(";")).__contains__)
+    symbols_first = [
+        sorted(dict.fromkeys(names), key=set(text.split(";")).__contains__)
         for names, text in zip(hubs, summary["hubs"], strict=True)
     ]
-    summary = _named(
-        summary, enrichment, [", ".join(names[:2]) for names in named]
-    )  # symbols first
+    summary = _named(summary, enrichment, [", ".join(names[:2]) for names in symbols_first])
     for column, best in _best(enrichment, "gene_set").items():  # which may be a regulator's targets
         summary[column] = summary[column].where(summary[column].notna(), best)
     return summary.join(best_trait)
@@ -154,7 +151,7 @@ def _preservation(
     study: StudyAnalysis, network: Network
 ) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
     """The modules in the other study and in the other networks; and new columns for the edges."""
-    others = dict(zip(["correlation_there"], study.validation.items(), strict=False))
+    others = {"correlation_there": next(iter(study.validation.items()))} if study.validation else {}
     if study.settings["reference"] != OTHER_GROUPS:  # What was borrowed from cannot validate.
         pairs = group_pairs([other.name for other in study.networks])
         for other in study.networks:

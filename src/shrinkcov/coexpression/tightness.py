@@ -37,7 +37,7 @@ def _adjusted(rows: Floats, design: Floats) -> Floats:
 
 
 def _shuffled(rows: Floats, gaps: Floats, rng: np.random.Generator) -> Floats:
-    """Each gene shuffled on its own. Gaps and noisy samples stay put, since they fake likeness."""
+    """Each gene shuffled on its own. Gaps and noisy samples stay, as they make genes look alike."""
     noise = (np.abs(rows).sum(axis=0) / (1 - gaps).sum(axis=0).clip(1)).clip(1e-9)
     sources = np.argsort(rng.random(gaps.shape) + gaps, axis=1)
     targets = np.argsort(gaps, axis=1, kind="stable")

@@ -18,7 +18,7 @@ from shrinkcov.pairs.graphs import degrees
 from shrinkcov.pairs.layout import DRAWN_GENES, lay_out
 from shrinkcov.pairs.sample import SampleStatistics
 
-GRAPH_EDGES = 5000  # More are a hairball in Cytoscape, and slow to write.
+GRAPH_EDGES = 5000  # More are unreadable in Cytoscape, and slow to write.
 
 _ROWS_AT_ONCE = 250
 _DRAWN_MODULES = 28
@@ -57,7 +57,7 @@ def layout(result: Coexpression, enriched: pd.Index) -> pd.DataFrame:
 
 
 def heat_map(result: Coexpression) -> pd.DataFrame:
-    """The module and the correlations of each module's central genes, like beside like."""
+    """The module and the correlations of each module's central genes, in clustered order."""
     members = result.membership[result.modules > 0].sort_values("membership", ascending=False)
     profiles = result.profiles
     if members.empty:

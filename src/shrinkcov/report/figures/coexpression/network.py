@@ -38,7 +38,7 @@ def draw_network(network: Network) -> Iterator[Illustration]:
     numbers = sorted(sizes.index[sizes >= _LEAST_TAGGED][:_KEY_ROWS])
     for number in numbers:
         labels.tag(number)
-    places = genes.groupby("module").cumcount().to_numpy()  # so that every module gets its turn
+    places = genes.groupby("module").cumcount().to_numpy()  # so that every module gets names
     labels.name_beside(list(genes.index[places.argsort(kind="stable")]), _MOST_NAMED)
     _add_key(figure, network, numbers)
     caption = (
