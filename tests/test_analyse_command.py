@@ -104,7 +104,7 @@ def test_the_design_and_the_other_study_become_keys(config_of, folder):
     ("remedy", "dataset", "options"),
     [
         ({"values": "counts"}, "analysis", "--counts"),
-        ({"values": "counts"}, "validate", "--validate-read values=counts"),
+        ({"values": "counts"}, "validation", "--validate-read values=counts"),
         (
             {"adjust": ["a", "b c"], "per_group": False},
             None,

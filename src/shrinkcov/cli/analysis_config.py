@@ -13,6 +13,8 @@ from shrinkcov.files import write_text
 from shrinkcov.packaged import dataset_schema
 
 NAME = "analysis"
+# By the name of a further data set, as the report shows it, the option that gives it.
+OTHER_DATA = {"reference": "reference", "validation": "validate"}
 _HEADER = """\
 # Written by `shrinkcov analyse` ({mark}). Edit it, then run in this folder:
 #   shrinkcov run --cores 2        or, on a cluster:        shrinkcov run --profile slurm
@@ -38,13 +40,13 @@ def make_config(
         "genes": given["top"] and {"top": given["top"]},
     }
     datasets = {NAME: _entry(dataset, read)}
-    for key in ("reference", "validate"):
+    for other, key in OTHER_DATA.items():
         study[key], keys = given[key], given[f"{key}_read"]
         if given[key] and (key, given[key]) != ("reference", OTHER_GROUPS):
             like = ("values", "normalise") * ("values" not in keys) + ("samples_in",)
             like += ("species",) * (key == "validate")
             shared = {name: dataset.get(name) for name in like}
-            datasets[key], study[key] = _entry(_source(given[key]) | shared, keys), key
+            datasets[other], study[key] = _entry(_source(given[key]) | shared, keys), other
         elif keys:
             raise InputError(f"--{key}-read describes a table: name it with --{key}.")
     return {

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from shrinkcov.cli.analysis_config import OTHER_DATA
 from shrinkcov.errors import InputError
 from shrinkcov.packaged import dataset_schema
 
@@ -31,8 +32,8 @@ def as_options(
     options = []
     for key, value in remedy.items():
         own, of_data = f"--{key.replace('_', '-')}", key in dataset_schema()["properties"]
-        if of_data and f"--{dataset}-read" in known:
-            options.append((f"--{dataset}-read", f"{key}={_text(value)}"))
+        if of_data and dataset in OTHER_DATA:
+            options.append((f"--{OTHER_DATA[dataset]}-read", f"{key}={_text(value)}"))
         elif flag := _FLAGS.get((key, str(value))):
             options.append((flag, ""))
         elif own in known and (values := _own_values(value)):

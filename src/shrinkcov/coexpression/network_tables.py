@@ -159,7 +159,8 @@ def _preservation(
                 others[f"correlation_in_{other.name}"] = other.name, other.result.profiles.residuals
     tables, columns = [], {}
     for column, (name, values) in others.items():
-        if len(values.columns.intersection(network.result.profiles.genes)) > 1:
+        shared = values.columns.intersection(network.result.profiles.genes)
+        if len(shared) > 1 or column == "correlation_there":  # What was asked for gives an error.
             table = preservation(network.result, values, derive_random_state(study.seed, name))
             tables.append(_leading(table.assign(against=name), EMPTY["preservation"]))
             columns[column] = edge_correlations(network.result, values)["pearson_there"]

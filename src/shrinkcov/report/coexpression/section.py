@@ -23,6 +23,7 @@ MOST_IMAGE_BYTES = 4_000_000
 _MOST_ROWS = 3000
 _DIFFERENCES = 200
 _NAMED_MEMBERS = 25
+_NOT_PRESERVED = "not shown"
 _DRAWN_BY_SCRIPT = ("network", "components", "volcano")
 _ENRICHMENT = {
     "module": "Module",
@@ -133,7 +134,7 @@ def _network(network: Network, figures: Mapping[str, Any], share: float) -> dict
         "findings": [item["text"] for item in findings if item["group"] in (network.name, None)],
         "modules": records,
         "families": [
-            {**family, "modules": [item for item in records if item["family"] == family["family"]]}
+            _family(family, [item for item in records if item["family"] == family["family"]])
             for family in _families(network).to_dict("records")
         ],
         "figures": {kind: figures.get(network.figure(kind)) for kind in kinds},
@@ -153,11 +154,23 @@ def _families(network: Network) -> pd.DataFrame:
     )
 
 
+def _family(family: Mapping[Any, Any], modules: list[dict[Any, Any]]) -> dict[str, Any]:
+    """Its line shows the flags of the module that gave its name, and what was preserved."""
+    flags = [item["flags"] for item in modules if item["name"] == family["name"]]
+    tested = [item["preserved"] != _NOT_PRESERVED for item in modules if item["preserved"]]
+    return {
+        **family,
+        "modules": modules,
+        "flags": all(flags) and "".join(flags[:1]),
+        "tested": tested,
+    }
+
+
 def _preserved_in(network: Network) -> pd.Series:
     """By module that was tested, the studies or groups in which it is preserved."""
     tests = network["preservation"].dropna(subset="q_value")
     places = tests["against"].where(tests["q_value"] <= network.study.rate).groupby(tests["module"])
-    return places.agg(lambda names: ", ".join(names.dropna()) or "not shown").astype(object)
+    return places.agg(lambda names: ", ".join(names.dropna()) or _NOT_PRESERVED).astype(object)
 
 
 def _set_effects(study: CoexpressionResults, most: int) -> dict[str, Any] | None:

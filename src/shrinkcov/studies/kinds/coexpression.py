@@ -41,8 +41,9 @@ class CoexpressionStudy(Study):
     """Estimates the effects, analyses each group or their pool, and writes the result files."""
 
     def details(self) -> dict[str, pd.DataFrame]:
+        samples = self.samples
         with self.naming():
-            sizes = [(name, len(cohort.samples)) for name, cohort in self.samples.cohorts().items()]
+            sizes = [(name, len(cohort.samples)) for name, cohort in samples.cohorts().items()]
         return {"groups": pd.DataFrame(sizes, columns=["group", "samples"])}
 
     def write(self, folder: Path) -> None:
