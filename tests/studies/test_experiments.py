@@ -135,6 +135,20 @@ def test_a_trait_that_hides_another_is_pointed_out(tmp_path):
     assert found.worries["other_trait"]["keys"] == {"traits": ["diet*batch"]}
 
 
+def test_an_interaction_without_its_baseline_cell_is_tested_as_a_whole(tmp_path):
+    sheet = pd.DataFrame(
+        [(line, day) for line in ("wt", "ko") for day in ("d0", "d3", "d7")][1:] * 4,
+        columns=["line", "day"],
+    ).rename(index="s{:02}".format)
+    values = pd.DataFrame(np.random.default_rng(0).normal(8, 0.5, (20, 120)), sheet.index, GENES)
+    values.loc[(sheet["line"] == "ko") & (sheet["day"] == "d7"), UP] += np.linspace(3, 9, 20)
+    found = Results(tmp_path, Dataset(values, sheet), traits=["line*day"], baseline={"day": "d0"})
+    effects = responding(found, "line*day").sort_values("p_value")
+    assert set(UP) <= set(effects["gene"])
+    assert f"For {len(effects)} genes, the response to day depends on line." in found.said
+    assert "differs, most of all {}, {} and {}.".format(*effects["gene"]) in found.said
+
+
 def test_modules_are_validated_by_symbol_and_between_groups(tmp_path):
     other = simulate(seed=1)
     values = other.values.rename(columns=other.symbols) / 3

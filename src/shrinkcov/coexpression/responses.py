@@ -58,8 +58,8 @@ def _directions(study: StudyAnalysis, genes: pd.DataFrame, sets: pd.DataFrame) -
 
 
 def _leading(effects: pd.DataFrame, direction: str) -> list[str]:
-    """The genes' names, by their expected effect. Those without a symbol come last."""
-    effects = effects.sort_values("expected", ascending=direction == "down", kind="stable")
+    """The genes' names, by expected effect or else p value. Those without a symbol come last."""
+    effects = effects.sort_values(["expected", "p_value"], ascending=[direction == "down", True])
     unnamed = effects["gene"][effects["symbol"].isna()]
     return list(dict.fromkeys([*effects["symbol"].dropna(), *unnamed]))
 

@@ -111,7 +111,7 @@ function showEffects(section, genes) {
     find(".subject").replaceChildren(html("p", {},
       html("strong", {}, genes.name(at)), genes.name(at) !== study.ids[at] && ` (${study.ids[at]})`,
       value(LOG_P, at) === null ? " could not be tested." :
-        `: effect ${digits(value(EFFECT, at))}, q = ${show(+(10 ** -value(LOG_Q, at)).toPrecision(1))}. ` +
+        `: effect ${digits(value(EFFECT, at))}, q = ${show(+(10 ** -value(LOG_Q, at)).toPrecision(2))}. ` +
         `Expected in new samples: ${digits(value(EXPECTED, at))} (${digits(value(LOW, at))} to ${digits(value(HIGH, at))}).`));
     scatter.show(alongColumn(study, genes.values(at), "Expression", columnOf(contrast.along), columnOf(contrast.by)));
   }
