@@ -2,7 +2,6 @@
 # Python 3.11; a test keeps the two in step.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip
