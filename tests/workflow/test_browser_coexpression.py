@@ -1,5 +1,6 @@
 """The co-expression report in a real browser, offline, for data whose labels are awkward."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -85,6 +86,13 @@ def test_the_first_screen_answers_for_the_trait(page, report):
     assert f"16 samples support {len(edges)} edges" in page.locator(".opening").inner_text()
     assert SET in page.locator(".main-modules:visible").inner_text()
     assert page.locator(".overview circle").count() >= 40
+
+
+def test_a_familys_line_is_not_cut_and_counts_its_preserved_modules(page, report):
+    lines = page.locator(".main-modules:visible summary")
+    assert lines.evaluate_all("lines => lines.every(l => l.scrollWidth <= l.clientWidth)")
+    counts = re.findall(r"(\d+) preserved", " ".join(lines.all_inner_texts()))
+    assert sum(map(int, counts)) == (table(report, "preservation")["q_value"] <= 0.05).sum() > 0
 
 
 def test_a_gene_of_the_volcano_shows_its_effect_and_its_values(page, report):
