@@ -42,7 +42,7 @@ def test_the_files_hold_the_librarys_estimate_from_the_other_samples(options):
     output = estimate(f"--reference {options}")
     fitted = make_estimator("borrowed", random_state=0, reference=REFERENCE).fit(X)
     assert "40 samples and 12 of the 12 genes" in output
-    assert f"ordinary pair is {fitted.reference_weight_:.0%}" in output
+    assert f"ordinary pair was {fitted.reference_weight_:.0%}" in output
     edges = read_table("out/edges.tsv", ("gene_a", "gene_b"))
     ends = [X.columns.get_indexer(edges[end]) for end in ("gene_a", "gene_b")]
     np.testing.assert_allclose(edges["sd"], fitted.edge_posterior(*ends).sd, rtol=1e-5)

@@ -120,7 +120,7 @@ def test_a_few_genes_show_neither_missing_reads_nor_outliers():
 def test_copies_of_a_sample_are_named():
     gappy = X.mask(X > 2.5)
     (note,) = make_profiles(pd.concat([gappy, gappy[3:4].set_axis(["again"])])).notes
-    assert note.startswith("Kept 'again', 's03', although each has the very values")
+    assert note.startswith("Kept 'again', 's03', although each has the same values")
 
 
 @pytest.mark.parametrize(

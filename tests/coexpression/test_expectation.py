@@ -55,7 +55,7 @@ def test_independent_genes_have_no_edges(noise, adjusted):
     X = np.exp(X) if noise == "skewed" else X.mul([5] + [1] * 14, axis=0)
     result = analyse(X, covariates=pd.DataFrame({"batch": list("abc") * 5}) if adjusted else None)
     assert result.edges.empty
-    assert list(result.edges)[-3:] == ["false_sign_rate", "n_samples", "flags"]
+    assert list(result.edges)[-4:] == ["false_sign_rate", "n_samples", "flags", "flag_samples"]
     assert "no edge within a false sign rate of 5%" in result.notes[-1]
 
 
