@@ -33,3 +33,11 @@ def test_averages_are_not_mixed_with_cells_in_another_spelling():
     typed = typed_sheet(pd.DataFrame(sheet, IDS))
     merged = merge_repeats(typed, subject_units(typed["mouse"], typed[[]]))
     np.testing.assert_array_equal(merged["cells"], [909, 1363, 1921, np.nan])
+
+
+def test_a_name_has_only_the_conditions_that_it_needs():
+    mice = pd.Series(list("mmmnn"), IDS)
+    sheet = pd.DataFrame({"tissue": list("aabab"), "weight": [1.5, 1.5, 2.5, 3.5, 4.5]}, IDS)
+    assert subject_units(mice, sheet).tolist() == ["m (a)", "m (a)", "m (b)", "n (a)", "n (b)"]
+    sheet["tissue"] = list("aaaab")
+    assert subject_units(mice, sheet).tolist()[:3] == ["m (1.5)", "m (1.5)", "m (2.5)"]

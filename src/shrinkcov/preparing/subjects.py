@@ -11,9 +11,16 @@ from shrinkcov.preparing.dataset import Dataset
 def subject_units(subjects: pd.Series, conditions: pd.DataFrame) -> pd.Series:
     """For each sample, the name of its subject in its `conditions`. Repeats share a name.
 
-    The conditions are named only where a subject is in several. Without repeats, the samples keep
-    their ids.
+    Only those conditions are named that tell a subject's samples apart, by preference the ones with
+    few values. Without repeats, the samples keep their ids.
     """
+
+    def count(columns: pd.DataFrame) -> int:
+        return len(set(zip(subjects, *(map(str, columns[name]) for name in columns), strict=True)))
+
+    for name in conditions.nunique().sort_values(ascending=False, kind="stable").index:
+        if count(others := conditions.drop(columns=name)) == count(conditions):
+            conditions = others
     cells = pd.Series(
         [", ".join(map(str, row[1:])) for row in conditions.itertuples()], conditions.index
     )
