@@ -63,7 +63,9 @@ def _outliers(facts: Facts, keys: Facts) -> tuple[str, str]:
         verb = "is" if len(alone) == 1 else "are"
         parts.append(f"{listing(alone)} {verb} far from all other samples.")
     shares = [
-        f"{share:.0%} of the edges" + f" of {name}" * (name != "all")
+        ("under 1%" if share < 0.01 else f"{share:.0%}")
+        + " of the edges"
+        + f" of {name}" * (name != "all")
         for name, share in facts["shares"].items()
     ]
     them = "it" if len(alone) == 1 and not facts["batches"] else "them"
