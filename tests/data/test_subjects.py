@@ -39,5 +39,7 @@ def test_a_name_has_only_the_conditions_that_it_needs():
     mice = pd.Series(list("mmmnn"), IDS)
     sheet = pd.DataFrame({"tissue": list("aabab"), "weight": [1.5, 1.5, 2.5, 3.5, 4.5]}, IDS)
     assert subject_units(mice, sheet).tolist() == ["m (a)", "m (a)", "m (b)", "n (a)", "n (b)"]
+    states = pd.DataFrame({"tissue": list("aabcb"), "state": list("xxyxy")}, IDS)
+    assert subject_units(mice, states, "tissue").tolist()[2:] == ["m (b)", "n (c)", "n (b)"]
     sheet["tissue"] = list("aaaab")
     assert subject_units(mice, sheet).tolist()[:3] == ["m (1.5)", "m (1.5)", "m (2.5)"]

@@ -70,6 +70,13 @@ def test_the_page_says_what_the_allowances_change():
     assert "| A, B | 25 replicates, draw of the truth | 2/2 | 15.0% | 2/2 |" in page
 
 
+def test_figures_that_share_a_note_add_their_unexplained_values():
+    table = rows(item=["Figure 1", "Figure 2"], published=[1.0, 1.0], ours=2.0, error=0.01)
+    table = table.assign(paper="A", estimator="x", note="Why.")
+    page = reproduction.page(reproduction.with_verdicts(table))
+    assert "**A, Figures 1, 2.** Why. Unexplained: x (2)." in page
+
+
 def test_the_verdicts_in_the_docs_follow_from_their_values():
     stored = STORED[STORED["outcome"] != ""]
     measured = ["ours", "error", "replicates", "tolerance"]

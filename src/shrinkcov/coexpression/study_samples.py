@@ -66,7 +66,8 @@ class StudySamples:
         self.typed = self._type_columns(list(groups))
         self.repeats, self.steps = sheet.index.to_series().sort_index(), list[Step]()
         if self.subject:
-            self.repeats = subject_units(self.typed[self.subject], self.typed[self._conditions()])
+            conditions = self.typed[self._conditions()]
+            self.repeats = subject_units(self.typed[self.subject], conditions, self.group)
         self.dataset, self.columns = dataset, self.typed.sort_index()
         if not self.repeats.is_unique:
             self.dataset = average_repeats(dataset, self.repeats)

@@ -8,17 +8,19 @@ from shrinkcov.preparing.covariates import is_categorical
 from shrinkcov.preparing.dataset import Dataset
 
 
-def subject_units(subjects: pd.Series, conditions: pd.DataFrame) -> pd.Series:
+def subject_units(
+    subjects: pd.Series, conditions: pd.DataFrame, group: str | None = None
+) -> pd.Series:
     """For each sample, the name of its subject in its `conditions`. Repeats share a name.
 
-    Only those conditions are named that tell a subject's samples apart, by preference the ones with
-    few values. Without repeats, the samples keep their ids.
+    Only those conditions are named that tell a subject's samples apart, by preference the `group`,
+    then those with few values. Without repeats, the samples keep their ids.
     """
 
     def count(columns: pd.DataFrame) -> int:
         return len(set(zip(subjects, *(map(str, columns[name]) for name in columns), strict=True)))
 
-    for name in conditions.nunique().sort_values(ascending=False, kind="stable").index:
+    for name in sorted(conditions, key=lambda name: (name == group, -conditions[name].nunique())):
         if count(others := conditions.drop(columns=name)) == count(conditions):
             conditions = others
     cells = pd.Series(

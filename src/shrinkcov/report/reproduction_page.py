@@ -109,17 +109,19 @@ def _power(rows: pd.DataFrame, prefix: str = "") -> tuple[str, str]:
 
 def _noted(rows: pd.DataFrame) -> str:
     """A line for the tables or figures of a paper that share their notes."""
-    items: dict[tuple[str, str], list[str]] = {}
-    for (paper, item), part in rows.groupby(["paper", "item"], sort=False):
+    items: dict[tuple[str, str], list[pd.DataFrame]] = {}
+    for (paper, _), part in rows.groupby(["paper", "item"], sort=False):
         notes = " ".join(dict.fromkeys(filter(None, part["note"])))
-        if len(left := part.loc[part["outcome"] == OUTCOMES[2], "estimator"]):
-            counts = (f"{name} ({count})" for name, count in Counter(left).items())
-            notes = f"{notes} Unexplained: {', '.join(counts)}.".strip()
-        items.setdefault((str(paper), notes), []).append(str(item))
-    return "".join(
-        f"- **{markdown_text(f'{paper}, {_joined(names)}')}.** {markdown_text(notes)}\n"
-        for (paper, notes), names in items.items()
-    )
+        items.setdefault((str(paper), notes), []).append(part)
+    lines = []
+    for (paper, notes), parts in items.items():
+        both = pd.concat(part[["item", "estimator", "outcome"]] for part in parts)
+        left = Counter(both.loc[both["outcome"] == OUTCOMES[2], "estimator"])
+        counts = ", ".join(f"{name} ({count})" for name, count in left.items())
+        text = f"{notes} Unexplained: {counts}.".strip() if left else notes
+        source = f"{paper}, {_joined(list(both['item'].unique()))}"
+        lines.append(f"- **{markdown_text(source)}.** {markdown_text(text)}\n")
+    return "".join(lines)
 
 
 def _not_compared(table: pd.DataFrame) -> str:
