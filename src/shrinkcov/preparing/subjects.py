@@ -18,10 +18,11 @@ def subject_units(
     """
 
     def count(columns: pd.DataFrame) -> int:
-        return len(set(zip(subjects, *(map(str, columns[name]) for name in columns), strict=True)))
+        return columns.groupby([subjects, *columns], observed=True, dropna=False).ngroups
 
+    n_units = count(conditions)
     for name in sorted(conditions, key=lambda name: (name == group, -conditions[name].nunique())):
-        if count(others := conditions.drop(columns=name)) == count(conditions):
+        if count(others := conditions.drop(columns=name)) == n_units:
             conditions = others
     cells = pd.Series(
         [", ".join(map(str, row[1:])) for row in conditions.itertuples()], conditions.index

@@ -109,17 +109,15 @@ def _power(rows: pd.DataFrame, prefix: str = "") -> tuple[str, str]:
 
 def _noted(rows: pd.DataFrame) -> str:
     """A line for the tables or figures of a paper that share their notes."""
-    items: dict[tuple[str, str], list[pd.DataFrame]] = {}
-    for (paper, _), part in rows.groupby(["paper", "item"], sort=False):
-        notes = " ".join(dict.fromkeys(filter(None, part["note"])))
-        items.setdefault((str(paper), notes), []).append(part)
+    item_notes = rows.groupby(["paper", "item"])["note"].transform(
+        lambda notes: " ".join(dict.fromkeys(filter(None, notes)))
+    )
     lines = []
-    for (paper, notes), parts in items.items():
-        both = pd.concat(part[["item", "estimator", "outcome"]] for part in parts)
-        left = Counter(both.loc[both["outcome"] == OUTCOMES[2], "estimator"])
+    for (paper, notes), part in rows.groupby(["paper", item_notes], sort=False):
+        left = Counter(part.loc[part["outcome"] == OUTCOMES[2], "estimator"])
         counts = ", ".join(f"{name} ({count})" for name, count in left.items())
         text = f"{notes} Unexplained: {counts}.".strip() if left else notes
-        source = f"{paper}, {_joined(list(both['item'].unique()))}"
+        source = f"{paper}, {_joined(list(part['item'].unique()))}"
         lines.append(f"- **{markdown_text(source)}.** {markdown_text(text)}\n")
     return "".join(lines)
 
