@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 import rdata
 
-from shrinkcov.coexpression.traits import module_scores, module_traits
+from shrinkcov.analysis.traits import module_scores, module_traits
 from shrinkcov.effects.design import Design
 from shrinkcov.effects.gene_sets import set_effects
 from shrinkcov.effects.genes import fit_genes, gene_effects, q_values

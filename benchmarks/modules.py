@@ -21,9 +21,9 @@ from coexpression import LARGEST_SET, data_arguments, ecoli, own_data
 from coexpression_measures import Sets, choose, draw
 from threadpoolctl import threadpool_limits
 
+from shrinkcov.analysis.validation import preservation
 from shrinkcov.coexpression import analyse
 from shrinkcov.coexpression.resampling import among_highest
-from shrinkcov.coexpression.validation import preservation
 
 N_SAMPLES, N_GENES, N_REPEATED_GENES = 20, 1500, 2000
 PERMUTATIONS, SHUFFLES = 30, 20

@@ -6,7 +6,7 @@ import yaml
 from coexpression_studies import GENES, ODD, Results, simulate, study
 from scipy import stats
 
-from shrinkcov.coexpression.traits import module_scores, module_traits
+from shrinkcov.analysis.traits import module_scores, module_traits
 from shrinkcov.errors import InputError
 from shrinkcov.files import read_table
 from shrinkcov.preparing.dataset import Dataset

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from shrinkcov.analysis.results import write_results
+from shrinkcov.analysis.study import Network, StudyAnalysis
+from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.coexpression.analysis import analyse_profiles
 from shrinkcov.coexpression.inputs import DEFAULT_GENES
 from shrinkcov.coexpression.profiles import profiles_of
-from shrinkcov.coexpression.results import write_results
-from shrinkcov.coexpression.study import Network, StudyAnalysis
-from shrinkcov.coexpression.study_samples import StudySamples
 from shrinkcov.effects.genes import gene_effects
 from shrinkcov.names import matches
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE

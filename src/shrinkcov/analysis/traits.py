@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.stats import alexandergovern
 
+from shrinkcov.analysis.study import Network
+from shrinkcov.analysis.study_samples import StudySamples, design_of
 from shrinkcov.arrays import Floats
-from shrinkcov.coexpression.study import Network
-from shrinkcov.coexpression.study_samples import StudySamples, design_of
 from shrinkcov.effects.design import Design
 from shrinkcov.effects.eigengenes import eigengene_effects
 from shrinkcov.effects.genes import q_values

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.coexpression.enrichment import distinct_sets
-from shrinkcov.coexpression.study import StudyAnalysis
+from shrinkcov.analysis.enrichment import distinct_sets
+from shrinkcov.analysis.study import StudyAnalysis
 from shrinkcov.effects.terms import ANY
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from shrinkcov.coexpression.contrasts import group_differences
-from shrinkcov.coexpression.network_tables import EMPTY, network_tables
-from shrinkcov.coexpression.study import Network, StudyAnalysis
-from shrinkcov.coexpression.summary import summarise
-from shrinkcov.coexpression.views import GRAPH_EDGES, by_module, heat_map, write_correlations
+from shrinkcov.analysis.differences import group_differences
+from shrinkcov.analysis.network_tables import EMPTY, network_tables
+from shrinkcov.analysis.study import Network, StudyAnalysis
+from shrinkcov.analysis.summary import summarise
+from shrinkcov.analysis.views import GRAPH_EDGES, by_module, heat_map, write_correlations
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.effects.gene_sets import set_effects
 from shrinkcov.files import atomic_path, write_json, write_large_table, write_table

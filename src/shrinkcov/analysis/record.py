@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.coexpression.contrasts import LEAST_COMPARED
-from shrinkcov.coexpression.study import StudyAnalysis
+from shrinkcov.analysis.differences import LEAST_COMPARED
+from shrinkcov.analysis.study import StudyAnalysis
 from shrinkcov.errors import listing
 from shrinkcov.reading.species import symbol_source
 from shrinkcov.steps import Step

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from shrinkcov.analysis.components import Components, study_components
+from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.coexpression.analysis import Coexpression
-from shrinkcov.coexpression.components import Components, study_components
 from shrinkcov.coexpression.quality import sample_quality
-from shrinkcov.coexpression.study_samples import StudySamples
 from shrinkcov.reading.gene_sets import GeneSetCollection
 from shrinkcov.steps import Step
 

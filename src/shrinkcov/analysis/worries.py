@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from shrinkcov.analysis.study import Network, StudyAnalysis
+from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.coexpression.quality import share_resting_on
-from shrinkcov.coexpression.study import Network, StudyAnalysis
-from shrinkcov.coexpression.study_samples import StudySamples
 from shrinkcov.effects.genes import overall_q_values
 from shrinkcov.effects.terms import controls_of, nested
 from shrinkcov.errors import InputError

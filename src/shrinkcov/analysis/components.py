@@ -7,9 +7,9 @@ import pandas as pd
 from scipy.linalg import orth
 from scipy.stats import false_discovery_control
 
+from shrinkcov.analysis.study_samples import StudySamples, design_of
 from shrinkcov.arrays import Floats
 from shrinkcov.coexpression.associations import associate, kind_of
-from shrinkcov.coexpression.study_samples import StudySamples, design_of
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 
 LEADING = 5  # components

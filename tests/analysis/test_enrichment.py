@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import false_discovery_control, fisher_exact
 
-from shrinkcov.coexpression.enrichment import COLUMNS, distinct_sets, enrich, name_modules
+from shrinkcov.analysis.enrichment import COLUMNS, distinct_sets, enrich, name_modules
 from shrinkcov.reading.gene_sets.collection import GeneNames, match_sets
 from shrinkcov.reading.gene_sets.tables import FileSets
 

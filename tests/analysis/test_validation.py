@@ -4,8 +4,8 @@ import pytest
 from gene_modules import planted
 from scipy.stats import false_discovery_control
 
+from shrinkcov.analysis.validation import edge_correlations, preservation
 from shrinkcov.coexpression import analyse
-from shrinkcov.coexpression.validation import edge_correlations, preservation
 from shrinkcov.errors import InputError
 
 SIZES = [50, 35, 20]

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from shrinkcov.analysis.differences import group_differences
 from shrinkcov.coexpression import analyse
-from shrinkcov.coexpression.contrasts import group_differences
 from shrinkcov.pairs import chance
 from shrinkcov.pairs.differences import compare_groups
 from shrinkcov.pairs.group_data import GroupData

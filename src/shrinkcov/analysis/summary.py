@@ -5,15 +5,15 @@ from typing import Any
 
 import pandas as pd
 
+from shrinkcov.analysis.enrichment import LEAST_SET
+from shrinkcov.analysis.record import study_record
+from shrinkcov.analysis.responses import responses
+from shrinkcov.analysis.study import Network, StudyAnalysis
+from shrinkcov.analysis.worries import find_worries
 from shrinkcov.coexpression.associations import kind_of
 from shrinkcov.coexpression.communities import LEAST_MODULE
-from shrinkcov.coexpression.enrichment import LEAST_SET
 from shrinkcov.coexpression.quality import OUTLYING
-from shrinkcov.coexpression.record import study_record
 from shrinkcov.coexpression.resampling import HALVES
-from shrinkcov.coexpression.responses import responses
-from shrinkcov.coexpression.study import Network, StudyAnalysis
-from shrinkcov.coexpression.worries import find_worries
 from shrinkcov.effects.terms import levels_of
 from shrinkcov.pairs.confidence import longest_within
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE

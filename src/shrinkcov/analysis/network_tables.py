@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from shrinkcov.coexpression import enrichment as enriching
-from shrinkcov.coexpression.study import Network, StudyAnalysis
-from shrinkcov.coexpression.traits import module_scores, module_traits, study_eigengenes
-from shrinkcov.coexpression.validation import edge_correlations, preservation
-from shrinkcov.coexpression.views import by_module, layout
+from shrinkcov.analysis import enrichment as enriching
+from shrinkcov.analysis.study import Network, StudyAnalysis
+from shrinkcov.analysis.traits import module_scores, module_traits, study_eigengenes
+from shrinkcov.analysis.validation import edge_correlations, preservation
+from shrinkcov.analysis.views import by_module, layout
 from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.effects import eigengenes as testing
 from shrinkcov.flag_words import flag_sentence

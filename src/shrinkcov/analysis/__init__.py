@@ -1,0 +1,1 @@
+"""One study from its samples to its result files. `driver.py` shows the whole way."""
