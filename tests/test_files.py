@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from shrinkcov.files import read_table, write_large_table, write_table
+from shrinkcov.files import join_ids, read_table, split_ids, write_large_table, write_table
 
 
 @pytest.mark.parametrize("odd", ["007", "NA", "Straße", "a,b", "a\tb", 'a "b"', "a\nb"])
@@ -23,3 +23,9 @@ def test_a_large_table_reads_back_like_any_other(tmp_path, odd, rows):
     pd.testing.assert_frame_equal(large, plain, check_exact=True)
     assert list(large["gene"]) == [odd, "", "", "1e5"][:rows]
     assert len(list(tmp_path.iterdir())) == 2
+
+
+@pytest.mark.parametrize("ids", [[], ["a"], ["P1;P2", "P1", "007"], ['"a"', "b, c", "d\ne", " f"]])
+def test_a_list_of_ids_survives_a_cell_of_a_table(tmp_path, ids):
+    write_large_table(tmp_path / "sets.tsv", pd.DataFrame({"n": [1], "genes": [join_ids(ids)]}))
+    assert split_ids(read_table(tmp_path / "sets.tsv", ("genes",)).at[0, "genes"]) == ids

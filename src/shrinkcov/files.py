@@ -1,10 +1,12 @@
 """Writing files so that a crash or a full disk leaves nothing that looks complete."""
 
+import csv
 import glob
 import hashlib
+import io
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -61,15 +63,15 @@ def write_table(target: Path, table: "pd.DataFrame", *, index: bool = False) -> 
 def write_large_table(target: Path, table: "pd.DataFrame") -> None:
     """As `write_table`, ten times as fast. Numbers are spelt otherwise: 1 for 1.0, for example."""
     import pyarrow as pa
-    from pyarrow import csv
+    from pyarrow.csv import WriteOptions, write_csv
 
     columns = [c if c.dtype.kind in "fi" else c.astype("string") for _, c in table.items()]
     cells = pa.table([pa.array(column) for column in columns], list(table.columns))
-    options = csv.WriteOptions(include_header=False, delimiter="\t", quoting_style="none")
+    options = WriteOptions(include_header=False, delimiter="\t", quoting_style="none")
     try:
         with atomic_path(target) as partial, partial.open("wb") as stream:
             stream.write(table.head(0).to_csv(sep="\t", index=False, lineterminator="\n").encode())
-            csv.write_csv(cells, stream, options)
+            write_csv(cells, stream, options)
     except pa.ArrowInvalid:  # Some text needs quotes, which Arrow would put around all text.
         write_table(target, table)
 
@@ -91,6 +93,18 @@ def read_table(source: Path, text: tuple[str, ...] = (), *, exact: bool = True) 
         },
         **(exact_floats() if exact else {}),
     )
+
+
+def join_ids(ids: Iterable[str]) -> str:
+    """A list for one cell, joined by `;`. An id with `;` or `"` in it is quoted, as in CSV."""
+    text = io.StringIO()
+    csv.writer(text, delimiter=";").writerow(ids)
+    return text.getvalue().removesuffix("\r\n")
+
+
+def split_ids(cell: str) -> list[str]:
+    """The list that `join_ids` joined."""
+    return next(csv.reader([cell], delimiter=";"))
 
 
 def exact_floats() -> dict[str, str]:
