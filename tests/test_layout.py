@@ -33,7 +33,11 @@ ALLOWED = {
     "cli": {"covariance", *DATA, "pairs", "networks", "report", "pipeline"},
 }
 # Names and constants that the report shares with the code whose tables it reads.
-REPORT_MAY_READ = {"shrinkcov.covariance.registry", "shrinkcov.pairs.layout"}
+REPORT_MAY_READ = {
+    "shrinkcov.coexpression.flag_words",
+    "shrinkcov.covariance.registry",
+    "shrinkcov.pairs.layout",
+}
 FILES = {
     ".".join(path.relative_to(SOURCE).with_suffix("").parts).removesuffix(".__init__"): path
     for path in SOURCE.rglob("*.py")

@@ -1,13 +1,15 @@
 """The methods paragraph prints the record of steps: it says what ran, and nothing else."""
 
+import re
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
 from coexpression_studies import Results
 
 from shrinkcov.data.prepare import read_dataset
-from shrinkcov.report.coexpression.methods import REFERENCES
-from shrinkcov.step_words import WORDS
 
 COUNTS = {"values": "counts"}
 # The keys of the data set and of the study that turn a step on, and words of its sentence.
@@ -77,10 +79,8 @@ def test_the_paragraph_follows_each_step(run, plain, keys, entry, words):
     found = run(keys, entry)
     assert words in found.methods.paragraph
     assert words not in plain.methods.paragraph
-    cited = [name for name in REFERENCES if name in found.methods.paragraph]
-    assert [item.partition(". ")[0][:6] for item in found.methods.references] == [
-        c[:6] for c in cited
-    ]
+    cited = re.findall(r"[(;] ?(\w+ (?:et al. |and \w+ )?\d{4})(?=[;)])", found.methods.paragraph)
+    assert {re.match(r".*?\d{4}", work)[0] for work in found.methods.references} == set(cited)
     lost = sum(
         step["n_dropped"] for step in found.summary["steps"] if step["group"] in (None, "all")
     )
@@ -93,6 +93,6 @@ def test_a_low_min_cpm_is_not_overridden(run, plain):
     assert len(run({"filter": {"min_cpm": 0.1}}, {})["modules"]) == 60
 
 
-def test_every_citation_has_its_reference():
-    cited = {name for _, *names in WORDS.values() for name in names}
-    assert cited == REFERENCES.keys() - {"Mölder et al. 2021"}
+def test_a_stored_step_has_its_words_in_a_process_that_prepared_nothing():
+    program = "from shrinkcov.steps import Step; print(*Step('log_cpm').citations)"
+    assert subprocess.check_output([sys.executable, "-c", program]).strip() == b"Law et al. 2014"

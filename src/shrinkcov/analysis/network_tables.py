@@ -7,9 +7,9 @@ from shrinkcov.analysis.study import Network, StudyAnalysis
 from shrinkcov.analysis.traits import module_scores, module_traits, study_eigengenes
 from shrinkcov.analysis.validation import edge_correlations, preservation
 from shrinkcov.analysis.views import by_module, layout
+from shrinkcov.coexpression.flag_words import flag_sentence
 from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.effects import eigengenes as testing
-from shrinkcov.flag_words import flag_sentence
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE, group_pairs
 from shrinkcov.seeds import derive_random_state
 

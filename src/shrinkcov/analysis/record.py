@@ -8,10 +8,125 @@ import pandas as pd
 from shrinkcov.analysis.differences import LEAST_COMPARED
 from shrinkcov.analysis.study import StudyAnalysis
 from shrinkcov.errors import listing
+from shrinkcov.preparing.normalise import VOOM
 from shrinkcov.reading.species import symbol_source
-from shrinkcov.steps import Step
+from shrinkcov.steps import Step, StepKind
 
 Tables = Mapping[str, pd.DataFrame]
+
+_TESTS = {
+    "plain": StepKind("test_plain", "Tested {trait} in {n_samples} samples{given}", routine=True),
+    "block": StepKind(
+        "test_block",
+        "Tested {trait} in {n_samples} samples{given}, with {subject} as a block",
+        routine=True,
+    ),
+    "unit": StepKind(
+        "test_unit",
+        "Tested {trait} in {n_samples} samples{given}, with each {subject} as one unit",
+        routine=True,
+    ),
+}
+_LIMITS = {
+    "samples_without_value": StepKind(
+        "samples_without_value", "Tested {trait} without {names}, for lack of its value"
+    ),
+    "mixed_subjects": StepKind(
+        "mixed_subjects", "Tested {trait} without {names}, the few subjects in which it varies"
+    ),
+    "lost_levels": StepKind("lost_levels", "Could not estimate {names} of {trait}"),
+    "between_levels": StepKind(
+        "between_levels", "Compared {names} of {trait} with the baseline between subjects"
+    ),
+}
+_SYMBOLS = StepKind(
+    "symbols", "Took gene symbols for the species {species} from {source}", routine=True
+)
+_OUTLIERS = StepKind(
+    "outliers", "Flagged {samples} as outlying, but kept all samples", routine=True
+)
+_MODERATE = StepKind(
+    "moderate",
+    "Fitted these linear models to all {n_genes:,} expressed genes, and moderated their variances "
+    "with a trend on the mean, as limma-trend does",
+    "Smyth 2004. Linear models and empirical Bayes methods for assessing differential expression "
+    "in microarray experiments. Statistical Applications in Genetics and Molecular Biology 3:3.",
+    VOOM,
+    routine=True,
+)
+_SHRINK_EFFECTS = StepKind(
+    "shrink_effects",
+    "Shrank the effects with an adaptive prior",
+    "Stephens 2017. False discovery rates: a new deal. Biostatistics 18:275.",
+    routine=True,
+)
+_SET_EFFECTS = StepKind(
+    "set_effects",
+    "Tested whether the gene sets of {sources} respond more than other genes, allowing for the "
+    "correlation between genes",
+    "Wu and Smyth 2012. Camera: a competitive gene set test accounting for inter-gene "
+    "correlation. Nucleic Acids Research 40:e133.",
+    routine=True,
+)
+_POOL_GROUPS = StepKind(
+    "pool_groups", "Pooled the {n_groups} groups for one network, after removing their means"
+)
+_SEPARATE_GROUPS = StepKind(
+    "separate_groups", "Built a network for each of the groups {groups}", routine=True
+)
+_MODULES = StepKind(
+    "modules",
+    "Sought modules as Louvain communities in the graph of each gene's ten nearest neighbours, "
+    "kept those that were tighter than clusters in shuffled data, and summarised each by its "
+    "first principal component, the eigengene",
+    "Blondel et al. 2008. Fast unfolding of communities in large networks. Journal of Statistical "
+    "Mechanics P10008.",
+    "Langfelder and Horvath 2008. WGCNA: an R package for weighted correlation network analysis. "
+    "BMC Bioinformatics 9:559.",
+    routine=True,
+)
+_FAMILIES = StepKind(
+    "families", "Grouped modules with similar eigengenes into families", routine=True
+)
+_ENRICHMENT = StepKind(
+    "enrichment",
+    "Tested the modules for the gene sets of {sources} by one-sided Fisher's exact tests, with "
+    "the analysed genes as the background",
+    routine=True,
+)
+_MODULE_TRAITS = StepKind(
+    "module_traits",
+    "Tested the eigengenes by the genes' linear models, without moderation",
+    routine=True,
+)
+_PRESERVATION = StepKind(
+    "preservation",
+    "Tested whether each module is preserved in {against}, against random sets of its size",
+    "Langfelder et al. 2011. Is my network module preserved and reproducible? PLoS Computational "
+    "Biology 7:e1001057.",
+    routine=True,
+)
+_DIFFERENCES = StepKind(
+    "differences",
+    "Compared correlations between groups on Fisher's z scale, allowing for the search among all "
+    "pairs, and checked the rates by permutation{within}",
+    routine=True,
+)
+_NOT_COMPARED = StepKind(
+    "not_compared",
+    "Compared the edges of {groups} with no other group's, which needs two groups that each have "
+    "{least} effective samples after adjusting",
+)
+_FALSE_DISCOVERY_RATE = StepKind(
+    "false_discovery_rate",
+    "Converted p values to false discovery rates",
+    "Benjamini and Hochberg 1995. Controlling the false discovery rate: a practical and powerful "
+    "approach to multiple testing. Journal of the Royal Statistical Society B 57:289.",
+    routine=True,
+)
+_GROUP_NOT_GIVEN = StepKind(
+    "group_not_given", "Tested {trait} without {group}, which determines it"
+)
 
 
 def study_record(
@@ -30,60 +145,58 @@ def study_record(
 def _effects(study: StudyAnalysis, tables: Tables) -> Iterator[Step]:
     species, samples = study.samples.dataset.species, study.samples
     if species and (source := symbol_source(species)):
-        yield Step("symbols", {"species": species, "source": _source(source.name, source)})
+        yield _SYMBOLS(species=species, source=_source(source.name, source))
     if len(study.outliers):
-        yield Step("outliers", {"samples": listing(study.outliers)})
+        yield _OUTLIERS(samples=listing(study.outliers))
     for record in samples.design.records:
         given = {"trait": record["trait"], "n_samples": record["n_samples"]}
         given["given"] = f", given {listing(record['given'])}" * bool(record["given"])
-        yield Step(
-            f"test_{record['subject_use'] or 'plain'}", {**given, "subject": samples.subject}
-        )
-        for key in ("samples_without_value", "mixed_subjects", "lost_levels", "between_levels"):
+        yield _TESTS[record["subject_use"] or "plain"](**given, subject=samples.subject)
+        for key in _LIMITS:
             if record[key]:
-                yield Step(key, {"trait": record["trait"], "names": listing(record[key])})
+                yield _LIMITS[key](trait=record["trait"], names=listing(record[key]))
         if "group" in record["not_given"].values():
-            yield Step("group_not_given", {"trait": record["trait"], "group": samples.group})
+            yield _GROUP_NOT_GIVEN(trait=record["trait"], group=samples.group)
     if samples.design.records:
-        yield Step("moderate", {"n_genes": tables["effects"]["gene"].nunique()})
-        yield Step("shrink_effects")
+        yield _MODERATE(n_genes=tables["effects"]["gene"].nunique())
+        yield _SHRINK_EFFECTS()
     if sources := _sources(study, tables["set_effects"]["source"]):
-        yield Step("set_effects", {"sources": sources})
+        yield _SET_EFFECTS(sources=sources)
 
 
 def _layout(study: StudyAnalysis) -> Iterator[Step]:
     groups = study.samples.groups
     if study.pooled:
-        yield Step("pool_groups", {"n_groups": len(groups)})
+        yield _POOL_GROUPS(n_groups=len(groups))
     elif len(study.networks) > 1:
-        yield Step("separate_groups", {"groups": listing(groups, 20)})
+        yield _SEPARATE_GROUPS(groups=listing(groups, 20))
 
 
 def _after_edges(
     study: StudyAnalysis, tables: Tables, comparisons: list[dict[str, Any]]
 ) -> Iterator[Step]:
     if study.networks:
-        yield Step("modules")
+        yield _MODULES()
     if len(tables["families"]):
-        yield Step("families")
+        yield _FAMILIES()
     if len(tables["families"]) and (
         sources := _sources(study, [sets.source for sets in study.gene_sets if sets.sets])
     ):
-        yield Step("enrichment", {"sources": sources})
+        yield _ENRICHMENT(sources=sources)
     if len(tables["traits"]):
-        yield Step("module_traits")
+        yield _MODULE_TRAITS()
     if len(against := tables["preservation"]["against"].unique()):
-        yield Step("preservation", {"against": listing(against)})
+        yield _PRESERVATION(against=listing(against))
     if comparisons:
         subjects = study.samples.subjects
         paired = subjects is not None and not subjects.is_unique
-        yield Step("differences", {"within": " within subjects" * paired})
+        yield _DIFFERENCES(within=" within subjects" * paired)
     compared = {pair[side] for pair in comparisons for side in ("group_a", "group_b")}
     groups = study.samples.groups
     if study.networks and len(groups) > 1 and (left := [g for g in groups if g not in compared]):
-        yield Step("not_compared", {"groups": listing(left), "least": LEAST_COMPARED})
+        yield _NOT_COMPARED(groups=listing(left), least=LEAST_COMPARED)
     if any(len(tables[name]) for name in ("effects", "enrichment", "preservation")):
-        yield Step("false_discovery_rate")
+        yield _FALSE_DISCOVERY_RATE()
 
 
 def _sources(study: StudyAnalysis, used: Any) -> str:

@@ -23,10 +23,16 @@ from shrinkcov.preparing.covariates import (
 )
 from shrinkcov.preparing.dataset import LIBRARY_SIZE, Dataset
 from shrinkcov.preparing.subjects import average_repeats, merge_repeats, subject_units
-from shrinkcov.steps import Step
+from shrinkcov.steps import Step, StepKind
 
 # Samples, after adjusting. Fewer support little, so such groups share one network.
 LEAST_FOR_OWN_NETWORK = 10
+
+_AVERAGE_REPEATS = StepKind(
+    "average_repeats",
+    "Averaged the repeats of each {subject} in one condition, which made {n_samples} samples of "
+    "{n_given}",
+)
 
 
 class StudySamples:
@@ -73,7 +79,7 @@ class StudySamples:
             self.dataset = average_repeats(dataset, self.repeats)
             self.columns = merge_repeats(self.typed, self.repeats)
             sizes = {"n_given": len(self.repeats), "n_samples": len(self.columns)}
-            self.steps.append(Step("average_repeats", {**sizes, "subject": self.subject}))
+            self.steps.append(_AVERAGE_REPEATS(**sizes, subject=self.subject))
         self.ids = self.columns.index
         self.groups = {
             name: pd.Index(sorted(set(self.repeats[ids]))) for name, ids in groups.items()

@@ -15,10 +15,75 @@ from shrinkcov.errors import InputError
 from shrinkcov.pairs.confidence import longest_within, running_mean
 from shrinkcov.pairs.sample import SampleStatistics
 from shrinkcov.pairs.search import scored_pairs
-from shrinkcov.steps import Step
+from shrinkcov.preparing.impute import LSIMPUTE
+from shrinkcov.steps import Step, StepKind
 
 # One strong axis makes millions of signs certain, and none of them informative.
 EDGES_PER_GENE = 10
+
+_RANK = {
+    "damped": StepKind(
+        "rank_damped",
+        "Ranked pairs of genes by damped correlation: the leading principal axes are shrunk to the "
+        "size of the median axis, each gene is blended with its ten nearest genes, and a pair is "
+        "weighted by the certainty of its sign",
+        "Parsana et al. 2019. Addressing confounding artifacts in reconstruction of gene "
+        "co-expression networks. Genome Biology 20:94.",
+        routine=True,
+    ),
+    "pearson": StepKind(
+        "rank_pearson", "Ranked pairs of genes by Pearson's correlation", routine=True
+    ),
+    "spearman": StepKind(
+        "rank_spearman", "Ranked pairs of genes by Spearman's correlation", routine=True
+    ),
+    "partial": StepKind(
+        "rank_partial",
+        "Ranked pairs of genes by shrunk partial correlation",
+        "Schäfer and Strimmer 2005. A shrinkage approach to large-scale covariance matrix "
+        "estimation and implications for functional genomics. Statistical Applications in "
+        "Genetics and Molecular Biology 4:32.",
+        routine=True,
+    ),
+}
+_RANK_UNDAMPED = StepKind(
+    "rank_undamped",
+    "Ranked pairs of genes by Pearson's correlation, since damping needs {least} genes or more",
+)
+_IMPUTE_RESIDUALS = StepKind(
+    "impute_residuals",
+    "Filled gaps from similar samples only to rank pairs and find modules; correlations and tests "
+    "used measured values",
+    LSIMPUTE,
+    routine=True,
+)
+_EXPECT = StepKind(
+    "expect",
+    "Estimated the correlation to expect in new samples, its 90% interval and the chance of a "
+    "false sign by empirical Bayes shrinkage, allowing for heavy tails",
+    "Dey and Stephens 2018. CorShrink: empirical Bayes shrinkage estimation of correlations, with "
+    "applications. bioRxiv 368316.",
+    routine=True,
+)
+_EDGES_BY_COUNT = StepKind(
+    "edges_by_count",
+    "Kept the best {n_edges:,} pairs as edges, whatever their false sign rate",
+    routine=True,
+)
+_EDGES_BY_RATE = StepKind(
+    "edges_by_rate",
+    "Kept the best {n_edges:,} {pairs} as edges, within a false sign rate of {percent:g}%",
+    routine=True,
+)
+_EDGES_CAPPED = StepKind(
+    "edges_capped",
+    "Kept the best {n_edges:,} {pairs} as edges: the limit of {per_gene} edges per gene, though "
+    "more were within a false sign rate of {percent:g}%",
+)
+_NO_EDGES = StepKind(
+    "no_edges",
+    "Found no edge within a false sign rate of {percent:g}%; the best pair had {best:.2g}%",
+)
 
 
 def edge_table(
@@ -38,11 +103,11 @@ def edge_table(
             f"`edges` is {count:,}, but the {len(genes):,} analysed genes have only {n_pairs:,} "
             "pairs. Ask for fewer edges or more genes."
         )
-    steps = [Step("impute_residuals")] * (profiles.adjusted is not profiles.residuals)
-    rising, method = ranking == "damped", Step(f"rank_{ranking}")
+    steps = [] if profiles.adjusted is profiles.residuals else [_IMPUTE_RESIDUALS()]
+    rising, method = ranking == "damped", _RANK[ranking]()
     if ranking == "damped" and not profiles.can_damp:
-        ranking, method = "pearson", Step("rank_undamped", {"least": LEAST_TO_DAMP})
-    steps += [method, Step("expect"), *([prior.step()] if prior else [])]
+        ranking, method = "pearson", _RANK_UNDAMPED(least=LEAST_TO_DAMP)
+    steps += [method, _EXPECT(), *([prior.step()] if prior else [])]
     expectation = Expectation(profiles, seed)
     most = min(EDGES_PER_GENE * len(genes), n_pairs) if count is None else count
     block = scorer(profiles, expectation, ranking)
@@ -77,14 +142,14 @@ def edge_table(
             "n_samples": forecast.n_samples,
         }
     )
-    ending = Step("edges_by_count", {"n_edges": count})
+    ending = _EDGES_BY_COUNT(n_edges=count)
     if count is None:
         kept = longest_within(np.where(negative | (scores > 0), rates, np.inf), rate)
         table, pairs = table.iloc[:kept], pairs.take(slice(kept))
-        name = "edges_capped" if kept == most < n_pairs else "edges_by_rate" if kept else "no_edges"
+        kind = _EDGES_CAPPED if kept == most < n_pairs else _EDGES_BY_RATE if kept else _NO_EDGES
         facts = {"n_edges": kept, "percent": 100 * rate, "best": 100 * float(rates.min())}
         which = "pairs" if negative else "positively correlated pairs"
-        ending = Step(name, {**facts, "pairs": which, "per_gene": EDGES_PER_GENE})
+        ending = kind(**facts, pairs=which, per_gene=EDGES_PER_GENE)
     flags = flag_edges(profiles, pairs, table["pearson"].to_numpy())
     return table.join(flags), [*steps, ending]
 

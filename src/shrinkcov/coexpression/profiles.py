@@ -15,7 +15,13 @@ from shrinkcov.errors import InputError, listing
 from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.preparing.cohort import ENOUGH_GENES, Cohort, tied_for_least
 from shrinkcov.preparing.impute import impute
-from shrinkcov.steps import Step, sentences
+from shrinkcov.steps import Step, StepKind, sentences
+
+_COPIES = StepKind(
+    "copies",
+    "Kept {samples}, although each has the same values as another sample; copies are taken as new "
+    "evidence, so the false sign rates are too low",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,4 +163,4 @@ def _copies(given: pd.DataFrame) -> list[Step]:
     if not same.any() or data.shape[1] < ENOUGH_GENES:
         return []
     copies = sorted(map(str, given.index[np.r_[same, False] | np.r_[False, same]]))
-    return [Step("copies", {"samples": listing(copies)})]
+    return [_COPIES(samples=listing(copies))]

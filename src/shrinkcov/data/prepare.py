@@ -15,11 +15,17 @@ from shrinkcov.reading.spec import Spec, checked, naming, path_of
 from shrinkcov.reading.table import SourceFile
 from shrinkcov.reading.tables.matrix_and_sheets import read_matrix_and_sheets
 from shrinkcov.reading.tables.symbols import gene_symbols
-from shrinkcov.steps import Step, sentences
+from shrinkcov.steps import StepKind, sentences
 
 __all__ = ["prepare_dataset", "read_dataset"]
 
 log = logging.getLogger(__name__)
+
+_READ = StepKind("read", "Read {n_samples:,} samples and {n_genes:,} genes from {source}")
+_CHOOSE_SAMPLES = StepKind("choose_samples", "Chose these samples by the rule {rule}")
+_MERGE_GENES = StepKind(
+    "merge_genes", "Merged the rows of each repeated gene id, by the rule '{rule}'"
+)
 
 
 def prepare_dataset(name: str, spec: Spec, files: Sequence[SourceFile]) -> Dataset:
@@ -52,13 +58,11 @@ def _prepare(spec: Spec, files: Sequence[SourceFile]) -> Dataset:
     has_repeats = values.columns.has_duplicates
     values = clean_genes(values, spec, source, notes)
     size = {"n_samples": len(values), "n_genes": values.shape[1]}
-    steps = [Step("read", {**size, "source": Path(source).name})]
+    steps = [_READ(**size, source=Path(source).name)]
     if rule := {key: spec[key] for key in ("include", "exclude", "groups") if key in spec}:
-        steps.append(
-            Step("choose_samples", {"rule": json.dumps(rule, ensure_ascii=False, default=str)})
-        )
+        steps.append(_CHOOSE_SAMPLES(rule=json.dumps(rule, ensure_ascii=False, default=str)))
     if has_repeats and spec.get("duplicate_genes", "error") != "error":
-        steps.append(Step("merge_genes", {"rule": spec["duplicate_genes"]}))
+        steps.append(_MERGE_GENES(rule=spec["duplicate_genes"]))
     dataset = prepare_values(values, spec, source, notes)
     steps += dataset.steps
     symbols = gene_symbols(list(dataset.values.columns), symbols, spec, files, notes)

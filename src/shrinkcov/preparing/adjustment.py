@@ -15,11 +15,15 @@ from shrinkcov.preparing.covariates import (
     is_categorical,
 )
 from shrinkcov.preparing.impute import gap_patterns
-from shrinkcov.steps import Step
+from shrinkcov.steps import Step, StepKind
 
 LEAST_EFFECTIVE = 4  # samples; Fisher's z has no variance with fewer
 _ROUND_OFF = 1e-9
 _GIVE_A_TABLE = "Give a table with one row per sample, such as sheet[['sex', 'batch']]."
+
+_ADJUST = StepKind(
+    "adjust", "Adjusted for {terms}, which leaves {n_effective} effective samples of {n_samples}"
+)
 
 
 class Adjustment:
@@ -101,7 +105,7 @@ class Adjustment:
     def steps(self) -> list[Step]:
         """What is removed and what that costs, if anything is."""
         sizes = {"n_samples": len(self.basis), "n_effective": len(self.basis) - self.lost}
-        return [Step("adjust", {"terms": self._terms(), **sizes})] if self.lost else []
+        return [_ADJUST(terms=self._terms(), **sizes)] if self.lost else []
 
     def residuals(self, values: pd.DataFrame, keep_means: bool = False) -> pd.DataFrame:
         """What the covariates leave of `values`, each gene fitted to the samples that have it."""

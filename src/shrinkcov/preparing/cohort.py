@@ -12,7 +12,7 @@ from shrinkcov.errors import listing
 from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.preparing.covariates import is_categorical
 from shrinkcov.preparing.dataset import MIN_CPM, Dataset
-from shrinkcov.steps import Step, dropping, sentences
+from shrinkcov.steps import Step, StepKind, left_out, sentences
 
 POOLED = "all"  # the name of a cohort of all samples
 # Without reads, log-CPM is minus the log library size, so all such genes correlate perfectly.
@@ -21,7 +21,22 @@ LEAST_EXPRESSING = 3  # samples, or half of a smaller group
 ENOUGH_GENES = 10  # Among fewer, values tie and samples stand out by chance.
 LEAST_FREEDOM = 4  # With three, one pair in twenty reaches 0.95 by chance.
 
-Filter = tuple[str, dict[str, Any], np.ndarray]  # a step's name and parameters, and whom it drops
+Filter = tuple[StepKind, dict[str, Any], np.ndarray]  # a step, its parameters, the genes dropped
+
+_CONSTANT_COVARIATES = StepKind(
+    "constant_covariates", "Did not adjust for {columns}, being constant here"
+)
+_FEW_MEASURED = left_out("few_measured", "being measured in under half of these samples")
+_FEW_READS = left_out(
+    "few_reads", "having almost no reads here (not {level} in {n_samples} samples)"
+)
+_AT_FLOOR = left_out(
+    "at_floor", "having the lowest value of nearly every sample, as genes without reads do"
+)
+_SILENT = left_out("silent", "having no reads in most samples of one {column}")
+_FEW_VALUES = left_out("few_values", "having too few values")
+_CONSTANT = left_out("constant", "having no variation")
+_EXPLAINED = left_out("explained", "having no variation but the covariates'")
 
 
 def tied_for_least(values: Floats) -> np.ndarray:
@@ -101,10 +116,10 @@ class Cohort:
 
     def steps(self, chosen: Iterable[str] | None = None) -> list[Step]:
         """What is adjusted for, and which of the `chosen` genes, or of all, are left out."""
-        constant = Step("constant_covariates", {"columns": listing(self._constant)})
-        return (
-            self.adjustment.steps() + [constant] * bool(len(self._constant)) + self._drops(chosen)
-        )
+        steps = self.adjustment.steps()
+        if len(self._constant):
+            steps.append(_CONSTANT_COVARIATES(columns=listing(self._constant)))
+        return steps + self._drops(chosen)
 
     def notes(self, chosen: Iterable[str] | None = None) -> list[str]:
         """The `steps` as sentences."""
@@ -117,9 +132,9 @@ class Cohort:
     def _drops(self, chosen: Iterable[str] | None) -> list[Step]:
         wanted = self.dataset.values.columns if chosen is None else pd.Index(list(chosen))
         steps, total = [], len(wanted)
-        for name, parameters, genes in self._filters:
+        for kind, parameters, genes in self._filters:
             unfit = wanted.isin(self.dataset.values.columns[genes])
-            steps += dropping(name, wanted[unfit], total, **parameters)
+            steps += kind.dropping(wanted[unfit], total, **parameters)
             wanted = wanted[~unfit]
         return steps
 
@@ -128,17 +143,17 @@ class Cohort:
         dataset, found = self.dataset, list[Filter]()
         if dataset.imputed is not None:
             mostly = dataset.imputed.loc[self.samples].to_numpy().mean(axis=0) > 0.5
-            found.append(("few_measured", {}, mostly))
+            found.append((_FEW_MEASURED, {}, mostly))
         if dataset.counts is None or dataset.library_sizes is None:
             empty = _at_floor(dataset.values.loc[self.samples].to_numpy(), self._strict)
-            found.append(("at_floor", {}, (~empty).sum(axis=0) < _least(len(empty))))
+            found.append((_AT_FLOOR, {}, (~empty).sum(axis=0) < _least(len(empty))))
         else:
             found += self._read_filters(dataset.counts.loc[self.samples], dataset.library_sizes)
         if self._strict:
             given = dataset.measured.loc[self.samples]
             few = given.count().to_numpy() - self.adjustment.lost <= LEAST_FREEDOM
-            found += [("few_values", {}, few), ("constant", {}, _is_constant(given))]
-            found.append(("explained", {}, _is_constant(self.adjustment.residuals(given))))
+            found += [(_FEW_VALUES, {}, few), (_CONSTANT, {}, _is_constant(given))]
+            found.append((_EXPLAINED, {}, _is_constant(self.adjustment.residuals(given))))
         return found
 
     def _read_filters(self, table: pd.DataFrame, library_sizes: pd.Series) -> Iterator[Filter]:
@@ -147,7 +162,7 @@ class Cohort:
         floors = np.maximum(library_sizes[table.index].to_numpy() * cpm / 1e6, LEAST_READS)
         level = f"{LEAST_READS} reads" + (f" and {cpm:g} CPM" if cpm else "")
         few = (counts >= floors[:, None]).sum(axis=0) < least
-        yield "few_reads", {"level": level, "n_samples": least}, few
+        yield _FEW_READS, {"level": level, "n_samples": least}, few
         # Once a category's mean is removed, its samples without reads show library size alone.
         for name, column in self.covariates.items():
             if is_categorical(column) or column.nunique() == 2:
@@ -155,7 +170,7 @@ class Cohort:
                 silent = np.zeros(counts.shape[1], dtype=bool)
                 for part in (part for part in parts if len(part) >= LEAST_EXPRESSING):
                     silent |= (part == 0).mean(axis=0) > 0.5
-                yield "silent", {"column": name}, silent
+                yield _SILENT, {"column": name}, silent
 
 
 def _is_constant(values: pd.DataFrame) -> np.ndarray:

@@ -15,6 +15,10 @@ import pandas as pd
 from shrinkcov.arrays import Floats, Ints
 
 _ROUNDS = 5  # the error in hidden cells of real data no longer falls after three or four
+LSIMPUTE = (
+    "Bø et al. 2004. LSimpute: accurate estimation of missing values in microarray data with "
+    "least squares methods. Nucleic Acids Research 32:e34."
+)
 
 
 def impute(values: pd.DataFrame) -> pd.DataFrame:

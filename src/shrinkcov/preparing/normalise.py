@@ -13,7 +13,7 @@ from shrinkcov.preparing.dataset import MIN_CPM
 from shrinkcov.preparing.tmm import tmm_factors
 from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.quantities import SCALED_UNIT
-from shrinkcov.steps import Step, dropping
+from shrinkcov.steps import Step, StepKind, left_out
 
 # No logarithm of a count reaches this, and no sequenced library has all its counts below it.
 LARGEST_LOG = 50
@@ -21,6 +21,32 @@ LARGEST_LOG = 50
 _LARGEST_USUAL_COUNT = 100_000
 _INTENSITY = re.compile(r"(?i)intensity|lfq|ibaq")
 _SURELY_UNLOGGED = 1000  # Counts and intensities run into the thousands; percentages do not.
+
+VOOM = (
+    "Law et al. 2014. voom: precision weights unlock linear model analysis tools for RNA-seq read "
+    "counts. Genome Biology 15:R29."
+)
+_TMM = StepKind(
+    "tmm",
+    "Scaled library sizes by TMM factors of {least:.2f} to {most:.2f}, computed from all "
+    "{n_genes:,} genes before filtering",
+    "Robinson and Oshlack 2010. A scaling normalization method for differential expression "
+    "analysis of RNA-seq data. Genome Biology 11:R25.",
+)
+_LOG_CPM = StepKind("log_cpm", "Converted counts to log2 counts per million (CPM)", VOOM)
+_CPM_FILTER = StepKind(
+    "cpm_filter",
+    "Kept the {n_kept:,} of {n_genes:,} genes with at least {min_cpm:g} CPM in {min_samples} "
+    "samples",
+)
+_NONZERO_FILTER = left_out("nonzero_filter", "lacking reads in some sample")
+_FLOOR = StepKind("floor", "Raised values to at least {value:g}")
+_CEILING = StepKind("ceiling", "Capped values at {value:g}")
+_MIN_FOLD = left_out("min_fold", "varying {value:g}-fold or less")
+_MIN_RANGE = left_out("min_range", "having a range of {value:g} or less")
+_OFFSET = StepKind("offset", "Added {value:g} to all values")
+_LOG = StepKind("log", "Took logarithms to base {value:g}")
+_SCALE_SAMPLES = StepKind("scale_samples", "Scaled each sample to unit variance")
 
 
 def seems_unlogged(data: Floats) -> bool:
@@ -148,11 +174,11 @@ def _log_cpm(counts: pd.DataFrame, spec: Spec, source: str, steps: list[Step]) -
         factors = tmm_factors(data)
         library = library * factors[:, None]
         least, most = float(factors.min()), float(factors.max())
-        steps.append(Step("tmm", {"n_genes": len(genes), "least": least, "most": most}))
+        steps.append(_TMM(n_genes=len(genes), least=least, most=most))
     sizes = {"n_genes": len(genes), "n_kept": int(enough.sum())}
     limits = {"min_cpm": min_cpm, "min_samples": min_samples}
-    steps += [Step("log_cpm"), Step("cpm_filter", sizes | limits, tuple(genes[~enough]))]
-    steps += dropping("nonzero_filter", genes[enough & ~keep], sizes["n_kept"])
+    steps += [_LOG_CPM(), _CPM_FILTER(genes[~enough], **sizes, **limits)]
+    steps += _NONZERO_FILTER.dropping(genes[enough & ~keep], sizes["n_kept"])
     data = data[:, keep]
     data += 0.5
     data *= 1e6 / (library + 1)
@@ -160,10 +186,11 @@ def _log_cpm(counts: pd.DataFrame, spec: Spec, source: str, steps: list[Step]) -
 
 
 def _transform(values: pd.DataFrame, asked: Spec, source: str, steps: list[Step]) -> pd.DataFrame:
-    for name in (name for name in _TRANSFORMS if asked.get(name, False) is not False):
-        before, values = values.columns, _TRANSFORMS[name](values, asked[name], source)
-        dropped = tuple(before.difference(values.columns, sort=False))
-        steps.append(Step(name, {"value": asked[name], "n_genes": len(before)}, dropped))
+    for kind, transform in _TRANSFORMS.items():
+        if (setting := asked.get(kind.name, False)) is not False:
+            before, values = values.columns, transform(values, setting, source)
+            dropped = before.difference(values.columns, sort=False)
+            steps.append(kind(dropped, value=setting, n_genes=len(before)))
     return values
 
 
@@ -192,12 +219,12 @@ def _scale_samples(values: pd.DataFrame, _: bool, source: str) -> pd.DataFrame:
 
 
 # In the order in which they apply. Each takes the values, its setting and their source.
-_TRANSFORMS: dict[str, Callable[[pd.DataFrame, Any, str], pd.DataFrame]] = {
-    "floor": lambda values, least, _: values.clip(lower=least),
-    "ceiling": lambda values, most, _: values.clip(upper=most),
-    "min_fold": lambda values, fold, _: values.loc[:, values.max() > fold * values.min()],
-    "min_range": lambda values, span, _: values.loc[:, values.max() - values.min() > span],
-    "offset": lambda values, offset, _: values + offset,
-    "log": _log,
-    "scale_samples": _scale_samples,
+_TRANSFORMS: dict[StepKind, Callable[[pd.DataFrame, Any, str], pd.DataFrame]] = {
+    _FLOOR: lambda values, least, _: values.clip(lower=least),
+    _CEILING: lambda values, most, _: values.clip(upper=most),
+    _MIN_FOLD: lambda values, fold, _: values.loc[:, values.max() > fold * values.min()],
+    _MIN_RANGE: lambda values, span, _: values.loc[:, values.max() - values.min() > span],
+    _OFFSET: lambda values, offset, _: values + offset,
+    _LOG: _log,
+    _SCALE_SAMPLES: _scale_samples,
 }

@@ -5,10 +5,19 @@ import pandas as pd
 
 from shrinkcov.errors import InputError, listing
 from shrinkcov.preparing.dataset import Dataset
-from shrinkcov.preparing.impute import impute
+from shrinkcov.preparing.impute import LSIMPUTE, impute
 from shrinkcov.preparing.normalise import library_sizes, min_cpm_of, normalise
 from shrinkcov.reading.spec import Spec
-from shrinkcov.steps import Step, dropping, sentences
+from shrinkcov.steps import Step, StepKind, left_out, sentences
+
+_DROP_INCOMPLETE = left_out("drop_incomplete", "lacking a value in some sample")
+_DROP_EMPTY = left_out("drop_empty", "having no value at all")
+_IMPUTE = StepKind(
+    "impute",
+    "Imputed {n_cells:,} values ({percent:.2g}%), in {n_genes:,} genes, from the same gene in "
+    "similar samples",
+    LSIMPUTE,
+)
 
 
 def prepare_values(values: pd.DataFrame, spec: Spec, source: str, notes: list[str]) -> Dataset:
@@ -25,7 +34,7 @@ def prepare_values(values: pd.DataFrame, spec: Spec, source: str, notes: list[st
     if spec.get("missing") == "impute" and (gaps := values.isna()).any(axis=None):
         values, imputed, cells = impute(values), gaps, gaps.to_numpy()
         extent = {"n_cells": int(cells.sum()), "n_genes": int(cells.any(axis=0).sum())}
-        steps.append(Step("impute", {**extent, "percent": 100 * float(cells.mean())}))
+        steps.append(_IMPUTE(**extent, percent=100 * float(cells.mean())))
     return Dataset(
         values,
         values[[]],
@@ -64,8 +73,8 @@ def _handle_missing(
             remedy={"missing": "impute"},
         )
     dropped = absent.any(axis=0) if rule == "drop" else absent.all(axis=0)
-    name = "drop_incomplete" if rule == "drop" else "drop_empty"
-    steps += dropping(name, values.columns[dropped], len(dropped))
+    kind = _DROP_INCOMPLETE if rule == "drop" else _DROP_EMPTY
+    steps += kind.dropping(values.columns[dropped], len(dropped))
     return values.loc[:, ~dropped]
 
 

@@ -13,7 +13,7 @@ from shrinkcov.covariance.linalg.floors import raise_small_eigenvalues
 from shrinkcov.covariance.linalg.matrices import to_correlation, to_covariance
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.pairwise import EdgePosterior
-from shrinkcov.steps import Step
+from shrinkcov.steps import Step, StepKind
 
 # With more genes the reference's own noise fills the likelihood, and the share falls for no reason.
 _BLOCK = 200
@@ -22,6 +22,12 @@ _MOST_BLOCKS = 10
 # departure in Fisher's z. Fitting the chance instead mistakes single odd samples for departures.
 _DEPARTING = 0.005
 _DEPARTURE = 1.0
+
+_BORROW = StepKind(
+    "borrow",
+    "Borrowed from a reference of {n_samples:,} samples and {n_shared:,} of the {n_genes:,} "
+    "genes, whose weight in an ordinary pair was {weight:.0%}",
+)
 
 
 class NearReference(NamedTuple):
@@ -81,7 +87,7 @@ class ReferencePrior:
     def step(self) -> Step:
         """How much was borrowed."""
         sizes = {"n_samples": self.n_samples, "n_shared": int(self.shared.sum())}
-        return Step("borrow", {**sizes, "n_genes": len(self.shared), "weight": float(self.weight)})
+        return _BORROW(**sizes, n_genes=len(self.shared), weight=float(self.weight))
 
     def covariance(self, alone: Floats) -> Floats:
         """The positive-definite blend with such an estimate from the data `alone`."""

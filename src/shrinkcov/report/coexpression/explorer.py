@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shrinkcov.flag_words import flag_words
+from shrinkcov.coexpression.flag_words import flag_words
 from shrinkcov.report.coexpression.gene_data import gene_data, packed
 from shrinkcov.report.coexpression.results import (
     CoexpressionResults,

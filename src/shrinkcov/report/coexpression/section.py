@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.flag_words import flag_words
+from shrinkcov.coexpression.flag_words import flag_words
 from shrinkcov.report.coexpression import sentences
 from shrinkcov.report.coexpression.explorer import explorer_data
 from shrinkcov.report.coexpression.methods import methods_text

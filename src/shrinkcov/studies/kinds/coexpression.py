@@ -19,7 +19,7 @@ from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.normalise import seems_unlogged
 from shrinkcov.reading.gene_sets import load_gene_sets
 from shrinkcov.seeds import derive_random_state
-from shrinkcov.steps import Step
+from shrinkcov.steps import Step, StepKind
 from shrinkcov.studies.base import Study
 from shrinkcov.studies.kinds import COEXPRESSION_TABLES
 from shrinkcov.studies.members import choose_genes, chosen_groups
@@ -35,6 +35,20 @@ _RANKS = {
     "kruskal": "the Kruskal-Wallis statistic across groups",
     "order": "their order in the table",
 }
+
+_NAMED_GENES = StepKind("named_genes", "Chose {n_named:,} genes for the network by name")
+_TOP_GENES = StepKind("top_genes", "Chose {n_top:,} genes for the network by {rank}")
+_ALL_GENES = StepKind(
+    "all_genes", "Used all {n_top:,} eligible genes for the network", routine=True
+)
+_RESPONDING_GENES = StepKind(
+    "responding_genes", "Replaced the last {n_genes:,} of them by genes that respond strongly"
+)
+_NOTHING_BORROWED = StepKind(
+    "nothing_borrowed",
+    "Borrowed nothing: too few samples are left for the reference once those with the ids or "
+    "values of the analysed ones are left out",
+)
 
 
 class CoexpressionStudy(Study):
@@ -98,7 +112,7 @@ class CoexpressionStudy(Study):
         if options.get("reference"):
             own = samples.repeats.index[samples.repeats.isin(cohort.samples)]
             reference = Reference(self).values(own)
-            steps += [Step("nothing_borrowed")] * (reference is None)
+            steps += [_NOTHING_BORROWED()] * (reference is None)
         # What follows a trait, under any name, is what the user is looking for and no artefact.
         others = [
             name for name, cells in samples.typed.items() if not samples.design.restates(cells)
@@ -138,11 +152,11 @@ class CoexpressionStudy(Study):
             "n_top": min(top, len(ranked)),
             "rank": _RANKS[rule["rank"]],
         }
-        steps += [Step("named_genes", facts)] * bool(len(named))
+        steps += [_NAMED_GENES(**facts)] * bool(len(named))
         if top:
-            steps.append(Step("top_genes" if top < len(ranked) else "all_genes", facts))
+            steps.append((_TOP_GENES if top < len(ranked) else _ALL_GENES)(**facts))
         if added := len(strong.difference(ranked[:top])):
-            steps.append(Step("responding_genes", {"n_genes": added}))
+            steps.append(_RESPONDING_GENES(n_genes=added))
         return genes
 
     def _gene_rule(self) -> dict[str, Any]:
