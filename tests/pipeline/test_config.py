@@ -185,9 +185,24 @@ def test_batches_cover_each_replicate_once():
     assert [index for batch in batches for index in batch] == list(range(20))
 
 
-def test_the_recorded_config_repeats_the_run():
-    recorded = load(SHORT.replace("[mine]", "[mine, srbct, leukemia]")).as_run()
-    assert load(yaml.safe_dump(recorded)).as_run() == recorded
+@pytest.mark.parametrize(
+    ("change", "published"),
+    [
+        ("{}", True),
+        ("{studies: {srbct: {splits: 3, estimators: [linear]}}}", True),
+        ("{studies: {srbct: {genes: {bottom: null}}}}", False),
+        ("{datasets: {srbct: {gene_descriptions: null, descriptions_table: null}}}", False),
+    ],
+)
+def test_the_recorded_config_repeats_the_run(change, published):
+    given = yaml.safe_load(SHORT.replace("[mine]", "[mine, srbct, leukemia, gse96870]"))
+    for section, entries in yaml.safe_load(change).items():
+        given[section] |= entries
+    first = load(yaml.safe_dump(given))
+    again = load(yaml.safe_dump(first.as_run()))
+    assert again.as_run() == first.as_run()
+    assert list(map(again.follows_protocol, first.run)) == [False, published, True, True]
+    assert list(map(first.follows_protocol, first.run)) == [False, published, True, True]
 
 
 @pytest.mark.parametrize("name", ["tiny", "papers", "template"])

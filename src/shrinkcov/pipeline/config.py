@@ -122,7 +122,9 @@ class Config:
 
     def dataset(self, name: str) -> dict[str, Any]:
         """A data set's checked entry."""
-        given = self._given["datasets"].get(name, {})
+        return self._resolve_dataset(name, self._given["datasets"].get(name, {}))
+
+    def _resolve_dataset(self, name: str, given: dict[str, Any]) -> dict[str, Any]:
         users = [study for study in map(self.study, self.run) if name in study.datasets]
         rules = {_missing_rule(study, name) for study in users}
         if rules and None not in rules:
@@ -151,7 +153,9 @@ class Config:
         return (
             study.options | free == original.options | free
             and all(theirs.get(key, spec) == spec for key, spec in ours.items())
-            and not any(item in self._given["datasets"] for item in original.datasets)
+            and all(
+                self.dataset(item) == self._resolve_dataset(item, {}) for item in original.datasets
+            )
         )
 
     def validate(self) -> None:
@@ -179,13 +183,14 @@ class Config:
 
     def as_run(self) -> dict[str, Any]:
         """A complete config that repeats this run."""
-        return {
-            "run": self.run,
-            "seed": self.seed,
-            "figures": self.figures,
+        entries = {
             "datasets": {name: self.dataset(name) for name in self.datasets_in_run},
             "studies": {name: self.study(name).entry for name in self.run},
         }
+        for section, found in entries.items():
+            for name, entry in found.items():
+                found[name] = _with_removals(entry, self._built_in[section].get(name))
+        return {"run": self.run, "seed": self.seed, "figures": self.figures, **entries}
 
     def studies_of_kind(self, kind: str) -> list[str]:
         """Their names, whether they are in `run` or not."""
@@ -251,6 +256,13 @@ class Config:
         if name not in self._schemas:
             self._schemas[name] = load_schema(self.root / f"workflow/schemas/{name}.yaml")
         return self._schemas[name]
+
+
+def _with_removals(entry: Any, built_in: Any) -> Any:
+    """`entry` with None for the built-in keys that it lacks, which would otherwise come back."""
+    if not (isinstance(entry, dict) and isinstance(built_in, dict)):
+        return entry
+    return {key: _with_removals(entry.get(key), built_in.get(key)) for key in entry | built_in}
 
 
 def _check_networks(entry: dict[str, Any], place: str) -> None:
