@@ -73,6 +73,13 @@ def test_hubs_are_the_fifth_of_the_genes_with_most_edges(folder):
         assert row.jaccard == len(a & b) / len(a | b)
 
 
+def test_the_share_of_common_edges_is_that_of_the_table_of_edges(folder):
+    methods = table(folder, "edges", "../A")["methods"].str.lower().str.split(", ")
+    for row in table(folder, "jaccard", "../A").itertuples():
+        shared = [row.estimator_b in found for found in methods if row.estimator_a in found]
+        assert row.shared_edges == pytest.approx(np.mean(shared))
+
+
 def test_planted_modules_are_found_and_drawn_apart(folder):
     genes = table(folder, "genes", "../A").set_index("gene")
     planted = genes.loc[GROUPS["../A"].columns[:12]]

@@ -44,7 +44,7 @@ def drawn(folder):
 
 
 def test_each_group_gets_its_figures_and_each_two_a_comparison(drawn):
-    kinds = ("network", "panels", "overlay", "hubs")
+    kinds = ("network", "panels", "overlay", "shared_edges", "hubs")
     expected = [f"{kind}_{group}" for group in ("x", "unnamed") for kind in kinds]
     assert list(drawn) == [*expected, "differences_x-unnamed"]
 

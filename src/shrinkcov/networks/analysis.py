@@ -26,7 +26,7 @@ _COLUMNS = {
     "genes": ["gene", "module", "degree", "x", "y"],
     "hubs": ["gene", "module", "degree", "n_methods", "methods"],
     "modules": ["module", "n_genes", "n_edges", "hub", "genes"],
-    "jaccard": ["estimator_a", "estimator_b", "jaccard"],
+    "jaccard": ["estimator_a", "estimator_b", "jaccard", "shared_edges"],
     "problems": list(Problem._fields),
 }
 
@@ -128,7 +128,7 @@ def _group_tables(group: GroupNetworks) -> dict[str, pd.DataFrame]:
         "genes": group.genes.reset_index(),
         "hubs": group.hubs(),
         "modules": group.modules(),
-        "jaccard": group.hub_similarity(),
+        "jaccard": group.similarity(),
     }
 
 

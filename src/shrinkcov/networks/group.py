@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 
 import pandas as pd
 
@@ -74,11 +75,13 @@ class GroupNetworks:
         ]
         return pd.DataFrame(rows, columns=["module", "n_genes", "n_edges", "hub", "genes"])
 
-    def hub_similarity(self) -> pd.DataFrame:
-        """The Jaccard index of the hubs of every two estimators."""
-        sets = self.hub_sets
-        rows = [(a, b, jaccard(sets[a], sets[b])) for a in sets for b in sets]
-        return pd.DataFrame(rows, columns=["estimator_a", "estimator_b", "jaccard"])
+    def similarity(self) -> pd.DataFrame:
+        """For estimators a and b: their hubs' Jaccard index, and the share of a's edges in b."""
+        rows = []
+        for (a, own), (b, other) in product(self.networks.items(), repeat=2):
+            shared = own.index.isin(other.index).mean() if len(own) else float("nan")
+            rows.append((a, b, jaccard(self.hub_sets[a], self.hub_sets[b]), shared))
+        return pd.DataFrame(rows, columns=["estimator_a", "estimator_b", "jaccard", "shared_edges"])
 
     def nodes(self, estimator: str) -> pd.DataFrame:
         """The genes of one estimator's network, with their degrees in it."""

@@ -21,6 +21,7 @@ from shrinkcov.report.results import NETWORK_TEXT
 from shrinkcov.report.style import Illustration
 
 _COMPARISONS_DRAWN = 6
+_SIMILARITIES = {"jaccard": "Jaccard index of the hubs", "shared_edges": "Share of the row's edges"}
 
 
 def draw(
@@ -71,10 +72,16 @@ def draw(
                 draw_overlay({label: networks[label] for label in chosen}, placed, labels, title),
             )
         yield Illustration(
+            f"shared_edges_{stem}",
+            f"{prefix}The share of each row's edges that the column's method also found. Agreement "
+            "is no evidence for an edge: all methods see the same samples.",
+            _draw_similarity(jaccard, "shared_edges", names, title),
+        )
+        yield Illustration(
             f"hubs_{stem}",
             f"{prefix}Agreement on the {100 * description['hub_fraction']:g}% of genes with the "
             "most edges, as the share of two methods' hubs that both name (Jaccard index).",
-            _draw_hub_similarity(jaccard, names, title),
+            _draw_similarity(jaccard, "jaccard", names, title),
         )
     if (folder / "differences.tsv").exists():
         differences = read_table(folder / "differences.tsv", NETWORK_TEXT).dropna(subset="p_value")
@@ -172,9 +179,11 @@ def _draw_panels(networks: Mapping[str, pd.DataFrame], genes: pd.DataFrame, titl
     return figure
 
 
-def _draw_hub_similarity(jaccard: pd.DataFrame, labels: Mapping[str, str], title: str) -> Figure:
-    order = list(pd.unique(jaccard["estimator_a"]))
-    matrix = jaccard["jaccard"].to_numpy(dtype=float).reshape(len(order), len(order))
+def _draw_similarity(
+    pairs: pd.DataFrame, measure: str, labels: Mapping[str, str], title: str
+) -> Figure:
+    order = list(pd.unique(pairs["estimator_a"]))
+    matrix = pairs[measure].to_numpy(dtype=float).reshape(len(order), len(order))
     side = 2.4 + 0.4 * len(order)
     figure = Figure(figsize=(side + 1, side))
     axes = figure.subplots()
@@ -188,5 +197,5 @@ def _draw_hub_similarity(jaccard: pd.DataFrame, labels: Mapping[str, str], title
     for (row, column), value in np.ndenumerate(matrix):
         text, colour = "" if np.isnan(value) else f"{value:.2f}", "w" if value > 0.6 else "k"
         axes.text(column, row, text, ha="center", va="center", size=8, c=colour, in_layout=False)
-    figure.colorbar(image, label="Jaccard index of the hubs", shrink=0.7)
+    figure.colorbar(image, label=_SIMILARITIES[measure], shrink=0.7)
     return figure
