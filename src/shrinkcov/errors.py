@@ -1,7 +1,11 @@
-"""The error that users can act on, and help for wording it."""
+"""The error that users can act on, warnings, and help for wording them."""
 
+import inspect
+import traceback
+import warnings
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from itertools import takewhile
 from typing import Any
 
 
@@ -26,6 +30,14 @@ class InputError(ValueError):
     def within(self, context: str, dataset: str | None = None) -> "InputError":
         """The same error, with `context` before its message."""
         return InputError(f"{context}{self}", remedy=self.remedy, dataset=dataset or self.dataset)
+
+
+def warn(message: str) -> None:
+    """Warn at the line of the user's program, however deep in the package the cause was found."""
+    stack = traceback.walk_stack(inspect.currentframe())
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in stack)
+    own = takewhile(lambda name: name.startswith("shrinkcov."), modules)
+    warnings.warn(message, stacklevel=len(list(own)) + 1)
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -11,10 +11,10 @@ from scipy.stats import false_discovery_control
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.analysis import Coexpression
-from shrinkcov.coexpression.inputs import expression_table
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.errors import InputError, listing
+from shrinkcov.preparing.inputs import expression_table
 from shrinkcov.seeds import derive_seed
 
 RANDOM_SETS = 1000

@@ -10,20 +10,18 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.coexpression.expectation import Forecast
-from shrinkcov.coexpression.inputs import from_anndata, is_anndata
 from shrinkcov.coexpression.profiles import Profiles
 from shrinkcov.covariance.borrowed.matching import matched_reference
 from shrinkcov.covariance.borrowed.prior import ReferencePrior, mix
 from shrinkcov.covariance.pairwise import EdgePosterior
 from shrinkcov.pairs.search import Pairs
+from shrinkcov.preparing.inputs import as_table
 
 
 def reference_prior(profiles: Profiles, reference: Any) -> ReferencePrior:
     """What `reference`, samples by genes, lends to the analysed genes."""
-    if is_anndata(reference):
-        reference = from_anndata(reference, None)[0]
     genes: pd.Index = profiles.genes
-    matched = matched_reference(reference, profiles.given[genes].to_numpy(), genes)
+    matched = matched_reference(as_table(reference), profiles.given[genes].to_numpy(), genes)
     return ReferencePrior(
         profiles.residuals[genes].to_numpy(), matched, profiles.design.shape[1] - 1
     )

@@ -1,21 +1,20 @@
 """What a group's networks are found in, once silent genes and covariates are removed."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from shrinkcov.covariance.fitting import Fit, Fitter
 from shrinkcov.covariance.registry import EstimatorSpec, make_estimator
-from shrinkcov.errors import InputError, suggest
-from shrinkcov.pairs.sample import SampleStatistics, gene_table
+from shrinkcov.errors import InputError, suggest, warn
+from shrinkcov.pairs.sample import SampleStatistics
 from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.inputs import expression_table, is_anndata
 from shrinkcov.preparing.values import prepare_values
 
 _CHOICES = {"normalise": ("cpm", "tmm"), "missing": ("keep", "impute")}
@@ -61,11 +60,11 @@ class GroupData:
         for key, value in (("normalise", normalise or "cpm"), ("missing", missing)):
             if value not in _CHOICES[key]:
                 raise InputError(f"{key} cannot be {value!r}. {suggest(value, _CHOICES[key])}")
-        values = gene_table(X)
-        if isinstance(covariates, pd.DataFrame | pd.Series) and not isinstance(X, pd.DataFrame):
+        values = expression_table(X, are_counts=bool(normalise), repeated_samples=True)
+        if isinstance(covariates, pd.DataFrame | pd.Series) and not (
+            isinstance(X, pd.DataFrame) or is_anndata(X)
+        ):
             covariates = covariates.reset_index(drop=True)  # an array has no ids to match by
-        if covariates is not None or missing == "impute":
-            _refuse_infinite(values)
         typed = Adjustment.of(covariates, values.index).covariates
         if values.index.has_duplicates or values.index.nlevels > 1:
             values, typed = values.reset_index(drop=True), typed.reset_index(drop=True)
@@ -78,7 +77,7 @@ class GroupData:
         if cohort.genes.empty:
             raise InputError(f"No gene of X is left. {' '.join(cohort.omissions())}")
         for note in cohort.omissions():
-            warnings.warn(note, stacklevel=3)
+            warn(note)
         return cls.of_cohort(cohort, dataset.values.columns)
 
     @property
@@ -124,16 +123,6 @@ class GroupData:
         """An estimator that can weigh each pair by its measured values gets no imputed ones."""
         return (
             self.measured if self.observed is not self.filled and takes_gaps(spec) else self.values
-        )
-
-
-def _refuse_infinite(values: pd.DataFrame) -> None:
-    """Before a regression spreads such a value over the other samples."""
-    if len(cells := np.argwhere(np.isinf(values.to_numpy()))):
-        sample, gene = cells[0]
-        raise InputError(
-            f"Gene {values.columns[gene]!r} in sample {str(values.index[sample])!r} is infinite. "
-            "If it is the log of zero, add an offset first."
         )
 
 

@@ -1,37 +1,16 @@
 """Sample correlations of chosen pairs of genes, without the matrix of all pairs."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import issparse
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
-from shrinkcov.errors import InputError, listing
 
 if TYPE_CHECKING:
     from shrinkcov.covariance.pairwise import Scale
-
-
-def gene_table(X: Any) -> pd.DataFrame:
-    """`X` as numbers under distinct gene ids, which are text; an array's are its positions."""
-    try:
-        values = pd.DataFrame(X.toarray() if issparse(X) else X).astype(float).rename(columns=str)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"X must be a table of numbers, samples by genes: {error}") from None
-    if values.empty:
-        raise InputError(f"X must hold samples by genes, but has the shape {values.shape}.")
-    if values.columns.nlevels > 1:
-        raise InputError(
-            f"X has {values.columns.nlevels} levels of column names, but a gene needs one id. "
-            "Keep one level, as `X.droplevel(0, axis=1)` does."
-        )
-    if values.columns.has_duplicates:
-        repeated = listing(values.columns[values.columns.duplicated()].unique())
-        raise InputError(f"X has several columns named {repeated}. Rename or merge them.")
-    return values
 
 
 class SampleStatistics:
