@@ -2,7 +2,7 @@
 
 from job import Job, run
 
-from shrinkcov.pipeline.gene_set_files import with_local_gene_sets
+from shrinkcov.pipeline.downloads import with_local_gene_sets
 from shrinkcov.pipeline.stored_study import open_study, write_description
 from shrinkcov.report.coexpression.sentences import add_sentences
 

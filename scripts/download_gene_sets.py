@@ -2,7 +2,7 @@
 
 from job import Job, run
 
-from shrinkcov.pipeline.gene_set_files import fetch_pinned
+from shrinkcov.pipeline.downloads import fetch_pinned
 from shrinkcov.pipeline.manifest import write_manifest
 
 

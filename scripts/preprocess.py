@@ -5,7 +5,7 @@ from job import Job, run
 from shrinkcov.data.prepare import prepare_dataset
 from shrinkcov.files import write_json, write_table
 from shrinkcov.pipeline.downloads import fetch
-from shrinkcov.pipeline.facts import dataset_facts
+from shrinkcov.pipeline.stored_study import dataset_facts
 
 
 def main(job: Job) -> None:

@@ -8,7 +8,7 @@ from workflows import ROOT
 
 from shrinkcov.files import read_table
 from shrinkcov.pipeline.config import Config
-from shrinkcov.pipeline.versions import versions
+from shrinkcov.pipeline.fingerprints import versions
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.report.coexpression.methods import methods_text
 from shrinkcov.report.coexpression.sentences import add_sentences

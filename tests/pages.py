@@ -11,8 +11,7 @@ from workflows import ROOT
 
 from shrinkcov.files import write_json
 from shrinkcov.pipeline.config import Config
-from shrinkcov.pipeline.page import write_page
-from shrinkcov.pipeline.views import study_view
+from shrinkcov.pipeline.page import study_view, write_page
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.report.coexpression.sentences import add_sentences
 from shrinkcov.report.figures import coexpression

@@ -99,7 +99,7 @@ def test_what_the_snakefile_imports_loads_no_numpy():
 @pytest.mark.parametrize(
     ("modules", "library"),
     [
-        ("shrinkcov.pipeline.downloads, shrinkcov.pipeline.gene_set_files", "pandas"),
+        ("shrinkcov.pipeline.downloads", "pandas"),
         ("shrinkcov.studies.kinds.holdout, shrinkcov.studies.kinds.simulation", "scipy.stats"),
     ],
 )

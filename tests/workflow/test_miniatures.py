@@ -11,7 +11,7 @@ from workflows import ROOT, step
 from shrinkcov.packaged import read_packaged
 from shrinkcov.pipeline import outputs
 from shrinkcov.pipeline.config import Config
-from shrinkcov.pipeline.views import study_view
+from shrinkcov.pipeline.page import study_view
 from shrinkcov.pipeline.yaml_files import merge
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.report.published import read_published

@@ -8,7 +8,7 @@ import yaml
 from loopback import closed_port, geo_series, gz
 from workflows import simulated_counts, snakemake
 
-from shrinkcov.pipeline.versions import version_of
+from shrinkcov.pipeline.fingerprints import version_of
 
 
 @pytest.mark.long
@@ -35,7 +35,7 @@ def test_the_report_follows_a_file_replaced_in_the_mirror(tmp_path):
         snakemake(tmp_path, fetched)
         (mirror / "GSE5_counts.txt.gz").write_bytes(new)
         snakemake(tmp_path, facts, PYTHONPATH=other.parent)
-        snakemake(tmp_path)
+        snakemake(tmp_path, "--rerun-triggers", "mtime")
 
     page = (tmp_path / "results/report.html").read_text(encoding="utf-8")
     assert json.loads((tmp_path / facts).read_bytes())["genes"] == 11

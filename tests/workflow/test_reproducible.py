@@ -61,7 +61,7 @@ def test_another_version_of_a_library_refits(again, tmp_path):
     (installed / "METADATA").write_text(
         "Metadata-Version: 2.1\nName: scikit-learn\nVersion: 99.0\n"
     )
-    assert pending(again, LOSSES, PYTHONPATH=installed.parent) == FITS
+    assert pending(again, LOSSES, PYTHONPATH=installed.parent) == {"prepare", *FITS}
 
 
 def test_a_failed_run_does_not_leave_the_last_report_as_current(again):

@@ -41,6 +41,6 @@ rule coexpression:
         runtime=minutes(coexpressing),
     params:
         study=study_definition,
-        fingerprint=study_code("analyse_coexpression.py"),
+        fingerprint=study_fingerprint,
     script:
         "../../scripts/analyse_coexpression.py"

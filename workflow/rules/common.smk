@@ -10,12 +10,12 @@ from shrinkcov.errors import InputError
 from shrinkcov.pipeline import fingerprints, hooks, outputs
 from shrinkcov.pipeline import resources as needs
 from shrinkcov.pipeline.config import Config
-from shrinkcov.pipeline.partial_report import write_partial_report
-from shrinkcov.pipeline.views import run_record, study_view
+from shrinkcov.pipeline.page import run_record, study_view, write_partial_report
 from shrinkcov.pipeline.yaml_files import read_config
 from shrinkcov.studies.kinds import COEXPRESSION_TABLES, KINDS
 
 STARTED = time.time()
+SOFTWARE = fingerprints.software()  # A job runs again when its `fingerprint` changes.
 ENVIRONMENT = str(ROOT / "envs/shrinkcov.yaml")
 PUBLISHED = sorted(str(path) for path in ROOT.glob("workflow/published/*.tsv"))
 
@@ -88,20 +88,8 @@ def study_figures(wildcards):
     return study_kind(wildcards).figures
 
 
-# A job runs again when its `fingerprint` changes. These are functions of the wildcards, so that
-# only the code of the jobs at hand is read.
-def code(script, named=lambda wildcards: ()):
-    path = ROOT / "scripts" / script
-    return lambda wildcards: fingerprints.software(path, named=named(wildcards))
-
-
-def study_code(script):
-    def fingerprint(wildcards):
-        study = CONFIG.study(wildcards.study)
-        software = fingerprints.software(ROOT / "scripts" / script, study.options)
-        return software, fingerprints.contents(study.paths)
-
-    return fingerprint
+def study_fingerprint(wildcards):
+    return SOFTWARE, fingerprints.contents(CONFIG.study(wildcards.study).paths)
 
 
 def batch_files(wildcards):

@@ -36,6 +36,6 @@ rule prepare:
         runtime=minutes(preparing),
     params:
         spec=lambda wildcards: CONFIG.dataset(wildcards.dataset),
-        fingerprint=code("preprocess.py"),
+        fingerprint=SOFTWARE,
     script:
         "../../scripts/preprocess.py"

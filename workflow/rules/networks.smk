@@ -17,7 +17,7 @@ rule networks:
     params:
         study=study_definition,
         options=lambda wildcards: CONFIG.study(wildcards.study).networks,
-        fingerprint=study_code("find_networks.py"),
+        fingerprint=study_fingerprint,
     script:
         "../../scripts/find_networks.py"
 
@@ -46,6 +46,6 @@ rule draw_networks:
         dpi=CONFIG.figures["dpi"],
         labels=None if CONFIG.figures["more_labels"] else CONFIG.figures["labels"],
         overlay=lambda wildcards: CONFIG.study(wildcards.study).entry["networks"].get("overlay"),
-        fingerprint=code("draw_networks.py"),
+        fingerprint=SOFTWARE,
     script:
         "../../scripts/draw_networks.py"

@@ -19,7 +19,7 @@ rule tabulate:
         ENVIRONMENT
     params:
         view=lambda wildcards: study_view(CONFIG, wildcards.study),
-        fingerprint=code("tabulate_errors.py"),
+        fingerprint=SOFTWARE,
     script:
         "../../scripts/tabulate_errors.py"
 
@@ -47,7 +47,7 @@ rule draw:
     params:
         dpi=CONFIG.figures["dpi"],
         figures=study_figures,
-        fingerprint=code("draw.py", study_figures),
+        fingerprint=SOFTWARE,
     script:
         "../../scripts/draw.py"
 
@@ -67,7 +67,7 @@ rule reproduction:
         ENVIRONMENT
     params:
         views=views(),
-        fingerprint=code("compare_with_papers.py"),
+        fingerprint=SOFTWARE,
     script:
         "../../scripts/compare_with_papers.py"
 
@@ -87,7 +87,6 @@ rule html_report:
     params:
         views=views(),
         record=run_record(CONFIG),
-        templates=fingerprints.templates(),
-        fingerprint=code("write_report.py"),
+        fingerprint=SOFTWARE,
     script:
         "../../scripts/write_report.py"

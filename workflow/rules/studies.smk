@@ -15,7 +15,7 @@ rule select_genes:
         runtime=minutes(fitting),
     params:
         study=study_definition,
-        fingerprint=study_code("select_genes.py"),
+        fingerprint=study_fingerprint,
     script:
         "../../scripts/select_genes.py"
 
@@ -39,7 +39,7 @@ rule describe:
         runtime=minutes(fitting),
     params:
         study=study_definition,
-        fingerprint=study_code("describe.py"),
+        fingerprint=study_fingerprint,
     script:
         "../../scripts/describe.py"
 
@@ -63,7 +63,7 @@ rule evaluate:
         runtime=minutes(fitting),
     params:
         study=study_definition,
-        fingerprint=study_code("evaluate.py"),
+        fingerprint=study_fingerprint,
     script:
         "../../scripts/evaluate.py"
 
@@ -84,6 +84,6 @@ rule summarise:
         mem_mb=memory(reading),
         runtime=minutes(reading),
     params:
-        fingerprint=code("summarise.py"),
+        fingerprint=SOFTWARE,
     script:
         "../../scripts/summarise.py"

@@ -40,7 +40,9 @@ def mark_outdated(config: Config) -> None:
     """
     manifests = (RESULTS / "datasets" / name / "sources.json" for name in config.names("datasets"))
     changed = [path for path in manifests if is_outdated(path, config.mirror)]
-    for result in changed + [PAGE] * FAILURES.exists():
+    if FAILURES.exists():
+        changed.append(PAGE)
+    for result in changed:
         write_text(_MARKS / result, str(time.time_ns()))  # Snakemake also compares the contents.
 
 

@@ -30,11 +30,15 @@ def source_files(study: StudyConfig) -> list[str]:
 
 def numbers(study: StudyConfig) -> list[str]:
     """What tables and figures are made from."""
-    own = KINDS[study.entry["kind"]].results
-    return ["study.json", "details", *_LOSSES * bool(study.count), *own]
+    losses = _LOSSES if study.count else []
+    return ["study.json", "details", *losses, *KINDS[study.entry["kind"]].results]
 
 
 def outputs(study: StudyConfig) -> list[str]:
     """All that a finished study has."""
-    shown = _ERROR_TABLES * bool(study.count) + _NETWORKS * (study.networks is not None)
-    return [*source_files(study), *gene_files(study), *numbers(study), "figures", *shown]
+    files = [*source_files(study), *gene_files(study), *numbers(study), "figures"]
+    if study.count:
+        files += _ERROR_TABLES
+    if study.networks is not None:
+        files += _NETWORKS
+    return files

@@ -1,18 +1,43 @@
-"""The HTML page of a run, with the record of what made it."""
+"""The HTML page of a run: what it is told about the run, and writing it, also after a failure."""
 
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from shrinkcov.files import read_json, write_text
-from shrinkcov.pipeline.versions import versions
-from shrinkcov.report.page import render_page
+from shrinkcov.files import read_json, write_json, write_text
+from shrinkcov.pipeline.config import Config
+from shrinkcov.pipeline.fingerprints import checksums, versions
+from shrinkcov.pipeline.outputs import FAILURES, PAGE, RESULTS, outputs
+
+
+def study_view(config: Config, name: str) -> dict[str, Any]:
+    """Headings and table options. `published` says whether published figures apply."""
+    study = config.study(name)
+    return {
+        "title": study.entry.get("title", name),
+        "description": study.entry.get("description", ""),
+        "statistic": study.entry["table"]["statistic"],
+        "replicates": study.count,
+        "networks": study.networks is not None,
+        "published": config.follows_protocol(name),
+    }
+
+
+def run_record(config: Config) -> dict[str, Any]:
+    """The config as it runs, and the checksums of the files that studies read themselves."""
+    studies = [config.study(name) for name in config.run]
+    own = checksums(path for study in studies for path in study.paths)
+    pinned = {item["file"]: item["sha256"] for study in studies for item in study.downloads}
+    return {"config": config.as_run(), "checksums": own | pinned}
 
 
 def write_page(
     page: Path, views: Mapping[str, Any], facts: Sequence[Path], record: Mapping[str, Any]
 ) -> None:
     """Write the page for the studies of `views`, whose folders lie beside it."""
+    from shrinkcov.report.page import render_page  # The Snakefile must not load NumPy.
+
     folders = [page.parent / name for name in views]
     datasets = [read_json(path) for path in facts]
     # Jobs note their own software, which under conda is not that of the process that starts them.
@@ -23,3 +48,33 @@ def write_page(
             used.setdefault(name, {})[version] = None
     record = {**record, "versions": {name: " and ".join(found) for name, found in used.items()}}
     write_text(page, render_page(folders, views, datasets, record))
+
+
+def write_partial_report(
+    config: Config, unfinished: Collection[str], causes: Mapping[Path, Exception]
+) -> None:
+    """Write the page if it is among the `unfinished` files, and some studies are whole."""
+    failures = {
+        name: _cause(config, name, causes)
+        for name in config.run
+        if any(str(RESULTS / name / file) in unfinished for file in outputs(config.study(name)))
+    }
+    whole = [name for name in config.run if name not in failures]
+    if str(PAGE) not in unfinished or not failures or not whole:
+        return
+    views = {name: study_view(config, name) for name in whole}
+    datasets = dict.fromkeys(item for name in whole for item in config.study(name).datasets)
+    facts = [RESULTS / "datasets" / name / "dataset.json" for name in datasets]
+    try:
+        write_json(FAILURES, failures)
+        write_page(PAGE, views, facts, {**run_record(config), "failures": failures})
+    except Exception as error:  # It must not hide the errors that stopped the run.
+        print(f"No report of the finished studies could be written: {error!r}", file=sys.stderr)
+    else:
+        print(f"{PAGE} has the studies that finished: {', '.join(whole)}.", file=sys.stderr)
+
+
+def _cause(config: Config, name: str, causes: Mapping[Path, Exception]) -> str:
+    folders = [Path("logs/datasets", item) for item in config.study(name).datasets]
+    found = [text for log, text in causes.items() if log.parent in [*folders, Path("logs", name)]]
+    return str(found[0]) if found else "A job was stopped or never started. See .snakemake/log/."

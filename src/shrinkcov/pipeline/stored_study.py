@@ -1,4 +1,4 @@
-"""A study between the workflow's steps: its prepared data sets and `genes.tsv`."""
+"""What the workflow's steps store for each other: data sets, genes and a study's description."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -7,11 +7,26 @@ from typing import Any
 import pandas as pd
 
 from shrinkcov.files import read_table, write_json, write_table
-from shrinkcov.pipeline.versions import versions
+from shrinkcov.pipeline.fingerprints import versions
+from shrinkcov.pipeline.manifest import entries
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.studies.base import Study, make_study
 from shrinkcov.studies.description import describe
 from shrinkcov.studies.kinds import KINDS
+
+
+def dataset_facts(name: str, dataset: Dataset, files: Sequence[Any]) -> dict[str, Any]:
+    """`dataset.json`: its size, groups and notes, and the files and software that made it."""
+    groups = dataset.groups
+    return {
+        "name": name,
+        "samples": dataset.values.shape[0],
+        "genes": dataset.values.shape[1],
+        "groups": {} if groups is None else groups.value_counts().sort_index().to_dict(),
+        "notes": dataset.notes,
+        "sources": entries(files),
+        "versions": versions(),
+    }
 
 
 def open_study(
