@@ -31,7 +31,7 @@ def test_the_sample_covariance_has_the_wishart_risk():
 
 
 def against_published(name, file, count, **options):
-    scores = numbers(open_study(name, **options), count).drop(columns=["status", "message"])
+    scores = numbers(open_study(name, **options), count).drop(columns=["status", "message", "chosen"])
     values = scores.melt(["setting", "estimator"], var_name="metric")
     groups = values.groupby(["setting", "estimator", "metric"])["value"]
     error = 1.2533 * groups.std() / np.sqrt(count)  # of a median
@@ -76,8 +76,8 @@ def test_correlation_metrics_follow_their_definitions():
         "partial_absolute_error": np.abs(partials[0] - partials[1]).mean(),
     }
     population = Population(truth, Setting("sparse", "normal", 30, 8))
-    assert population.score(np.cov(data.T), list(expected)) == pytest.approx(expected)
-    singular = population.score(np.cov(data[:5].T), ["partial_absolute_error"])
+    assert population(np.cov(data.T), list(expected)) == pytest.approx(expected)
+    singular = population(np.cov(data[:5].T), ["partial_absolute_error"])
     assert singular == {"partial_absolute_error": np.inf}
 
 

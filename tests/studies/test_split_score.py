@@ -6,8 +6,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from shrinkcov.studies.covariance_models import draw_samples, true_covariance
-from shrinkcov.studies.sampling_noise import sampling_noise
-from shrinkcov.studies.split_score import METRICS, SplitScore, pairwise_covariance
+from shrinkcov.studies.split_score import SplitScore, pairwise_covariance, sampling_noise
 from shrinkcov.studies.splits import Design
 
 TRUTH = true_covariance("sparse", 12, np.random.default_rng(0))
@@ -30,7 +29,7 @@ def test_metrics_follow_their_definitions():
         "log_likelihood": multivariate_normal(data[:8].mean(0), estimate).logpdf(data[8:]).mean(),
     }
     score = SplitScore(data, np.arange(20) < 8, simple(20))
-    assert score(estimate, list(METRICS)) == pytest.approx(expected)
+    assert score(estimate, expected) == pytest.approx(expected)
     assert score(np.cov(data[:8].T), ["log_likelihood"]) == {"log_likelihood": -np.inf}
 
 

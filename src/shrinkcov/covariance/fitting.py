@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from shrinkcov.arrays import Floats
+from shrinkcov.covariance.own import own_fit
 from shrinkcov.covariance.parameters import require_flag
 from shrinkcov.covariance.registry import SCIKIT_LEARN, EstimatorSpec, make_estimator
 
@@ -15,7 +16,7 @@ class Fit(NamedTuple):
     """An estimate, the fitted estimator behind it, and the CPU time it takes on its own."""
 
     covariance: Floats
-    estimator: Any  # for MSGCor, the uncorrected MSG
+    estimator: Any  # for MSGCor, the uncorrected MSG; None for a user's own
     seconds: float
 
 
@@ -29,6 +30,9 @@ class Fitter:
 
     def fit(self, spec: EstimatorSpec) -> Fit:
         """The same estimate as `make_estimator(...).fit(data)` gives."""
+        if spec.is_own:
+            covariance, seconds = own_fit(spec, self.data, self.random_state)
+            return Fit(covariance, None, seconds)
         estimator = make_estimator(
             spec.method, **{"random_state": self.random_state, **spec.params}
         )

@@ -1,13 +1,19 @@
 """The estimators by name. Importing this module loads no numerical library."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from importlib import import_module
+from math import prod
+from os.path import expanduser, isfile
 from typing import Any
 
 from shrinkcov.errors import InputError, suggest
 
 SCIKIT_LEARN = "sklearn.covariance."
+TIMEOUT = 600  # seconds for one fit of a user's own estimator, unless its `timeout` says otherwise
+FOLDS = 5  # of the cross-validation behind `tune`
+_SCRIPT = re.compile(r"[^\s=]+\.(r|py|jl|m|sh|pl|js|rb|jar)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -81,20 +87,51 @@ def _default_estimator(name: str) -> Any:
 
 @dataclass(frozen=True)
 class EstimatorSpec:
-    """One line of a study's `estimators`: a method and its parameters, under a name."""
+    """One line of a study's `estimators`: a method and its parameters, under a name.
+
+    `method` is a registry name, `file.py:name`, a dotted path, or "command" for a `command`.
+    `instance` is a class, function or estimator that `compare` was given in place of a name.
+    """
 
     name: str
     method: str
     params: Mapping[str, Any] = field(default_factory=dict)
     label: str | None = field(default=None, compare=False)
+    command: tuple[str, ...] = ()
+    tune: Mapping[str, list[Any]] = field(default_factory=dict)
+    timeout: float | None = None
+    instance: Any = None
 
     @classmethod
     def parse(cls, item: str | Mapping[str, Any]) -> "EstimatorSpec":
         """Read `msgcor`, or `{name: ..., method: msgcor, params: {...}}`."""
-        if isinstance(item, str):
-            item = {"method": item}
-        name = item.get("name", item["method"].removeprefix(SCIKIT_LEARN))
-        return cls(name, item["method"], item.get("params", {}), item.get("label"))
+        keys = {"method": item} if isinstance(item, str) else {"method": "command", **item}
+        name = re.split("[.:]", keys["method"])[-1]
+        return cls(**{"name": name, **keys, "command": tuple(keys.get("command", ()))})
+
+    @property
+    def is_own(self) -> bool:
+        """Whether it is the user's code, which `covariance.own` runs."""
+        if self.method.startswith(SCIKIT_LEARN):  # whose classes are run like ours
+            return self.method.removeprefix(SCIKIT_LEARN).islower()
+        return bool(self.command) or self.instance is not None or bool({*".:"} & {*self.method})
+
+    @property
+    def files(self) -> list[str]:
+        """The user's files that it runs. Of a command: scripts, and other words that name files."""
+        if file := source_file(self.method):
+            return [file]
+        # Unlike pathlib, these take any word, however long or odd.
+        return [w for w in self.command if _SCRIPT.fullmatch(w) or isfile(expanduser(w))]  # noqa: PTH111, PTH113
+
+    @property
+    def n_fits(self) -> int:
+        """The most fits that one replicate takes."""
+        return 1 + FOLDS * prod(map(len, self.tune.values())) if self.tune else 1
+
+    def with_params(self, params: Mapping[str, Any]) -> "EstimatorSpec":
+        """The same with further parameters, such as those that tuning chose."""
+        return replace(self, params={**self.params, **params})
 
     @property
     def borrows(self) -> bool:
@@ -103,9 +140,13 @@ class EstimatorSpec:
 
     def with_reference(self, reference: Any) -> "EstimatorSpec":
         """The same with that reference, if it takes one."""
-        if not self.borrows:
-            return self
-        return replace(self, params={**self.params, "reference": reference})
+        return self.with_params({"reference": reference}) if self.borrows else self
+
+
+def source_file(method: str) -> str | None:
+    """The file of a `file.py:name`."""
+    file = method.rpartition(":")[0]
+    return file if file.endswith(".py") else None
 
 
 def estimator_label(name: str) -> str:

@@ -2,7 +2,13 @@
 
 from typing import Any
 
-from shrinkcov.covariance.registry import ESTIMATORS, SCIKIT_LEARN, EstimatorSpec, make_estimator
+from shrinkcov.covariance.registry import (
+    ESTIMATORS,
+    SCIKIT_LEARN,
+    EstimatorSpec,
+    make_estimator,
+    source_file,
+)
 from shrinkcov.errors import InputError, suggest
 from shrinkcov.names import canonical
 from shrinkcov.pipeline.schema import Schema
@@ -40,3 +46,8 @@ def check_parameters(items: list[Any], schema: Schema, place: str) -> None:
                 make_estimator(spec.method, **spec.params)
             except InputError as error:
                 raise InputError(f"Config, {place}.estimators: {error}") from None
+
+
+def metric_files(entry: dict[str, Any]) -> list[str]:
+    """The files of a study's own metrics."""
+    return list(filter(None, map(source_file, entry.get("metrics", []))))

@@ -11,20 +11,21 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
+from shrinkcov.covariance.registry import EstimatorSpec, estimator_label, source_file
 from shrinkcov.errors import InputError
 from shrinkcov.names import find_name
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.genes import select_expressed
+from shrinkcov.seeds import derive_random_state, derive_seed
 from shrinkcov.studies.kinds import KINDS
 
 if TYPE_CHECKING:
     from shrinkcov.pairs.group_data import GroupData
 
-# Scores one estimator on one replicate's data: metric name to value. The key "seconds" is no
-# metric: it replaces the measured time, for fits that share work.
-Trial = Callable[[EstimatorSpec], Mapping[str, float]]
+# Scores one estimator on one replicate's data: metric name to value. Two keys are no metrics:
+# "seconds" replaces the measured time, for fits that share work, and "chosen" has tuned parameters.
+Trial = Callable[[EstimatorSpec], Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class Study:
     these cannot change a number. `datasets` holds those named by the `dataset` option, and
     `chosen` the answers of `chosen_genes` that an earlier step stored.
     """
+
+    count = 0  # of splits or replicates, for `details` alone
 
     def __init__(
         self,
@@ -131,6 +134,15 @@ class RepeatedStudy(Study, ABC):
     @abstractmethod
     def trial(self, setting: str, rng: np.random.Generator, random_state: int) -> Trial:
         """Draw one replicate's data from `rng`. Every estimator is seeded with `random_state`."""
+
+    def seeds(self, setting: str, replicate: int) -> tuple[np.random.Generator, int]:
+        """The `rng` and `random_state` of one `trial`."""
+        names = (self.seed, self.seed_name, setting, replicate)
+        return np.random.default_rng(derive_seed(*names)), derive_random_state(*names)
+
+    def files(self, setting: str) -> list[str]:
+        """The user's files that all scores of a setting depend on."""
+        return list(filter(None, map(source_file, self.options.get("metrics", []))))
 
     def factors(self, setting: str) -> dict[str, str | float]:
         """The setting taken apart, for figures: `{"model": "sparse", "p": 100}`."""

@@ -1,26 +1,135 @@
-"""Distances between an estimate and a target matrix."""
+"""The metrics: how well an estimate agrees with a true covariance, or with that of test samples."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.linalg.matrices import to_correlation
+from shrinkcov.covariance.linalg.matrices import (
+    definite_factor,
+    gaussian_log_likelihood,
+    invert,
+    to_correlation,
+)
+from shrinkcov.covariance.own import own_loss
 from shrinkcov.studies.base import Metric
 
-# Each takes the symmetric difference between the estimate and its target.
-NORMS: dict[str, tuple[Metric, Callable[[Floats], float]]] = {
-    "frobenius": (Metric("Frobenius error"), lambda error: float(np.linalg.norm(error))),
-    "frobenius_over_p": (
-        Metric("Frobenius error / p"),
-        lambda error: float(np.linalg.norm(error)) / len(error),
-    ),
-    "spectral": (
-        Metric("Spectral error"),
-        lambda error: float(np.abs(np.linalg.eigvalsh(error)).max()),
-    ),
-    "l1": (Metric("Matrix l1 error"), lambda error: float(np.linalg.norm(error, 1))),
+METRICS = {
+    "frobenius": Metric("Frobenius error"),
+    "frobenius_over_p": Metric("Frobenius error / p"),
+    "spectral": Metric("Spectral error"),
+    "l1": Metric("Matrix l1 error"),
+    "true_squared_error": Metric("Estimated squared error against the truth"),
+    "log_likelihood": Metric("Held-out log-likelihood per sample", "higher"),
+    "prediction_error": Metric("Prediction error"),
+    "stein": Metric("Stein's loss"),
+    "correlation_frobenius_over_p": Metric("Frobenius error of the correlations / p"),
+    "correlation_distance": Metric("Correlation matrix distance"),
+    "correlation_absolute_error": Metric("Mean absolute error of the correlations"),
+    "partial_absolute_error": Metric("Mean absolute error of the partial correlations"),
 }
+NORMS = ("frobenius", "frobenius_over_p", "spectral", "l1")  # these allow gaps in the target
+
+
+def metric_of(name: str) -> Metric:
+    """One of `METRICS`, or a user's `file.py:name`."""
+    return METRICS.get(name) or Metric(name.rpartition(":")[2])
+
+
+class Target:
+    """A known covariance matrix. Each of `METRICS` is a method, which takes the estimate.
+
+    A metric that needs the inverse is infinitely bad unless the estimate is positive definite. A
+    pseudo-inverse would give a number, but not one that describes any distribution.
+    """
+
+    def __init__(self, covariance: Floats) -> None:
+        self.covariance = covariance
+
+    def __call__(self, estimate: Floats, metrics: Iterable[str]) -> dict[str, float]:
+        """The estimate's value for each metric."""
+        return {
+            name: float(getattr(self, name)(estimate))
+            if name in METRICS
+            else own_loss(name, estimate, self.covariance)
+            for name in metrics
+        }
+
+    def error(self, estimate: Floats) -> Floats:
+        """The difference from the target. A pair that the target lacks counts for nothing."""
+        return np.where(np.isnan(self.covariance), 0, estimate - self.covariance)
+
+    def frobenius(self, estimate: Floats) -> float:
+        return float(np.linalg.norm(self.error(estimate)))
+
+    def frobenius_over_p(self, estimate: Floats) -> float:
+        return self.frobenius(estimate) / len(estimate)
+
+    def spectral(self, estimate: Floats) -> float:
+        return np.abs(np.linalg.eigvalsh(self.error(estimate))).max()
+
+    def l1(self, estimate: Floats) -> float:
+        return float(np.linalg.norm(self.error(estimate), 1))
+
+    def log_likelihood(self, estimate: Floats) -> float:
+        """The expectation for a new sample: these rows' mean outer product is the target."""
+        return gaussian_log_likelihood(estimate, np.sqrt(len(estimate)) * self._factor.T)
+
+    def prediction_error(self, estimate: Floats) -> float:
+        """The mean share of a gene's variance that its regression on the other genes leaves.
+
+        Row j of the inverse, over its diagonal entry, turns a sample into gene j's residual. A gene
+        without variance has no share.
+        """
+        if definite_factor(estimate) is None:
+            return np.inf
+        precision = invert(estimate)
+        weights = precision / np.diag(precision)[:, None]
+        left = (weights @ self.covariance * weights).sum(axis=1)
+        varies = self._variances > 0
+        if not varies.any():
+            raise ValueError("No gene varies among the test samples.")
+        return (left[varies] / self._variances[varies]).mean()
+
+    def stein(self, estimate: Floats) -> float:
+        """tr(A Σ⁻¹) - log det(A Σ⁻¹) - p (James and Stein 1961), from the Cholesky factors."""
+        if (factor := definite_factor(estimate)) is None:
+            return np.inf
+        ratio = solve_triangular(self._factor, factor, lower=True)
+        return (ratio**2).sum() - 2 * np.log(np.diag(ratio)).sum() - len(ratio)
+
+    def correlation_frobenius_over_p(self, estimate: Floats) -> float:
+        return float(np.linalg.norm(to_correlation(estimate) - self.correlation)) / len(estimate)
+
+    def correlation_distance(self, estimate: Floats) -> float:
+        return correlation_matrix_distance(to_correlation(estimate), self.correlation)
+
+    def correlation_absolute_error(self, estimate: Floats) -> float:
+        return np.abs(to_correlation(estimate) - self.correlation).mean()
+
+    def partial_absolute_error(self, estimate: Floats) -> float:
+        partial = partial_correlation(to_correlation(estimate))
+        if partial is None or self._partial is None:
+            return np.inf
+        return np.abs(partial - self._partial).mean()
+
+    @cached_property
+    def correlation(self) -> Floats:
+        return to_correlation(self.covariance)
+
+    @cached_property
+    def _variances(self) -> Floats:
+        return np.diag(self.covariance)
+
+    @cached_property
+    def _factor(self) -> Floats:
+        return np.linalg.cholesky(self.covariance)
+
+    @cached_property
+    def _partial(self) -> Floats | None:
+        return partial_correlation(self.correlation)
 
 
 def correlation_matrix_distance(first: Floats, second: Floats) -> float:

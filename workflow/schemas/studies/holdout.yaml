@@ -74,7 +74,8 @@ properties:
     minItems: 1
     uniqueItems: true
     items:
-      enum: [frobenius, frobenius_over_p, spectral, l1, true_squared_error, log_likelihood]
+      enum: [frobenius, frobenius_over_p, spectral, l1, true_squared_error, log_likelihood,
+             prediction_error]
     default: [frobenius, spectral, l1, true_squared_error, log_likelihood]
   networks:
     $ref: "../networks.yaml"

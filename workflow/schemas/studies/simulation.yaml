@@ -64,7 +64,8 @@ properties:
     uniqueItems: true
     items:
       enum: [frobenius, frobenius_over_p, spectral, l1, correlation_frobenius_over_p,
-             correlation_distance, correlation_absolute_error, partial_absolute_error]
+             correlation_distance, correlation_absolute_error, partial_absolute_error,
+             log_likelihood, prediction_error, stein]
     default: [frobenius, spectral, l1]
   eigenvalues:
     description: How many of the correlation matrices' largest eigenvalues to plot.

@@ -55,7 +55,7 @@ def soft_threshold(values: Floats, threshold: float | Floats) -> Floats:
 def invert(covariance: Floats) -> Floats:
     """The inverse, or the pseudo-inverse of a singular matrix."""
     # A pseudo-inverse alone would take genes on a much smaller scale than others for round-off.
-    factor = _definite_factor(covariance)
+    factor = definite_factor(covariance)
     if factor is None:
         return pinvh(covariance)
     lower, _ = lapack.dpotri(factor, lower=True)
@@ -64,7 +64,7 @@ def invert(covariance: Floats) -> Floats:
 
 def gaussian_log_likelihood(covariance: Floats, residuals: Floats) -> float:
     """Mean log-density of the rows under N(0, covariance); -inf unless it is positive definite."""
-    factor = _definite_factor(covariance)
+    factor = definite_factor(covariance)
     if factor is None:
         return -np.inf
     log_determinant = 2 * np.log(np.diag(factor)).sum()
@@ -72,7 +72,7 @@ def gaussian_log_likelihood(covariance: Floats, residuals: Floats) -> float:
     return float(-0.5 * (len(factor) * np.log(2 * np.pi) + log_determinant + distance))
 
 
-def _definite_factor(covariance: Floats) -> Floats | None:
+def definite_factor(covariance: Floats) -> Floats | None:
     """The lower Cholesky factor, or None unless the matrix is positive definite."""
     try:
         factor = cholesky(covariance, lower=True)

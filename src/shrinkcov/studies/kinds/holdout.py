@@ -18,12 +18,11 @@ from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.genes import select_expressed
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
-from shrinkcov.studies.losses import NORMS
+from shrinkcov.studies.losses import NORMS, metric_of
 from shrinkcov.studies.members import choose_genes, chosen_groups, cohorts, subjects
 from shrinkcov.studies.reference import NOTHING_LEFT, Reference
-from shrinkcov.studies.sampling_noise import LEAST_SAMPLES
 from shrinkcov.studies.split_parts import draw_split, has_few_gaps, split_parts
-from shrinkcov.studies.split_score import METRICS, SplitScore
+from shrinkcov.studies.split_score import MIN_TEST_SAMPLES, SplitScore
 from shrinkcov.studies.splits import Design
 
 LEAST_GROUP = 10  # samples, or subjects, in every group for `per_group: auto` to keep them apart
@@ -53,7 +52,7 @@ class HoldoutStudy(RepeatedStudy):
         usable = {name for setting in self._settings for name in self._metrics_of(setting)}
         if not usable:
             raise self.error(f"{self._obstacle(self.settings()[0], wanted[0])} Add 'frobenius'.")
-        return {name: METRICS[name] for name in wanted if name in usable}
+        return {name: metric_of(name) for name in wanted if name in usable}
 
     def overlap(self, setting: str) -> float:
         return self._settings[setting].n_test / self._settings[setting].n_train
@@ -217,8 +216,8 @@ class HoldoutStudy(RepeatedStudy):
             return f"{metric} needs complete data."
         if metric == "true_squared_error" and plan.design.quotas is not None:
             return f"{metric} needs the groups in proportion, not counts for each."
-        if metric == "true_squared_error" and plan.n_test < LEAST_SAMPLES:
-            return f"{metric} needs a test set of at least {LEAST_SAMPLES}."
+        if plan.n_test < MIN_TEST_SAMPLES.get(metric, 0):
+            return f"{metric} needs a test set of at least {MIN_TEST_SAMPLES[metric]}."
         return ""
 
     def _notes(self, setting: str) -> list[str]:

@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from itertools import product
@@ -17,18 +17,11 @@ from shrinkcov.covariance.linalg.matrices import to_correlation
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.errors import InputError
-from shrinkcov.seeds import derive_random_state, derive_seed
+from shrinkcov.seeds import derive_seed
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial, averaged
 from shrinkcov.studies.covariance_models import draw_samples, true_covariance
-from shrinkcov.studies.losses import NORMS, correlation_matrix_distance, partial_correlation
+from shrinkcov.studies.losses import Target, metric_of
 from shrinkcov.studies.oracles import ORACLES, Oracles
-
-METRICS = {name: metric for name, (metric, _) in NORMS.items()} | {
-    "correlation_frobenius_over_p": Metric("Frobenius error of the correlations / p"),
-    "correlation_distance": Metric("Correlation matrix distance"),
-    "correlation_absolute_error": Metric("Mean absolute error of the correlations"),
-    "partial_absolute_error": Metric("Mean absolute error of the partial correlations"),
-}
 
 
 class Setting(NamedTuple):
@@ -45,12 +38,11 @@ class Setting(NamedTuple):
         return f"{self.model}, n={self.n}, p={self.p}{errors}"
 
 
-class Population:
+class Population(Target):
     """A true covariance matrix, and what all replicates of a setting derive from it."""
 
     def __init__(self, covariance: Floats, setting: Setting) -> None:
-        self.covariance = covariance
-        self.correlation = to_correlation(covariance)
+        super().__init__(covariance)
         self.setting = setting
         self.oracles = Oracles(covariance, setting.n)
 
@@ -68,29 +60,6 @@ class Population:
 
         return fit
 
-    def score(self, estimate: Floats, metrics: Sequence[str]) -> dict[str, float]:
-        """The estimate's value for each metric."""
-        return {name: self._loss(estimate, name) for name in metrics}
-
-    def _loss(self, estimate: Floats, metric: str) -> float:
-        if metric in NORMS:
-            return NORMS[metric][1](estimate - self.covariance)
-        correlation = to_correlation(estimate)
-        if metric == "correlation_distance":
-            return correlation_matrix_distance(correlation, self.correlation)
-        if metric == "correlation_frobenius_over_p":
-            return NORMS["frobenius_over_p"][1](correlation - self.correlation)
-        if metric == "correlation_absolute_error":
-            return float(np.abs(correlation - self.correlation).mean())
-        partial = partial_correlation(correlation)
-        if partial is None or self._partial is None:
-            return np.inf
-        return float(np.abs(partial - self._partial).mean())
-
-    @cached_property
-    def _partial(self) -> Floats | None:
-        return partial_correlation(self.correlation)
-
 
 class SimulationStudy(RepeatedStudy):
     """A setting for every combination of `models`, `errors`, `n` and `p`."""
@@ -104,7 +73,10 @@ class SimulationStudy(RepeatedStudy):
         return self._settings[setting]._asdict()
 
     def metrics(self) -> dict[str, Metric]:
-        return {name: METRICS[name] for name in self.options["metrics"]}
+        metrics = {name: metric_of(name) for name in self.options["metrics"]}
+        if "log_likelihood" in metrics:
+            metrics["log_likelihood"] = Metric("Expected log-likelihood per new sample", "higher")
+        return metrics
 
     def label(self, estimator: str) -> str:
         return ORACLES.get(estimator) or super().label(estimator)
@@ -125,7 +97,7 @@ class SimulationStudy(RepeatedStudy):
 
         def run(spec: EstimatorSpec) -> dict[str, float]:
             estimate, _, seconds = fit(spec)
-            return {"seconds": seconds, **population.score(estimate, self.options["metrics"])}
+            return {"seconds": seconds, **population(estimate, self.options["metrics"])}
 
         return run
 
@@ -138,9 +110,8 @@ class SimulationStudy(RepeatedStudy):
 
     def _eigenvalues(self, setting: Setting) -> list[tuple[str, str, int, float, float]]:
         """The largest eigenvalues of the correlation matrices, on the first replicate's sample."""
-        population, names = self._population_of(setting), (self.seed_name, setting.name, 0)
-        rng = np.random.default_rng(derive_seed(self.seed, *names))
-        fit = population.draw(rng, derive_random_state(self.seed, *names))
+        population = self._population_of(setting)
+        fit = population.draw(*self.seeds(setting.name, 0))
         truth = np.linalg.eigvalsh(population.correlation)[::-1]
         ranks = range(min(self.options["eigenvalues"], setting.p))
         rows = []
