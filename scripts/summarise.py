@@ -8,7 +8,7 @@ from shrinkcov.studies import summary, verdict
 
 def main(job: Job) -> None:
     study = read_json(job.input.description)
-    text = ("setting", "estimator", "status", "message")
+    text = ("setting", "estimator", "status", "message", "chosen")
     scores = summary.join_batches([read_table(path, text) for path in job.input.batches], study)
     losses = summary.tidy_losses(scores)
     write_table(job.output.losses, losses)

@@ -18,7 +18,7 @@ from shrinkcov.report.coexpression.methods import methods_text
 from shrinkcov.report.coexpression.results import CoexpressionResults
 from shrinkcov.report.page import render_page
 from shrinkcov.report.style import figure_style, save_figure
-from shrinkcov.studies.kinds import holdout, simulation
+from shrinkcov.studies.losses import METRICS
 
 RECORD = {"config": {"seed": 1}, "checksums": {}, "versions": {"shrinkcov": "9.9", "numpy": "8.8"}}
 
@@ -42,7 +42,7 @@ def test_a_failure_is_named_even_if_no_study_finished():
 
 def test_every_method_and_metric_is_explained():
     assert set(ESTIMATORS) <= set(glossary.METHODS)
-    assert {*holdout.METRICS, *simulation.METRICS} <= set(glossary.METRICS)
+    assert set(METRICS) <= set(glossary.METRICS)
 
 
 def test_every_link_leads_to_a_file_and_every_figure_has_one(report):

@@ -31,7 +31,9 @@ def test_the_sample_covariance_has_the_wishart_risk():
 
 
 def against_published(name, file, count, **options):
-    scores = numbers(open_study(name, **options), count).drop(columns=["status", "message", "chosen"])
+    scores = numbers(open_study(name, **options), count).drop(
+        columns=["status", "message", "chosen"]
+    )
     values = scores.melt(["setting", "estimator"], var_name="metric")
     groups = values.groupby(["setting", "estimator", "metric"])["value"]
     error = 1.2533 * groups.std() / np.sqrt(count)  # of a median
