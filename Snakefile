@@ -1,10 +1,12 @@
+import sys
 from pathlib import Path
 
 from snakemake.utils import min_version
 
 min_version("9.27")
 
-ROOT = Path(workflow.basedir)
+ROOT = Path(str(workflow.current_basedir))  # `basedir` would be the user's, in a module
+sys.path.append(str(ROOT / "src"))  # for a clone that is not installed
 
 
 configfile: str(ROOT / "config/config.yaml")
@@ -41,7 +43,12 @@ onstart:
     hooks.remove_dropped_results(CONFIG)
 
 
+onsuccess:
+    hooks.warn_of_failed_estimators(CONFIG, STARTED)
+
+
 onerror:
+    hooks.warn_of_failed_estimators(CONFIG, STARTED)
     causes = hooks.errors_since(STARTED)
     write_partial_report(CONFIG, unfinished_files(), causes)
     hooks.repeat_errors(causes)

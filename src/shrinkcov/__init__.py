@@ -30,6 +30,7 @@ __all__ = [
     "shrink_correlations",
     "shrink_tissue_pairs",
     "soft_impute",
+    "workflow_root",
 ]
 
 if TYPE_CHECKING:
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
     from shrinkcov.covariance.soft_impute import soft_impute
     from shrinkcov.covariance.stacked import Stacked
     from shrinkcov.data.examples import load_example
+    from shrinkcov.packaged import workflow_root
 
     __version__: str
 else:
@@ -64,6 +66,7 @@ else:
             "shrink_correlations": "covariance.corshrink.values",
             "shrink_tissue_pairs": "covariance.corshrink.tissues",
             "soft_impute": "covariance.soft_impute",
+            "workflow_root": "packaged",
         },
     )
 

@@ -220,6 +220,6 @@ def test_the_templates_commented_example_is_valid():
 
 
 def test_planning_a_run_loads_no_numerical_library():
-    modules = "hooks, resources, fingerprints, views"
+    modules = "hooks, resources, fingerprints, page"
     code = f"import sys; from shrinkcov.pipeline import {modules}; print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

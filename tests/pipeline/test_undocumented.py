@@ -42,4 +42,4 @@ def test_values_of_the_config_flag_stay_as_typed():
 def test_no_other_file_reads_them():
     for path in {ROOT / "Snakefile", *FILE.parent.glob("*.smk")} - {FILE}:
         used = re.findall(r"\bworkflow\.(\w+)", path.read_text(encoding="utf-8"))
-        assert set(used) <= {"basedir", "rst"}, path
+        assert set(used) <= {"basedir", "current_basedir", "rst"}, path

@@ -1,5 +1,6 @@
 # The checked config, and the functions that rules use to name their files and parameters.
 
+import json
 import sys
 import time
 
@@ -11,7 +12,7 @@ from shrinkcov.pipeline import fingerprints, hooks, outputs
 from shrinkcov.pipeline import resources as needs
 from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.page import run_record, study_view, write_partial_report
-from shrinkcov.pipeline.yaml_files import read_config
+from shrinkcov.pipeline.yaml_files import check_size, read_config
 from shrinkcov.studies.kinds import COEXPRESSION_TABLES, KINDS
 
 STARTED = time.time()
@@ -20,8 +21,15 @@ ENVIRONMENT = str(ROOT / "envs/shrinkcov.yaml")
 PUBLISHED = sorted(str(path) for path in ROOT.glob("workflow/published/*.tsv"))
 
 try:
-    # Snakemake's own `config` has the id 010 as 8, and takes a repeated key silently.
-    given, (files, values) = {}, config_sources()
+    if Path(workflow.basedir).resolve() == ROOT.resolve():
+        # Snakemake's own `config` has the id 010 as 8, and takes a repeated key silently.
+        files, values = config_sources()
+    else:  # a module of another workflow
+        refuse_prefix()
+        files, values = [], config
+    check_size(values, "The config")
+    values = json.loads(json.dumps(values, default=str))  # A module's may hold paths and tuples.
+    given = {}
     for layer in [*map(read_config, [ROOT / "config/config.yaml", *files]), values]:
         update_config(given, layer)
     CONFIG = Config(given, ROOT)

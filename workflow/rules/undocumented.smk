@@ -1,6 +1,7 @@
 # All that is read from Snakemake's undocumented attributes, for which it has no public means.
 # Each function says what happens if a later version lacks the attribute.
 
+from contextlib import suppress
 from pathlib import Path
 
 from shrinkcov.errors import InputError
@@ -26,6 +27,17 @@ def config_sources():
         if isinstance(values.get(key), int | float):
             values[key] = text
     return [Path(file) for file in files], values
+
+
+def refuse_prefix():
+    """Otherwise a module with a `prefix` starts, but misses changed downloads and failed runs."""
+    with suppress(AttributeError):
+        moved = workflow.modifier.path_modifier.replace_prefix
+        if any(moved(folder) != folder for folder in ("results/datasets/", "logs/datasets/")):
+            raise InputError(
+                "The shrinkcov module writes to results/ and logs/, and takes no `prefix` or "
+                "`replace_prefix`. Remove it: each study already has its own folder there."
+            )
 
 
 def up_to_date_files():

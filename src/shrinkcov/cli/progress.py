@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import sys
 import threading
 import time
 from collections.abc import Iterable, Sequence
@@ -9,9 +10,9 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from shrinkcov.cli.launch import SNAKEMAKE, environment, snakemake_arguments
+from shrinkcov.cli.launch import SNAKEMAKE, environment, snakemake_arguments, work_folder
 from shrinkcov.errors import InputError
-from shrinkcov.pipeline.hooks import errors_since
+from shrinkcov.pipeline.hooks import WARNING, errors_since
 
 LOG = Path("logs/snakemake.txt")
 # The rules that take long enough to be announced.
@@ -28,13 +29,13 @@ _TASKS = {
 
 
 def run_workflow(arguments: Sequence[str], quiet: bool) -> None:
-    """Run the current folder's config. A failure raises the error that caused it."""
-    started, lines = time.time(), list[str]()
-    LOG.parent.mkdir(exist_ok=True)
+    """Run Snakemake, and repeat its warnings. A failure raises the error that caused it."""
+    started, lines, folder = time.time(), list[str](), work_folder(arguments).absolute()
+    (folder / LOG).parent.mkdir(parents=True, exist_ok=True)
     with (
         subprocess.Popen(
-            [*SNAKEMAKE, *snakemake_arguments(list(arguments))],
-            env=environment(),
+            [*SNAKEMAKE, *snakemake_arguments(arguments)],
+            env=environment(folder),
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
@@ -50,12 +51,19 @@ def run_workflow(arguments: Sequence[str], quiet: bool) -> None:
         while reader.is_alive():
             reader.join(1)
             bar.refresh()
-    LOG.write_text("".join(lines), encoding="utf-8")
+    output = "".join(lines)
+    if "LockException" in output:  # The logs belong to the other run.
+        raise InputError(
+            f"Another run is using {folder}, or one was killed there. If none is running, "
+            "run `shrinkcov run --unlock` in that folder, then this command again."
+        )
+    (folder / LOG).write_text(output, encoding="utf-8")
+    if not quiet:
+        sys.stderr.writelines(line for line in lines if line.startswith(WARNING))
     if process.returncode:
-        for log, cause in errors_since(started).items():
-            message = f"{cause}\n(from {log.resolve()})"
-            raise InputError(message, remedy=cause.remedy, dataset=cause.dataset)
-        raise InputError(_cause("".join(lines)))
+        for log, cause in errors_since(started, folder).items():
+            raise InputError(f"{cause}\n(from {log})", remedy=cause.remedy, dataset=cause.dataset)
+        raise InputError(_cause(output, folder / LOG))
 
 
 def _follow(output: Iterable[str], lines: list[str], bar: tqdm, quiet: bool) -> None:
@@ -69,7 +77,7 @@ def _follow(output: Iterable[str], lines: list[str], bar: tqdm, quiet: bool) -> 
         elif job := re.match(r"(?:local)?rule (\w+):", line):
             rule, subject = job[1], ""
         elif name := re.match(r" +wildcards: (?:study|dataset)=([^,\n]+)", line):
-            subject = f": {name[1]}" * (max(planned.values(), default=0) > 1)
+            subject = f": {name[1]}" if max(planned.values(), default=0) > 1 else ""
         elif line.startswith("    resources:") and rule in _TASKS:  # a job's last line
             started += 1
             total = max(sum(planned.values()), started)  # A job may be tried again.
@@ -80,13 +88,12 @@ def _follow(output: Iterable[str], lines: list[str], bar: tqdm, quiet: bool) -> 
                 print(task, flush=True)
 
 
-def _cause(output: str) -> str:
+def _cause(output: str, log: Path) -> str:
     """Why Snakemake stopped, if no job's log says."""
-    if "LockException" in output:
-        return (
-            f"Another run is using {Path.cwd()}, or one was killed there. If none is running, "
-            "run `shrinkcov run --unlock` in that folder, then this command again."
-        )
-    if "\nError: " in output:
-        return output.rpartition("\nError: ")[2].strip()
-    return f"The workflow stopped, perhaps for lack of memory. See {LOG.resolve()}."
+    if errors := re.findall(r"(?m)^Error: (.*)", output):
+        return errors[-1]
+    # An exception of Python's, or Snakemake's complaint about its arguments or a target.
+    own = r"(?m)^(?:\w+Error: |snakemake: error: |No rule to produce|Missing input files).*"
+    if errors := re.findall(own, output):
+        return f"{errors[-1]}\n(from {log})"
+    return f"The workflow stopped, perhaps for lack of memory. See {log}."

@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from shrinkcov.cli.launch import SNAKEMAKE, environment, snakemake_arguments
+from shrinkcov.cli.launch import SNAKEMAKE, environment, snakemake_arguments, work_folder
 
 
 @click.command(context_settings={"ignore_unknown_options": True})
@@ -21,4 +21,5 @@ def run(progress: bool, arguments: tuple[str, ...]) -> None:
         from shrinkcov.cli.progress import run_workflow
 
         return run_workflow(arguments, quiet=False)
-    os.execve(sys.executable, [*SNAKEMAKE, *snakemake_arguments(list(arguments))], environment())
+    command = [*SNAKEMAKE, *snakemake_arguments(arguments)]
+    os.execve(sys.executable, command, environment(work_folder(arguments)))

@@ -1,5 +1,6 @@
 """The user's config merged with the built-in data sets and studies, checked before any job runs."""
 
+import math
 import os
 import re
 from collections.abc import Mapping
@@ -26,6 +27,8 @@ from shrinkcov.reading.tables.sample_files import is_folder, sample_files
 from shrinkcov.studies.kinds import KINDS
 
 NAME = r"\w[\w-]*"
+MAX_COUNT = 100_000  # splits or replicates; the papers have up to 10,000
+MAX_BATCHES = 5_000  # Snakemake plans every job before it starts one.
 _COUNTS = ("splits", "replicates")
 _NOT_OPTIONS = (*_COUNTS, "batch", "networks", "table", "title", "description")
 
@@ -233,6 +236,7 @@ class Config:
         resolve_validation(entry, partial(find, place=f"{place}.validate"), place)
         if entry.get("networks"):
             _check_networks(entry, place)
+        _check_count(entry, place)
         return StudyConfig(name, entry, schema)
 
     def _resolve(self, section: str, name: str, given: Any, schema: Schema) -> dict[str, Any]:
@@ -263,6 +267,17 @@ def _with_removals(entry: Any, built_in: Any) -> Any:
     if not (isinstance(entry, dict) and isinstance(built_in, dict)):
         return entry
     return {key: _with_removals(entry.get(key), built_in.get(key)) for key in entry | built_in}
+
+
+def _check_count(entry: dict[str, Any], place: str) -> None:
+    for key in entry.keys() & _COUNTS:
+        if entry[key] > MAX_COUNT:
+            raise InputError(f"Config, {place}.{key}: the limit is {MAX_COUNT:,}.")
+        if entry[key] > MAX_BATCHES * entry["batch"]:
+            raise InputError(
+                f"Config, {place}: {entry[key]:,} {key} need more jobs than the limit of "
+                f"{MAX_BATCHES:,}. Raise `batch` to at least {math.ceil(entry[key] / MAX_BATCHES)}."
+            )
 
 
 def _check_networks(entry: dict[str, Any], place: str) -> None:

@@ -1,5 +1,6 @@
 """What happens around a run, outside its jobs."""
 
+import csv
 import json
 import os
 import re
@@ -11,11 +12,12 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from shrinkcov.errors import InputError
-from shrinkcov.files import write_text
+from shrinkcov.files import read_json, write_text
 from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.manifest import is_outdated
 from shrinkcov.pipeline.outputs import FAILURES, OPTIONAL, PAGE, RESULTS, outputs
 
+WARNING = "Warning: "  # starts the lines that are shown beside a progress bar too
 _MARKS = Path(".snakemake/outdated")
 
 
@@ -28,7 +30,7 @@ def check_before_run(config: Config) -> list[str]:
                 f"Cannot write into {folder.resolve()}. Make it writable, or run elsewhere."
             )
     return [
-        f"The study {name!r} is defined but will not run. Add it to `run`."
+        f"{WARNING}The study {name!r} is defined but will not run. Add it to `run`."
         for name in config.forgotten()
     ]
 
@@ -78,10 +80,37 @@ def remove_dropped_results(config: Config) -> None:
             shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
 
 
-def errors_since(start: float) -> dict[Path, InputError]:
+def warn_of_failed_estimators(config: Config, start: float) -> None:
+    """Name the estimators whose every fit failed, in the studies that have run since `start`."""
+    for study in map(config.study, config.run):
+        folder = RESULTS / study.name / ("" if study.count else "networks")
+        problems = folder / "problems.tsv"
+        if not problems.exists() or problems.stat().st_mtime < start - 1:
+            continue
+        if study.count:
+            fitted = {row["estimator"] for row in _rows(folder / "summary.tsv") if row["n"] != "0"}
+        else:
+            groups = read_json(folder / "networks.json")["groups"].values()
+            fitted = {name for group in groups for name in group["estimators"]}
+        failed = [row for row in _rows(problems) if row["status"] == "failed"]
+        for name, message in {row["estimator"]: row["message"] for row in failed}.items():
+            if name not in fitted:
+                print(
+                    f"{WARNING}Every fit of {name!r} failed in the study {study.name!r}. "
+                    f"{message} (from {problems})",
+                    file=sys.stderr,
+                )
+
+
+def _rows(table: Path) -> list[dict[str, str]]:
+    with table.open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream, delimiter="\t"))
+
+
+def errors_since(start: float, folder: Path = Path()) -> dict[Path, InputError]:
     """The cause that each job's log has ended with since then."""
     causes = {}
-    for log in sorted(Path("logs").rglob("*.log")):
+    for log in sorted((folder / "logs").rglob("*.log")):
         if log.stat().st_mtime >= start - 1:
             text = "\n" + log.read_text(encoding="utf-8", errors="replace")
             if "\nError: " in text:

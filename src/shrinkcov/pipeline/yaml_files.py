@@ -1,5 +1,8 @@
 """Reading YAML as people save it, and merging configs."""
 
+import hashlib
+import json
+import os
 import re
 from collections.abc import Mapping
 from contextlib import suppress
@@ -9,8 +12,15 @@ from typing import Any
 import yaml
 
 from shrinkcov.errors import InputError
+from shrinkcov.files import write_text
 from shrinkcov.reading.tables.decoding import decode_text
 
+# The size of a config once its aliases are written out. A few lines of them can fill any memory.
+MAX_VALUES = 200_000
+MAX_CHARACTERS = 5_000_000
+MAX_DEPTH = 50
+
+_COPY_OF = "# A copy of "
 _TEXT = "tag:yaml.org,2002:str"
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
@@ -21,6 +31,14 @@ class _AsWritten(yaml.SafeLoader):
     Such values are often ids. Where the schema wants a number, `schema.respell` makes one. Keys are
     always text, and so is `null` in a list.
     """
+
+    nodes = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        self.nodes += 1
+        if self.nodes > MAX_VALUES:  # Parsing the rest could take minutes.
+            raise OverflowError
+        return super().compose_node(parent, index)
 
     def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
         if isinstance(node, yaml.MappingNode):
@@ -50,7 +68,7 @@ def read_value(text: str) -> Any:
     """A value from the command line, read as in a config. In a lone id, `#` and `&` are text."""
     if text.startswith(("[", "{", "'", '"')) or ": " in text:
         with suppress(yaml.YAMLError):
-            return yaml.load(text, _AsWritten)
+            return _load(text, "A value on the command line")
     return None if text in ("", "~", "null", "Null", "NULL", "None") else _as_written(text)
 
 
@@ -72,10 +90,10 @@ def read_config(path: Path) -> dict[str, Any]:
     """Read a user's config in any common encoding, with its values as they are written."""
     if not path.is_file():
         raise InputError(f"There is no config file {path}.")
-    text = decode_text(path).replace("\N{NO-BREAK SPACE}", " ")
+    if path.stat().st_size > MAX_CHARACTERS:
+        raise _too_large(str(path))
     try:
-        _check_keys(yaml.compose(text, yaml.SafeLoader), path)
-        config = yaml.load(text, _AsWritten)
+        config = _load(decode_text(path).replace("\N{NO-BREAK SPACE}", " "), str(path))
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(
@@ -89,21 +107,79 @@ def read_config(path: Path) -> dict[str, Any]:
     return config
 
 
-def _check_keys(node: yaml.Node | None, path: Path) -> None:
+def plain_copy(config: Path, folder: Path) -> Path:
+    """A checked copy for a run in `folder`.
+
+    Snakemake reads only UTF-8, and reads the file again in each cluster job, when the user may
+    have edited it.
+    """
+    text = yaml.safe_dump(read_config(config), sort_keys=False)
+    text = f"{_COPY_OF}{json.dumps(os.path.relpath(config, folder))}\n{text}"
+    copy = folder / f".snakemake/configs/{hashlib.sha256(text.encode()).hexdigest()[:16]}.yaml"
+    write_text(copy, text)
+    return copy
+
+
+def original(config: Path) -> Path:
+    """The user's file behind a `plain_copy`, from the run's folder. Any other file is itself."""
+    first = config.read_text(encoding="utf-8").partition("\n")[0]
+    return Path(json.loads(first.removeprefix(_COPY_OF))) if first.startswith(_COPY_OF) else config
+
+
+def _load(text: str, source: str) -> Any:
+    loader = _AsWritten(text)
+    try:
+        node = loader.get_single_node()
+    except (RecursionError, OverflowError):
+        raise _too_large(source) from None
+    check_size(node, source)  # before the values are made, since merge keys copy what they name
+    _check_keys(node, source)
+    return node and loader.construct_document(node)
+
+
+def check_size(config: Any, source: str) -> None:
+    """Refuse a config, as values or as YAML's nodes, that is past the limits or holds itself."""
+    waiting, values, characters = [(config, 0)], 0, 0
+    while waiting:
+        item, depth = waiting.pop()
+        if isinstance(item, yaml.MappingNode):
+            item = [part for pair in item.value for part in pair]
+        elif isinstance(item, yaml.Node):
+            item = item.value
+        elif isinstance(item, Mapping):
+            item = [*item, *item.values()]
+        if isinstance(item, list):
+            waiting += [(part, depth + 1) for part in item]
+            values += len(item)
+        else:
+            characters += len(str(item))
+        if values > MAX_VALUES or characters > MAX_CHARACTERS or depth > MAX_DEPTH:
+            raise _too_large(source)
+
+
+def _too_large(source: str) -> InputError:
+    return InputError(
+        f"{source} is too large for a config, or an alias (*name) in it refers to itself. With "
+        f"aliases written out, the limits are {MAX_VALUES:,} values, {MAX_CHARACTERS // 10**6} MB "
+        f"and {MAX_DEPTH} levels."
+    )
+
+
+def _check_keys(node: yaml.Node | None, source: str) -> None:
     if isinstance(node, yaml.SequenceNode):
         for item in node.value:
-            _check_keys(item, path)
+            _check_keys(item, source)
     elif isinstance(node, yaml.MappingNode):
         lines: dict[str, int] = {}
         for key, value in node.value:
             name, line = str(key.value), key.start_mark.line + 1
             if name in lines:
                 raise InputError(
-                    f"{path}, line {line}: the key {name!r} is already on line {lines[name]}, "
+                    f"{source}, line {line}: the key {name!r} is already on line {lines[name]}, "
                     "and YAML would keep only the last. Join the two."
                 )
             lines[name] = line
-            _check_keys(value, path)
+            _check_keys(value, source)
 
 
 def merge(base: Any, override: Any) -> Any:
