@@ -121,3 +121,18 @@ def test_edges_show_the_samples_own_correlation_and_fit_a_laptop(page, edges):
     )
     tables = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth).length"
     assert page.locator(".scroll").evaluate_all(tables) == 0
+
+
+def test_a_link_gives_its_file_or_says_that_the_page_came_alone(browser, folder, tmp_path):
+    alone = tmp_path / "report.html"
+    shutil.copy(folder / "results/report.html", alone)
+    with browser.new_page() as page:
+        page.goto(alone.as_uri())
+        page.locator("#edges-mine a.file").click()
+        assert "mine/networks/edges.tsv" in page.get_by_role("alert").inner_text()
+        assert page.url == alone.as_uri()
+        page.goto((folder / "results/report.html").as_uri())
+        with page.expect_download() as download:
+            page.locator("#edges-mine a.file").click()
+        saved = download.value.path().read_bytes()
+        assert saved == (folder / "results/mine/networks/edges.tsv").read_bytes()

@@ -12,13 +12,45 @@ function show(value) {
   return tiny ? value.toExponential(1) : String(value);
 }
 
-// The items with exactly that name if there are any, so that G1 does not bring up G10.
-function matching(items, namesOf, query) {
-  const wanted = query.trim().toLowerCase();
-  if (!wanted) return items;
-  const having = (test) => items.filter((item) => namesOf(item).some((name) => test(name.toLowerCase())));
-  const exact = having((name) => name === wanted);
-  return exact.length ? exact : having((name) => name.includes(wanted));
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element[name] = value;
+    else element.setAttribute(name, value);
+  }
+  element.append(...children.filter((child) => child || child === 0));
+  return element;
+}
+
+const html = (tag, attributes = {}, ...children) => filled(document.createElement(tag), attributes, children);
+
+// Where the browser refuses, the text appears selected, to be copied by hand.
+async function copy(text, button) {
+  const label = (button.dataset.label ??= button.textContent);
+  try {
+    await navigator.clipboard.writeText(text);
+    button.textContent = "Copied";
+    setTimeout(() => { button.textContent = label; }, 2000);
+  } catch {
+    const field = html("textarea", { "aria-label": "The text to copy", onblur: () => field.remove() }, text);
+    button.after(field);
+    field.select();
+  }
+}
+
+// A page may not ask whether a file exists, but it may try to load a figure from the same folder.
+function followFile(link, event) {
+  const folderOf = (other) => other.getAttribute("href").split("/")[0];
+  const figures = [...document.querySelectorAll('a.file[href$=".png"]')];
+  const figure = figures.find((other) => folderOf(other) === folderOf(link)) ?? figures[0];
+  if (!figure) return;
+  event.preventDefault();
+  const reason = ` This page came without its files. It looks for ${decodeURIComponent(link.getAttribute("href"))} ` +
+    "beside itself: ask for the whole folder of results. ";
+  html("img", {
+    src: figure.href,
+    onload: () => (event.ctrlKey || event.metaKey ? open(link.href) : location.assign(link.href)),
+    onerror: () => link.replaceWith(html("span", { class: "absent", role: "alert" }, link.textContent, ":", reason)),
+  });
 }
 
 // Empty cells go last in both directions.
@@ -30,27 +62,27 @@ function byValue(valueOf, direction) {
   };
 }
 
-// Text to search beyond the genes: a gene set's name, and the list of its genes.
-const SEARCHED = { title: (text) => [text], members: (text) => text.split(", ") };
-
+// A cell is a plain value, or an object with the `value` to sort by, `draw(query)` for its content,
+// and perhaps `has(query)` if it holds a list of genes. Queries are in lower case.
 // `box.pick`, if set, is called with the row that is clicked, as an object by column.
-function fillTable(box, { columns, rows, genes, symbols }) {
+function fillTable(box, { columns, rows, genes = [], symbols = [] }) {
   const [input, more] = [box.querySelector("input"), box.querySelector(".more")];
   const headings = [...box.querySelectorAll("th")];
   const symbolOf = new Map(symbols);
-  const valueOf = (row, i) => (genes.includes(i) && symbolOf.get(row[i])) || row[i];
-  const namesOf = (row) =>
-    columns.flatMap((name, i) => (genes.includes(i) ? [row[i], valueOf(row, i)] : SEARCHED[name]?.(row[i]) ?? []));
+  const valueOf = (row, i) => (row[i]?.draw ? row[i].value : (genes.includes(i) && symbolOf.get(row[i])) || row[i]);
+  const namesOf = (row) => genes.flatMap((i) => [row[i].toLowerCase(), valueOf(row, i).toLowerCase()]);
+  const titleOf = (row) => (valueOf(row, columns.indexOf("title")) ?? "").toLowerCase();
   // Each column of fractions gets one number of decimals, so that its digits line up.
   const fractions = columns.map((name, i) =>
     rows.some((row) => row[i] % 1) && rows.every((row) => Math.abs(row[i]) <= 1) &&
     /^(pearson|expected|correlation|stability|score|effect)/.test(name));
   let limit = FIRST_ROWS;
 
-  function addRow(body, row) {
+  function addRow(body, row, query) {
     const line = body.insertRow();
     row.forEach((value, i) => {
-      const cell = line.insertCell();
+      const cell = filled(line.insertCell(), { "data-name": headings[i].textContent }, []);
+      if (value?.draw) return filled(cell, { class: columns[i] }, [value.draw(query)].flat());
       const rounded = /^[pq]_value$/.test(columns[i]) && value !== null ? +value.toPrecision(2) : valueOf(row, i);
       cell.textContent = fractions[i] && value !== null ? value.toFixed(2) : show(rounded);
       cell.className = typeof value === "number" ? "number" : genes.includes(i) ? "gene" : columns[i];
@@ -58,17 +90,26 @@ function fillTable(box, { columns, rows, genes, symbols }) {
     });
     if (!box.pick) return;
     line.tabIndex = 0;
-    line.onclick = () => box.pick(Object.fromEntries(columns.map((name, i) => [name, row[i]])));
-    line.onkeydown = (event) => event.key === "Enter" && line.click();
+    line.onclick = ({ target }) => target.closest("button, textarea") || box.pick(Object.fromEntries(columns.map((name, i) => [name, row[i]])));
+    line.onkeydown = ({ key, target }) => key === "Enter" && target === line && line.click();
+  }
+
+  // Whole names win, so that G1 does not bring up G10. Only names in sight can match in part.
+  function matching(query) {
+    const named = (row) => namesOf(row).includes(query) || row.some((cell) => cell?.has?.(query));
+    if (!query) return { found: rows };
+    if (rows.some(named)) return { found: rows.filter((row) => named(row) || titleOf(row).split(/\W+/).includes(query)) };
+    return { found: rows.filter((row) => [...namesOf(row), titleOf(row)].some((name) => name.includes(query))), partly: true };
   }
 
   function render() {
-    const found = matching(rows, namesOf, input.value);
+    const query = input.value.trim().toLowerCase();
+    const { found, partly } = matching(query);
     const body = box.querySelector("tbody");
     body.replaceChildren();
-    found.slice(0, limit).forEach((row) => addRow(body, row));
-    box.querySelector("output").textContent =
-      `Showing ${Math.min(limit, found.length)} of ${thousands(found.length)}`;
+    found.slice(0, limit).forEach((row) => addRow(body, row, query));
+    box.querySelector("output").textContent = query && !found.length ? `No row has “${input.value.trim()}”` :
+      `Showing ${Math.min(limit, found.length)} of ${thousands(found.length)}${partly ? ` with “${input.value.trim()}” in a name` : ""}`;
     more.hidden = found.length <= limit;
   }
 
@@ -91,6 +132,13 @@ function fillTable(box, { columns, rows, genes, symbols }) {
 addEventListener("DOMContentLoaded", () => {
   for (const data of document.querySelectorAll(".searchable > script")) {
     fillTable(data.parentElement, JSON.parse(data.textContent));
+  }
+  // Such a button copies the text before it.
+  for (const button of document.querySelectorAll("button.copy")) {
+    button.onclick = () => copy(button.previousElementSibling.innerText, button);
+  }
+  for (const link of document.querySelectorAll("a.file:not([download])")) {
+    link.onclick = (event) => followFile(link, event);
   }
   // On a narrow screen, a tap shows a figure at its full size.
   for (const picture of document.querySelectorAll(".picture")) {

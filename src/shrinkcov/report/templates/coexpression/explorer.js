@@ -147,10 +147,4 @@ for (const root of document.querySelectorAll(".coexpression")) {
       button.hidden = true;
     };
   }
-  // The text stays selected, to be copied by hand where a browser refuses.
-  root.querySelector(".copy").onclick = async ({ target }) => {
-    const methods = root.querySelector("div.methods");
-    getSelection().selectAllChildren(methods);
-    await navigator.clipboard?.writeText(methods.innerText).then(() => { target.textContent = "Copied"; }, () => {});
-  };
 }

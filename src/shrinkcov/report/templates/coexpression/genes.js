@@ -27,6 +27,12 @@ class Genes {
     return { at, x, y, name: this.name(at), colour: !responds ? UNCHANGED : value(EFFECT, at) > 0 ? UP : DOWN };
   }
 
+  matching(query) {
+    const having = (test) => this.all.filter((at) => [this.study.ids[at], this.name(at)].some((name) => test(name.toLowerCase())));
+    const exact = having((name) => name === query);
+    return exact.length ? exact : having((name) => name.includes(query));
+  }
+
   // Makes `box` a search field. Among equal matches, genes of a higher `weight` come first.
   offerSearch(box, pick, weight) {
     const [input, list] = [box.querySelector("input"), box.querySelector(".suggestions")];
@@ -34,7 +40,7 @@ class Genes {
     input.oninput = () => {
       const query = input.value.trim().toLowerCase();
       const late = (at) => !this.name(at).toLowerCase().startsWith(query);
-      const found = query ? matching(this.all, (at) => [ids[at], this.name(at)], query) : [];
+      const found = query ? this.matching(query) : [];
       const buttons = found.sort((a, b) => late(a) - late(b) || weight(b) - weight(a)).slice(0, SUGGESTIONS).map((at) =>
         link(this.name(at) === ids[at] ? ids[at] : `${this.name(at)} (${ids[at]})`, () => {
           list.hidden = true;
