@@ -13,6 +13,12 @@ COMMAND = [
     *("--subject", "mouse", "--traits", "weight,sex", "--gene-sets", "sets.gmt"),
     *("--top", "120", "--cores", "1", "--out", "out"),
 ]
+PAIRED_COMMAND = [
+    *("analyse", "counts.tsv", "--counts", "--samples", "sheet.csv", "--subject", "mouse"),
+    *("--traits", "diet*visit", "--baseline", "visit=before", "--gene-sets", "sets.gmt"),
+    *("--validate", "other.tsv", "--validate-read", "values=counts"),
+    *("--top", "120", "--cores", "1", "--out", "out"),
+]
 PROPERTIES = ["membership", "modules", "eigengenes", "module_summary", "samples"]
 # Three modules of 25 genes. The other genes are in none.
 PLANTED = pd.Series(np.repeat([1, 2, 3], 25), [f"g{i}" for i in range(75)])
@@ -47,6 +53,26 @@ def write_inputs(folder):
         "\t".join([f"set{i}", "simulated", *genes.index]) for i, genes in PLANTED.groupby(PLANTED)
     ]
     (folder / "sets.gmt").write_text("\n".join(sets) + "\n", encoding="utf-8")
+
+
+def write_paired_inputs(folder):
+    """Two diets, each mouse after and before. Thirty genes double, ten of them on one diet only."""
+    write_inputs(folder)
+    counts, sheet = experiment(300)
+    sheet = sheet[["mouse"]].assign(
+        diet=np.where(sheet["sex"] == "male", "chow", "fat"), visit=["after", "before"] * 14
+    )
+    after = sheet["visit"] == "after"
+    counts.loc[after, "g100":"g119"] *= 2
+    counts.loc[after & (sheet["diet"] == "fat"), "g120":"g129"] *= 2
+    other = experiment(300, seed=2)[0].add_prefix("other_", axis=0)
+    for name, table in {"counts": counts, "other": other}.items():
+        table.T.rename_axis("gene").to_csv(folder / f"{name}.tsv", sep="\t")
+    sheet.to_csv(folder / "sheet.csv")
+
+
+# By the name of its archive: how an analysis gets its inputs, and its command.
+ANALYSES = {"analyse": (write_inputs, COMMAND), "paired": (write_paired_inputs, PAIRED_COMMAND)}
 
 
 def plain(table):

@@ -32,6 +32,7 @@ from shrinkcov.pipeline.config import Config
 
 ROOT = Path(shrinkcov.__file__).parents[2]
 PACKAGES = ["", ".mean", ".models", ".networks", ".words", ".data.prepare", ".data.sources"]
+PACKAGES += [".coexpression", ".effects"]
 CONFIG = """
 run: [split, net]
 figures: {dpi: 40}
@@ -186,10 +187,10 @@ def make_project(folder):
     return sorted(line.split()[0] for line in rules.splitlines() if line[:1].isalpha())
 
 
-def make_analysis(folder):
-    coexpression.write_inputs(folder)
+def make_analysis(folder, write_inputs, command):
+    write_inputs(folder)
     program = Path(sys.executable).with_name("shrinkcov")
-    subprocess.run([program, *coexpression.COMMAND], cwd=folder, check=True)
+    subprocess.run([program, *command], cwd=folder, check=True)
     for name in ("logs", ".snakemake/log"):
         shutil.rmtree(folder / "out" / name)
     for path in folder.rglob("*"):
@@ -204,10 +205,12 @@ def main(target):
         rules = make_project(Path(scratch))
         shutil.make_archive(target / "project", "xztar", scratch)
         results = columns(Path(scratch, "results"))
-    with tempfile.TemporaryDirectory() as scratch:
-        make_analysis(Path(scratch))
-        shutil.make_archive(target / "analyse", "xztar", scratch)
-        analysed = columns(Path(scratch, "out/results"))
+    analysed = {}
+    for name, analysis in coexpression.ANALYSES.items():
+        with tempfile.TemporaryDirectory() as scratch:
+            make_analysis(Path(scratch), *analysis)
+            shutil.make_archive(target / name, "xztar", scratch)
+            analysed[f"results of {name}"] = columns(Path(scratch, "out/results"))
     public = {name: resolve_name(name) for name in public_names()}
     record = {
         "signatures": {name: signature(item) for name, item in public.items() if is_called(item)},
@@ -220,7 +223,7 @@ def main(target):
         "built in": {section: config.names(section) for section in ("datasets", "studies")},
         "targets": rules,
         "results": results,
-        "results of analyse": analysed,
+        **analysed,
     }
     (target / "interface.yaml").write_text(
         yaml.safe_dump(json.loads(json.dumps(record)), default_flow_style=None, width=100)

@@ -20,6 +20,7 @@ from workflows import ROOT, execute, snakemake
 import shrinkcov
 from shrinkcov import cli
 from shrinkcov.data.dataset import Dataset
+from shrinkcov.files import read_table
 from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.yaml_files import read_config
 
@@ -185,8 +186,16 @@ def test_the_config_and_the_data_set_of_a_released_analysis_open(analysed, tmp_p
 
 
 @pytest.mark.long
-def test_a_released_analysis_reruns_with_its_files_and_columns(analysed, tmp_path):
-    execute([Path(sys.executable).with_name("shrinkcov"), *coexpression.COMMAND], tmp_path)
-    results = tmp_path / "out/results"
-    assert_files_and_columns_remain(results, PROMISED[analysed]["results of analyse"])
+@pytest.mark.parametrize(("release", "name"), [("bd653f2", "analyse"), ("59e2c3a", "paired")])
+def test_a_released_analysis_reruns_with_its_files_and_columns(release, name, tmp_path):
+    shutil.unpack_archive(HERE / release / f"{name}.tar.xz", tmp_path, filter="data")
+    results, keys = tmp_path / "out/results", ["trait", "level", "gene"]
+    stored = [read_table(path, keys) for path in results.glob("analysis/effects.tsv")]
+    assert bool(stored) == (name == "paired")
+    program = Path(sys.executable).with_name("shrinkcov")
+    execute([program, *coexpression.ANALYSES[name][1]], tmp_path)
+    assert_files_and_columns_remain(results, PROMISED[release][f"results of {name}"])
     assert "set1" in (results / "report.html").read_text(encoding="utf-8")
+    for before in stored:
+        now = before[keys].merge(read_table(results / "analysis/effects.tsv", keys))
+        pd.testing.assert_frame_equal(now[before.columns], before, rtol=1e-6)
