@@ -7,7 +7,9 @@ dependencies:
   - pip
   - pip:
       - anndata==0.12.19
+      - beautifulsoup4==4.15.0
       - click==8.5.1
+      - filelock==4.7.0
       - fonttools==4.69.1
       - gensim==4.4.0
       - geoparse==2.0.4

@@ -22,6 +22,7 @@ _MODULES = {f"shrinkcov.covariance.{old}": f"covariance.{new}" for old, new in _
 _MODULES |= {
     "shrinkcov.data.gene_sets": "reading.gene_sets",
     "shrinkcov.data.genes": "preparing.genes",
+    "shrinkcov.reading.table": "reading.spec",
 }
 _RENAMED = {"AtomPosterior": "Posterior", "ZPosterior": "Posterior", "ReferencePrior": "Loan"}
 

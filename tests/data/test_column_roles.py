@@ -35,8 +35,8 @@ def read(tmp_path):
             (tmp_path / "s.csv").write_text(sheet, encoding="utf-8")
             spec["samples"] = tmp_path / "s.csv"
         notes = []
-        found = read_matrix_and_sheets({"matrix": tmp_path / "m.csv", **spec}, [], notes)
-        return list(found.values.index), " ".join(notes)
+        values, *_ = read_matrix_and_sheets({"matrix": tmp_path / "m.csv", **spec}, [], notes)
+        return list(values.index), " ".join(notes)
 
     return read
 

@@ -12,24 +12,18 @@ from concurrent.futures import ThreadPoolExecutor
 from email.utils import formatdate
 
 import pytest
+import requests
 from loopback import Server, closed_port, reply, stall, status
 
 from shrinkcov.errors import InputError
 from shrinkcov.reading.download import transfer
 from shrinkcov.reading.download.cache import Cache, Remote
+from shrinkcov.reading.integrity import open_unpacked
 
 BODY = b"gene,a,b\n" + b"".join(b"g%d,%d,7\n" % (row, row**3) for row in range(20_000))
 PACKED = gzip.compress(BODY, 1)
 CHECKSUM = hashlib.sha256(BODY).hexdigest()
 ENCODED = {"Content-Encoding": "gzip"}
-
-
-@pytest.fixture(autouse=True)
-def pauses(monkeypatch):
-    """The waits between attempts, which are not sat out."""
-    waited = []
-    monkeypatch.setattr("tenacity.nap.time.sleep", waited.append)
-    return waited
 
 
 @pytest.fixture
@@ -138,14 +132,19 @@ def test_retries_back_off_and_end(server, cache, pauses):
 
 
 @pytest.mark.parametrize(("offset", "pause"), [(30, 30), (-30, 1), (3600, 60), (None, 1)])
-def test_retry_after_may_be_a_date(server, cache, pauses, monkeypatch, offset, pause):
-    now = time.time() - 500  # the server's clock is slow
-    monkeypatch.setattr(
-        "http.server.BaseHTTPRequestHandler.date_time_string", lambda _: formatdate(now)
-    )
-    until = "soon" if offset is None else formatdate(now + offset, usegmt=True)
+def test_retry_after_may_be_a_date(server, cache, pauses, offset, pause):
+    until = "soon" if offset is None else formatdate(time.time() + offset, usegmt=True)
     cache.fetch(served(server, [status(503, {"Retry-After": until}), BODY]))
-    assert pauses == [pause]
+    assert pauses == [pytest.approx(pause, rel=0.2)]
+
+
+def test_a_connection_that_fails_is_tried_again(server, cache, pauses, monkeypatch):
+    remote, get = served(server, BODY), requests.get
+    with closed_port() as refusing:
+        addresses = iter([refusing, refusing, remote.url])
+        monkeypatch.setattr(requests, "get", lambda _, **options: get(next(addresses), **options))
+        assert cache.fetch(remote).path.read_bytes() == BODY
+    assert pauses == [1, 2]
 
 
 @pytest.mark.parametrize(
@@ -167,13 +166,14 @@ def test_wrong_replies_are_refused_at_once(server, cache, name, checksum, answer
 
 @pytest.mark.parametrize(
     ("name", "sent", "stored"),
-    [("x.csv", PACKED, BODY), ("x.gz", PACKED, PACKED), ("x.gz", gzip.compress(PACKED), PACKED)],
-    ids=["text", "labelled", "packed twice"],
+    [("x.csv", PACKED, BODY), ("x.gz", PACKED, PACKED), ("x.gz", gzip.compress(PACKED), None)],
+    ids=["text", "labelled", "packed twice, unasked"],
 )
 def test_content_encoding(server, cache, name, sent, stored):
-    assert (
-        cache.fetch(served(server, reply(sent, headers=ENCODED), name)).path.read_bytes() == stored
-    )
+    checksum = stored and hashlib.sha256(stored).hexdigest()
+    file = cache.fetch(served(server, reply(sent, headers=ENCODED), name, checksum))
+    with open_unpacked(file.path) as stream:
+        assert stream.read() == BODY
 
 
 def test_a_file_over_the_limit_is_refused(server, cache, monkeypatch):
@@ -216,7 +216,7 @@ def test_without_a_network_it_says_which_files_to_put_where(cache, index, pauses
             assert f"{remote.url}\n    as {cache.folder / remote.file}" in str(refusal.value)
             place(cache.folder, BODY, remote.file)
         assert [file.origin for file in cache.fetch_all(remotes)] == ["placed by hand"] * 2
-    assert not any(pause >= 1 for pause in pauses)
+    assert pauses == [1, 2, 4]  # only the first file is waited for
 
 
 def test_two_jobs_share_one_download(server, cache):

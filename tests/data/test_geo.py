@@ -318,7 +318,7 @@ WHOLE_SOFT = gzip.decompress(LAYOUTS["sample tables"][soft_path("GSE5")]).decode
     [
         ({soft_path("GSE5"): gz("<html>Busy</html>")}, {}, "(?s)web page.*by hand"),
         ({soft_path("GSE5"): gz("\n")}, {}, "describes no samples"),
-        ({soft_path("GSE5"): gz(WHOLE_SOFT[:-25])}, {}, "ends inside a table"),
+        ({soft_path("GSE5"): gz(WHOLE_SOFT[:-25])}, {}, "cut short inside a table"),
         ({soft_path("GSE5"): gz(WHOLE_SOFT.rpartition("^SAMPLE")[0])}, {}, "does not describe"),
         (
             geo_series("GSE5", samples(lambda n: {"files": {f"{n}.bw": b"x"}})),

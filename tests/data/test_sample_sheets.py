@@ -147,11 +147,11 @@ def test_the_sheets_order_is_kept_beside_the_matrixs(tmp_path):
     (tmp_path / "m.csv").write_text("gene,a,b-1,c,d\ng1,1,2,3,4\ng2,5,7,6,8\n")
     (tmp_path / "s.csv").write_text("id,group\nd,y\nb.1,x\nc,x\na,y\n")
     spec = {"matrix": tmp_path / "m.csv", "exclude": "c"}
-    table = read_matrix_and_sheets(spec | {"samples": tmp_path / "s.csv"}, [], [])
+    table = read_dataset(**spec, samples=tmp_path / "s.csv")
     assert table.sheet_order == ("d", "b.1", "a")
     assert table.values["g1"].to_dict() == {"a": 1, "b.1": 2, "d": 4}
     assert list(table.values.index) == list(table.samples.index) == ["a", "b.1", "d"]
-    assert read_matrix_and_sheets(spec, [], []).sheet_order == ("a", "b-1", "d")
+    assert read_dataset(**spec).sheet_order == ("a", "b-1", "d")
 
 
 @pytest.mark.parametrize(
@@ -164,7 +164,7 @@ def test_the_sheets_order_is_kept_beside_the_matrixs(tmp_path):
 def test_public_studies_as_downloaded(mirror, folder, sheet, n_samples, cell):
     folder = mirror / "experiments" / folder
     spec = {"matrix": next(folder.glob("*ounts.*")), "samples": folder / sheet, "values": "counts"}
-    values = read_matrix_and_sheets(spec, [], []).values
+    values, *_ = read_matrix_and_sheets(spec, [], [])
     assert (len(values), values.loc[cell[:2]]) == (n_samples, cell[2])
 
 

@@ -33,7 +33,7 @@ SHEET = pd.DataFrame(
     ],
 )
 def test_patterns(spec, kept):
-    assert "".join(choose_samples(SHEET, spec, [])[0].index) == kept
+    assert "".join(choose_samples(SHEET, spec, []).index) == kept
 
 
 @pytest.mark.parametrize(
@@ -49,13 +49,13 @@ def test_patterns(spec, kept):
 def test_ids_and_decimals_are_matched_whole(spec, kept):
     ids = ["s1", "s1_2", "3"]
     columns = {"sample": ids, "batch": ["3", "1", "1"], "title": ["E14", "E14.5 0.5 mM", "5 mM"]}
-    assert list(choose_samples(pd.DataFrame(columns, ids), spec, [])[0].index) == kept
+    assert list(choose_samples(pd.DataFrame(columns, ids), spec, []).index) == kept
 
 
 def test_groups_by_pattern_drop_the_rest():
     spec = {"groups": {"control": "ctrl", "drug": "drug"}, "expect": {"control": 2}}
-    chosen, group = choose_samples(SHEET, spec, [])
-    assert chosen[group].to_dict() == {"a": "control", "b": "control", "c": "drug"}
+    chosen = choose_samples(SHEET, spec, [])
+    assert chosen["group"].to_dict() == {"a": "control", "b": "control", "c": "drug"}
 
 
 def test_an_exclusion_without_effect_is_noted():
@@ -90,9 +90,9 @@ def test_a_word_does_not_find_its_opposite(opposite, selector):
     kinds = ["primary tumor", opposite, "tumor, no treatment"]
     notes = []
     sheet = pd.DataFrame({"sample": list("abc"), "kind": kinds}, list("abc"))
-    assert list(choose_samples(sheet, {"include": selector}, notes)[0].index) == ["a", "c"]
+    assert list(choose_samples(sheet, {"include": selector}, notes).index) == ["a", "c"]
     assert f"does not match {opposite!r}" in notes[0]
-    assert list(choose_samples(sheet, {"include": opposite}, [])[0].index) == ["b"]
+    assert list(choose_samples(sheet, {"include": opposite}, []).index) == ["b"]
 
 
 def test_a_word_that_finds_several_labels_lists_them():

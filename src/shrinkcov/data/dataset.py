@@ -1,6 +1,6 @@
 """The prepared data set under its public name."""
 
 from shrinkcov.preparing.dataset import Dataset
-from shrinkcov.reading.table import SourceFile
+from shrinkcov.reading.spec import SourceFile
 
 __all__ = ["Dataset", "SourceFile"]

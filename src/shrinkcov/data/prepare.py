@@ -11,8 +11,8 @@ from shrinkcov.errors import InputError
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.values import prepare_values
 from shrinkcov.reading.cleaning import clean_genes
-from shrinkcov.reading.spec import Spec, checked, naming, path_of
-from shrinkcov.reading.table import SourceFile
+from shrinkcov.reading.selection import group_column
+from shrinkcov.reading.spec import SourceFile, Spec, checked, naming, path_of
 from shrinkcov.reading.tables.matrix_and_sheets import read_matrix_and_sheets
 from shrinkcov.reading.tables.symbols import gene_symbols
 from shrinkcov.steps import StepKind, sentences
@@ -46,15 +46,11 @@ def _prepare(spec: Spec, files: Sequence[SourceFile]) -> Dataset:
     if spec.get("geo"):
         from shrinkcov.reading.geo.values import read_geo
 
-        source, found = spec["geo"], read_geo(spec, files, notes)
+        source = spec["geo"]
+        values, sheet, symbols = read_geo(spec, files, notes)
     else:
-        source, found = (
-            str(path_of(spec["matrix"], files)),
-            read_matrix_and_sheets(spec, files, notes),
-        )
-    values, samples, group, symbols = found.values, found.samples, found.group, found.symbols
-    sheet_order = found.sheet_order
-    del found  # each step below can then free the copy before it
+        source = str(path_of(spec["matrix"], files))
+        values, sheet, symbols = read_matrix_and_sheets(spec, files, notes)
     has_repeats = values.columns.has_duplicates
     values = clean_genes(values, spec, source, notes)
     size = {"n_samples": len(values), "n_genes": values.shape[1]}
@@ -71,11 +67,11 @@ def _prepare(spec: Spec, files: Sequence[SourceFile]) -> Dataset:
         log.warning(note)
     return replace(
         dataset,
-        samples=samples.astype(object),
-        group=group,
+        samples=sheet.loc[values.index].astype(object),
+        group=group_column(sheet.columns, spec),
         notes=tuple(notes),
         symbols=symbols,
         steps=tuple(steps),
-        sheet_order=sheet_order,
+        sheet_order=tuple(sheet.index),
         species=spec.get("species"),
     )

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from shrinkcov.reading.download.cache import Cache, Remote, Unavailable
-from shrinkcov.reading.spec import checked, file_entries, local_file, naming
+from shrinkcov.reading.spec import SourceFile, checked, file_entries, local_file, naming
 from shrinkcov.reading.species import fetch_species
-from shrinkcov.reading.table import SourceFile
 
 __all__ = ["SourceFile", "fetch_dataset"]
 

@@ -1,4 +1,4 @@
-"""Unpacking within limits, and detecting a damaged file."""
+"""Telling a file's format by its first bytes, unpacking it within limits, and noticing damage."""
 
 import bz2
 import gzip
@@ -15,10 +15,22 @@ from typing import IO, Any
 
 LARGEST_FILE = 8 * 10**9
 LARGEST_UNPACKED = 10**9
-GZIP_MAGIC = b"\x1f\x8b"
 
-_OPENERS: dict[bytes, Any] = {GZIP_MAGIC: gzip.open, b"\xfd7zXZ": lzma.open}
-_OPENERS |= {b"BZh%d" % level: bz2.open for level in range(1, 10)}
+_MAGIC = {
+    "gzip": rb"\x1f\x8b",
+    "xz": rb"\xfd7zXZ",
+    "bzip2": rb"BZh[1-9]",
+    "zip": rb"PK\x03\x04",  # xlsx too
+    "tar": rb"(?s).{257}ustar",
+    "xls": rb"\xd0\xcf\x11\xe0",
+    "hdf5": rb"\x89HDF",
+    "parquet": rb"PAR1\x15",
+    "r": rb"RD[XA][23]\n|X\n\0\0",
+    "matrix market": rb"%%MatrixMarket",
+    "gff3": rb"##gff-version 3",
+    "web page": rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|head|body|\?xml|!--|h1)",
+}
+_OPENERS: dict[str, Any] = {"gzip": gzip.open, "xz": lzma.open, "bzip2": bz2.open}
 _DAMAGE = (EOFError, zlib.error, gzip.BadGzipFile, lzma.LZMAError, tarfile.TarError)
 
 
@@ -28,6 +40,17 @@ class Unusable(Exception):
 
 class Damaged(Unusable):
     """A file is cut short or corrupt."""
+
+
+def format_of(start: bytes) -> str:
+    """The format that a file's first 512 bytes show, or "" for one without a mark, such as text."""
+    return next((name for name, magic in _MAGIC.items() if re.match(magic, start[:512])), "")
+
+
+def check_bytes(size: int, limit: int, subject: str = "it") -> None:
+    """Refuse a file or a member that is too large."""
+    if size > limit:
+        raise Unusable(f"{subject} is larger than the limit of {limit:,} bytes")
 
 
 @contextmanager
@@ -44,9 +67,8 @@ def _noticing_damage() -> Iterator[None]:
 
 def _decompressing(stream: IO[bytes]) -> IO[bytes]:
     """Go by the first bytes, since browsers unpack a file and keep its name."""
-    start = stream.read(6)
+    opener = _OPENERS.get(format_of(stream.read(6)))
     stream.seek(0)
-    opener = next((_OPENERS[magic] for magic in _OPENERS if start.startswith(magic)), None)
     return _decompressing(opener(stream)) if opener else stream
 
 
@@ -63,10 +85,7 @@ def read_limited(stream: IO[bytes]) -> bytes:
     with _noticing_damage():
         source = _decompressing(stream)
         while block := source.read(1 << 20):
-            if content.tell() + len(block) > LARGEST_UNPACKED:
-                raise Unusable(
-                    f"unpacked, it is larger than the limit of {LARGEST_UNPACKED:,} bytes"
-                )
+            check_bytes(content.tell() + len(block), LARGEST_UNPACKED, "unpacked, it")
             content.write(block)
     return content.getvalue()
 
@@ -74,12 +93,7 @@ def read_limited(stream: IO[bytes]) -> bytes:
 def is_gzip(path: Path) -> bool:
     """Whether a file starts as gzip files do."""
     with path.open("rb") as stream:
-        return stream.read(2) == GZIP_MAGIC
-
-
-def is_web_page(start: bytes) -> bool:
-    """Whether a file that starts so is an HTML or XML page."""
-    return bool(re.match(rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|head|body|\?xml|!--|h1)", start))
+        return format_of(stream.read(2)) == "gzip"
 
 
 @contextmanager
@@ -91,11 +105,7 @@ def open_tar(path: Path) -> Iterator[dict[str, IO[bytes]]]:
             name = PurePosixPath(member.name.replace("\\", "/"))
             if name.is_absolute() or ".." in name.parts:
                 raise Unusable(f"its member {member.name!r} points outside the archive")
-            if member.size > LARGEST_UNPACKED:
-                raise Unusable(
-                    f"its member {member.name!r} is larger than the limit of "
-                    f"{LARGEST_UNPACKED:,} bytes"
-                )
+            check_bytes(member.size, LARGEST_UNPACKED, f"its member {member.name!r}")
             if member.isfile() and (stream := archive.extractfile(member)):
                 members[member.name] = stream
         archive.fileobj.seek(archive.offset)
@@ -108,7 +118,7 @@ def check_whole(path: Path, name: str) -> None:
     """Raise `Unusable` unless the file called `name` is whole, as far as its format can tell."""
     with open_unpacked(path) as stream:
         start = stream.read(512)
-        if is_web_page(start):
+        if format_of(start) == "web page":
             raise Unusable("it is a web page, not the file")
         if not start:
             raise Damaged("it is empty")
@@ -117,7 +127,7 @@ def check_whole(path: Path, name: str) -> None:
         with open_tar(path) as members:
             for member in members.values():
                 _read_to_end(_decompressing(member))
-    elif start.startswith(b"PK\x03\x04"):
+    elif format_of(start) == "zip":
         with open_unpacked(path) as stream, zipfile.ZipFile(stream) as archive:
             if archive.testzip():
                 raise Damaged("it is damaged")
@@ -125,13 +135,4 @@ def check_whole(path: Path, name: str) -> None:
 
 def _read_to_end(stream: IO[bytes]) -> None:
     while stream.read(1 << 20):
-        if stream.tell() > LARGEST_FILE:
-            raise Unusable(f"unpacked, it is larger than the limit of {LARGEST_FILE:,} bytes")
-
-
-def check_packed_size(path: Path) -> None:
-    """Refuse at once a file that is over the limit even before it is unpacked."""
-    if path.stat().st_size > LARGEST_UNPACKED:
-        raise Unusable(
-            f"it is larger than the limit of {LARGEST_UNPACKED:,} bytes; keep fewer samples"
-        )
+        check_bytes(stream.tell(), LARGEST_FILE, "unpacked, it")

@@ -25,8 +25,8 @@ _BESIDE = re.compile(r"(?i)(?<![a-z])(adjacent( to)?|adj|peri|para)[ _.-]$|^[ _.
 
 def choose_samples(
     sheet: pd.DataFrame, spec: Spec, notes: list[str], searched: Sequence[str] | None = None
-) -> tuple[pd.DataFrame, str | None]:
-    """The rows that `include`, `exclude` and `groups` keep, and the name of their group column.
+) -> pd.DataFrame:
+    """The rows that `include`, `exclude` and `groups` keep. The first column has their ids.
 
     A pattern that names no column is looked for in the `searched` columns, by default all.
     """
@@ -39,12 +39,29 @@ def choose_samples(
         if not dropped.any():
             notes.append(f"`exclude: {selector}` matches no sample.")
         keep &= ~dropped
-    chosen, group = _grouped(sheet.loc[keep], finder, spec, notes)
+    group = group_column(sheet.columns[1:], spec)
+    chosen = _grouped(sheet.loc[keep], group, finder, spec, notes) if group else sheet.loc[keep]
     _check_sizes(chosen, group, spec, finder, int(keep.sum()))
     if len(chosen) < len(sheet):
         left_out = listing(sheet.index.difference(chosen.index, sort=False), most=4)
         notes.append(f"Chose {len(chosen)} of {len(sheet)} samples, leaving out {left_out}.")
-    return chosen, group
+    return chosen
+
+
+def group_column(columns: pd.Index, spec: Spec) -> str | None:
+    """Which of a sheet's `columns`, apart from that of the ids, has the groups."""
+    if spec.get("groups"):
+        return tidy(spec.get("group", "group"))
+    if spec.get("group") is None:
+        return None
+    if columns.empty:
+        raise InputError(
+            f"`group: {spec['group']}` needs a sample sheet with that column: set `samples`."
+        )
+    # The ids are always the column `sample`, so a sheet's own column of that name was renamed.
+    is_renamed = folded(spec["group"]) == "sample" and "sample_2" in columns
+    wanted = "sample_2" if is_renamed else spec["group"]
+    return find_name(wanted, columns, "group", "the sample sheet's columns")
 
 
 class _Finder:
@@ -118,10 +135,9 @@ def _is_denied(match: re.Match[str]) -> bool:
 
 
 def _grouped(
-    sheet: pd.DataFrame, finder: _Finder, spec: Spec, notes: list[str]
-) -> tuple[pd.DataFrame, str | None]:
+    sheet: pd.DataFrame, group: str, finder: _Finder, spec: Spec, notes: list[str]
+) -> pd.DataFrame:
     if spec.get("groups"):
-        group = tidy(spec.get("group", "group"))
         selectors = spec["groups"].items()
         member = pd.DataFrame({str(name): finder.matches(s, "groups") for name, s in selectors})
         member = member.loc[sheet.index]
@@ -132,17 +148,7 @@ def _grouped(
             )
         member = member.loc[member.any(axis=1)]
         sheet = sheet.loc[member.index].rename(columns={group: f"{group}_original"})
-        return sheet.assign(**{group: member.columns[member.to_numpy().argmax(axis=1)]}), group
-    if spec.get("group") is None:
-        return sheet, None
-    if sheet.shape[1] == 1:
-        raise InputError(
-            f"`group: {spec['group']}` needs a sample sheet with that column: set `samples`."
-        )
-    # The ids are always the column `sample`, so a sheet's own column of that name was renamed.
-    is_renamed = folded(spec["group"]) == "sample" and "sample_2" in sheet
-    wanted = "sample_2" if is_renamed else spec["group"]
-    group = find_name(wanted, sheet.columns[1:], "group", "the sample sheet's columns")
+        return sheet.assign(**{group: member.columns[member.to_numpy().argmax(axis=1)]})
     if unlabelled := list(sheet.index[sheet[group].map(is_unstated).astype(bool)]):
         raise InputError(
             f"The sample sheet has no {group!r} for {listing(unlabelled)}. Fill it in, or drop "
@@ -152,7 +158,7 @@ def _grouped(
         )
     if unknown := list(filter(is_unknown, sheet[group].unique())):
         notes.append(f"In {group!r}, {listing(unknown)} counts as a group. `exclude` drops it.")
-    return sheet.assign(**{group: unify_spelling(sheet[group], notes)}), group
+    return sheet.assign(**{group: unify_spelling(sheet[group], notes)})
 
 
 def _check_sizes(

@@ -1,19 +1,28 @@
 """A data set's entry in the config: the files that it names, and errors that name it."""
 
+import codecs
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from shrinkcov.errors import InputError, suggest
 from shrinkcov.files import sha256
 from shrinkcov.packaged import dataset_schema
-from shrinkcov.reading.table import SourceFile
 from shrinkcov.reading.tables.sample_files import is_folder, sample_files
 
 Spec = Mapping[str, Any]
 Entry = str | Path | Mapping[str, str]
+
+
+class SourceFile(NamedTuple):
+    """A file that a data set is made from, and where it came from."""
+
+    name: str
+    path: Path
+    sha256: str
+    origin: str
 
 
 def as_list(value: Any) -> list[Any]:
@@ -43,6 +52,10 @@ def checked(spec: Spec) -> Spec:
                 f"`{key}` cannot be {value!r}. {suggest(value, map(str, choices))}",
                 remedy=dict(zip([key], _closest(value, choices), strict=False)),
             )
+    try:
+        codecs.lookup(spec.get("encoding", "utf-8"))
+    except LookupError as error:
+        raise InputError(f"`encoding` names an {error}. Try cp1250, gbk or mac_roman.") from None
     if "geo" in spec:
         return {**spec, "geo": spec["geo"].strip().upper()}
     if misplaced := [key for key in spec if keys[key].get("x-geo")]:

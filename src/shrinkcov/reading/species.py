@@ -11,7 +11,7 @@ from typing import IO, Any, Literal, NamedTuple
 
 from shrinkcov.packaged import read_packaged
 from shrinkcov.reading.download.cache import Cache, Remote
-from shrinkcov.reading.table import SourceFile
+from shrinkcov.reading.spec import SourceFile
 
 SYMBOL_SOURCE = "annotables"
 _LEAST_MARKERS = 3

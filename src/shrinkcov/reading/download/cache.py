@@ -1,7 +1,5 @@
 """The download folder: every file in it is whole, and is checked again before each use."""
 
-import fcntl
-import glob
 import hashlib
 import json
 import logging
@@ -13,8 +11,10 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+from filelock import FileLock
+
 from shrinkcov.errors import InputError
-from shrinkcov.files import atomic_path, sha256, write_text
+from shrinkcov.files import atomic_path, remove_partials, sha256, write_text
 from shrinkcov.reading.download import transfer
 from shrinkcov.reading.download.copies import (
     BY_HAND,
@@ -24,9 +24,9 @@ from shrinkcov.reading.download.copies import (
     read_receipt,
     receipt_path,
 )
-from shrinkcov.reading.download.remote import Remote
+from shrinkcov.reading.download.transfer import Remote
 from shrinkcov.reading.integrity import Damaged, Unusable, check_whole, is_gzip
-from shrinkcov.reading.table import SourceFile
+from shrinkcov.reading.spec import SourceFile
 
 __all__ = ["Cache", "Remote", "Unavailable"]
 
@@ -219,16 +219,10 @@ def _store(
 def _locked(target: Path) -> Iterator[None]:
     """Let one job at a time fetch `target`, and clear away what a killed job left.
 
-    The system frees the lock of a killed job. Where there are no locks, atomic writes alone keep
-    the file whole.
+    A read-only folder has no locks, and needs none.
     """
     with ExitStack() as stack:
         with suppress(OSError):
-            target.parent.mkdir(parents=True, exist_ok=True)
-            lock = stack.enter_context(target.with_name(f".{target.name}.lock").open("a"))
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            for dots in (".", ".."):  # a partial file may have one of its own
-                pattern = f"{dots}{glob.escape(target.name)}.[0-9]*.partial"
-                for leftover in target.parent.glob(pattern):
-                    leftover.unlink()
+            stack.enter_context(FileLock(target.with_name(f".{target.name}.lock")))
+            remove_partials(target)
         yield

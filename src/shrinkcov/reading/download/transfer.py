@@ -1,29 +1,36 @@
-"""Getting a file's bytes from a web server or a package index."""
+"""Getting a file from a web server or a package index, and checking what arrives."""
 
-import gzip
+import logging
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
 import zipfile
 import zlib
-from collections.abc import Iterable, Mapping
-from email.utils import mktime_tz, parsedate_tz
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import requests
 import tenacity
 import urllib3
 
-from shrinkcov.files import atomic_path
-from shrinkcov.reading.integrity import GZIP_MAGIC, LARGEST_FILE, Unusable
+from shrinkcov.files import sha256
+from shrinkcov.reading.integrity import (
+    LARGEST_FILE,
+    Damaged,
+    Unusable,
+    check_bytes,
+    check_whole,
+    is_gzip,
+)
 
 CONNECT_SECONDS = 10.0
 STALL_SECONDS = 60.0
 ATTEMPTS = 4
 BACKOFF_SECONDS = 1.0
 LONGEST_PAUSE = 60.0
+log = logging.getLogger(__name__)
 
 
 class Interrupted(Unusable):
@@ -36,7 +43,7 @@ class NotFound(Unusable):
     """The server has no such file."""
 
 
-class Unreachable(Unusable):
+class Unreachable(Interrupted):
     """No connection to the server could be made."""
 
 
@@ -57,45 +64,23 @@ def retrying() -> tenacity.Retrying:
 
 def download(url: str, target: Path) -> bool:
     """Write the file at `url` to `target`, and say whether the reply itself marked its end."""
+    # Some servers call every `.gz` file encoded, and unpacking it would change its checksum.
+    is_packed = url.endswith("gz")
+    headers = {"Accept-Encoding": "identity" if is_packed else "gzip"}
     timeout = (CONNECT_SECONDS, STALL_SECONDS)
     try:
-        with requests.get(
-            url, headers={"Accept-Encoding": "gzip"}, stream=True, timeout=timeout
-        ) as reply:
+        with requests.get(url, headers=headers, stream=True, timeout=timeout) as reply:
             _check_status(reply)
-            _copy(reply.raw.stream(1 << 16, decode_content=False), target)
+            with target.open("wb") as stream:
+                for block in reply.raw.stream(1 << 16, decode_content=not is_packed):
+                    stream.write(block)
+                    check_bytes(stream.tell(), LARGEST_FILE)
     except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
-        # urllib3 wraps a failure to connect in MaxRetryError; waiting would not help with those.
+        # This is how urllib3 wraps a failure to connect.
         if error.args and isinstance(error.args[0], urllib3.exceptions.MaxRetryError):
             raise Unreachable(f"no connection ({type(error.args[0].reason).__name__})") from error
         raise Interrupted(f"the transfer stalled or broke off ({type(error).__name__})") from error
-    if "gzip" in reply.headers.get("Content-Encoding", ""):
-        _decode(target, stays_packed=url.endswith("gz"))
-        return True
     return "Content-Length" in reply.headers or "Transfer-Encoding" in reply.headers
-
-
-def _copy(blocks: Iterable[bytes], target: Path) -> None:
-    with target.open("wb") as stream:
-        for block in blocks:
-            stream.write(block)
-            if stream.tell() > LARGEST_FILE:
-                raise Unusable(f"it is larger than the limit of {LARGEST_FILE:,} bytes")
-
-
-def _decode(target: Path, stays_packed: bool) -> None:
-    """Undo `Content-Encoding: gzip`, unless the server only meant that the file is a `.gz`.
-
-    urllib3 would do this too, but takes a stream that is cut short for a whole one.
-    """
-    try:
-        with gzip.open(target) as body:
-            if stays_packed and not body.peek(2).startswith(GZIP_MAGIC):
-                return
-            with atomic_path(target) as decoded:
-                _copy(iter(lambda: body.read(1 << 20), b""), decoded)
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise Interrupted(f"it is cut short or damaged ({error})") from error
 
 
 def _check_status(reply: requests.Response) -> None:
@@ -103,19 +88,11 @@ def _check_status(reply: requests.Response) -> None:
     # NCBI answers 403, for a moment, to a client that asks too often.
     if reply.status_code in (403, 408, 429) or reply.status_code >= 500:
         busy = Interrupted(message)
-        busy.pause = _asked_pause(reply.headers)
+        with suppress(urllib3.exceptions.InvalidHeader):
+            busy.pause = urllib3.Retry().get_retry_after(reply.raw) or 0.0
         raise busy
     if reply.status_code != 200:
         raise (NotFound if reply.status_code == 404 else Unusable)(message)
-
-
-def _asked_pause(headers: Mapping[str, str]) -> float:
-    """`Retry-After` holds seconds or a date, which goes by the server's own clock."""
-    asked = headers.get("Retry-After", "").strip()
-    if asked.isdecimal():
-        return float(asked)
-    until, now = parsedate_tz(asked), parsedate_tz(headers.get("Date", ""))
-    return mktime_tz(until) - (mktime_tz(now) if now else time.time()) if until else 0.0
 
 
 def download_wheel(requirement: str, target: Path) -> None:
@@ -136,11 +113,47 @@ def extract_member(wheel: Path, member: str, target: Path) -> None:
     """Copy one file out of a wheel."""
     try:
         with zipfile.ZipFile(wheel) as archive:
-            if archive.getinfo(member).file_size > LARGEST_FILE:
-                raise Unusable(f"{member} is larger than the limit of {LARGEST_FILE:,} bytes")
+            check_bytes(archive.getinfo(member).file_size, LARGEST_FILE, member)
             with archive.open(member) as source, target.open("wb") as stream:
                 shutil.copyfileobj(source, stream)
     except KeyError:
         raise Unusable(f"it has no member {member}") from None
     except (zipfile.BadZipFile, zlib.error, EOFError) as error:
         raise Unusable(f"the wheel is damaged ({error})") from error
+
+
+@dataclass(frozen=True)
+class Remote:
+    """A file that can be downloaded. `file` is its path inside the mirror and the cache."""
+
+    file: str
+    sha256: str | None = None
+    wheel: str | None = None
+    member: str = ""
+    url: str | None = None
+
+    def check(self, path: Path, checksum: str) -> None:
+        """Raise `Unusable` unless a copy has the pinned checksum or, without one, is whole."""
+        if not self.sha256:
+            check_whole(path, self.file)
+        elif checksum != self.sha256.lower():
+            raise Damaged(f"its checksum is {checksum}, not {self.sha256}")
+
+    def download(self, target: Path) -> None:
+        """Get the file from its address. One that seems cut short is worth another attempt."""
+        log.info("Downloading %s", self.url)
+        has_end = download(str(self.url), target)
+        try:
+            check_whole(target, self.file)
+            if self.sha256 and not has_end:
+                self.check(target, sha256(target))
+            elif not has_end and _ends_within_line(target, self.file):
+                raise Damaged("it ends within a line, so it is cut short")
+        except Damaged as error:
+            raise Interrupted(str(error)) from error
+        if self.file.endswith(".gz") and not is_gzip(target):
+            raise Unusable("the server sent something else than a gzip file")
+
+
+def _ends_within_line(path: Path, name: str) -> bool:
+    return name.endswith((".txt", ".tsv", ".csv")) and not path.read_bytes().endswith(b"\n")

@@ -20,7 +20,7 @@ from shrinkcov.reading.gene_sets.tables import (
     has_headings,
 )
 from shrinkcov.reading.gene_sets.titles import TERM
-from shrinkcov.reading.integrity import read_limited
+from shrinkcov.reading.integrity import format_of, read_limited
 from shrinkcov.reading.labels import is_unstated, plain_id
 from shrinkcov.reading.tables.decoding import decode_bytes
 from shrinkcov.reading.tables.formats import reading
@@ -49,11 +49,11 @@ def read_file(
     name, suffixes = str(path), Path(path).name.lower().split(".")[1:]
     with reading(path), Path(path).expanduser().open("rb") as stream:
         content = read_limited(stream)
-        if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # a workbook
+        if format_of(content) in ("zip", "xls"):
             grid = open_cells(content, name, notes, numeric=False)
             rows = _tidied(cells for _, cells in grid.rows)
         else:
-            text = decode_bytes(content, name, notes, remedy="save it as UTF-8")
+            text = decode_bytes(content, name, notes)
             if re.search(r"^\[Term\]\s+id: ", text[:100_000], re.MULTILINE):
                 return Ontology(text)
             if _GAF.search(text[:100_000]):

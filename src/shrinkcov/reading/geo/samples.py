@@ -22,12 +22,11 @@ _OTHER_ASSAY = re.compile(r"(?i)genomic DNA|ChIP|ATAC|Bisulfite|MeDIP|MBD|[DM]Na
 
 @dataclass(frozen=True)
 class Choice:
-    """The chosen `samples` of a `series`, their group column, and their order in the sheet."""
+    """The chosen `samples` of a `series`, and their ids in the order of the user's sheet."""
 
     series: Series
     samples: pd.DataFrame
-    group: str | None
-    sheet_order: tuple[str, ...] = ()
+    sheet_order: list[str]
 
 
 def choose(spec: Spec, store: Store, notes: list[str]) -> Choice:
@@ -114,10 +113,10 @@ def choose_in(series: Series, spec: Spec, store: Store, notes: list[str]) -> Cho
         sheet = join_sheets([sheet, own])
         orders.append(own.index)
     searched = [c for c in sheet if c not in TECHNICAL and not c.startswith("description")]
-    samples, group = choose_samples(sheet, spec, notes, searched)
+    samples = choose_samples(sheet, spec, notes, searched)
     _note_dye_swaps(samples, notes)
     order = orders[0] if orders else samples.index
-    return Choice(series, samples, group, tuple(order[order.isin(samples.index)]))
+    return Choice(series, samples, list(order[order.isin(samples.index)]))
 
 
 def _subseries(parent: Series, spec: Spec, store: Store) -> list[Series]:

@@ -10,8 +10,7 @@ from urllib.parse import quote
 from shrinkcov.reading.download.cache import Cache, Remote, Unavailable
 from shrinkcov.reading.download.copies import is_download, read_receipt
 from shrinkcov.reading.geo.file_names import file_name
-from shrinkcov.reading.spec import Spec
-from shrinkcov.reading.table import SourceFile
+from shrinkcov.reading.spec import SourceFile, Spec
 
 GEO_URL = "https://ftp.ncbi.nlm.nih.gov/geo"
 _TREES = {"GSE": "series", "GSM": "samples", "GDS": "datasets", "GPL": "platforms"}

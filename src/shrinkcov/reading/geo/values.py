@@ -27,8 +27,7 @@ from shrinkcov.reading.geo.soft_lines import read_tables
 from shrinkcov.reading.geo.store import Store
 from shrinkcov.reading.geo.symbols import platform_file, symbols_of
 from shrinkcov.reading.integrity import open_tar
-from shrinkcov.reading.spec import Spec, excluding
-from shrinkcov.reading.table import SourceFile, Table
+from shrinkcov.reading.spec import SourceFile, Spec, excluding
 from shrinkcov.reading.tables.column_roles import Matrix
 from shrinkcov.reading.tables.formats import reading, stream_numbers
 from shrinkcov.reading.tables.number_table import NumberTable
@@ -49,8 +48,10 @@ def fetch_geo(spec: Spec, files: Sequence[SourceFile], cache: Cache) -> list[Sou
     return store.files
 
 
-def read_geo(spec: Spec, files: Sequence[SourceFile], notes: list[str]) -> Table:
-    """The chosen samples' values as GEO has them, in the order of its sample sheet."""
+def read_geo(
+    spec: Spec, files: Sequence[SourceFile], notes: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]:
+    """The chosen samples by genes in GEO's order, their sheet, and the genes' symbols."""
     store = Store(spec, files)
     choice, location = find_values(spec, store, notes)
     symbols: dict[str, str] = {}
@@ -63,8 +64,8 @@ def read_geo(spec: Spec, files: Sequence[SourceFile], notes: list[str]) -> Table
     else:
         values = _per_sample(location, choice, symbols, spec, notes)
     symbols |= symbols_of(values.columns, choice, store, notes, is_array=location.kind == "tables")
-    samples = choice.samples.drop(columns="sample")
-    return Table(values.loc[samples.index], samples, choice.group, symbols, choice.sheet_order)
+    sheet = choice.samples.loc[choice.sheet_order].drop(columns="sample")
+    return values.loc[choice.samples.index], sheet, symbols
 
 
 def _per_sample(

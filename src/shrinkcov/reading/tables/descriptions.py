@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from shrinkcov.errors import InputError, listing
-from shrinkcov.reading.spec import Spec, path_of
-from shrinkcov.reading.table import SourceFile
+from shrinkcov.reading.spec import SourceFile, Spec, path_of
 from shrinkcov.reading.tables.formats import read_sheet
 
 

@@ -1,6 +1,5 @@
 """Opening a matrix or a sample sheet, whatever its format."""
 
-import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +10,14 @@ import pandas as pd
 
 from shrinkcov.errors import InputError
 from shrinkcov.names import tidy
-from shrinkcov.reading.integrity import Unusable, check_packed_size, open_unpacked, read_limited
+from shrinkcov.reading.integrity import (
+    LARGEST_UNPACKED,
+    Unusable,
+    check_bytes,
+    format_of,
+    open_unpacked,
+    read_limited,
+)
 from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.header import sheet_header, split_header
 from shrinkcov.reading.tables.layouts.gct import is_gct, read_gct
@@ -40,7 +46,7 @@ def read_numbers(
     """A matrix, and the sample sheet of an h5ad file, which has its samples in rows."""
     with reading(path):
         kind = _format(path)
-        if kind == "h5ad":
+        if kind == "hdf5":
             table = _stored_table(read_h5ad(path, spec.get("table")), path, spec)
             return table, table.sheet
         if kind == "r":
@@ -83,7 +89,7 @@ def read_sheet(path: Path, spec: Spec, notes: list[str]) -> pd.DataFrame:
     """A sample sheet's text cells. Its ids are still one of the columns."""
     with reading(path):
         kind = _format(path)
-        if kind == "h5ad":
+        if kind == "hdf5":
             return _frame_sheet(cast(pd.DataFrame, read_h5ad(path, None).samples))
         if kind == "r":
             stored = read_r_table(path, spec.get("samples_table"), "samples_table")
@@ -109,19 +115,16 @@ def _frame_sheet(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _format(path: Path) -> str:
     with open_unpacked(path) as stream:
-        start = stream.read(512)
-    if start.startswith(b"%%MatrixMarket"):
+        kind = format_of(stream.read(512))
+    if kind == "matrix market":
         raise Unusable(
             "it is a Matrix Market file, which names neither genes nor samples; save it with their "
             "names as h5ad or CSV, after summing single cells by sample"
         )
-    if start[257:262] == b"ustar":
+    if kind == "tar":
         raise Unusable("it is a tar archive; unpack it, and give its table or the whole folder")
-    if start.startswith(b"\x89HDF"):
-        if path.name.endswith("abundance.h5"):
-            raise InputError(f"{path} is in {KALLISTO_H5}")
-        return "h5ad"
-    check_packed_size(path)
-    if start.startswith(b"PAR1\x15"):
-        return "parquet"
-    return "r" if re.match(rb"RD[XA][23]\n|X\n\0\0", start) else "cells"
+    if kind != "hdf5":  # of which only the parts that are needed are read
+        check_bytes(path.stat().st_size, LARGEST_UNPACKED)
+    elif path.name.endswith("abundance.h5"):
+        raise InputError(f"{path} is in {KALLISTO_H5}")
+    return kind

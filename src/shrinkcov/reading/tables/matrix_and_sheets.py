@@ -9,8 +9,7 @@ from shrinkcov.errors import InputError, listing
 from shrinkcov.names import matches
 from shrinkcov.reading.cleaning import is_summary, merge_duplicates
 from shrinkcov.reading.selection import choose_samples
-from shrinkcov.reading.spec import Spec, as_list, path_of
-from shrinkcov.reading.table import SourceFile, Table
+from shrinkcov.reading.spec import SourceFile, Spec, as_list, path_of
 from shrinkcov.reading.tables.column_headings import is_annotation
 from shrinkcov.reading.tables.column_roles import Matrix, id_column, split_columns
 from shrinkcov.reading.tables.formats import read_numbers, read_sheet
@@ -35,8 +34,10 @@ from shrinkcov.reading.tables.sheet_matching import align_sheets, join_sheets
 Sheets = list[tuple[Path, pd.DataFrame]]
 
 
-def read_matrix_and_sheets(spec: Spec, files: Sequence[SourceFile], notes: list[str]) -> Table:
-    """The chosen samples' values as the files have them."""
+def read_matrix_and_sheets(
+    spec: Spec, files: Sequence[SourceFile], notes: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]:
+    """The chosen samples by genes, their sheet and the symbols. Each table keeps its own order."""
     if is_folder(spec):
         return _read_folder(spec, _sheets(spec, files, notes), notes)
     path = path_of(spec["matrix"], files)
@@ -62,7 +63,7 @@ def read_matrix_and_sheets(spec: Spec, files: Sequence[SourceFile], notes: list[
     if not sheets and in_rows and (tallies := list(filter(is_summary, own.index))):
         notes.append(f"Dropped summary rows that are not samples: {listing(tallies)}.")
         own = own.drop(tallies)
-    samples, group, order = _choose(aligned, own, spec, notes)
+    samples, sheet = _choose(aligned, own, spec, notes)
     if in_rows:
         rows = [row for row, name in enumerate(names) if name in samples.index]
         values = matrix.frame(rows, matrix.measured)
@@ -74,7 +75,7 @@ def read_matrix_and_sheets(spec: Spec, files: Sequence[SourceFile], notes: list[
     _point_out(values, table, spec, notes)
     values = merge_duplicates(zeros_as_declared(values, spec), "sample", spec, table.name, notes)
     symbols = table.symbols if in_rows else matrix.symbols(spec)
-    return _table(values.loc[samples.index], samples, group, symbols, order)
+    return values.loc[samples.index].set_axis(list(samples)), sheet, symbols
 
 
 def _sheets(spec: Spec, files: Sequence[SourceFile], notes: list[str]) -> Sheets:
@@ -84,37 +85,29 @@ def _sheets(spec: Spec, files: Sequence[SourceFile], notes: list[str]) -> Sheets
 
 def _choose(
     aligned: list[pd.DataFrame], own: pd.DataFrame, spec: Spec, notes: list[str]
-) -> tuple[pd.DataFrame, str | None, tuple[str, ...]]:
-    """The chosen samples in the matrix's order, their group column, and the sheet's order."""
+) -> tuple[pd.Series, pd.DataFrame]:
+    """The chosen samples' ids by their names in the matrix, and their sheet by id."""
     sheet = join_sheets([*aligned, own])
-    samples, group = choose_samples(sheet.loc[own.index[own.index.isin(sheet.index)]], spec, notes)
-    return samples, group, tuple(sheet["sample"][sheet.index.isin(samples.index)])
+    chosen = choose_samples(sheet.loc[own.index[own.index.isin(sheet.index)]], spec, notes)
+    in_order = chosen.loc[sheet.index[sheet.index.isin(chosen.index)]]
+    return chosen["sample"], in_order.set_index("sample").rename_axis(None)
 
 
-def _table(
-    values: pd.DataFrame,
-    samples: pd.DataFrame,
-    group: str | None,
-    symbols: dict[str, str],
-    order: tuple[str, ...],
-) -> Table:
-    samples = samples.set_index("sample").rename_axis(None)
-    return Table(values.set_axis(samples.index), samples, group, symbols, order)
-
-
-def _read_folder(spec: Spec, sheets: Sheets, notes: list[str]) -> Table:
+def _read_folder(
+    spec: Spec, sheets: Sheets, notes: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]:
     """Only the files of the chosen samples are opened."""
     paths, folder = sample_files(spec), str(spec["matrix"])
     names = list(paths)
     own = pd.DataFrame({"sample": names}, names, dtype=object)
     aligned = align_sheets(sheets, names, folder, spec, notes)
-    samples, group, order = _choose(aligned, own, spec, notes)
+    samples, sheet = _choose(aligned, own, spec, notes)
     symbols: dict[str, str] = {}
-    ids = samples["sample"].items()
-    tables = ((sample, sample_table(paths[str(name)], spec, notes)) for name, sample in ids)
+    tables = (
+        (sample, sample_table(paths[str(name)], spec, notes)) for name, sample in samples.items()
+    )
     parts = sample_columns(tables, spec, notes, symbols)
-    values = side_by_side(parts, len(samples), folder, spec, notes)
-    return _table(values, samples, group, symbols, order)
+    return side_by_side(parts, len(samples), folder, spec, notes), sheet, symbols
 
 
 def _orient(

@@ -8,11 +8,10 @@ import pandas as pd
 
 from shrinkcov.errors import InputError, listing
 from shrinkcov.names import find_name
-from shrinkcov.reading.integrity import open_unpacked
+from shrinkcov.reading.integrity import format_of, open_unpacked
 from shrinkcov.reading.labels import plain_id
-from shrinkcov.reading.spec import Spec, path_of
+from shrinkcov.reading.spec import SourceFile, Spec, path_of
 from shrinkcov.reading.species import are_row_numbers, gene_table, guess_species, symbol_source
-from shrinkcov.reading.table import SourceFile
 from shrinkcov.reading.tables.descriptions import gene_descriptions
 from shrinkcov.reading.tables.formats import read_sheet, reading
 from shrinkcov.reading.tables.numerals import is_number
@@ -81,7 +80,7 @@ def _read_gtf(path: Path) -> pd.DataFrame | None:
     symbols: dict[str, str] = {}
     with reading(path), open_unpacked(path) as stream:
         start = stream.read(1 << 16)
-        if start.startswith(b"##gff-version 3"):
+        if format_of(start) == "gff3":
             raise InputError(f"{path} is a GFF3 file. Give `gene_names` the GTF of that genome.")
         if not _GTF.search(start):
             return None

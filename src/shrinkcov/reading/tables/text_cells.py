@@ -12,7 +12,13 @@ from itertools import islice
 from typing import Any
 
 from shrinkcov.errors import InputError
-from shrinkcov.reading.integrity import LARGEST_UNPACKED, Unusable, is_web_page, read_limited
+from shrinkcov.reading.integrity import (
+    LARGEST_UNPACKED,
+    Unusable,
+    check_bytes,
+    format_of,
+    read_limited,
+)
 from shrinkcov.reading.tables.decoding import decode_bytes
 from shrinkcov.reading.tables.numerals import is_number
 from shrinkcov.reading.tables.workbooks import workbook_rows, xls_sheets, xlsx_sheets
@@ -51,16 +57,16 @@ def open_cells(
     encoding: str | None = None,
 ) -> TextCells:
     """Split a file into cells. `numeric` says that it is a matrix rather than a sample sheet."""
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+    kind = format_of(content)
+    if kind == "xls":
         rows = workbook_rows(xls_sheets(content), name, worksheet, numeric, notes)
         return TextCells(name, _within_limit(rows, name), None)
-    if is_web_page(content[:512]):
+    if kind == "web page":
         raise Unusable("it is a web page, not a table; download the file itself")
-    if content.startswith(b"PK\x03\x04"):
+    if kind == "zip":
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = [m for m in archive.infolist() if not re.search("^__MACOSX|/$", m.filename)]
-            if sum(member.file_size for member in members) > 2 * LARGEST_UNPACKED:
-                raise Unusable(f"unpacked, it is over the limit of {2 * LARGEST_UNPACKED:,} bytes")
+            check_bytes(sum(m.file_size for m in members), 2 * LARGEST_UNPACKED, "unpacked, it")
             if any(member.filename.startswith("xl/") for member in members):
                 rows = workbook_rows(xlsx_sheets(content), name, worksheet, numeric, notes)
                 return TextCells(name, _within_limit(rows, name), None)
@@ -69,13 +75,15 @@ def open_cells(
                     "it is neither xlsx nor one zipped table; unpack it, or save it as CSV"
                 )
             content = read_limited(archive.open(members[0]))
-    return text_cells(decode_bytes(content, name, notes, encoding), name, numeric=numeric)
+    remedy = "set `encoding` (cp1251, gbk, ...), or save it as UTF-8"
+    text = decode_bytes(content, name, notes, encoding or "windows-1252", remedy)
+    return text_cells(text, name, numeric=numeric)
 
 
 def text_cells(text: str, name: str, *, numeric: bool) -> TextCells:
     """Split text at the separator that its first lines suggest."""
     head, size = [], 0
-    for line in islice(filter(str.strip, _lines(text)), 100):
+    for line in islice(filter(str.strip, text_lines(text)), 100):
         head.append(line)
         size += len(line)
         if size > 100_000 and len(head) > 8:
@@ -86,7 +94,7 @@ def text_cells(text: str, name: str, *, numeric: bool) -> TextCells:
     return TextCells(name, _text_rows(text, name, separator, width), separator)
 
 
-def _lines(text: str) -> Iterator[str]:
+def text_lines(text: str) -> Iterator[str]:
     """Lines one by one; StringIO would hold four bytes for each character."""
     return (match[0] for match in re.finditer(r".+\n?|\n", text))
 
@@ -114,7 +122,7 @@ def _separator(lines: list[str], numeric: bool) -> str:
 
 
 def _text_rows(text: str, name: str, separator: str, width: int) -> Iterator[Row]:
-    reader, line = _split(_lines(text), separator), 1
+    reader, line = _split(text_lines(text), separator), 1
     with suppress(csv.Error):
         for cells in reader:
             spans_lines = reader.line_num > line
