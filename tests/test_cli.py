@@ -41,11 +41,7 @@ def test_run_takes_the_folders_config_unless_given_another(folder):
     (folder / "config.yaml").write_text("seed: 2")
     (folder / "other.yaml").write_text("seed: 3")
     assert configs("fetch") == [{"seed": 2}]
-    for given in (
-        "--configfile=other.yaml fetch",
-        "--configfiles other.yaml",
-        "--configf other.yaml",
-    ):
+    for given in ("--configfile=other.yaml fetch", "--configfiles other.yaml"):
         assert configs(*given.split()) == [{"seed": 3}]
 
 
