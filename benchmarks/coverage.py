@@ -17,7 +17,7 @@ from shrinkcov import make_estimator
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.linalg.matrices import gaussian_log_likelihood
 from shrinkcov.studies.covariance_models import draw_samples, true_covariance
-from shrinkcov.studies.splits import Design
+from shrinkcov.studies.splits import SplitDesign
 from shrinkcov.studies.verdict import compare
 
 GENES, SPLITS = 30, 20
@@ -112,7 +112,7 @@ def simulate(scenario: Scenario, count: int) -> tuple[Floats, float]:
     truth = np.eye(GENES) if model == "independent" else true_covariance(model, GENES, rng)
     subjects, groups = LAYOUTS[layout]
     n, n_subjects = len(subjects), subjects.max() + 1
-    design = Design.of(pd.Series(subjects), pd.Series(groups))
+    design = SplitDesign.of(pd.Series(subjects), pd.Series(groups))
     # Equals stay equal only if every block of five genes has the same means.
     pattern = np.tile(rng.normal(size=(groups.max() + 1, 5)), GENES // 5)
     means = pattern[groups] * np.sqrt(np.diag(truth))

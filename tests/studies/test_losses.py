@@ -7,7 +7,7 @@ from scipy.stats import multivariate_normal
 
 from shrinkcov.studies.losses import Target
 from shrinkcov.studies.split_score import SplitScore
-from shrinkcov.studies.splits import Design
+from shrinkcov.studies.splits import SplitDesign
 
 INVERSE = ["prediction_error", "stein", "log_likelihood"]
 
@@ -33,7 +33,7 @@ def test_prediction_error_regresses_each_gene_on_the_others_whatever_the_scale(s
     n = rng.integers(8, 30)
     data = rng.multivariate_normal(rng.normal(size=len(truth)), truth, n)
     data[4:, 0] = 0.1 if seed % 2 else data[4:, 0]  # a gene that is flat among the test samples
-    score = SplitScore(data, np.arange(n) < 4, Design.of(pd.Series(range(n))))
+    score = SplitScore(data, np.arange(n) < 4, SplitDesign.of(pd.Series(range(n))))
     expected = np.mean(list(shares_left(estimate, data[4:])))
     assert score.prediction_error(estimate) == pytest.approx(expected)
     assert score.prediction_error(1e6 * estimate) == pytest.approx(expected)

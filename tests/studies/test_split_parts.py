@@ -11,7 +11,7 @@ from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.covariates import covariate_table
 from shrinkcov.preparing.impute import impute
-from shrinkcov.studies.split_parts import split_parts
+from shrinkcov.studies.splits import split_parts
 
 PLAIN = grouped_data({"liver": 24})
 SHEET = PLAIN.samples.assign(batch=list("xyz") * 8, age=[str(k**2 / 7) for k in range(24)])

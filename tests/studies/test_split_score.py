@@ -7,14 +7,14 @@ from scipy.stats import multivariate_normal
 
 from shrinkcov.studies.covariance_models import draw_samples, true_covariance
 from shrinkcov.studies.split_score import SplitScore, pairwise_covariance, sampling_noise
-from shrinkcov.studies.splits import Design
+from shrinkcov.studies.splits import SplitDesign
 
 TRUTH = true_covariance("sparse", 12, np.random.default_rng(0))
 METRIC = "true_squared_error"
 
 
 def simple(n):
-    return Design.of(pd.Series(range(n)))
+    return SplitDesign.of(pd.Series(range(n)))
 
 
 def test_metrics_follow_their_definitions():
@@ -64,7 +64,7 @@ def test_the_corrected_error_is_unbiased_where_the_truth_is_known(errors):
 def test_the_corrected_error_allows_for_strata():
     groups = np.repeat([0, 1, 2], 20)
     means = 3 * np.random.default_rng(4).standard_normal((3, 12))[groups]
-    design = Design.of(pd.Series(range(60)), pd.Series(groups))
+    design = SplitDesign.of(pd.Series(range(60)), pd.Series(groups))
     expected_test_covariance = TRUTH + np.cov(means[::2].T)
 
     def errors(design_of_score):
@@ -84,7 +84,7 @@ def test_the_corrected_error_allows_for_subjects():
         shared = np.repeat(draw_samples(TRUTH, 30, rng), 3, axis=0)
         return np.sqrt(0.7) * shared + np.sqrt(0.3) * draw_samples(TRUTH, 90, rng)
 
-    design = Design.of(pd.Series(np.arange(90) // 3))
+    design = SplitDesign.of(pd.Series(np.arange(90) // 3))
     corrected, plain, real = estimated_and_true_errors(draw, design, TRUTH, 600)
     assert corrected == pytest.approx(real, rel=0.15)
     assert plain > 2 * real

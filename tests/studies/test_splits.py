@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 
 from shrinkcov import InputError
-from shrinkcov.studies.splits import Design
+from shrinkcov.studies.splits import SplitDesign
 
 
 def design(groups, subjects=None):
-    return Design.of(pd.Series(subjects or range(len(groups))), pd.Series(list(groups)))
+    return SplitDesign.of(pd.Series(subjects or range(len(groups))), pd.Series(list(groups)))
 
 
 @pytest.mark.parametrize("seed", range(20))

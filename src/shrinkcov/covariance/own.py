@@ -56,7 +56,7 @@ def own_loss(name: str, estimate: Floats, target: Floats) -> float:
         raise error.within(f"The metric {name}: ") from None
 
 
-def check_estimator(spec: EstimatorSpec) -> None:
+def check_own(spec: EstimatorSpec) -> None:
     """Refuse a wrong path, name, program or parameter without fitting anything."""
     for path in spec.files:
         _require_file(path)

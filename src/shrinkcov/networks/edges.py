@@ -167,7 +167,7 @@ class EdgeFinder:
         n_genes = self.sample.n_genes
         if self.options.edges_only:
             return n_genes, "one per gene, since no number was asked for"
-        listed = (spec for spec in self._estimators if spec.method == "adap")
+        listed = (spec for spec in self._estimators if spec.method == "adap" and not spec.tune)
         spec = next(listed, EstimatorSpec("adap", "adap"))
         found = None
         with recording(spec.name, []):

@@ -34,6 +34,7 @@ class GroupData:
     symbols: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     reference: pd.DataFrame | None = None  # other samples, for an estimator that borrows
+    tuned: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # parameters, by estimator
 
     @classmethod
     def plain(cls, values: pd.DataFrame) -> "GroupData":
@@ -116,7 +117,9 @@ class GroupData:
         return replace(self, filled=filled, observed=observed)
 
     def supplied(self, spec: EstimatorSpec) -> EstimatorSpec:
-        """The estimator with the reference, if there is one and it takes one."""
+        """The estimator with its tuned parameters, and the reference if it takes one."""
+        if spec.tune:
+            spec = spec.with_params(self.tuned.get(spec.name, {}))
         return spec if self.reference is None else spec.with_reference(self.reference)
 
     def table_for(self, spec: EstimatorSpec) -> pd.DataFrame:
@@ -143,7 +146,7 @@ class GroupFitter:
 
 def takes_gaps(spec: EstimatorSpec) -> bool:
     """Whether the estimator accepts missing values."""
-    return make_estimator(spec.method).__sklearn_tags__().input_tags.allow_nan
+    return not spec.is_own and make_estimator(spec.method).__sklearn_tags__().input_tags.allow_nan
 
 
 def with_symbols(table: pd.DataFrame, symbols: Mapping[str, str]) -> pd.DataFrame:

@@ -154,11 +154,15 @@ class RepeatedStudy(Study, ABC):
 
 
 def averaged(trials: Sequence[Trial]) -> Trial:
-    """A trial whose scores are the means over `trials`."""
+    """A trial whose scores are the means over `trials`. It lists the tuned values of each."""
 
-    def run(spec: EstimatorSpec) -> dict[str, float]:
+    def run(spec: EstimatorSpec) -> dict[str, Any]:
         scores = [trial(spec) for trial in trials]
-        return {name: fmean(score[name] for score in scores) for name in scores[0]}
+        names = [name for name in scores[0] if name != "chosen"]
+        means: dict[str, Any] = {name: fmean(score[name] for score in scores) for name in names}
+        if spec.tune:
+            means["chosen"] = {key: [s["chosen"][key] for s in scores] for key in spec.tune}
+        return means
 
     return run
 

@@ -1,12 +1,16 @@
-"""The true covariance matrices of the papers' simulations, and samples drawn from them."""
+"""The true covariance matrices of the papers and of users, and samples drawn from them."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.linalg.matrices import to_correlation
+from shrinkcov.covariance.linalg.matrices import definite_factor, to_correlation
 from shrinkcov.errors import InputError, suggest
+from shrinkcov.reading.integrity import Unusable
+from shrinkcov.reading.tables.numerals import is_number
+from shrinkcov.reading.tables.text_cells import open_cells
 
 Generator = np.random.Generator
 
@@ -114,6 +118,31 @@ def true_covariance(model: str, p: int, rng: Generator) -> Floats:
     if model not in MODELS:
         raise InputError(f"Unknown covariance model {model!r}. {suggest(model, MODELS)}")
     return MODELS[model](p, rng)
+
+
+def read_covariance(path: str) -> Floats:
+    """A user's true covariance: a square table, with or without the genes' names beside it."""
+    try:
+        cells = open_cells(Path(path).expanduser().read_bytes(), path, [], numeric=True)
+        rows = [row for _, row in cells.rows]
+        width = len(rows[-1])
+        has_corner = len(rows) == width and not is_number(rows[0][0])
+        if has_corner or len(rows) > width or len(rows[0]) < width:  # R leaves the corner out.
+            del rows[0]
+        matrix = np.array([row[1:] if width == len(rows) + 1 else row for row in rows], dtype=float)
+    except (Unusable, ValueError, IndexError) as error:
+        raise InputError(f"The covariance {path} is not a table of numbers: {error}") from None
+    if len(matrix) < 2 or matrix.shape != (len(matrix), len(matrix)):
+        fault = f"square, with at least two genes: its shape is {matrix.shape}"
+    elif not np.isfinite(matrix).all():
+        fault = "complete: it holds NaN or infinity"
+    elif np.abs(matrix - matrix.T).max() > 1e-6 * np.abs(matrix).max():
+        fault = "symmetric"
+    elif definite_factor(matrix) is None:
+        fault = "positive definite. From few samples, take a shrunk estimate such as `linear`"
+    else:
+        return (matrix + matrix.T) / 2
+    raise InputError(f"The covariance {path} must be {fault}.")
 
 
 def draw_samples(covariance: Floats, n: int, rng: Generator, errors: str = "normal") -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.linalg.matrices import gaussian_log_likelihood, sample_covariance
 from shrinkcov.studies.losses import Target
-from shrinkcov.studies.splits import Design
+from shrinkcov.studies.splits import SplitDesign
 
 # With fewer test samples, the noise of their covariance cannot be estimated, and the ratio of two
 # of their variances has no finite mean.
@@ -18,7 +18,11 @@ class SplitScore(Target):
     """The covariance of the `test` rows of `data`, by default all that are not `training`."""
 
     def __init__(
-        self, data: Floats, training: np.ndarray, design: Design, test: np.ndarray | None = None
+        self,
+        data: Floats,
+        training: np.ndarray,
+        design: SplitDesign,
+        test: np.ndarray | None = None,
     ) -> None:
         self.data = data
         self.training = training
@@ -77,7 +81,7 @@ def sampling_noise(data: Floats) -> float:
     return float(square - true_square / (n * (n - 2) * (n - 3)))
 
 
-def design_effect(data: Floats, design: Design) -> float:
+def design_effect(data: Floats, design: SplitDesign) -> float:
     """The factor by which strata lower that noise and shared subjects raise it, to first order.
 
     S is about the mean of the rows' outer products, so this is a survey's design effect for a mean:

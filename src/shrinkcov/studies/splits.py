@@ -1,19 +1,28 @@
-"""Random splits into training and test samples that respect groups and subjects."""
+"""Random splits that respect groups and subjects, and the two parts that they give."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from shrinkcov.arrays import Ints
-from shrinkcov.errors import InputError
+from shrinkcov.arrays import Floats, Ints
+from shrinkcov.errors import InputError, listing
+from shrinkcov.pairs.group_data import GroupData
+from shrinkcov.preparing.adjustment import Adjustment
+from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.impute import impute
+
+# Up to this share of gaps, a test part is completed. Beyond it, methods would be scored for
+# resembling the imputation, so only measured values count.
+FEW_GAPS = 0.05
+_DRAWS = 1000
 
 
 @dataclass(frozen=True)
-class Design:
+class SplitDesign:
     """How samples hang together. A unit, one sample or one subject's samples, is never divided."""
 
     units: Ints  # each sample's unit, from 0
@@ -21,7 +30,7 @@ class Design:
     quotas: Ints | None = None  # training units of each stratum, if not in proportion
 
     @classmethod
-    def of(cls, subjects: pd.Series, groups: pd.Series | None = None) -> "Design":
+    def of(cls, subjects: pd.Series, groups: pd.Series | None = None) -> "SplitDesign":
         """Subjects that have samples in the same groups form a stratum."""
         units, names = pd.factorize(subjects, sort=True)
         if groups is None:
@@ -41,7 +50,7 @@ class Design:
         """Whether a split is a simple random sample."""
         return self.n_units == len(self.units) and not self.strata.any()
 
-    def with_quotas(self, groups: pd.Series | None, train: Mapping[Any, int]) -> "Design":
+    def with_quotas(self, groups: pd.Series | None, train: Mapping[Any, int]) -> "SplitDesign":
         """The design that trains on a given number of each group's units."""
         if groups is None:
             raise InputError("`train` lists groups, but the data set has no `group`.")
@@ -74,3 +83,58 @@ class Design:
         order = np.lexsort((rng.random(total), rng.permutation(total)[self.strata]))
         steps = (np.arange(total + 1) * size + rng.integers(total)) // total
         return np.isin(self.units, order[np.diff(steps) > 0])
+
+    def shuffled(self, rng: np.random.Generator, among: Any = slice(None)) -> Ints:
+        """The units of the samples `among`, in a random order that spreads each stratum evenly."""
+        units = rng.permutation(np.unique(self.units[among]))
+        strata = self.strata[units]
+        ranks = pd.Series(strata).groupby(strata).cumcount().to_numpy()
+        starts = rng.random(strata.max() + 1)
+        return units[np.argsort((ranks + starts[strata]) / np.bincount(strata)[strata])]
+
+    def subset(self, training: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
+        """A mask of `size` of the `training` units. For one `rng`, smaller ones lie in larger."""
+        return np.isin(self.units, self.shuffled(rng, training)[:size])
+
+
+def draw_training(cohort: Cohort, draw: Callable[[], np.ndarray]) -> np.ndarray:
+    """The first mask of `draw` from which the effect of every covariate can be learnt."""
+    basis = cohort.adjustment.basis
+    for _ in range(_DRAWS):
+        training = draw()
+        if np.linalg.matrix_rank(basis[training], 1e-9) == basis.shape[1]:
+            return training
+    raise InputError(
+        f"no training part of {training.sum()} samples was found that holds every category of "
+        f"{listing(cohort.covariates.columns)}. Raise `train`, merge rare categories, or take out "
+        "of `adjust` a column that follows `subject`."
+    )
+
+
+def has_few_gaps(cohort: Cohort, genes: pd.Index) -> bool:
+    """Whether `genes` are complete, or imputed in so few cells that they can count as complete."""
+    allowed = 0 if cohort.dataset.imputed is None else FEW_GAPS
+    return bool(
+        cohort.measured[genes].isna().to_numpy().sum() <= allowed * len(cohort.samples) * len(genes)
+    )
+
+
+def split_parts(
+    cohort: Cohort, genes: pd.Index, training: np.ndarray, complete_test: bool
+) -> tuple[GroupData, Floats]:
+    """What estimators are fitted to, untouched by test samples; and all rows, for `SplitScore`."""
+    observed = cohort.measured[genes]
+    filled = seen = observed[training]
+    scored = observed
+    if cohort.dataset.imputed is not None and observed.isna().any(axis=None):
+        # A gene that a part never measured is flat there.
+        filled = impute(cohort.measured[training])[genes]
+        filled = filled.fillna(filled.mean().mean())
+        if complete_test:
+            test = impute(cohort.measured[~training])[genes].fillna(filled.mean())
+            scored = pd.concat([filled, test]).loc[observed.index]
+    adjustment, data = Adjustment(cohort.covariates[training]), scored.to_numpy(copy=True)
+    if adjustment.lost:
+        data[training] = adjustment.residuals(scored[training])
+        data[~training] = cohort.adjustment.held_out(scored, training)
+    return GroupData(filled, seen, adjustment), data

@@ -1,9 +1,10 @@
 """Estimators fitted to part of a real data set and scored on the rest, over many splits."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -17,32 +18,44 @@ from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.genes import select_expressed
+from shrinkcov.problems import Problem, recording
+from shrinkcov.seeds import derive_random_state
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
 from shrinkcov.studies.losses import NORMS, metric_of
 from shrinkcov.studies.members import choose_genes, chosen_groups, cohorts, subjects
 from shrinkcov.studies.reference import NOTHING_LEFT, Reference
-from shrinkcov.studies.split_parts import draw_split, has_few_gaps, split_parts
 from shrinkcov.studies.split_score import MIN_TEST_SAMPLES, SplitScore
-from shrinkcov.studies.splits import Design
+from shrinkcov.studies.splits import SplitDesign, draw_training, has_few_gaps, split_parts
+from shrinkcov.studies.tuning import Choice, Tuner
 
-LEAST_GROUP = 10  # samples, or subjects, in every group for `per_group: auto` to keep them apart
-LEAST_SIDE = 2
+MIN_GROUP = 10  # samples, or subjects, in every group for `per_group: auto` to keep them apart
+MIN_SIDE = 2
 
 
 @dataclass(frozen=True)
 class _Setting:
+    group: str
     cohort: Cohort
-    design: Design
+    design: SplitDesign
     n_train: int  # units, as is n_test
+    n_test: int  # In a learning curve, what the largest training part leaves.
     complete: bool  # whether the test parts have no gaps, once the few that may be are filled
 
-    @property
-    def n_test(self) -> int:
-        return self.design.n_units - self.n_train
+    def draw(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Masks of the training and the test samples. `n_train` does not change the latter."""
+        most = self.design.n_units - self.n_test
+        largest = training = draw_training(self.cohort, lambda: self.design.split(most, rng))
+        if self.n_train < most:
+            subset = partial(self.design.subset, largest, self.n_train, rng)
+            training = draw_training(self.cohort, subset)
+        return training, ~largest
 
 
 class HoldoutStudy(RepeatedStudy):
-    """A setting is one group of samples, or all of them with splits stratified by group."""
+    """A setting is one group of samples, or all of them with splits stratified by group.
+
+    In a learning curve, each of these has a setting for every training size.
+    """
 
     def settings(self) -> list[str]:
         return list(self._settings)
@@ -54,29 +67,53 @@ class HoldoutStudy(RepeatedStudy):
             raise self.error(f"{self._obstacle(self.settings()[0], wanted[0])} Add 'frobenius'.")
         return {name: metric_of(name) for name in wanted if name in usable}
 
+    def seeds(self, setting: str, replicate: int) -> tuple[np.random.Generator, int]:
+        return super().seeds(self._settings[setting].group, replicate)
+
+    def factors(self, setting: str) -> dict[str, str | float]:
+        plan = self._settings[setting]
+        return {"group": plan.group, "train": plan.n_train} if self._is_curve else {}
+
     def overlap(self, setting: str) -> float:
-        return self._settings[setting].n_test / self._settings[setting].n_train
+        plan = self._settings[setting]
+        return plan.n_test / (plan.design.n_units - plan.n_test)
 
     def trial(self, setting: str, rng: np.random.Generator, random_state: int) -> Trial:
         plan = self._settings[setting]
-        training = draw_split(plan.cohort, plan.design, plan.n_train, rng)
+        training, test = plan.draw(rng)
         if self.options["select_on"] == "training":
-            genes = self._select_without(plan.cohort, plan.cohort.samples[~training])
+            genes = self._select_without(plan.cohort, plan.cohort.samples[test])
         else:
             genes = self._selection["gene"]
-        data, values = split_parts(plan.cohort, plan.cohort.usable(genes), training, plan.complete)
-        score = SplitScore(values, training, plan.design)
+        # All sizes of a learning curve are scored on the same values of the same genes.
+        data, values = split_parts(plan.cohort, plan.cohort.usable(genes), ~test, plan.complete)
+        if not (training | test).all():
+            data, _ = split_parts(plan.cohort, data.genes, training, complete_test=False)
+        score = SplitScore(values, training, plan.design, test)
         metrics = self._metrics_of(setting)
-        data = self._with_reference(data, plan.cohort, plan.cohort.samples[~training])
+        data = self._with_reference(data, plan.cohort, plan.cohort.samples[test])
         fitter = GroupFitter(data, random_state)
 
-        def run(spec: EstimatorSpec) -> dict[str, float]:
+        def run(spec: EstimatorSpec) -> dict[str, Any]:
             if spec.borrows and data.reference is None:
                 warnings.warn(NOTHING_LEFT, stacklevel=1)
-            fit = fitter.fit(spec)
-            return {"seconds": fit.seconds, **score(fit.covariance, metrics)}
+            chosen, seconds = self._tune(spec, data, setting, random_state)
+            fit = fitter.fit(spec.with_params(chosen))
+            return {
+                "seconds": seconds + fit.seconds,
+                "chosen": chosen,
+                **score(fit.covariance, metrics),
+            }
 
         return run
+
+    def _tune(self, spec: EstimatorSpec, data: GroupData, setting: str, seed: int) -> Choice:
+        if not spec.tune:
+            return Choice({}, 0.0)
+        scored = data.values if self._settings[setting].complete else data.measured
+        design, metric = self._design(scored.index), self._metrics_of(setting)[0]
+        tuner = Tuner(data.table_for(spec), scored.to_numpy(), design, metric, seed)
+        return tuner.choose(data.supplied(spec))
 
     def details(self) -> dict[str, pd.DataFrame]:
         unit = "subjects" if self.options.get("subject") else "samples"
@@ -91,14 +128,40 @@ class HoldoutStudy(RepeatedStudy):
             for name, plan in self._settings.items()
         ]
         genes = with_symbols(self._selection, self.dataset.symbols)
-        return {"splits": pd.DataFrame(splits), "genes": genes}
+        columns = ["setting", "replicate", "sample", "part"]
+        samples = pd.DataFrame(self._split_samples(), columns=columns)
+        return {"splits": pd.DataFrame(splits), "genes": genes, "split_samples": samples}
+
+    def _split_samples(self) -> Iterator[tuple[str, int, str, str]]:
+        for (name, plan), replicate in product(self._settings.items(), range(self.count)):
+            masks = plan.draw(self.seeds(name, replicate)[0])
+            for part, mask in zip(("train", "test"), masks, strict=True):
+                yield from ((name, replicate, sample, part) for sample in plan.cohort.samples[mask])
 
     def network_data(self) -> dict[str, GroupData]:
         genes = self._selection["gene"]
         return {
-            name: self._with_reference(GroupData.of_cohort(cohort, genes), cohort)
+            name: self._tuned(
+                self._with_reference(GroupData.of_cohort(cohort, genes), cohort), name
+            )
             for name, cohort in self._cohorts.items()
         }
+
+    def _tuned(self, data: GroupData, group: str) -> GroupData:
+        """`data` with the parameters that all its samples choose, and a note on each."""
+        tuned, notes = {}, list(data.notes)
+        for spec in (spec for spec in self.estimators if spec.tune):
+            setting = next(name for name, plan in self._settings.items() if plan.group == group)
+            problems: list[Problem] = []
+            with recording(spec.name, problems):
+                seed = derive_random_state(self.seed, self.seed_name, group)
+                tuned[spec.name] = self._tune(spec, data, setting, seed).params
+            if spec.name in tuned:
+                chosen = ", ".join(f"{key}={value}" for key, value in tuned[spec.name].items())
+                notes.append(f"{self.label(spec.name)} was tuned on all samples: {chosen}.")
+            else:
+                notes.append(f"{self.label(spec.name)} was not tuned. {problems[0].message}")
+        return replace(data, tuned=tuned, notes=tuple(notes))
 
     def _with_reference(
         self, data: GroupData, cohort: Cohort, test: pd.Index | None = None
@@ -140,7 +203,7 @@ class HoldoutStudy(RepeatedStudy):
     @cached_property
     def _small_groups(self) -> list[str]:
         sizes = {name: self._subjects[ids].nunique() for name, ids in self._members.items()}
-        return [name for name, size in sizes.items() if size < LEAST_GROUP]
+        return [name for name, size in sizes.items() if size < MIN_GROUP]
 
     @cached_property
     def _pooled(self) -> bool:
@@ -157,40 +220,54 @@ class HoldoutStudy(RepeatedStudy):
     def _cohorts(self) -> dict[str, Cohort]:
         return cohorts(self, self._pooled)
 
+    @property
+    def _is_curve(self) -> bool:
+        return isinstance(self.options["train"], list)
+
+    def _design(self, samples: pd.Index) -> SplitDesign:
+        groups = self.dataset.groups
+        return SplitDesign.of(self._subjects[samples], None if groups is None else groups[samples])
+
     @cached_property
     def _settings(self) -> dict[str, _Setting]:
-        settings, groups = {}, self.dataset.groups
-        for name, cohort in self._cohorts.items():
-            ids, genes = cohort.samples, cohort.usable(self._selection["gene"])
-            design = Design.of(self._subjects[ids], own := None if groups is None else groups[ids])
-            if isinstance(self.options["train"], Mapping):
-                design = design.with_quotas(own, self.options["train"])
+        settings, groups, train = {}, self.dataset.groups, self.options["train"]
+        for group, cohort in self._cohorts.items():
+            design, genes = self._design(cohort.samples), cohort.usable(self._selection["gene"])
+            if isinstance(train, Mapping):
+                design = design.with_quotas(
+                    None if groups is None else groups[cohort.samples], train
+                )
             possible = cohort.genes if self.options["select_on"] == "training" else genes
-            size = design.training_units(self.options["train"])
-            settings[name] = _Setting(cohort, design, size, has_few_gaps(cohort, possible))
-            self._check_size(name, settings[name])
-            self._check_covariates(name, settings[name])
-            self._check_genes(name, cohort, genes)
+            complete = has_few_gaps(cohort, possible)
+            sizes = sorted(map(design.training_units, train if self._is_curve else [train]))
+            for size in reversed(sizes):
+                self._check_size(group, design.n_units, size)
+            for size in sizes:
+                name = f"{group}, train={size}" if self._is_curve else group
+                n_test = design.n_units - sizes[-1]
+                settings[name] = _Setting(group, cohort, design, size, n_test, complete)
+                self._check_covariates(name, settings[name])
+            self._check_genes(group, cohort, genes)
         return settings
 
-    def _check_size(self, name: str, plan: _Setting) -> None:
-        if min(plan.n_train, plan.n_test) >= LEAST_SIDE:
+    def _check_size(self, name: str, total: int, n_train: int) -> None:
+        if min(n_train, total - n_train) >= MIN_SIDE:
             return
-        total, unit = plan.design.n_units, "subjects" if self.options.get("subject") else "samples"
+        unit = "subjects" if self.options.get("subject") else "samples"
         remedies = []
-        if total >= 2 * LEAST_SIDE:
-            remedies.append(f"set `train` to a count from {LEAST_SIDE} to {total - LEAST_SIDE}")
+        if total >= 2 * MIN_SIDE:
+            remedies.append(f"set `train` to a count from {MIN_SIDE} to {total - MIN_SIDE}")
         if len(self._members) > 1 and not self._pooled:
             remedies += ["leave the group out of `groups`", "pool groups with `per_group: false`"]
         remedy = ", or ".join(remedies) or "use more samples, or `shrinkcov estimate` for one fit"
         raise self.error(
-            f"setting {name!r} has {total} {unit} and `train` asks for {plan.n_train}, but a split "
-            f"needs at least {LEAST_SIDE} on each side. To go on, {remedy}."
+            f"setting {name!r} has {total} {unit} and `train` asks for {n_train}, but a split "
+            f"needs at least {MIN_SIDE} on each side. To go on, {remedy}."
         )
 
     def _check_covariates(self, name: str, plan: _Setting) -> None:
         with self.naming(f"in the training part of setting {name!r}: "):
-            training = draw_split(plan.cohort, plan.design, plan.n_train, np.random.default_rng(0))
+            training, _ = plan.draw(np.random.default_rng(0))
             Adjustment(plan.cohort.covariates[training])
 
     def _check_genes(self, name: str, cohort: Cohort, genes: pd.Index) -> None:
@@ -222,7 +299,7 @@ class HoldoutStudy(RepeatedStudy):
 
     def _notes(self, setting: str) -> list[str]:
         notes = [self._obstacle(setting, name) for name in self.options["metrics"]]
-        cohort = self._cohorts[setting]
+        cohort = self._settings[setting].cohort
         notes += cohort.notes(self._selection["gene"])
         if self._reference:
             notes.append(self._reference.describe(cohort.samples))
@@ -231,5 +308,5 @@ class HoldoutStudy(RepeatedStudy):
                 notes.append("Groups are pooled, so their differences add to the covariance.")
             if self.options["per_group"] == "auto":
                 small = listing(self._small_groups)
-                notes.append(f"Too small to study alone (under {LEAST_GROUP}): {small}.")
+                notes.append(f"Too small to study alone (under {MIN_GROUP}): {small}.")
         return [note for note in notes if note]

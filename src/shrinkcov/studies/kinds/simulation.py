@@ -6,22 +6,27 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.fitting import Fit, Fitter
+from shrinkcov.covariance.fitting import Fitter
 from shrinkcov.covariance.linalg.matrices import to_correlation
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.errors import InputError
 from shrinkcov.seeds import derive_seed
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial, averaged
-from shrinkcov.studies.covariance_models import draw_samples, true_covariance
+from shrinkcov.studies.covariance_models import draw_samples, read_covariance, true_covariance
 from shrinkcov.studies.losses import Target, metric_of
 from shrinkcov.studies.oracles import ORACLES, Oracles
+from shrinkcov.studies.splits import SplitDesign
+from shrinkcov.studies.tuning import Tuner
+
+# Fits an estimator or an oracle to one sample: the estimate, and a `Trial`'s other keys.
+Fitting = Callable[[EstimatorSpec], tuple[Floats, dict[str, Any]]]
 
 
 class Setting(NamedTuple):
@@ -46,17 +51,20 @@ class Population(Target):
         self.setting = setting
         self.oracles = Oracles(covariance, setting.n)
 
-    def draw(self, rng: np.random.Generator, random_state: int) -> Callable[[EstimatorSpec], Fit]:
-        """Draw a sample, and return the function that fits an estimator or an oracle to it."""
+    def draw(self, rng: np.random.Generator, random_state: int, metric: str) -> Fitting:
+        """Draw a sample. Tuning on `metric` sees that sample alone, and never the truth."""
         data = draw_samples(self.covariance, self.setting.n, rng, self.setting.errors)
         fitter = Fitter(data, random_state)
 
-        def fit(spec: EstimatorSpec) -> Fit:
-            if spec.method not in ORACLES:
-                return fitter.fit(spec)
-            start = time.process_time()
-            estimate = getattr(self.oracles, spec.method)(data)
-            return Fit(estimate, None, time.process_time() - start)
+        def fit(spec: EstimatorSpec) -> tuple[Floats, dict[str, Any]]:
+            if spec.method in ORACLES:
+                start = time.process_time()
+                estimate = getattr(self.oracles, spec.method)(data)
+                return estimate, {"seconds": time.process_time() - start}
+            design = SplitDesign.of(pd.Series(range(len(data))))
+            chosen, tuning = Tuner(data, data, design, metric, random_state).choose(spec)
+            estimate, _, seconds = fitter.fit(spec.with_params(chosen))
+            return estimate, {"seconds": tuning + seconds, "chosen": chosen}
 
         return fit
 
@@ -71,6 +79,10 @@ class SimulationStudy(RepeatedStudy):
 
     def factors(self, setting: str) -> dict[str, str | float]:
         return self._settings[setting]._asdict()
+
+    def files(self, setting: str) -> list[str]:
+        truth = self._truth_files.get(self._settings[setting].model)
+        return super().files(setting) + ([truth] if truth else [])
 
     def metrics(self) -> dict[str, Metric]:
         metrics = {name: metric_of(name) for name in self.options["metrics"]}
@@ -88,16 +100,16 @@ class SimulationStudy(RepeatedStudy):
         plan = self._settings[setting]
         if not (count := self.options.get("samples_per_truth")):
             return self._trial(self._population_of(plan), rng, random_state)
-        population = Population(true_covariance(plan.model, plan.p, rng), plan)
+        population = self._draw_population(plan, rng)
         same = np.random.default_rng(derive_seed(self.seed, self.seed_name, setting))
         return averaged([self._trial(population, same, random_state) for _ in range(count)])
 
     def _trial(self, population: Population, rng: np.random.Generator, random_state: int) -> Trial:
-        fit = population.draw(rng, random_state)
+        fit = population.draw(rng, random_state, self.options["metrics"][0])
 
-        def run(spec: EstimatorSpec) -> dict[str, float]:
-            estimate, _, seconds = fit(spec)
-            return {"seconds": seconds, **population(estimate, self.options["metrics"])}
+        def run(spec: EstimatorSpec) -> dict[str, Any]:
+            estimate, record = fit(spec)
+            return record | population(estimate, self.options["metrics"])
 
         return run
 
@@ -111,29 +123,49 @@ class SimulationStudy(RepeatedStudy):
     def _eigenvalues(self, setting: Setting) -> list[tuple[str, str, int, float, float]]:
         """The largest eigenvalues of the correlation matrices, on the first replicate's sample."""
         population = self._population_of(setting)
-        fit = population.draw(*self.seeds(setting.name, 0))
+        fit = population.draw(*self.seeds(setting.name, 0), self.options["metrics"][0])
         truth = np.linalg.eigvalsh(population.correlation)[::-1]
         ranks = range(min(self.options["eigenvalues"], setting.p))
         rows = []
         for spec in self.estimators:
             # That replicate puts this fit's warnings and failures on record.
             with warnings.catch_warnings(action="ignore"), suppress(ValueError, ArithmeticError):
-                values = np.linalg.eigvalsh(to_correlation(fit(spec).covariance))[::-1]
+                values = np.linalg.eigvalsh(to_correlation(fit(spec)[0]))[::-1]
                 rows += [(setting.name, spec.name, i + 1, values[i], truth[i]) for i in ranks]
         return rows
 
     @cached_property
     def _settings(self) -> dict[str, Setting]:
-        require_dense_memory(max(self.options["p"]), copies=8)
         for spec in self.estimators:
             if spec.method in ORACLES and spec.params:
                 raise InputError(f"Study {self.name!r}: {spec.method} takes no `params`.")
-        factors = product(*(self.options[key] for key in ("models", "errors", "n", "p")))
-        return {setting.name: setting for setting in map(Setting._make, factors)}
+        settings: list[Setting] = []
+        for model in self.options["models"]:
+            name = model if isinstance(model, str) else model["name"]
+            p = [len(self._truths[name])] if name in self._truths else self.options["p"]
+            require_dense_memory(max(p), copies=8)
+            factors = product([name], self.options["errors"], self.options["n"], p)
+            settings += map(Setting._make, factors)
+        return {setting.name: setting for setting in settings}
+
+    @cached_property
+    def _truth_files(self) -> dict[str, str]:
+        own = (model for model in self.options["models"] if not isinstance(model, str))
+        return {model["name"]: model["covariance"] for model in own}
+
+    @cached_property
+    def _truths(self) -> dict[str, Floats]:
+        with self.naming():
+            return {name: read_covariance(path) for name, path in self._truth_files.items()}
+
+    def _draw_population(self, setting: Setting, rng: np.random.Generator) -> Population:
+        if setting.model in self._truths:
+            return Population(self._truths[setting.model], setting)
+        return Population(true_covariance(setting.model, setting.p, rng), setting)
 
     def _population_of(self, setting: Setting) -> Population:
         if self._population is None or self._population.setting != setting:
             # Without the study's name, so that studies that divide one figure share their truth.
             rng = np.random.default_rng(derive_seed(self.seed, setting.model, setting.p))
-            self._population = Population(true_covariance(setting.model, setting.p, rng), setting)
+            self._population = self._draw_population(setting, rng)
         return self._population
