@@ -13,8 +13,9 @@ def main(job: Job) -> None:
     cells = tables.error_cells(study, read_published(job.input.published), view)
     arranged = tables.arrange(study, cells, view["statistic"])
     write_table(job.output.tsv, cells)
-    write_text(job.output.markdown, "\n".join(map(formats.markdown, arranged)))
-    write_text(job.output.latex, "\n".join(map(formats.latex, arranged)))
+    causes = [f"- {formats.markdown_text(text)}\n" for text in tables.disagreements(study, cells)]
+    write_text(job.output.markdown, "\n".join([*map(formats.markdown, arranged), *causes]))
+    write_text(job.output.latex, tables.for_a_paper(study, arranged, view["title"]))
 
 
 if __name__ == "__main__":

@@ -4,8 +4,9 @@ studies:
     kind: simulation
     title: Six known covariance matrices
     description: >-
-      A small run of Xin and Zhao's six models, with 50 samples of 50 genes. The truth is known
-      here, so the errors show which estimator suits which structure.
+      The six models of Xin and Zhao (2024), with 50 samples of 50 genes. The truth is known, so
+      the errors show which estimator suits which structure. The paper has 100 samples of 30 to
+      200 genes, so its values differ: the study xin_zhao_2024 repeats those.
     n: [50]
     p: [50]
     replicates: 20

@@ -1,10 +1,12 @@
 from pkgutil import resolve_name
 
 import numpy as np
+import pandas as pd
 from covariance_studies import grouped_data, holdout, open_study, stored_results
 
 from shrinkcov.report.figures import errors, simulation
 from shrinkcov.report.style import figure_style
+from shrinkcov.studies import summary
 from shrinkcov.studies.kinds import KINDS
 
 BROKEN = {"name": "broken", "method": "glasso", "params": {"penalty": -1}}
@@ -38,6 +40,23 @@ def test_failures_and_singular_estimates_are_written_into_the_panels(tmp_path):
     assert {text.get_text() for text in gaps.texts} == {"infinitely worse", "no result"}
     median = results.summary.query("setting == '$x$' and estimator == 'linear'")["median"].item()
     assert any(np.allclose(dots.get_offsets(), [[median, 1]]) for dots in spread.collections)
+
+
+def test_a_bar_past_the_axis_ends_in_an_arrowhead_and_hopeless_inverses_set_no_scale(tmp_path):
+    study = holdout(grouped_data({"a": 10}), estimators=["linear", "oas", "qis", "necm", "adap"])
+    results = stored_results(study, tmp_path)
+    steps = np.linspace(-1, 1, 21)
+    values = {"linear": steps - 60, "oas": -61 - 1e3 * (steps < -0.3)}
+    values |= dict.fromkeys(("qis", "necm", "adap"), 100000.0 * steps - 1000000.0)
+    scores = pd.DataFrame(values).melt(var_name="estimator", value_name="log_likelihood")
+    scores = scores.assign(setting="a", replicate=scores.index % 21, status="ok")
+    results.losses, results.summary = summary.tidy_losses(scores), summary.summarise(scores)
+    results.settings = {"a": {}}
+    (axes,) = drawn(errors.draw, results)["errors"].axes
+    low, high = axes.get_xlim()
+    assert -80 < low < high < -55
+    assert [text.get_position()[1] for text in axes.texts] == [2, 3, 4]
+    assert any(np.array_equal(dots.get_offsets(), [[low, 1]]) for dots in axes.collections)
 
 
 def test_many_settings_go_on_several_pages(tmp_path):

@@ -1,4 +1,8 @@
 import math
+import os
+import re
+import shutil
+import subprocess
 
 import pytest
 
@@ -42,11 +46,33 @@ def test_text_stays_text_in_markdown():
 
 def test_greek_letters_become_latex_symbols():
     name = "IFN\N{GREEK SMALL LETTER GAMMA} \N{GREEK SMALL LETTER OMEGA}"
-    assert r"IFN$\gamma$ $\omega$ \\" in latex(Table("", [name], []))
+    assert r"IFN$\gamma$ $\omega$ \\" in latex(Table("", [name], []), "a")
 
 
 def test_text_stays_text_in_latex():
-    lines = latex(AWKWARD).splitlines()
+    lines = latex(AWKWARD, "a").splitlines()
     assert r"\caption{a\_b \& c.}" in lines
     assert r"\textless{}b\textgreater{} & 50\% \\" in lines
     assert r"\$x\$\textbar{}{[}1] {*} & \textbf{1.5 $\pm$ 0.2 \dag{}} \\" in lines
+
+
+def test_latex_compiles_with_any_character_and_fits_the_page(tmp_path):
+    if not shutil.which("pdflatex"):
+        assert not os.environ.get("CI"), "CI must install LaTeX"
+        pytest.skip("needs pdflatex on PATH")
+    letters = [*map(chr, [*range(1, 0x450), *range(0x2010, 0x2080), *range(0x2200, 0x2270)]), "肝"]
+    rows = [[Cell(letter) for letter in letters[start::70][:18]] for start in range(70)]
+    rows += [[Cell(letter, best=True)] for letter in letters[70 * 18 :]]
+    tables = [AWKWARD, Table("é e\u0301 ±", [f"column {i}" for i in range(18)], rows, "† ∞")]
+    body = "".join(latex(table, f"t{i}") for i, table in enumerate(tables))
+    packages = re.search(r"Needs (.*)", body)[1]
+    document = rf"\documentclass{{article}}{packages}\begin{{document}}{body}\end{{document}}"
+    (tmp_path / "paper.tex").write_text(document, encoding="utf-8")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout
+    assert not re.search("Overfull|too large", done.stdout)
+    assert re.findall(r"newlabel{(.*?)}", (tmp_path / "paper.aux").read_text("utf-8")) == [
+        "tab:t0",
+        "tab:t1",
+    ]

@@ -1,6 +1,7 @@
 """Tables, findings and the reproduction page, for a made-up study whose outcome is known."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -9,14 +10,15 @@ from workflows import step
 
 from shrinkcov.files import write_table
 from shrinkcov.report import reproduction, tables
-from shrinkcov.report.findings import findings
+from shrinkcov.report.findings import advice, findings
 from shrinkcov.report.results import StudyResults
 
 MEANS = {"oracle": 0.0, "good": 10.0, "close": 10.01, "poor": 20.0, "broken": np.nan}
 VIEW = {"statistic": "mean", "replicates": 40, "published": True}
 
 
-def made_up(folder, settings):
+def made_up(folder, settings, inverse=None):
+    """`inverse` names a second metric, with each estimator's mean."""
     wobble = np.resize([-1.0, 1.0], 40)
     rows = [
         (setting, name, index, 0.1, "ok", "", mean + wobble[index] * (-1 if name == "close" else 1))
@@ -27,6 +29,11 @@ def made_up(folder, settings):
     columns = ["setting", "estimator", "replicate", "seconds", "status", "message", "error"]
     scores = pd.DataFrame(rows, columns=columns)
     scores.loc[scores["estimator"] == "broken", ["status", "message"]] = "failed", "It is singular."
+    metrics = {"error": {"label": "error", "better": "lower"}}
+    noise = scores["error"] - scores["estimator"].map(MEANS)
+    for name, means in (inverse or {}).items():
+        scores[name] = scores["estimator"].map(means) * (1 + noise / 100)
+        metrics[name] = {"label": name, "better": "higher" if "likelihood" in name else "lower"}
     write_table(folder / "batch.tsv", scores)
     description = {
         "name": "toy",
@@ -34,7 +41,7 @@ def made_up(folder, settings):
         "estimators": {name: name.title() for name in MEANS},
         "references": ["oracle"],
         "settings": {setting: {"factors": {}, "overlap": 0} for setting in settings},
-        "metrics": {"error": {"label": "error", "better": "lower"}},
+        "metrics": metrics,
     }
     (folder / "study.json").write_text(json.dumps(description))
     names = ("losses", "summary", "comparison", "timings", "problems")
@@ -67,7 +74,7 @@ def study(tmp_path):
 def test_findings_name_the_best_the_tied_and_the_failed(study):
     verdict, _, failure = findings(study)
     assert verdict.startswith("Good has the lowest mean error (10.0).")
-    assert verdict.endswith("cannot tell it apart from Close. Poor is clearly worse.")
+    assert verdict.endswith("from Close (wins 50% of the replicates). Clearly worse: Poor.")
     assert failure.startswith("Broken failed in 40 of 40 fits")
     assert failure.endswith("It is singular.")
 
@@ -79,22 +86,22 @@ def test_the_best_is_marked_and_never_an_oracle(study, statistic):
     )
     (table,) = tables.arrange(study, cells, statistic)
     rows = {row[0].text: row[1:] for row in table.rows}
-    assert table.note.endswith("Published: Toy, Table 1. Why.")
+    assert table.note.endswith("Published: Toy, Table 1.")
     assert table.header == ["Estimator", "error", "Published"]
     assert [name for name, row in rows.items() if row[0].best] == ["Good"]
     assert [name for name, row in rows.items() if "†" in row[0].text] == ["Close"]
-    assert (rows["Good"][1].text, rows["Broken"][0].text) == ("10.31", "failed")
+    assert (rows["Good"][1].text, rows["Broken"][0].text) == ("10.31 (agrees)", "failed")
 
 
 def test_many_settings_go_in_rows(tmp_path):
     study = made_up(tmp_path, ["NA", "b", "c", "d", "e"])
     (table,) = tables.arrange(study, tables.error_cells(study, published(), VIEW), "mean")
     assert [row[0].text for row in table.rows] == ["NA", "(published)", "b", "c", "d", "e"]
-    assert table.rows[0][2] == ("10.00 ± 0.16", True)
+    assert table.rows[0][2][:2] == ("10.00 ± 0.16", True)
     assert findings(study)[0] == (
-        "Of 5 settings, the best mean error comes from Good in 5. "
-        "Never clearly worse than the best: Good and Close. Clearly worse: Poor in 5."
+        "Of 5 settings, the best mean error comes from Good in 5. Clearly worse: Poor in 5."
     )
+    assert re.findall("Good|Close|Poor", *advice(study)) == ["Good", "Close"]
 
 
 @pytest.mark.parametrize(
@@ -157,12 +164,31 @@ def test_a_changed_protocol_reproduces_nothing(study):
 
 
 @pytest.mark.parametrize(
-    ("good", "close", "advised"),
-    [("msgcor", "stacked", "Close"), ("msg", "linear", "Close"), ("qis", "linear", "Good")],
+    ("metric", "means", "named"),
+    [
+        ("prediction_error", {"good": 4.0, "close": np.inf, "poor": 0.6}, ["Poor"]),
+        ("prediction_error", {"good": 4.0, "close": 1.2, "poor": 9.0}, []),
+        ("log_likelihood", {"good": -3e7, "close": -65.0, "poor": -65.01}, ["Close", "Poor"]),
+        ("stein", {"good": np.inf, "close": np.inf, "poor": np.inf}, []),
+    ],
 )
-def test_a_tie_goes_to_the_safest_method(study, good, close, advised):
-    study.options["estimators"] = [
-        {"name": "good", "method": good},
-        {"name": "close", "method": close},
-    ]
-    assert findings(study)[1].startswith(f"What to use: {advised}.")
+def test_each_question_is_answered_from_its_own_numbers(tmp_path, metric, means, named):
+    study = made_up(tmp_path, ["NA"], {metric: means})
+    study.options["estimators"] = [{"name": "close", "method": "stacked"}]
+    covariance, inverse = (re.findall("Good|Close|Poor", text) for text in advice(study))
+    assert (covariance, inverse) == (["Good", "Close"], named)
+
+
+@pytest.mark.parametrize(
+    ("changes", "mark"),
+    [({}, "agrees"), ({"published": 11}, "differs"), ({"published": 11, "draws_study": "x"}, "")],
+)
+def test_a_published_value_is_marked_and_a_paper_gets_none_of_our_notes(study, changes, mark):
+    cells = tables.error_cells(study, published(note="Found by search.", **changes), VIEW)
+    assert cells.loc[cells["published"].notna(), "agreement"].tolist() == [mark]
+    causes = ["Good: Found by search."] if mark == "differs" else []
+    assert tables.disagreements(study, cells) == causes
+    latex = tables.for_a_paper(study, tables.arrange(study, cells, "mean"), "A title")
+    assert r"\caption{A title: NA." in latex
+    assert r"\label{tab:toy}" in latex
+    assert not re.search(r"search|\.tsv", latex)

@@ -1,6 +1,7 @@
 """The report in a real browser, offline, for data whose labels are awkward."""
 
 import shutil
+from urllib.parse import unquote
 
 import pandas as pd
 import pytest
@@ -136,3 +137,21 @@ def test_a_link_gives_its_file_or_says_that_the_page_came_alone(browser, folder,
             page.locator("#edges-mine a.file").click()
         saved = download.value.path().read_bytes()
         assert saved == (folder / "results/mine/networks/edges.tsv").read_bytes()
+
+
+def test_printing_unfolds_sections_and_keeps_whole_tables(page, edges):
+    page.set_viewport_size({"width": 700, "height": 900})
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    assert page.locator("details").count() == page.locator("details[open]").count() > 3
+    assert len(column(page, "Gene A")) == len(edges)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 700
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert len(column(page, "Gene A")) == 10
+
+
+def test_every_table_and_network_has_its_files(page, folder):
+    links = page.locator("a.file").evaluate_all("all => all.map(a => a.getAttribute('href'))")
+    assert all((folder / "results" / unquote(link)).is_file() for link in links)
+    names = {link.rpartition("/")[2] for link in links}
+    assert {"table.tex", "table.tsv", "comparison.tsv", "corshrink.graphml", "edges.xlsx"} < names

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -15,6 +16,10 @@ _LATEX = {
     **{chr(0x3B1 + index): rf"$\{name}$" for index, name in enumerate(_GREEK.split())},
     "\N{GREEK SMALL LETTER OMICRON}": "o",
     "\N{GREEK CAPITAL LETTER DELTA}": r"$\Delta$",
+    "\N{GREEK CAPITAL LETTER SIGMA}": r"$\Sigma$",
+    "\N{MINUS SIGN}": "$-$",
+    "≤": r"$\leq$",
+    "≥": r"$\geq$",
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -31,23 +36,29 @@ _LATEX = {
     "\N{MULTIPLICATION SIGN}": r"$\times$",
     **{character: f"\\{character}" for character in "&%$#_{}"},
 }
+# What pdfLaTeX sets without further packages, beside the above. It stops at any other character.
+_BEYOND_LATEX = re.compile(
+    r"[^ -~µ°À-ÏÑ-Ýß-ïñ-ýÿĂăĆ-ďĒ-ėĚ-ģŁ-ňŌ-ťŨ-űŴ-ž\u2013\u2014\u2018\u2019\u201c\u201d]"
+)
 
 
 class Cell(NamedTuple):
-    """A cell's text. `best` sets it in bold."""
+    """A cell's text. `best` sets it in bold, and on the page it leads to `link`."""
 
     text: str
     best: bool = False
+    link: str = ""
 
 
 class Table(NamedTuple):
-    """A table whose first `keys` columns label the rows."""
+    """A table whose first `keys` columns label the rows. `files` in the study's folder hold it."""
 
     title: str
     header: list[str]
     rows: list[list[Cell]]
     note: str = ""
     keys: int = 1
+    files: tuple[str, ...] = ()
 
 
 def number(value: float, error: float = math.nan) -> str:
@@ -101,6 +112,11 @@ def joined(names: Iterable[str], word: str = "and") -> str:
     return f"{', '.join(first)} {word} {last}" if first else last
 
 
+def slug(text: str) -> str:
+    """`text` as part of a file's name or of a LaTeX label."""
+    return re.sub(r"[^A-Za-z0-9]+", "_", text).strip("_")
+
+
 def markdown_text(text: str) -> str:
     """Text that Markdown shows as it is, on one line."""
     return _MARKDOWN.sub(lambda match: f"\\{match[0]}", " ".join(text.split()))
@@ -125,30 +141,34 @@ def markdown(table: Table) -> str:
     return "\n".join([*lines, "", markdown_text(table.note)] if table.note else lines) + "\n"
 
 
-def latex(table: Table) -> str:
-    """A `table` environment for the packages booktabs and adjustbox."""
+def latex(table: Table, label: str) -> str:
+    """A `table` environment for the packages booktabs and graphicx, scaled down to fit a page."""
+
+    def letter(plain: str) -> str:
+        return _LATEX.get(plain) or _BEYOND_LATEX.sub(f"(U+{ord(plain):04X})", plain)
 
     def text(plain: str) -> str:
-        return "".join(_LATEX.get(character, character) for character in " ".join(plain.split()))
+        return "".join(map(letter, unicodedata.normalize("NFC", " ".join(plain.split()))))
 
     def cell(item: Cell) -> str:
         return rf"\textbf{{{text(item.text)}}}" if item.best else text(item.text)
 
     columns = "l" * table.keys + "r" * (len(table.header) - table.keys)
     lines = [
-        r"% Needs \usepackage{booktabs,adjustbox}",
+        r"% Needs \usepackage{booktabs,graphicx}",
         r"\begin{table}",
         r"\centering",
         rf"\caption{{{text(f'{table.title}. {table.note}')}}}",
-        r"\begin{adjustbox}{max width=\linewidth, max totalheight=0.85\textheight}",
+        rf"\label{{tab:{label}}}",
+        r"\resizebox*{!}{\ifdim\totalheight>0.8\textheight 0.8\textheight\else\totalheight\fi}{%",
+        r"\resizebox{\ifdim\width>\linewidth \linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{columns}}}",
         r"\toprule",
         " & ".join(map(text, table.header)) + r" \\",
         r"\midrule",
         *(" & ".join(map(cell, row)) + r" \\" for row in table.rows),
         r"\bottomrule",
-        r"\end{tabular}",
-        r"\end{adjustbox}",
+        r"\end{tabular}}}",
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"

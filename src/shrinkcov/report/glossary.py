@@ -22,6 +22,8 @@ METHODS = {
     "msg_grid": "MSG with its candidate values on a fixed grid.",
     "msgcor_grid": "MSG with its candidate values on a fixed grid, made invertible.",
     "stacked": "A mixture of five methods, weighted by how well they predict held-out samples.",
+    "hadamard": "A mixture of entrywise powers of the correlations, weighted by held-out samples.",
+    "poet": "Keeps the leading principal components, and sets small covariances left to zero.",
     "borrowed": "Moves each correlation toward that in other samples, as far as they agree.",
     "oracle_nonlinear": "The best that keeping the principal axes could do, knowing the truth.",
     "oracle_msg": "MSG with candidate values taken from the truth.",
@@ -51,6 +53,9 @@ METRICS = {
     "It is an estimate, and can fall below zero.",
     "log_likelihood": "How well the estimate predicts unseen samples, which tests its inverse. A "
     "hugely negative value means that the estimate can hardly be inverted.",
+    "prediction_error": "The share of a gene's variance in new samples that is left when the other "
+    "genes predict it through the inverse. 1 means no gain.",
+    "stein": "Stein's loss, which weighs errors relative to the truth, and so tests the inverse.",
     "correlation_frobenius_over_p": "The typical error of one correlation (root mean square).",
     "correlation_distance": "0 if estimated and true correlations are proportional, at most 1.",
     "correlation_absolute_error": "How far a correlation is from the truth, on average.",
@@ -59,10 +64,22 @@ METRICS = {
     "epr": "The share of the plain averages' error against held-out samples that is saved.",
     "first_correlation": "How well the best pair of gene combinations agrees in unseen samples.",
     "second_correlation": "The same for the second best pair of combinations.",
-    "prediction_error": "The mean squared gap between predicted and actual values in new samples.",
     "coefficient_error": "The Euclidean distance between fitted and true coefficients.",
     "adjusted_rand": "1 if the clusters are the true ones, and about 0 if they are random.",
     "accuracy": "How often a sample that was not used for fitting gets its true class.",
+}
+_IN_REGRESSION = {"prediction_error": "The mean squared error of predictions for new samples."}
+_BANDED = "Correlations fall in equal steps to zero over ten neighbours"
+MODELS = {
+    "sparse": f"{_BANDED}, in half of the genes. The others are independent.",
+    "hypercorrelated": "Every covariance is 0.8. Half of the variances are 1 and half are 4.",
+    "dense_07": "Every correlation is 0.7.",
+    "dense_09": "Every correlation is 0.9.",
+    "orthogonal": "Random principal axes, with variances from 1 to 4.",
+    "spiked": "Random principal axes: three have variances of 4, 3 and 2, and the others 1.",
+    "hub": "Independent blocks of ten genes, with correlations of 0.7 within a block.",
+    "toeplitz": f"{_BANDED}.",
+    "banded_precision": "Given its two neighbours, a gene is independent of all others.",
 }
 _DIRECTIONS = {"lower": " Lower is better.", "higher": " Higher is better.", "neither": ""}
 
@@ -74,31 +91,41 @@ class Term(NamedTuple):
     meaning: str
 
 
-def methods_of(study: StudyResults) -> dict[str, str]:
-    """The method behind each of the study's estimators, which users may name as they like."""
-    specs = map(EstimatorSpec.parse, study.options.get("estimators", ()))
-    listed = {spec.name: spec.method for spec in specs}
-    # A discriminant study appends the rule to the name.
-    return {
-        name: listed.get(name) or listed.get(name.rpartition("_")[0], name) for name in study.labels
-    }
-
-
 def method_terms(study: StudyResults) -> list[Term]:
     """A term per method. Estimators that differ only in their parameters share one."""
     meanings = MEAN_METHODS if study.options["kind"].startswith("mean_") else METHODS
+    specs = map(EstimatorSpec.parse, study.options.get("estimators", ()))
+    listed = {spec.name: spec.method for spec in specs}
     labels: dict[str, list[str]] = {}
-    for name, method in methods_of(study).items():
-        labels.setdefault(method, []).append(study.labels[name])
-    return [
-        Term("; ".join(names), meanings.get(method, f"The class {method}."))
-        for method, names in labels.items()
-    ]
+    for name, label in study.labels.items():
+        # A discriminant study appends the rule to the name.
+        method = listed.get(name) or listed.get(name.rpartition("_")[0], name)
+        labels.setdefault(method, []).append(label)
+    terms = []
+    for method, names in labels.items():
+        meaning = meanings.get(method, f"Named in the config: {method}.")
+        if method == "command":
+            meaning = "A program that the config names."
+        terms.append(Term("; ".join(names), meaning))
+    return terms
 
 
 def metric_terms(study: StudyResults) -> list[Term]:
     """A term per metric, the headline first."""
+    meanings = METRICS | _IN_REGRESSION if study.options["kind"] == "regression" else METRICS
     return [
-        Term(metric["label"], METRICS.get(name, "") + _DIRECTIONS[metric["better"]])
-        for name, metric in study.metrics.items()
+        Term(about["label"], meanings.get(name, f"From {name}.") + _DIRECTIONS[about["better"]])
+        for name, about in study.metrics.items()
+    ]
+
+
+def model_terms(study: StudyResults) -> list[Term]:
+    """A term per true covariance of a simulation."""
+    if study.options["kind"] != "simulation":
+        return []
+    return [
+        Term(model, MODELS[model.removesuffix("_2021")])
+        if isinstance(model, str)
+        else Term(model["name"], f"The matrix in {model['covariance']}.")
+        for model in study.options["models"]
     ]

@@ -1,5 +1,6 @@
 """A comparison study's network tables, for the page."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ from shrinkcov.files import read_json, read_table
 from shrinkcov.report.results import NETWORK_TEXT
 from shrinkcov.report.searchable import searchable, symbols_of
 
-_MOST_ROWS = 20_000  # about 2 MB of page
+_MAX_ROWS = 20_000  # about 2 MB of page
 # In the order of the columns.
 HEADINGS = {
     "group": "Group",
@@ -51,21 +52,42 @@ _TABLES = {
 }
 
 
-def network_section(folder: Path, n_methods: int) -> dict[str, Any]:
-    """`findings` (each group's outcome), the other `notes`, and the searchable `tables`."""
+def network_section(folder: Path, dataset: Mapping[str, Any]) -> dict[str, Any]:
+    """`findings` (each group's outcome), the other `notes`, searchable `tables`, and `files`."""
+    about = read_json(folder / "networks.json")
     lines = (folder / "notes.txt").read_text(encoding="utf-8").split("\n")
-    findings = read_json(folder / "networks.json").get("findings", [])
+    findings = about.get("findings", [])
     prefix = "all: " if all(line.startswith("all: ") for line in findings) else ""
     problems = [
         f"{row.group}: {row.estimator} ({row.status}): {row.message}"
         for row in read_table(folder / "problems.tsv", NETWORK_TEXT).itertuples()
     ]
+    genes = read_table(folder / "genes.tsv", NETWORK_TEXT)
+    if (source := dataset.get("gene_descriptions")) and len(genes) and "symbol" not in genes:
+        file = source["file"] if isinstance(source, dict) else source
+        problems.append(
+            f"Genes have only ids, such as {genes['gene'].iloc[0]}: their names are in {file}, "
+            "which could not be fetched or names none of them."
+        )
     paths = [folder / f"{name}.tsv" for name in _TABLES]
-    tables = [_table(path, n_methods) for path in paths if path.exists()]
+    tables = [_table(path, len(about["labels"])) for path in paths if path.exists()]
+    parts = {"All methods": folder}
+    for group, entry in about["groups"].items():
+        parts["By method" if group == "all" else f"By method, in {group}"] = (
+            folder / entry["folder"]
+        )
     return {
         "findings": [line.removeprefix(prefix) for line in [*findings, *problems]],
         "notes": [line.removeprefix(prefix) for line in lines if line and line not in findings],
         "tables": [table for table in tables if table],
+        "files": {
+            name: [
+                path.relative_to(folder.parent).as_posix()
+                for path in sorted(part.iterdir())
+                if path.suffix in (".tsv", ".xlsx", ".graphml")
+            ]
+            for name, part in parts.items()
+        },
     }
 
 
@@ -77,9 +99,9 @@ def _table(path: Path, n_methods: int) -> dict[str, Any] | None:
     if "posterior_from" in table:
         sources = ", ".join(filter(None, table["posterior_from"].unique()))
         note += f" The posterior is that of {sources}." if sources else ""
-    if len(table) > _MOST_ROWS:
+    if len(table) > _MAX_ROWS:
         groups = table.groupby([name for name in table if name.startswith("group")], sort=False)
-        kept = _MOST_ROWS // groups.ngroups
+        kept = _MAX_ROWS // groups.ngroups
         note += (
             f" The page holds each group's first {kept:,} rows; {path.name} has all {len(table):,}."
         )

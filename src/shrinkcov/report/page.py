@@ -41,7 +41,7 @@ def render_page(
         if kind == "coexpression":
             section = coexpression_section(study, record, share=1 / kinds.count(kind))
         else:
-            section = comparison_section(study, view)
+            section = comparison_section(study, view, record)
         studies.append({**view, "name": study.name, "kind": kind, **section})
     return environment.get_template("page.html").render(
         studies=studies,

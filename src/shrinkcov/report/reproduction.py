@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.report.agreement import AGREES, check_agreement
+from shrinkcov.report.agreement import AGREES, DIFFERS, check_agreement
 from shrinkcov.report.reproduction_page import CONTRARY, NOT_RUN, OUTCOMES, REDRAWN, TIMED, page
 from shrinkcov.report.results import StudyResults
 
-__all__ = ["COLUMNS", "page", "reproduce", "with_verdicts"]
+__all__ = ["COLUMNS", "agreement_in", "page", "reproduce", "with_verdicts"]
 
 COLUMNS = ["paper", "item", "study", "setting", "estimator", "metric", "published"]
 COLUMNS += ["ours", "error", "replicates", "verdict", "note"]
@@ -70,6 +70,17 @@ def with_verdicts(rows: pd.DataFrame) -> pd.DataFrame:
     rows["origin"] = rows["origin"].astype(object).where(rows["origin"].notna(), "paper")
     table = rows[COLUMNS].astype(dict.fromkeys(_COUNTS, "Int64"))
     return table.drop_duplicates().sort_values("paper", kind="stable").reset_index(drop=True)
+
+
+def agreement_in(study: StudyResults, printed: pd.DataFrame) -> list[str]:
+    """Whether one study's results agree with each `printed` value; empty if they cannot say."""
+    if printed.empty:
+        return []
+    rows = pd.DataFrame([row | _ours(row, study) for row in printed.to_dict("records")])
+    rows = check_agreement(rows.reindex(columns=rows.columns.union([*_MEASURED, "draws_study"])))
+    # The spread between draws of a random truth widens the tolerance, and another study has it.
+    undecided = (rows["verdict"] == DIFFERS) & rows["draws_study"].fillna("").astype(bool)
+    return list(rows["verdict"].mask(undecided | rows["ours"].isna(), ""))
 
 
 def _outcome(row: pd.Series) -> str:

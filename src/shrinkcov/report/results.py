@@ -11,6 +11,9 @@ from shrinkcov.files import read_table
 
 _ENDS = ("", "_a", "_b")
 _TEXT = ("setting", "estimator", "metric", "best", "verdict", "status", "message")
+_TEXT += ("against", "standing", "fixed", "group", "parameter")
+# These score the inverse of an estimate. The others score the covariance itself.
+_OF_INVERSE = ("prediction_error", "log_likelihood", "stein", "partial_absolute_error")
 # The columns of the tables in `networks/` that stay text.
 NETWORK_TEXT = (
     *(f"{name}{end}" for name in ("group", "gene", "symbol", "estimator") for end in _ENDS),
@@ -30,6 +33,12 @@ class StudyResults:
         self.references: list[str] = description["references"]
         self.settings: dict[str, dict[str, Any]] = description["settings"]
         self.metrics: dict[str, dict[str, str]] = description["metrics"]
+        self.estimates_covariance = self.options["kind"] in ("holdout", "simulation")
+        self.inverse_metrics = [
+            name for name in self.metrics if name in _OF_INVERSE and self.estimates_covariance
+        ]
+        self.replicate_word = "splits" if "train" in self.options else "replicates"
+        self.is_curve = any("train" in entry["factors"] for entry in self.settings.values())
 
     @cached_property
     def losses(self) -> pd.DataFrame:
@@ -43,8 +52,11 @@ class StudyResults:
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
-        """Each estimator's paired difference to the best."""
-        return self._read("comparison")
+        """Each estimator's paired difference to the best, or to the study's `against`."""
+        table = self._read("comparison")
+        if "standing" not in table:  # Version 0.1.0 compared with the best alone.
+            table = table.assign(standing=table["verdict"], against=table["best"], fixed="")
+        return table
 
     @cached_property
     def timings(self) -> pd.DataFrame:
@@ -55,6 +67,18 @@ class StudyResults:
     def problems(self) -> pd.DataFrame:
         """`setting, estimator, replicate, status, message`."""
         return self._read("problems")
+
+    @cached_property
+    def tuning(self) -> pd.DataFrame:
+        """`setting, estimator, replicate, parameter, value`."""
+        if not (self.folder / "tuning.tsv").exists():
+            return pd.DataFrame(columns=["setting", "estimator", "parameter", "value"])
+        return read_table(self.folder / "tuning.tsv", (*_TEXT, "value"))
+
+    @cached_property
+    def curve(self) -> pd.DataFrame:
+        """The summary by `group` and `train`, with the samples that the plain covariance needs."""
+        return self._read("curve")
 
     def with_factors(self, table: pd.DataFrame) -> pd.DataFrame:
         """`table` with a column for each factor of its settings."""

@@ -10,11 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from shrinkcov.report.formats import slug
 from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import Illustration, estimator_colours
 
-MOST_PANELS = 18
+MAX_PANELS = 18
 FAR = 12  # typical spreads; a row beyond that is printed, so that it does not flatten the others
+FAR_IN_LIKELIHOOD = 4
+_WIDTH_IN_QUARTILE_RANGES = 2.44  # of the middle 90% of a normal distribution
 
 Panel = tuple[str, str]  # setting and metric
 
@@ -24,12 +27,12 @@ def draw(results: StudyResults) -> Iterator[Illustration]:
     cells = dict(list(results.losses.groupby(["setting", "metric"], sort=False)))
 
     def plot(axes: Axes, panel: Panel) -> None:
-        _spreads(axes, cells[panel], results, results.metrics[panel[1]]["better"])
+        _spreads(axes, cells[panel], results, panel[1])
         axes.set_xlabel(axis_label(results.metrics[panel[1]]))
 
     caption = (
         "Each estimator over the replicates: the median (dot), the middle half (bar) and the "
-        "middle 90% (line)."
+        "middle 90% (line). An arrowhead marks one that goes on beyond the axis."
     )
     panels = [(s, m) for s in results.settings for m in results.metrics if (s, m) in cells]
     for suffix, page in _pages(panels):
@@ -37,20 +40,22 @@ def draw(results: StudyResults) -> Iterator[Illustration]:
 
 
 def draw_differences(results: StudyResults) -> Iterator[Illustration]:
-    """The verdict on the headline metric: paired differences to the best, with their intervals."""
-    metric = next(iter(results.metrics))
+    """The verdict on the headline metric: paired differences, with their intervals."""
+    metric, against = next(iter(results.metrics)), results.options.get("against")
     rows = results.comparison[results.comparison["metric"] == metric]
     cells = dict(list(rows.groupby(["setting", "metric"], sort=False)))
     if len(results.labels) < 2:
         return
+    other = results.labels[against] if against else "the best"
 
     def plot(axes: Axes, panel: Panel) -> None:
-        _gaps(axes, cells[panel], list(results.labels))
-        axes.set_xlabel(textwrap.fill(f"{results.metrics[metric]['label']}: gap to the best", 40))
+        _gaps(axes, cells[panel], results, off_scale(results, *panel))
+        axes.set_xlabel(textwrap.fill(f"{results.metrics[metric]['label']}: gap to {other}", 40))
 
     caption = (
-        "How much worse than the best each estimator is on the same replicates, with a 95% "
-        "interval. A filled dot cannot be told apart from the best (star); an open one is worse."
+        f"How much worse than {other} (star) each estimator is on the same "
+        f"{results.replicate_word}, with a 95% interval. A filled dot cannot be told apart from "
+        "it; an open one differs clearly."
     )
     for suffix, page in _pages([(s, metric) for s in results.settings if (s, metric) in cells]):
         yield Illustration(f"differences{suffix}", caption, _grid(results, page, plot))
@@ -69,9 +74,9 @@ def _pages(panels: list[Panel]) -> Iterator[tuple[str, list[Panel]]]:
         return
     for metric in dict.fromkeys(metric for _, metric in panels):
         own = [panel for panel in panels if panel[1] == metric]
-        for number, start in enumerate(range(0, len(own), MOST_PANELS), 1):
-            suffix = f"_{metric}_{number}" if len(own) > MOST_PANELS else f"_{metric}"
-            yield suffix, own[start : start + MOST_PANELS]
+        for number, start in enumerate(range(0, len(own), MAX_PANELS), 1):
+            suffix = f"_{slug(metric)}" + (f"_{number}" if len(own) > MAX_PANELS else "")
+            yield suffix, own[start : start + MAX_PANELS]
 
 
 def _grid(
@@ -97,11 +102,11 @@ def _grid(
         axes.xaxis.set_major_locator(MaxNLocator(4))
         axes.ticklabel_format(axis="x", scilimits=(-4, 6), useOffset=False)
         if len(results.settings) > 1:
-            axes.set_title(textwrap.fill(panel[0], 32))
+            axes.set_title(textwrap.fill(panel[0].removeprefix("all, "), 32))
     return figure
 
 
-def _spreads(axes: Axes, cell: pd.DataFrame, results: StudyResults, better: str) -> None:
+def _spreads(axes: Axes, cell: pd.DataFrame, results: StudyResults, metric: str) -> None:
     names, quantiles = list(results.labels), {}
     for name, values in cell.groupby("estimator", sort=False)["value"]:
         infinite = int(np.isinf(values).sum())
@@ -115,41 +120,70 @@ def _spreads(axes: Axes, cell: pd.DataFrame, results: StudyResults, better: str)
         axes.set_xticks([])
         return
     table = pd.DataFrame(quantiles, index=["q05", "q25", "median", "q75", "q95"]).T
-    low, high = _window(table[~table.index.isin(results.references)], better)
+    low, high = _window(results, cell["setting"].iloc[0], metric)
     near = table["median"].between(low, high)
     for name, median in table.loc[~near, "median"].items():
         _remark(axes, names.index(name), f"off the scale: {median:.3g}")
-    table = table[near].clip(low, high)
+    table = table[near]
     rows, colours = [names.index(name) for name in table.index], estimator_colours(names)
-    shades = [colours[name] for name in table.index]
-    axes.hlines(rows, table["q05"], table["q95"], shades, lw=1)
-    axes.hlines(rows, table["q25"], table["q75"], shades, lw=6)
+    shades, shown = [colours[name] for name in table.index], table.clip(low, high)
+    axes.hlines(rows, shown["q05"], shown["q95"], shades, lw=1)
+    axes.hlines(rows, shown["q25"], shown["q75"], shades, lw=6)
     axes.scatter(table["median"], rows, 16, "white", edgecolors="black", linewidths=0.7, zorder=3)
+    for side, edge, marker, cut in (
+        ("left", low, "<", table["q05"] < low),
+        ("right", high, ">", table["q95"] > high),
+    ):
+        if cut.any():  # The axis ends there too, so that the cut is not taken for a quantile.
+            ends = np.full(cut.sum(), edge), np.array(rows)[cut]
+            axes.scatter(*ends, 70, np.array(shades)[cut], marker, clip_on=False, zorder=4)
+            axes.set_xlim(**{side: edge})
 
 
-def _window(table: pd.DataFrame, better: str) -> tuple[float, float]:
-    """The range worth drawing, judged by the better half of the estimators."""
-    good = table.sort_values("median", ascending=better == "lower")[: (len(table) + 1) // 2]
-    size = (good["q95"] - good["q05"]).max()
+def _window(results: StudyResults, setting: str, metric: str) -> tuple[float, float]:
+    """The range worth drawing: near the better half, or near the best on a metric of the inverse.
+
+    There most estimators may be hopeless, by orders of magnitude.
+    """
+    table, better = results.summary, results.metrics[metric]["better"]
+    table = table[(table["setting"] == setting) & (table["metric"] == metric)]
+    table = table[np.isfinite(table["mean"]) & ~table["estimator"].isin(results.references)]
+    count, far = (len(table) + 1) // 2, FAR
+    if metric in results.inverse_metrics:
+        count, far = 1, FAR_IN_LIKELIHOOD if better == "higher" else 1
+    good = table.sort_values("median", ascending=better == "lower")[:count]
+    size = _WIDTH_IN_QUARTILE_RANGES * (good["q75"] - good["q25"]).max()
     if better == "lower":
         size = max(size, good["median"].abs().max())
     if better == "neither" or not size > 0:
         return -math.inf, math.inf
     middle = good["median"].median()
-    return middle - FAR * size, middle + FAR * size
+    return middle - far * size, middle + far * size
 
 
-def _gaps(axes: Axes, cell: pd.DataFrame, names: list[str]) -> None:
+def off_scale(results: StudyResults, setting: str, metric: str) -> set[str]:
+    """The estimators whose mean would flatten the others in a plot."""
+    table = results.summary
+    table = table[(table["setting"] == setting) & (table["metric"] == metric)].dropna(subset="mean")
+    return set(table.loc[~table["mean"].between(*_window(results, setting, metric)), "estimator"])
+
+
+def _gaps(axes: Axes, cell: pd.DataFrame, results: StudyResults, far: set[str]) -> None:
+    names = list(results.labels)
     colours = estimator_colours(names)
     axes.axvline(0, color="0.4", lw=0.8, zorder=1)
     for name in set(names) - set(cell["estimator"]):
         _remark(axes, names.index(name), "no result")
     for row in cell.itertuples():
         y, colour = names.index(row.estimator), colours[row.estimator]
-        if row.verdict == "best":
+        if row.estimator == row.against:
             axes.plot(0, y, "*", color=colour, ms=11)
-        elif row.verdict == "unranked" or not np.isfinite(row.difference):
-            _remark(axes, y, "infinitely worse" if row.verdict == "worse" else "not ranked")
+        elif row.verdict == "unranked":
+            _remark(axes, y, "not ranked")
+        elif not np.isfinite(row.difference):
+            _remark(axes, y, f"infinitely {'better' if row.difference < 0 else 'worse'}")
+        elif row.estimator in far:
+            _remark(axes, y, f"off the scale: {row.difference:.3g}")
         else:
             axes.plot([row.low, row.high], [y, y], color=colour, lw=1.5)
             fill = colour if row.verdict == "tied" else "white"

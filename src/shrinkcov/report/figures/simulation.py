@@ -1,9 +1,9 @@
-"""Figures of a simulation: errors and run times by size, and eigenvalue curves."""
+"""Errors against a size: a simulation's figures, and a holdout's learning curves."""
 
 import math
 import textwrap
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from shrinkcov.report.figures import errors
+from shrinkcov.report.formats import joined, slug
 from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import MARKERS, Illustration, estimator_colours
 
@@ -41,6 +42,48 @@ def draw(results: StudyResults) -> Iterator[Illustration]:
             yield Illustration("eigenvalues", caption, _facets(results, panels, _curves, *labels))
 
 
+def draw_learning_curves(results: StudyResults) -> Iterator[Illustration]:
+    """For each group, a panel per metric with its mean against the training size."""
+    if not results.is_curve:
+        return
+    table = results.curve.assign(far=_off_scale(results, results.curve))
+    table = table.assign(
+        middle=table["mean"], low=table["mean"] - table["se"], high=table["mean"] + table["se"]
+    )
+    plot = partial(_trend, size="train", sizes=sorted(table["train"].unique()), oracles=[])
+    unit = "subjects" if results.options.get("subject") else "samples"
+    for number, (group, rows) in enumerate(table.groupby("group", sort=False), 1):
+        panels = {
+            errors.axis_label(results.metrics[name]): part
+            for name, part in rows.groupby("metric", sort=False)
+        }
+        caption = f"Means and their Monte Carlo errors. All sizes share their test {unit}."
+        name = "learning_curve"
+        if group != "all":
+            name, caption = f"{name}_{number}", f"{group}. {caption}"
+        figure = _facets(results, panels, plot, f"Training {unit}", "")
+        yield Illustration(name, caption + _left_out(results, rows), figure)
+
+
+def _off_scale(results: StudyResults, table: pd.DataFrame) -> list[bool]:
+    """Per row, whether it scores an inverse that is too poor to draw beside the others."""
+    far = cache(partial(errors.off_scale, results))
+    return [
+        row.metric in results.inverse_metrics and row.estimator in far(row.setting, row.metric)
+        for row in table.itertuples()
+    ]
+
+
+def _left_out(results: StudyResults, table: pd.DataFrame) -> str:
+    names = table.loc[table["far"] | ~np.isfinite(table["middle"]), "estimator"].unique()
+    if not len(names):
+        return ""
+    who = joined(results.labels[name] for name in names)
+    return (
+        f" Points of {who} are left out where the fit failed or its inverse is far off the scale."
+    )
+
+
 def _by_size(results: StudyResults, size: str) -> Iterator[Illustration]:
     factors = [key for key in ("model", "errors", "n", "p") if key != size]
     plot = partial(
@@ -48,17 +91,18 @@ def _by_size(results: StudyResults, size: str) -> Iterator[Illustration]:
     )
     # In the result tables `n` counts replicates; here it is the factor.
     summary = results.with_factors(results.summary.drop(columns="n"))
+    summary = summary.rename(columns={"median": "middle", "q25": "low", "q75": "high"})
+    summary["far"] = _off_scale(results, summary)
     for name, metric in results.metrics.items():
         table = summary[summary["metric"] == name]
         caption = f"{metric['label']}: medians, with bars between the quartiles."
-        if not np.isfinite(table["median"]).all():
-            caption += " A point is left out where the estimate is singular or the fit failed."
+        caption += _left_out(results, table)
         if panels := _panels(results, table, factors):
             figure = _facets(results, panels, plot, _SIZES[size], errors.axis_label(metric))
-            yield Illustration(f"errors_{name}", caption, figure)
+            yield Illustration(f"errors_{slug(name)}", caption, figure)
     timings = results.with_factors(results.timings.drop(columns="n"))
     seconds = timings.groupby(["estimator", size], as_index=False)
-    table = seconds.agg(median=("mean_seconds", "mean")).assign(q25=np.nan, q75=np.nan)
+    table = seconds.agg(middle=("mean_seconds", "mean")).assign(low=np.nan, high=np.nan, far=False)
     figure = _facets(results, {"": table}, plot, _SIZES[size], "CPU seconds")
     yield Illustration("timings", "The mean time of one fit, over all models.", figure)
 
@@ -83,7 +127,7 @@ def _facets(
     y_label: str,
 ) -> Figure:
     styles = _styles(results)
-    per_model = len(panels) // len(results.options["models"])
+    per_model = len(panels) // len(results.options.get("models", panels))
     columns = per_model if 3 <= per_model <= 5 else min(len(panels), 3)
     rows = math.ceil(len(panels) / columns)
     height = max(2.5 * rows + 0.4, 0.4 + 0.22 * len(styles), 3.2)
@@ -117,17 +161,17 @@ def _styles(results: StudyResults) -> Styles:
 def _trend(
     axes: Axes, part: pd.DataFrame, styles: Styles, size: str, sizes: list[int], oracles: list[str]
 ) -> None:
-    part = part[np.isfinite(part["median"])].sort_values(size)
+    part = part[np.isfinite(part["middle"]) & ~part["far"]].sort_values(size)
     shifts = dict(zip(styles, np.linspace(-0.25, 0.25, len(styles) + 2)[1:-1], strict=True))
     for name, rows in part.groupby("estimator"):
         x = np.searchsorted(sizes, rows[size]) + shifts[name]
-        axes.plot(x, rows["median"], lw=0.9, ms=4, **styles[name])
-        axes.vlines(x, rows["q25"], rows["q75"].replace(np.inf, np.nan), styles[name]["color"])
+        axes.plot(x, rows["middle"], lw=0.9, ms=4, **styles[name])
+        axes.vlines(x, rows["low"], rows["high"].replace(np.inf, np.nan), styles[name]["color"])
     axes.set_xticks(range(len(sizes)), [f"{value:,}" for value in sizes])
     axes.set_xlim(-0.4, len(sizes) - 0.6)
-    least, most = part["median"].min(), part["median"].max()
+    least, most = part["middle"].min(), part["middle"].max()
     # An oracle's error can all but vanish, and would take up a logarithmic axis.
-    vanishes = (part.loc[part["estimator"].isin(oracles), "median"] < most / 50).any()
+    vanishes = (part.loc[part["estimator"].isin(oracles), "middle"] < most / 50).any()
     if 0 < least < most / 5 and not vanishes:
         _logarithmic(axes, most / least)
 

@@ -3,6 +3,8 @@
 // Users' text enters the page only through textContent and attributes, never as markup.
 
 const FIRST_ROWS = 10;
+const PRINTED_ROWS = 200;
+const PAPER_WIDTH = 660; // pixels between the margins of A4 or Letter
 const collator = new Intl.Collator("en", { numeric: true });
 const thousands = (count) => count.toLocaleString("en");
 
@@ -102,15 +104,15 @@ function fillTable(box, { columns, rows, genes = [], symbols = [] }) {
     return { found: rows.filter((row) => [...namesOf(row), titleOf(row)].some((name) => name.includes(query))), partly: true };
   }
 
-  function render() {
+  function render(most = limit) {
     const query = input.value.trim().toLowerCase();
     const { found, partly } = matching(query);
     const body = box.querySelector("tbody");
     body.replaceChildren();
-    found.slice(0, limit).forEach((row) => addRow(body, row, query));
+    found.slice(0, most).forEach((row) => addRow(body, row, query));
     box.querySelector("output").textContent = query && !found.length ? `No row has “${input.value.trim()}”` :
-      `Showing ${Math.min(limit, found.length)} of ${thousands(found.length)}${partly ? ` with “${input.value.trim()}” in a name` : ""}`;
-    more.hidden = found.length <= limit;
+      `Showing ${Math.min(most, found.length)} of ${thousands(found.length)}${partly ? ` with “${input.value.trim()}” in a name` : ""}`;
+    more.hidden = found.length <= most;
   }
 
   headings.forEach((heading, column) => {
@@ -125,9 +127,25 @@ function fillTable(box, { columns, rows, genes = [], symbols = [] }) {
     };
   });
   input.oninput = () => { limit = FIRST_ROWS; render(); };
+  box.render = (printing) => render(printing ? Math.max(limit, PRINTED_ROWS) : limit);
   more.onclick = () => { limit *= 4; render(); };
   render();
 }
+
+// Paper cannot unfold, scroll or show more. A table past PRINTED_ROWS says how many it has.
+addEventListener("beforeprint", () => {
+  const folded = [...document.querySelectorAll("details:not([open])")];
+  const arrange = (printing) => {
+    folded.forEach((part) => { part.open = printing; });
+    document.querySelectorAll(".searchable").forEach((box) => box.render?.(printing));
+  };
+  arrange(true);
+  for (const table of document.querySelectorAll(".scroll table")) {
+    table.style.width = "min-content";
+    table.style = `--to-paper: ${Math.min(1, PAPER_WIDTH / table.offsetWidth)}`;
+  }
+  addEventListener("afterprint", () => arrange(false), { once: true });
+});
 
 addEventListener("DOMContentLoaded", () => {
   for (const data of document.querySelectorAll(".searchable > script")) {

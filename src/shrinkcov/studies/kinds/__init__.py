@@ -46,7 +46,11 @@ KINDS = {
     ),
     "discriminant": Kind("discriminant:Discriminant", ["errors:draw", "errors:draw_differences"]),
     "eigenvalues": Kind("eigenvalues:Eigenvalues", ["eigenvalues:draw"]),
-    "holdout": Kind("holdout:HoldoutStudy", ["errors:draw_differences", "errors:draw"], ["genes"]),
+    "holdout": Kind(
+        "holdout:HoldoutStudy",
+        ["simulation:draw_learning_curves", "errors:draw_differences", "errors:draw"],
+        ["genes"],
+    ),
     "mean_holdout": Kind("mean_holdout:MeanHoldout", ["mean_holdout:draw"], ["genes"]),
     "mean_simulation": Kind("mean_simulation:MeanSimulation", ["mean_simulation:draw"]),
     "missing_values": Kind(
