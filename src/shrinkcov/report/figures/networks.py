@@ -94,7 +94,7 @@ def draw(
 def network_caption(edges: pd.DataFrame, genes: pd.DataFrame, n_genes: int, rank: str) -> str:
     """How to read `draw_network`, and what it leaves out."""
     caption = f"Edges are ranked by {rank}. Colours are modules, larger dots have more edges, "
-    caption += "and darker edges have a stronger correlation."
+    caption += "and darker edges have a stronger correlation. The tables have names in full."
     placed = genes.index[genes["x"].notna()]
     drawn = min(edges[["gene_a", "gene_b"]].isin(placed).all(axis=1).sum(), DRAWN_EDGES)
     if drawn < len(edges):
