@@ -1,5 +1,7 @@
 """`shrinkcov analyse`, from a simulated count table to its report."""
 
+import shlex
+import shutil
 import sys
 from pathlib import Path
 
@@ -8,10 +10,17 @@ import pandas as pd
 import pytest
 import yaml
 from click.testing import CliRunner
+from filelock import FileLock
 from workflows import execute, pending
 
+from shrinkcov import InputError
 from shrinkcov.cli import main, progress
-from shrinkcov.cli.remedies import as_options
+from shrinkcov.packaged import workflow_root
+from shrinkcov.pipeline.config import Config
+from shrinkcov.pipeline.page import announce_launch, launch_record, run_record
+from shrinkcov.pipeline.yaml_files import merge, read_config
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.remedies import remedy_command
 
 pytestmark = pytest.mark.xdist_group("analyse")
 COMMAND = [Path(sys.executable).with_name("shrinkcov"), "analyse"]
@@ -67,7 +76,7 @@ def test_a_failure_ends_with_its_one_error(folder):
     output = execute([*COMMAND, *arguments, "--out", "out"], folder, succeeds=False)
     assert output.count("Error") == 1
     assert "not on a log scale" in output
-    assert output.strip().endswith("add: --counts")
+    assert output.strip().endswith("--group sex --out out --counts")
     assert "Traceback" not in output
 
 
@@ -75,7 +84,7 @@ def test_options_become_keys(config_of, folder):
     options = ["--adjust", "sex, batch", "--adjust", "age", "--set", "ranking=spearman"]
     config = config_of("counts.tsv", "--counts", "--top", "50", *options)
     assert config["datasets"]["analysis"] == {
-        "matrix": str(folder / "counts.tsv"),
+        "matrix": "../counts.tsv",
         "values": "counts",
         "normalise": "tmm",
     }
@@ -88,7 +97,7 @@ def test_options_become_keys(config_of, folder):
 def test_a_file_under_any_key_is_found_from_the_output_folder(config_of, folder):
     keys = ["samples", "gene_names", "gene_descriptions"]
     config = config_of("counts.tsv", *(f"--read={key}=samples.csv" for key in keys))
-    assert {config["datasets"]["analysis"][key] for key in keys} == {str(folder / "samples.csv")}
+    assert {config["datasets"]["analysis"][key] for key in keys} == {"../samples.csv"}
 
 
 def test_the_design_and_the_other_study_become_keys(config_of, folder):
@@ -100,21 +109,122 @@ def test_the_design_and_the_other_study_become_keys(config_of, folder):
     assert (other["values"], other["species"]) == ("counts", "mouse")
 
 
+def failing_with(monkeypatch, **remedy):
+    """Make the next run fail, and those after it succeed."""
+    errors = [InputError("No.", **remedy)]
+
+    def run_workflow(arguments, quiet):
+        if errors:
+            raise errors.pop()
+
+    monkeypatch.setattr(progress, "run_workflow", run_workflow)
+
+
 @pytest.mark.parametrize(
-    ("remedy", "dataset", "options"),
+    ("given", "remedy", "expected"),
     [
-        ({"values": "counts"}, "analysis", "--counts"),
-        ({"values": "counts"}, "validation", "--validate-read values=counts"),
+        ("", {"values": "counts"}, {"values": "counts", "normalise": "tmm"}),
+        ("--counts", {"values": "expression"}, {"values": "expression", "normalise": None}),
+        ("--read exclude=010", {"exclude": ["1.10", "it's"]}, {"exclude": ["010", "1.10", "it's"]}),
+        ("--read 'exclude={sex: f}'", {"exclude": ["7"]}, {"exclude": [{"sex": "f"}, "7"]}),
+        ("--read 'exclude=[a, b]'", {"exclude": ["a", "c"]}, {"exclude": ["a", "b", "c"]}),
         (
-            {"adjust": ["a", "b c"], "per_group": False},
-            None,
-            "--adjust 'a,b c' --set per_group=false",
+            "--counts --read 'filter={min_samples: 2}'",
+            {"filter": {"min_cpm": 5.0}},
+            {"filter": {"min_samples": 2, "min_cpm": 5.0}},
         ),
-        ({"exclude": ["1.10"]}, None, """--read 'exclude=["1.10"]'"""),
+        ("--adjust age,sex", {"adjust": ["age:numeric"]}, {"adjust": ["age:numeric"]}),
+        ("--adjust age", {"adjust": ["age", "b, c"]}, {"adjust": ["age", "b, c"]}),
+        ("--set adjust=age", {"adjust": ["age", "sex"]}, {"adjust": ["age", "sex"]}),
+        ("--traits a,b", {"traits": ["a*b"]}, {"traits": ["a*b"]}),
+        ("--baseline a=01", {"baseline": {"b": "x y"}}, {"baseline": {"a": "01", "b": "x y"}}),
+        ("--top 900", {"genes": {"top": 500}}, {"genes": {"top": 500}}),
+        ("--set per_group=true", {"per_group": False}, {"per_group": False}),
+        ("", {"table": "null", "decimal": ","}, {"table": "null", "decimal": ","}),
     ],
 )
-def test_a_remedy_becomes_options(remedy, dataset, options):
-    assert as_options(remedy, main.commands["analyse"], dataset) == options
+def test_an_errors_command_applies_its_remedy_and_keeps_the_rest(
+    config_of, monkeypatch, given, remedy, expected
+):
+    arguments = ["counts.tsv", "--seed", "0", "--gene-sets", "sets.gmt", *shlex.split(given)]
+    before = config_of(*arguments)
+    failing_with(monkeypatch, remedy=remedy)
+    after = config_of(*shlex.split(config_of(*arguments).splitlines()[-1])[2:])
+    old, new = (c["datasets"]["analysis"] | c["studies"]["analysis"] for c in (before, after))
+    assert new == {key: value for key, value in (old | expected).items() if value is not None}
+    assert after["seed"] == 0
+
+
+def test_a_remedy_for_the_other_study_changes_only_that(config_of, monkeypatch):
+    arguments = ["counts.tsv", "--validate", "sets.gmt", "--validate-read", "exclude=a"]
+    failing_with(monkeypatch, remedy={"exclude": ["b"], "values": "counts"}, dataset="validation")
+    datasets = config_of(*shlex.split(config_of(*arguments).splitlines()[-1])[2:])["datasets"]
+    assert datasets == {
+        "analysis": {"matrix": "../counts.tsv"},
+        "validation": {"matrix": "../sets.gmt", "exclude": ["a", "b"], "values": "counts"},
+    }
+
+
+@pytest.mark.parametrize("option", ["--reference", "--validate"])
+def test_a_further_table_is_read_like_the_matrix(config_of, folder, option):
+    def entry(name, *more):
+        (folder / name).touch()
+        keys = ["transform={log: 2}", "decimal=,", "duplicate_genes=sum", "exclude=003"]
+        arguments = ["counts.tsv", *(f"--read={key}" for key in keys), option, name, *more]
+        return list(config_of(*arguments)["datasets"].values())[1].keys() - {"matrix"}
+
+    assert entry("b.tsv.gz") == {"transform", "keep_logged", "decimal", "duplicate_genes"}
+    assert entry("b.xlsx") == {"transform", "keep_logged", "duplicate_genes"}
+    assert entry("b.xlsx", f"{option}-read=values=expression") == {"values", "duplicate_genes"}
+    assert "decimal" not in entry("b.tsv", f"{option}-read=decimal=")
+
+
+def test_only_a_projects_own_files_move_with_it(config_of, folder, tmp_path_factory):
+    shared = shutil.copy("sets.gmt", tmp_path_factory.mktemp("shared"))
+    config = config_of(str(folder / "counts.tsv"), "--gene-sets", shared, "--gene-sets=sets.gmt")
+    assert config["datasets"]["analysis"]["matrix"] == "../counts.tsv"
+    assert config["studies"]["analysis"]["gene_sets"] == [shared, "../sets.gmt"]
+
+
+@pytest.mark.parametrize("holder", ["analyse", "snakemake"])
+def test_a_refused_second_run_changes_nothing(config_of, folder, holder):
+    def contents():
+        return {path: path.read_bytes() for path in folder.rglob("*.[yj]*")}
+
+    config_of("counts.tsv", "--traits", "sex")
+    before = contents()
+    name = "analyse.lock" if holder == "analyse" else "locks/0.output.lock"
+    with FileLock(folder / "out/.snakemake" / name):
+        assert "Another run" in config_of("counts.tsv", "--traits", "day", "--force")
+    assert contents() == before != {}
+
+
+@pytest.mark.long
+def test_pasted_remedies_add_up_in_a_copied_project(folder, tmp_path_factory, monkeypatch):
+    def paste(remedy, values):
+        monkeypatch.chdir(copy / "out")
+        monkeypatch.setenv("SHRINKCOV_LAUNCH", "")  # to be restored
+        announce_launch([Path("config.yaml")], values)
+        config = Config(merge(read_config(Path("config.yaml")), values), workflow_root())
+        record = {**run_record(config), "launch": launch_record()}
+        line = remedy_command(remedy, "analysis", record)
+        path = shlex.quote(str(COMMAND[0].parent))
+        execute(["sh", "-c", f"PATH={path}:$PATH; {line}"], tmp_path_factory.mktemp("elsewhere"))
+        return line, Dataset.open(Path("results/datasets/analysis/data.npz")).samples
+
+    options = ["--counts", "--samples", "samples.csv", "--read", "exclude=010", "--top", "30"]
+    execute([*COMMAND, "counts.tsv", *options, "--out", "out"], folder)
+    copy = shutil.copytree(folder, tmp_path_factory.mktemp("it's a") / "copy")
+    (copy / "samples.csv").write_text((folder / "samples.csv").read_text().replace(",f", ",w"))
+    original = (folder / "out/config.yaml").read_bytes()
+    line, samples = paste({"exclude": ["003"]}, {})
+    assert "shrinkcov analyse" in line
+    assert set(samples["sex"]) == {"w", "m"}
+    assert (folder / "out/config.yaml").read_bytes() == original
+    line, samples = paste({"exclude": ["005"]}, {"datasets": {"analysis": {"group": "sex"}}})
+    assert "shrinkcov run" in line
+    assert {f"{i:03}" for i in range(24)} - set(samples.index) == {"003", "005", "010"}
+    assert (copy / "out/results/analysis/details/groups.tsv").read_text().count("\n") == 3
 
 
 def test_an_edited_config_is_kept_unless_forced(config_of, folder):

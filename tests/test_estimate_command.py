@@ -1,5 +1,6 @@
 import errno
 import json
+import shlex
 
 import networkx as nx
 import numpy as np
@@ -33,6 +34,12 @@ def estimate(options="", matrix="x.tsv", out="out", code=0):
     result = CliRunner().invoke(main, arguments, catch_exceptions=False)
     assert result.exit_code == code, result.output
     return result.output
+
+
+def follow(output):
+    """Run the command that ends an error."""
+    result = CliRunner().invoke(main, shlex.split(output.splitlines()[-1])[1:])
+    assert result.exit_code == 0, result.output
 
 
 def read(name):
@@ -87,17 +94,25 @@ def test_a_missing_cell_points_to_corshrink_which_takes_it(tmp_path):
     holed.loc["s04", "g020"] = np.nan
     save(holed)
     message = estimate(code=1)
-    assert all(part in message for part in ("g020", "s04", "corshrink", "add: --missing impute"))
+    assert all(part in message for part in ("g020", "s04", "corshrink", "--missing impute"))
     assert not (tmp_path / "out").exists()
     estimate("--method corshrink --resamples 2")
     expected = make_estimator("corshrink").fit(holed).covariance_
     np.testing.assert_allclose(read("covariance"), expected, atol=1e-8)
 
 
+@pytest.mark.parametrize("rounded", [True, False])
+def test_intensities_are_refused_as_counts_and_the_remedy_logs_them(rounded):
+    intensities = 2 ** (VALUES + 30)
+    save(intensities.round() if rounded else intensities)
+    assert "--counts" not in estimate(QUICK)
+    follow(estimate(f"{QUICK} --counts --normalise tmm", code=1))
+    np.testing.assert_allclose(read("covariance"), VALUES.cov(), atol=1e-6)
+
+
 def test_a_readers_remedy_can_be_followed_on_the_command_line():
     save(VALUES.rename(columns={"g021": "g020"}))
-    assert "add: --read duplicate_genes=mean" in estimate(QUICK, code=1)
-    estimate(f"{QUICK} --read duplicate_genes=mean")
+    follow(estimate(QUICK, code=1))
     assert read("covariance")["g020"]["g020"] == pytest.approx(
         VALUES[["g020", "g021"]].mean(axis=1).var()
     )

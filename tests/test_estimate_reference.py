@@ -54,6 +54,16 @@ def test_the_files_hold_the_librarys_estimate_from_the_other_samples(options):
     assert options.split()[0] in json.loads(record.read_text())["inputs"]
 
 
+@pytest.mark.parametrize("logged", [False, True])
+def test_the_reference_is_logged_like_the_matrix_but_never_twice(logged):
+    (2 ** (X + 12)).T.to_csv("x.tsv", sep="\t", index_label="gene")
+    (REFERENCE + 20 if logged else 2 ** (REFERENCE + 12)).T.to_csv("r.csv", index_label="gene")
+    estimate('--read transform={"log":2} --reference r.csv --resamples 0')
+    fitted = make_estimator("borrowed", random_state=0, reference=REFERENCE).fit(X)
+    matrix = read_table("out/covariance.tsv", ("gene",)).set_index("gene")
+    np.testing.assert_allclose(matrix, fitted.covariance_, atol=1e-6)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -10,7 +10,7 @@ from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.networks.analysis import write_networks
 from shrinkcov.studies.base import make_study
 from shrinkcov.studies.kinds import holdout as module
-from shrinkcov.studies.reference import Reference
+from shrinkcov.studies.members import reference_of
 
 DATA = grouped_data({"liver": 14, "lung": 16, "skin": 18})
 LIVER = {"groups": ["liver"], "train": 8}
@@ -95,7 +95,7 @@ def test_the_reference_is_adjusted_for_the_covariates_that_it_has():
     sheet = DATA.samples.assign(batch=list("ab") * 24, age=np.arange(48.0).astype(str))
     other = replace(DATA, samples=sheet.drop(columns="age"), group=None)
     study = with_dataset(other, replace(DATA, samples=sheet), adjust=["batch", "age:numeric"])
-    values = Reference(study).values(DATA.values.index[:14])
+    values = reference_of(study).values(DATA.values.index[:14])
     expected = DATA.values[14:] - DATA.values[14:].groupby(sheet["batch"]).transform("mean")
     pd.testing.assert_frame_equal(values, expected, check_like=True, check_names=False)
 
@@ -108,7 +108,7 @@ def test_with_nothing_to_borrow_the_row_stands_with_a_warning():
 
 
 def test_wrong_ids_and_columns_are_explained():
-    with pytest.raises(InputError, match="'wine' shares fewer than two gene ids"):
+    with pytest.raises(InputError, match="reference shares fewer than two gene ids"):
         with_dataset(replace(DATA, values=DATA.values.add_prefix("x"))).details()
     with pytest.raises(InputError, match=r"`reference_subject` names 'mice'.*'mouse'"):
         with_dataset(DATA, reference_subject="mice").details()

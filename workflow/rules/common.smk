@@ -11,7 +11,7 @@ from shrinkcov.errors import InputError
 from shrinkcov.pipeline import fingerprints, hooks, outputs
 from shrinkcov.pipeline import resources as needs
 from shrinkcov.pipeline.config import Config
-from shrinkcov.pipeline.page import run_record, study_view, write_partial_report
+from shrinkcov.pipeline.page import announce_launch, run_record, study_view, write_partial_report
 from shrinkcov.pipeline.yaml_files import check_size, read_config
 from shrinkcov.studies.kinds import COEXPRESSION_TABLES, KINDS
 
@@ -42,6 +42,7 @@ except InputError as error:
     sys.exit(f"Error: {error}")
 
 hooks.announce_mirror(CONFIG)
+announce_launch(files, values)
 hooks.make_python_callable()
 
 

@@ -6,7 +6,6 @@ import click
 
 from shrinkcov.cli import analyse, init, run
 from shrinkcov.cli.estimate.command import estimate
-from shrinkcov.cli.remedies import with_remedy
 from shrinkcov.errors import InputError
 
 
@@ -18,10 +17,7 @@ class _Group(click.Group):
             return super().invoke(ctx)
         except BrokenPipeError:
             raise
-        except InputError as error:
-            command = self.commands[ctx.invoked_subcommand or ""]
-            raise click.ClickException(with_remedy(error, command)) from None
-        except OSError as error:
+        except (InputError, OSError) as error:
             raise click.ClickException(str(error)) from None
 
 

@@ -5,9 +5,11 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
+from filelock import FileLock, Timeout
 from tqdm import tqdm
 
 from shrinkcov.cli.launch import SNAKEMAKE, environment, snakemake_arguments, work_folder
@@ -53,10 +55,7 @@ def run_workflow(arguments: Sequence[str], quiet: bool) -> None:
             bar.refresh()
     output = "".join(lines)
     if "LockException" in output:  # The logs belong to the other run.
-        raise InputError(
-            f"Another run is using {folder}, or one was killed there. If none is running, "
-            "run `shrinkcov run --unlock` in that folder, then this command again."
-        )
+        raise _in_use(folder)
     (folder / LOG).write_text(output, encoding="utf-8")
     if not quiet:
         sys.stderr.writelines(line for line in lines if line.startswith(WARNING))
@@ -64,6 +63,26 @@ def run_workflow(arguments: Sequence[str], quiet: bool) -> None:
         for log, cause in errors_since(started, folder).items():
             raise InputError(f"{cause}\n(from {log})", remedy=cause.remedy, dataset=cause.dataset)
         raise InputError(_cause(output, folder / LOG))
+
+
+@contextmanager
+def sole_run(folder: Path) -> Iterator[None]:
+    """Refuse a folder that is in use, before its config is replaced."""
+    try:
+        # Snakemake's own locks appear only some seconds after a run has started.
+        with FileLock(folder / ".snakemake/analyse.lock", timeout=0):
+            if any(folder.glob(".snakemake/locks/*")):
+                raise _in_use(folder)
+            yield
+    except Timeout:
+        raise _in_use(folder) from None
+
+
+def _in_use(folder: Path) -> InputError:
+    return InputError(
+        f"Another run is using {folder}, or one was killed there. If none is running, "
+        "run `shrinkcov run --unlock` in that folder, then this command again."
+    )
 
 
 def _follow(output: Iterable[str], lines: list[str], bar: tqdm, quiet: bool) -> None:

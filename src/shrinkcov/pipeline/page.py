@@ -1,5 +1,7 @@
 """The HTML page of a run: what it is told about the run, and writing it, also after a failure."""
 
+import json
+import os
 import sys
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
@@ -9,6 +11,10 @@ from shrinkcov.files import read_json, write_json, write_text
 from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.fingerprints import checksums, versions
 from shrinkcov.pipeline.outputs import FAILURES, PAGE, RESULTS, outputs
+from shrinkcov.pipeline.yaml_files import original
+from shrinkcov.remedies import STORED_COMMAND
+
+_LAUNCH = "SHRINKCOV_LAUNCH"
 
 
 def study_view(config: Config, name: str) -> dict[str, Any]:
@@ -32,6 +38,25 @@ def run_record(config: Config) -> dict[str, Any]:
     return {"config": config.as_run(), "checksums": own | pinned}
 
 
+def announce_launch(files: Sequence[Path], values: Mapping[str, Any]) -> None:
+    """Tell the page which config files and values were given, for its remedies to repeat.
+
+    As a parameter, giving the same config in another way would rerun the job.
+    """
+    names = [os.path.relpath(original(file)) for file in files]
+    os.environ[_LAUNCH] = json.dumps({"files": names, "values": values})
+
+
+def launch_record() -> dict[str, Any]:
+    """What was announced, or the `analyse` command if its unedited config is all that runs."""
+    launch = {"files": [], "values": {}, **json.loads(os.environ.get(_LAUNCH, "{}"))}
+    if STORED_COMMAND.exists() and not launch["values"]:
+        stored = read_json(STORED_COMMAND)
+        if [stored["config"]] == list(checksums(launch["files"]).values()):
+            return {"analyse": stored}
+    return launch
+
+
 def write_page(
     page: Path, views: Mapping[str, Any], facts: Sequence[Path], record: Mapping[str, Any]
 ) -> None:
@@ -47,7 +72,7 @@ def write_page(
         for name, version in noted.items():
             used.setdefault(name, {})[version] = None
     record = {**record, "versions": {name: " and ".join(found) for name, found in used.items()}}
-    write_text(page, render_page(folders, views, datasets, record))
+    write_text(page, render_page(folders, views, datasets, {**record, "launch": launch_record()}))
 
 
 def write_partial_report(

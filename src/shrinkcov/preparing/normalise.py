@@ -11,14 +11,16 @@ from shrinkcov.arrays import Floats
 from shrinkcov.errors import InputError, listing
 from shrinkcov.preparing.dataset import MIN_CPM
 from shrinkcov.preparing.tmm import tmm_factors
-from shrinkcov.reading.spec import Spec
+from shrinkcov.reading.spec import Spec, excluding
 from shrinkcov.reading.tables.quantities import SCALED_UNIT
 from shrinkcov.steps import Step, StepKind, left_out
 
 # No logarithm of a count reaches this, and no sequenced library has all its counts below it.
 LARGEST_LOG = 50
 # A typical gene has far fewer reads, whereas mass spectrometers report millions, often whole.
-_LARGEST_USUAL_COUNT = 100_000
+_MAX_USUAL_COUNT = 100_000
+_MAX_SMALLEST_COUNT = 100  # Where some genes have no reads, others have a few.
+_MAX_LIBRARY = 1e10  # reads
 _INTENSITY = re.compile(r"(?i)intensity|lfq|ibaq")
 _SURELY_UNLOGGED = 1000  # Counts and intensities run into the thousands; percentages do not.
 
@@ -51,10 +53,28 @@ _SCALE_SAMPLES = StepKind("scale_samples", "Scaled each sample to unit variance"
 
 def seems_unlogged(data: Floats) -> bool:
     """Whether no value is negative, and some are huge, or all whole and some too large for logs."""
-    top = np.nanmax(data)
-    if np.nanmin(data) < 0 or top <= LARGEST_LOG:
+    top = np.fmax.reduce(data, axis=None)
+    if np.fmin.reduce(data, axis=None) < 0 or not top > LARGEST_LOG:
         return False
     return bool(top > _SURELY_UNLOGGED or not _fractional(data))
+
+
+def seems_logged(data: Floats) -> bool:
+    """Whether the values are as small as logarithms, and not whole."""
+    return bool(np.fmax.reduce(data, axis=None) < LARGEST_LOG and _fractional(data))
+
+
+def require_logged(values: pd.DataFrame, dataset: str | None = None) -> None:
+    """Refuse values that seem unlogged. `dataset` names them, unless they are the study's own."""
+    if seems_unlogged(values.to_numpy(dtype=float)):
+        advice, remedy = _how_to_log(values)
+        raise InputError(
+            f"the values{f' of {dataset!r}' if dataset else ''} reach "
+            f"{values.max(axis=None):,.0f}, so they are not on a log scale, and a few samples "
+            f"would decide every result. {advice}",
+            remedy=remedy,
+            dataset=dataset,
+        )
 
 
 def normalise(
@@ -69,18 +89,9 @@ def normalise(
             f"`{key}` applies to counts. Set `values: counts`, or remove `{key}`.",
             remedy={"values": "counts"},
         )
-    elif "values" not in spec and not spec.get("transform"):
-        if _look_like_intensities(values):
-            notes.append(
-                f"The values of {source} look like intensities that are not logged, so the largest "
-                "would decide every correlation. Set `transform: {log: 2}`, with `zeros: missing` "
-                "if 0 means not measured."
-            )
-        elif _look_like_counts(values):
-            notes.append(
-                f"The values of {source} look like raw counts, but are used as they are. "
-                "Set `values: counts` (--counts) to filter them and take log-CPM."
-            )
+    elif "values" not in spec and not spec.get("transform") and seems_unlogged(values.to_numpy()):
+        advice = _how_to_log(values)[0]
+        notes.append(f"The values of {source} are not logged, but are used as they are. {advice}")
     return _transform(values, spec.get("transform") or {}, source, steps)
 
 
@@ -95,17 +106,44 @@ def min_cpm_of(spec: Spec) -> float:
     return (spec.get("filter") or {}).get("min_cpm", MIN_CPM)
 
 
-def _look_like_intensities(values: pd.DataFrame) -> bool:
-    some = values.to_numpy()[:, :: values.shape[1] // 200 + 1]
-    if (some < 0).any() or not (some > 1000).any():
-        return False
-    is_named = all(_INTENSITY.search(str(sample)) for sample in values.index)
-    return is_named or bool(np.median(some[some > 0]) > _LARGEST_USUAL_COUNT)
-
-
-def _look_like_counts(values: pd.DataFrame) -> bool:
+def _how_to_log(values: pd.DataFrame) -> tuple[str, dict[str, Any]]:
+    """The advice for unlogged values, and its keys."""
     data = values.to_numpy()
-    return bool((data >= 0).all() and data.max(initial=0) > 1000 and not _fractional(data))
+    if _look_like_intensities(values):
+        return (
+            "They look like intensities: set `transform: {log: 2}`, with `zeros: missing` if 0 "
+            "means not measured.",
+            {"transform": {"log": 2}} | ({"zeros": "missing"} if (data == 0).any() else {}),
+        )
+    if _fractional(data):
+        return (
+            "They are not whole, as counts are: for TPM or intensities, set `transform: {offset: "
+            "1, log: 2}`.",
+            {"transform": {"offset": 1, "log": 2}},
+        )
+    return (
+        "They look like raw counts: set `values: counts` (--counts) to filter them and take "
+        "log-CPM. For intensities, set `transform: {offset: 1, log: 2}`.",
+        {"values": "counts"},
+    )
+
+
+def _named_as(unit: re.Pattern[str], values: pd.DataFrame) -> bool:
+    return all(unit.search(str(sample)) for sample in values.index)
+
+
+def _look_like_intensities(values: pd.DataFrame) -> bool:
+    return _named_as(_INTENSITY, values) or _lack_low_values(values)
+
+
+def _lack_low_values(values: pd.DataFrame) -> bool:
+    """Whether the small numbers are absent that a table of counts has."""
+    some = values.to_numpy()[:, :: values.shape[1] // 2000 + 1]
+    if not len(positive := some[some > 0]):
+        return False
+    is_suspect = (some == 0).any() or _named_as(_INTENSITY, values)
+    has_gap = is_suspect and positive.min() > _MAX_SMALLEST_COUNT
+    return bool(has_gap or np.median(positive) > _MAX_USUAL_COUNT)
 
 
 def _fractional(data: np.ndarray) -> bool:
@@ -119,37 +157,44 @@ def _cell(values: pd.DataFrame, where: np.ndarray) -> str:
 
 
 def _check_counts(values: pd.DataFrame, source: str, notes: list[str]) -> None:
+    """Refuse what cannot be counts. Estimated and scaled counts pass."""
     data = values.to_numpy()
-    if (data < 0).any():
-        fault = f"{source} has {_cell(values, data < 0)}, but counts are never negative."
-    elif not _fractional(data):
-        return
-    else:
+    if fault := _why_not_counts(values, source):
+        advice, keys = _how_to_log(values) if seems_unlogged(data) else ("", {})
+        raise InputError(
+            f"{fault} Give the raw counts, or set `values: expression` (leave out --counts). "
+            f"{advice}".strip(),
+            remedy={"values": "expression", **keys},
+        )
+    if _fractional(data):
         example = _cell(values, data % 1 > 0)
-        if np.nanmax(data) < LARGEST_LOG:
-            fault = (
-                f"{source} looks already logged, not like counts: it has {example}, and no value "
-                f"above {np.nanmax(data):g}."
-            )
-        elif np.allclose(np.nansum(data, axis=1), 1e6, rtol=1e-4):
-            fault = (
-                f"{source} holds TPM or CPM, not counts: it has {example}, and every sample sums "
-                "to a million."
-            )
-        elif all(SCALED_UNIT.search(str(sample)) for sample in values.index):
-            fault = (
-                f"The columns of {source}, such as {values.index[0]!r}, are named as normalised "
-                "and are not whole, so they are not counts."
-            )
-        else:
-            notes.append(
-                f"Not all counts are whole ({example}); they were taken as estimated counts."
-            )
-            return
-    raise InputError(
-        f"{fault} Give the raw counts, or set `values: expression` (leave out --counts) to use "
-        "these values as they are."
-    )
+        notes.append(f"Not all counts are whole ({example}); they were taken as estimated counts.")
+    elif _look_like_intensities(values):
+        notes.append(f"The values of {source} may not be counts. {_how_to_log(values)[0]}")
+
+
+def _why_not_counts(values: pd.DataFrame, source: str) -> str | None:
+    data = values.to_numpy()
+    totals, is_whole = np.nansum(data, axis=1), not _fractional(data)
+    if (data < 0).any():
+        return f"{source} has {_cell(values, data < 0)}, but counts are never negative."
+    if seems_logged(data):
+        return (
+            f"{source} looks already logged, not like counts: it has "
+            f"{_cell(values, data % 1 > 0)}, and no value above {np.nanmax(data):g}."
+        )
+    if not is_whole and np.allclose(totals, 1e6, rtol=1e-4):
+        return f"{source} holds TPM or CPM, not counts: every sample sums to a million."
+    if not is_whole and (_named_as(SCALED_UNIT, values) or _named_as(_INTENSITY, values)):
+        return (
+            f"The columns of {source}, such as {values.index[0]!r}, are named as normalised "
+            "and are not whole, so they are not counts."
+        )
+    # Whole numbers that are only high may come from a deeply sequenced panel of genes.
+    is_sure = not is_whole or _named_as(_INTENSITY, values) or np.median(totals) > _MAX_LIBRARY
+    if is_sure and _lack_low_values(values):
+        return f"{source} has values up to {np.nanmax(data):,.0f}, and too few low ones for counts."
+    return None
 
 
 def _log_cpm(counts: pd.DataFrame, spec: Spec, source: str, steps: list[Step]) -> pd.DataFrame:
@@ -159,7 +204,7 @@ def _log_cpm(counts: pd.DataFrame, spec: Spec, source: str, steps: list[Step]) -
     if empty := list(counts.index[library[:, 0] == 0]):
         raise InputError(
             f"{source} has no counts at all for {listing(empty)}. Drop them with `exclude`.",
-            remedy={"exclude": empty},
+            remedy=excluding(empty, spec),
         )
     rule, genes = spec.get("filter") or {}, counts.columns
     min_cpm, min_samples = min_cpm_of(spec), rule.get("min_samples", min(3, len(data)))

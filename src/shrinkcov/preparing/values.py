@@ -6,8 +6,8 @@ import pandas as pd
 from shrinkcov.errors import InputError, listing
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.impute import LSIMPUTE, impute
-from shrinkcov.preparing.normalise import library_sizes, min_cpm_of, normalise
-from shrinkcov.reading.spec import Spec
+from shrinkcov.preparing.normalise import library_sizes, min_cpm_of, normalise, seems_logged
+from shrinkcov.reading.spec import Spec, excluding
 from shrinkcov.steps import Step, StepKind, left_out, sentences
 
 _DROP_INCOMPLETE = left_out("drop_incomplete", "lacking a value in some sample")
@@ -24,6 +24,9 @@ def prepare_values(values: pd.DataFrame, spec: Spec, source: str, notes: list[st
     """A data set with an empty sheet, from samples by genes. `notes` gains what looks wrong."""
     steps: list[Step] = []
     values = _handle_missing(values, spec, source, notes, steps)
+    if spec.get("keep_logged") and seems_logged(values.to_numpy()):
+        notes.append(f"The values of {source} are logged already, so they are used as they are.")
+        spec = {"missing": spec.get("missing")}
     counts = values if spec.get("values") == "counts" else None
     values = normalise(values, spec, source, notes, steps)
     if values.empty:
@@ -59,7 +62,7 @@ def _handle_missing(
         message = f"{source} has no values at all for {listing(empty)}."
         if rule != "keep":
             raise InputError(
-                f"{message} Drop such samples with `exclude`.", remedy={"exclude": empty}
+                f"{message} Drop such samples with `exclude`.", remedy=excluding(empty, spec)
             )
         notes.append(message)
     if rule == "error":

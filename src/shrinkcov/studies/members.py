@@ -5,7 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.errors import listing
+from shrinkcov.pairs.reference import Reference
 from shrinkcov.preparing.cohort import POOLED, Cohort
 from shrinkcov.preparing.covariates import check_covariates, covariate_table
 from shrinkcov.preparing.genes import select_expressed
@@ -56,6 +58,14 @@ def cohorts(study: Study, pooled: bool) -> dict[str, Cohort]:
         with study.naming(f"in group {name!r}: " if groups is not None and not pooled else ""):
             found[name] = Cohort(dataset, ids, covariates)
     return found
+
+
+def reference_of(study: Study) -> Reference:
+    """The study's `reference`: another data set, or the other groups of its own."""
+    name = study.options["reference"]
+    source = study.dataset if name == OTHER_GROUPS else study.datasets[name]
+    with study.naming():
+        return Reference(study.dataset, source, study.options)
 
 
 def choose_genes(

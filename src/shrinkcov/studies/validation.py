@@ -9,11 +9,11 @@ from shrinkcov.arrays import Floats
 from shrinkcov.coexpression.damping import unit_rows
 from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.errors import listing
+from shrinkcov.pairs.reference import adjusted_values, known_covariates
 from shrinkcov.preparing.dataset import Dataset
-from shrinkcov.preparing.normalise import seems_unlogged
+from shrinkcov.preparing.normalise import require_logged
 from shrinkcov.reading.labels import plain_id
 from shrinkcov.studies.base import Study
-from shrinkcov.studies.reference import adjusted_values, known_covariates
 
 _LEAST_GENES = 10
 _LEAST_SAMPLES = 5
@@ -29,13 +29,8 @@ def validation_samples(study: Study) -> dict[str, pd.DataFrame]:
     if not (name := study.options.get("validate")):
         return {}
     other, borrowed = study.datasets[name], study.options.get("reference")
-    if seems_unlogged(other.values.to_numpy(dtype=float)):
-        error = study.error(
-            f"the values of {name!r} are not on a log scale. In its data set, set `values: counts` "
-            "for read counts, or `transform: {offset: 1, log: 2}` for TPM or intensities.",
-            transform={"offset": 1, "log": 2},
-        )
-        raise error.within("", name)
+    with study.naming():
+        require_logged(other.values, name)
     ids = _matched_genes(study.dataset, other)
     if len(ids) < min(_LEAST_GENES, study.dataset.values.shape[1]):
         raise study.error(
@@ -54,7 +49,8 @@ def validation_samples(study: Study) -> dict[str, pd.DataFrame]:
                 "validate. Give other samples, or leave these out with that data set's `exclude`.",
                 exclude=list(same),
             ).within("", name)
-    covariates = known_covariates(study, other).dropna()
+    with study.naming():
+        covariates = known_covariates(study.dataset, other, study.options).dropna()
     values = adjusted_values(other, covariates, pd.Index(ids))
     if values is None or len(values) < _LEAST_SAMPLES:
         raise study.error(f"{name!r} has too few samples to validate: {_LEAST_SAMPLES} are needed.")

@@ -7,24 +7,22 @@ import click
 
 from shrinkcov.cli.options import (
     FILE,
+    CommandWithRemedies,
+    columns_option,
     include_option,
-    names,
+    keys_option,
+    out_option,
     parameter_assignments,
+    read_option,
     samples_in_rows_option,
     samples_option,
-    typed_assignments,
 )
 from shrinkcov.covariance.registry import ESTIMATORS, RECOMMENDED
 
 
-@click.command(epilog=f"Methods: {', '.join(ESTIMATORS)}.")
+@click.command(cls=CommandWithRemedies, epilog=f"Methods: {', '.join(ESTIMATORS)}.")
 @click.argument("matrix", type=click.Path(exists=True, path_type=Path))
-@click.option(
-    "--out",
-    required=True,
-    type=click.Path(file_okay=False, path_type=Path),
-    help="The folder for the results.",
-)
+@out_option
 @click.option("--method", help=f"The estimator.  [default: {RECOMMENDED}; msg with --edges-only]")
 @click.option(
     "--param",
@@ -48,32 +46,17 @@ from shrinkcov.covariance.registry import ESTIMATORS, RECOMMENDED
 @samples_in_rows_option
 @samples_option
 @include_option
-@click.option(
+@columns_option(
     "--adjust",
-    multiple=True,
-    metavar="COLUMNS",
-    callback=names,
     help="Remove the effect of these columns of the sheet, such as sex,batch or age:numeric.",
 )
-@click.option(
-    "--read",
-    multiple=True,
-    metavar="KEY=VALUE",
-    callback=typed_assignments,
-    help="A key of a config's data set, such as duplicate_genes=sum.",
-)
+@read_option
 @click.option(
     "--reference",
     type=FILE,
     help="A table of other samples to borrow correlations from, read like MATRIX.",
 )
-@click.option(
-    "--reference-read",
-    multiple=True,
-    metavar="KEY=VALUE",
-    callback=typed_assignments,
-    help="How the reference differs, such as values=expression.",
-)
+@keys_option("--reference-read", help="How the reference differs, such as values=expression.")
 @click.option("--top", type=click.IntRange(1), metavar="N", help="Keep the N most variable genes.")
 @click.option(
     "--edges",

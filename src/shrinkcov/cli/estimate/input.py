@@ -1,36 +1,61 @@
-"""Reading the table of `shrinkcov estimate`."""
+"""Reading the table of `shrinkcov estimate`, and its reference."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from shrinkcov.cli.datasets import Entry, dataset_entry, further_entry
 from shrinkcov.data.prepare import read_dataset
-from shrinkcov.errors import InputError
+from shrinkcov.errors import InputError, listing
 from shrinkcov.packaged import dataset_schema
 from shrinkcov.pairs.group_data import GroupData
+from shrinkcov.pairs.reference import Reference
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.covariates import check_covariates, covariate_table
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.genes import select_expressed
 
 
-def read_input(
-    matrix: Path, options: dict[str, Any], read: dict[str, Any], option: str = "--read"
-) -> Dataset:
-    """Read `matrix` with the data set keys that `options` imply and those given with `option`."""
-    keys = options | _checked_keys(read, option) if read else options
+def read_input(options: Mapping[str, Any], takes_gaps: bool) -> GroupData:
+    """What the command's `options` say to fit, with notes on how it was read."""
+    if options["include"] and options["samples"] is None:
+        raise InputError("--include chooses samples by a sample sheet: give it with --samples.")
+    checked = {name: _checked_keys(options, name) for name in ("read", "reference_read")}
+    options = {**options, **checked}
+    entry = dataset_entry(options, missing="keep" if takes_gaps else None)
+    dataset = _read(entry)
+    data = _chosen(dataset, options["adjust"], options["top"])
+    if (other := further_entry("reference", options, entry)) is None:
+        return data
+    try:
+        source = _read({"missing": "keep", **other})
+    except InputError as error:
+        raise error.within("Reference: ", "reference") from None
+    ids, notes = source.values.index, list(source.notes)
+    own = ~ids.isin(Reference(dataset, source, {}).samples(dataset.values.index))
+    if own.all():
+        raise InputError(
+            f"Every sample of the reference has the id or the values of one in the data: "
+            f"{listing(ids, 3)}. Give other samples, or rename them if they are others."
+        )
+    if own.any():
+        notes.append(f"Left out the samples that the data have too: {listing(ids[own])}.")
+    notes = [*data.notes, *(f"Reference: {note}" for note in notes)]
+    return replace(data, reference=Cohort(source, ids[~own]).measured, notes=tuple(notes))
+
+
+def _read(entry: Entry) -> Dataset:
     logging.disable(logging.WARNING)  # The notes are shown afterwards.
     try:
-        return read_dataset(matrix, **keys)
+        return read_dataset(**entry)
     finally:
         logging.disable(logging.NOTSET)
 
 
-def chosen_data(dataset: Dataset, adjust: Sequence[str], top: int | None) -> GroupData:
+def _chosen(dataset: Dataset, adjust: Sequence[str], top: int | None) -> GroupData:
     """The expressed genes, or the `top` most variable of them, adjusted as --adjust says."""
     covariates = covariate_table(dataset.samples, adjust)
     check_covariates(covariates)
@@ -43,14 +68,15 @@ def chosen_data(dataset: Dataset, adjust: Sequence[str], top: int | None) -> Gro
     return replace(GroupData.of_cohort(cohort, genes), notes=(*dataset.notes, *cohort.notes()))
 
 
-def _checked_keys(keys: dict[str, Any], option: str) -> dict[str, Any]:
-    """The values of `option`, checked as those of a config's data set are."""
+def _checked_keys(options: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """The values of the option `name`, checked as those of a config's data set are."""
+    if not options[name]:
+        return {}
     from shrinkcov.pipeline.schema import check, respell
 
-    schema = dataset_schema()
-    keys = check(respell(keys, schema), schema, option)
+    schema, flag = dataset_schema(), f"--{name.replace('_', '-')}"
+    keys = respell(options[name], schema)
+    check({key: value for key, value in keys.items() if value is not None}, schema, flag)
     if not {"matrix", "samples", "geo"}.isdisjoint(keys):
-        raise InputError(
-            f"{option} names no files: give MATRIX and --samples, or use the workflow."
-        )
+        raise InputError(f"{flag} names no files: give MATRIX and --samples, or use the workflow.")
     return keys

@@ -4,7 +4,7 @@ import csv
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
@@ -16,11 +16,11 @@ from tqdm import tqdm
 
 from shrinkcov.arrays import Floats
 from shrinkcov.cli.estimate.folder import MATRICES, NETWORK, NOTES, replacing_results
-from shrinkcov.cli.estimate.input import chosen_data, read_input
-from shrinkcov.cli.estimate.reference import method_for, read_reference
+from shrinkcov.cli.estimate.input import read_input
 from shrinkcov.covariance.registry import ESTIMATORS, EstimatorSpec, estimator_label
 from shrinkcov.errors import InputError
 from shrinkcov.files import sha256, write_table, write_text
+from shrinkcov.names import canonical
 from shrinkcov.networks.edges import EdgeFinder
 from shrinkcov.networks.group import GroupNetworks
 from shrinkcov.networks.options import NetworkOptions
@@ -32,7 +32,7 @@ from shrinkcov.problems import Problem, recording
 from shrinkcov.report.figures.networks import draw_network, network_caption
 from shrinkcov.report.style import figure_style, save_figure
 
-MOST_DENSE_GENES = 10_000  # two text files of 2 GB
+MAX_DENSE_GENES = 10_000  # two text files of 2 GB
 
 
 @dataclass(frozen=True)
@@ -69,10 +69,7 @@ class EstimateRun:
         options = NetworkOptions(
             self.edges, self.false_sign_rate, self.rank, self.edges_only, resamples=self.resamples
         )
-        method = (self.method or "").strip()
-        method = method.lower() if method.lower() in ESTIMATORS else method
-        method = method_for(method, self.reference, self.reference_read)
-        spec = single_spec(method, self.params, options)
+        spec = single_spec(self._method(), self.params, options)
         given = [self.matrix, self.samples, self.reference, self.read.get("gene_names")]
         inputs = [file for path in given if isinstance(path, str | Path) for file in _files(path)]
         names = [*(() if self.edges_only else MATRICES), *NETWORK, NOTES]
@@ -124,30 +121,30 @@ class EstimateRun:
         return [*notes, *findings, f"The figure: {caption}"]
 
     def _read(self, spec: EstimatorSpec) -> GroupData:
-        if self.include and self.samples is None:
-            raise InputError("--include chooses samples by a sample sheet: give it with --samples.")
-        given = {
-            "values": "counts" if self.counts else None,
-            "samples_in": "rows" if self.samples_in_rows else None,
-            "samples": self.samples and str(self.samples),
-            "include": self.include or None,
-            "missing": self.missing or ("keep" if spec.method == "corshrink" else None),
-            "normalise": self.normalise,
-        }
-        data = chosen_data(read_input(self.matrix, given, self.read), self.adjust, self.top)
+        data = read_input(asdict(self), takes_gaps=spec.method == "corshrink")
         n_genes = len(data.genes)
-        if n_genes > MOST_DENSE_GENES and not self.edges_only:
+        if n_genes > MAX_DENSE_GENES and not self.edges_only:
             raise InputError(
                 f"{self.matrix} has {n_genes:,} genes. Their whole matrix needs about "
                 f"{32 * n_genes**2 / 1e9:,.0f} GB of memory and {42 * n_genes**2 / 1e9:,.0f} GB of "
-                f"disk, and this command writes it for up to {MOST_DENSE_GENES:,} genes. Keep the "
+                f"disk, and this command writes it for up to {MAX_DENSE_GENES:,} genes. Keep the "
                 "most variable ones with --top 2000, or get the strongest edges among all of them "
                 "with --edges-only (methods msg and corshrink)."
             )
-        if self.reference is None:
-            return data
-        values, notes = read_reference(self.reference, given, self.reference_read, data)
-        return replace(data, reference=values, notes=(*data.notes, *notes))
+        return data
+
+    def _method(self) -> str:
+        """The method that goes with --reference, or with its absence."""
+        method = canonical(self.method or "", ESTIMATORS)
+        if self.reference is None and method == "borrowed":
+            raise InputError(
+                "Name the table of other samples to borrow from with --reference FILE."
+            )
+        if self.reference is not None and method not in ("", "borrowed"):
+            raise InputError(
+                f"{method!r} takes no --reference. Leave out --method, or the reference."
+            )
+        return method if self.reference is None else "borrowed"
 
     def _write_matrices(self, folder: Path, estimate: Estimate, genes: pd.Index) -> None:
         if estimate.covariance is not None:

@@ -40,6 +40,17 @@ def matched_reference(reference: Any, data: Floats, genes: pd.Index | None) -> F
     return values
 
 
+def shared_genes(ours: pd.Index, theirs: pd.Index, name: str) -> pd.Index:
+    """Those of our gene ids that the table called `name` has too. Too few are an error."""
+    shared = ours[ours.isin(theirs)]
+    if shared.nunique() < min(2, len(ours)):
+        raise InputError(
+            f"{name} shares fewer than two gene ids with the data: it has {listing(theirs, 3)}, "
+            f"and the data have {listing(ours, 3)}. Use one kind of id in both."
+        )
+    return shared
+
+
 def repeated_samples(reference: Floats, data: Floats) -> np.ndarray:
     """Which rows of `reference` equal a row of `data` in the genes that both have measured."""
     repeats = np.zeros(len(reference), dtype=bool)
@@ -60,14 +71,9 @@ def _by_id(reference: Any, genes: pd.Index) -> pd.DataFrame:
             "by id."
         )
     ours, theirs = genes.astype(str), reference.columns.astype(str)
-    shared = theirs.isin(ours)
-    if theirs[shared].nunique() < min(2, len(ours)):
-        turned = reference.index.astype(str).isin(ours).sum() > 1
-        remedy = "Its genes are in rows: transpose it." if turned else "Use one kind of id in both."
-        raise InputError(
-            f"The reference shares fewer than two gene ids with the data: it has "
-            f"{listing(theirs, 3)}, and the data have {listing(ours, 3)}. {remedy}"
-        )
+    if theirs.isin(ours).sum() < 2 <= reference.index.astype(str).isin(ours).sum():
+        raise InputError("The reference has its genes in rows: transpose it.")
+    shared = theirs.isin(shared_genes(ours, theirs, "The reference"))
     if len(repeated := theirs[shared & theirs.duplicated()].unique()):
         raise InputError(
             f"The reference repeats the gene ids {listing(repeated)}. Keep one column of each."
