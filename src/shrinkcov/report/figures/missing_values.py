@@ -11,10 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.ticker import LogLocator, NullLocator
 
+from shrinkcov.report.fonts import shortened
 from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import Illustration, estimator_colours
 
-_MOST_NAMES = 60
+_MAX_NAMES = 60
 _LONGEST_NAME = 42
 
 
@@ -72,9 +73,9 @@ def _heat_map(axes: Axes, values: pd.Series, size: int, title: str) -> AxesImage
 
 
 def _name_rows(axes: Axes, names: list[str]) -> None:
-    if len(names) > _MOST_NAMES:
+    if len(names) > _MAX_NAMES:
         return
-    short = [name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME]}…" for name in names]
+    short = [shortened(name, _LONGEST_NAME) for name in names]
     axes.set_yticks(range(len(names)), short, fontsize=min(9, 260 / len(names)))
     axes.tick_params(length=0)
 

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from shrinkcov.report.fonts import shortened
 from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import Illustration, estimator_colours
 
@@ -37,7 +38,7 @@ def draw(results: StudyResults) -> Iterator[Illustration]:
 def _lists(axes: Axes, words: pd.DataFrame, top: int) -> None:
     colours = estimator_colours(["sample", "corshrink"])
     for row in words[(words["rank_before"] <= top) | (words["rank_after"] <= top)].itertuples():
-        word = row.word if len(row.word) <= _LONGEST_WORD else f"{row.word[:_LONGEST_WORD]}…"
+        word = shortened(row.word, _LONGEST_WORD)
         both = max(row.rank_before, row.rank_after) <= top
         style: dict[str, Any] = {
             "va": "center",
