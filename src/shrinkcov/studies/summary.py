@@ -1,11 +1,31 @@
 """From the runner's rows to the tidy tables of a study."""
 
+import json
+import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.studies.runner import KEYS, RECORD
+from shrinkcov.studies.verdict import compare
+
+
+def tables(batches: list[pd.DataFrame], description: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
+    """A study's tables by the names of their files."""
+    scores = join_batches(batches, description)
+    losses, summary = tidy_losses(scores), summarise(scores)
+    return {
+        "losses": losses,
+        "summary": summary,
+        "comparison": compare(losses, description),
+        "timings": timings(scores),
+        "problems": problems(scores),
+        "tuning": tuning(scores),
+        "curve": learning_curve(summary, description),
+    }
 
 
 def tidy_losses(scores: pd.DataFrame) -> pd.DataFrame:
@@ -59,7 +79,48 @@ def problems(scores: pd.DataFrame) -> pd.DataFrame:
     return scores.loc[scores["status"] != "ok", [*KEYS, "status", "message"]]
 
 
-def join_batches(batches: list[pd.DataFrame], description: dict[str, Any]) -> pd.DataFrame:
+def tuning(scores: pd.DataFrame) -> pd.DataFrame:
+    """The value that each replicate chose for each tuned parameter."""
+    rows = [
+        (*keys, parameter, str(value))
+        for *keys, chosen in scores.reindex(columns=[*KEYS, "chosen"]).dropna().to_numpy()
+        for parameter, value in json.loads(chosen or "{}").items()
+    ]
+    return pd.DataFrame(rows, columns=[*KEYS, "parameter", "value"])
+
+
+def learning_curve(summary: pd.DataFrame, description: Mapping[str, Any]) -> pd.DataFrame:
+    """Means by training size, and the size that the sample covariance needs for each."""
+    sizes = [
+        (name, entry["factors"]["group"], entry["factors"]["train"])
+        for name, entry in description["settings"].items()
+        if "train" in entry["factors"] and "group" in entry["factors"]
+    ]
+    curve = pd.DataFrame(sizes, columns=["setting", "group", "train"])
+    curve = curve.merge(summary[["setting", "estimator", "metric", "n", "mean", "se"]])
+    curve["sample_needs"] = pd.Series(dtype="Int64")
+    specs = map(EstimatorSpec.parse, description["options"].get("estimators", []))
+    plain = next((spec.name for spec in specs if spec.method == "sample"), None)
+    for (_, metric), rows in curve.groupby(["group", "metric"], sort=False):
+        sign = 1 if description["metrics"][metric]["better"] == "lower" else -1
+        sample = sign * rows[rows["estimator"] == plain].set_index("train")["mean"].dropna()
+        for index, train, mean in rows[["train", "mean"]].itertuples():
+            curve.loc[index, "sample_needs"] = _size_that_reaches(sign * mean, sample.loc[train:])
+    return curve
+
+
+def _size_that_reaches(loss: float, curve: pd.Series) -> int | None:
+    """Where `curve`, a loss by size, first falls to `loss`; None if not between its ends."""
+    reached = np.flatnonzero(curve <= loss)
+    if not len(reached) or reached[0] == 0:
+        return None
+    (small, above), (large, below) = curve.iloc[reached[0] - 1 : reached[0] + 1].items()
+    share = (above - loss) / (above - below) if np.isfinite(above) else 1
+    # The sample covariance's squared error falls in proportion to 1 / (n - 1).
+    return math.ceil(round(1 + 1 / ((1 - share) / (small - 1) + share / (large - 1)), 6))
+
+
+def join_batches(batches: list[pd.DataFrame], description: Mapping[str, Any]) -> pd.DataFrame:
     """All rows by setting, estimator and replicate, however they were batched."""
     scores = pd.concat(batches, ignore_index=True)
     settings = pd.Index(list(description["settings"])).get_indexer(scores["setting"])
