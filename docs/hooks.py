@@ -21,7 +21,9 @@ SECTIONS = {
 def rows(schema: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
     for key, item in schema.get("properties", {}).items():
         meaning = " ".join(item.get("description", "").split())
-        if choices := item.get("enum") or item.get("items", {}).get("enum"):
+        listed = item.get("items", item)
+        listed = listed.get("anyOf", [listed])[0]
+        if choices := item.get("enum") or listed.get("enum") or listed.get("x-metrics"):
             meaning += f" Choices: {', '.join(f'`{choice}`' for choice in choices)}."
         default = "required" if key in schema.get("required", []) else ""
         if item.get("default", {}) != {}:

@@ -15,7 +15,6 @@ from shrinkcov.studies.base import make_study
 from shrinkcov.studies.covariance_models import draw_samples, true_covariance
 from shrinkcov.studies.description import describe
 from shrinkcov.studies.runner import run_replicates
-from shrinkcov.studies.verdict import compare
 
 ROOT = Path(__file__).parents[1]
 
@@ -52,14 +51,8 @@ def numbers(study, count=3):
 
 def stored_results(study, folder, count=4):
     scores, description = run_replicates(study, range(count)), describe(study)
-    losses = summary.tidy_losses(scores)
-    tables = {
-        "losses": losses,
-        "summary": summary.summarise(scores),
-        "timings": summary.timings(scores),
-        "comparison": compare(losses, description),
-        **{f"details/{name}": table for name, table in study.details().items()},
-    }
+    tables = summary.tables([scores], description)
+    tables |= {f"details/{name}": table for name, table in study.details().items()}
     for name, table in tables.items():
         write_table(folder / f"{name}.tsv", table)
     (folder / "study.json").write_text(json.dumps(description), encoding="utf-8")

@@ -24,6 +24,7 @@ __all__ = [
     "LinearShrinkage",
     "SampleCovariance",
     "Stacked",
+    "compare",
     "flash_impute",
     "load_example",
     "make_estimator",
@@ -54,6 +55,7 @@ if TYPE_CHECKING:
     from shrinkcov.covariance.stacked import Stacked
     from shrinkcov.data.examples import load_example
     from shrinkcov.packaged import workflow_root
+    from shrinkcov.pipeline.in_memory import compare
 
     __version__: str
 else:
@@ -61,6 +63,7 @@ else:
         __name__,
         {
             **{entry.class_name: f"covariance.{entry.module}" for entry in ESTIMATORS.values()},
+            "compare": "pipeline.in_memory",
             "flash_impute": "covariance.flash",
             "load_example": "data.examples",
             "shrink_correlations": "covariance.corshrink.values",

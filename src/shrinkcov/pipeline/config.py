@@ -14,7 +14,7 @@ from shrinkcov.errors import InputError, suggest
 from shrinkcov.names import canonical
 from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.packaged import load_schema, read_packaged
-from shrinkcov.pipeline.estimator_lists import check_parameters, resolve_estimators
+from shrinkcov.pipeline.estimator_lists import check_methods, resolve_methods
 from shrinkcov.pipeline.references import (
     REFERENCE_KEYS,
     reference_datasets,
@@ -176,8 +176,8 @@ class Config:
             _require_paths(self.dataset_paths(name), f"datasets.{name}")
         for study in map(self.study, self.run):
             _require_paths(study.paths, f"studies.{study.name}")
-            if "estimators" in self._given["studies"].get(study.name, {}):
-                check_parameters(study.entry["estimators"], study.schema, f"studies.{study.name}")
+            if {"estimators", "metrics", "models"} & {*self._given["studies"].get(study.name, {})}:
+                check_methods(study.entry, study.schema, f"studies.{study.name}")
 
     def forgotten(self) -> list[str]:
         """The user's own studies that `run` leaves out."""
@@ -222,8 +222,7 @@ class Config:
         if given.get("networks") is True:
             given["networks"] = {}
         entry = self._resolve("studies", name, given, schema)
-        if "estimators" in entry:
-            entry["estimators"] = resolve_estimators(entry["estimators"], schema, place)
+        resolve_methods(entry, schema, place)
         find = partial(self._find, "datasets", place=f"{place}.reference")
         resolve_reference(entry, given, find, place)
         if "dataset" in entry:

@@ -8,7 +8,7 @@ from shrinkcov.studies.kinds import KINDS
 RESULTS = Path("results")
 PAGE = RESULTS / "report.html"
 FAILURES = RESULTS / "failures.json"  # there for as long as the page lacks a study that failed
-TABLES = ("losses", "summary", "comparison", "timings", "problems")
+TABLES = ("losses", "summary", "comparison", "timings", "problems", "tuning", "curve")
 
 _GENES = ["genes.tsv"]
 _LOSSES = [f"{name}.tsv" for name in TABLES]

@@ -3,6 +3,7 @@ type: object
 additionalProperties: false
 required: [dataset]
 x-seconds: 2
+x-own: true
 properties:
   dataset:
     description: The name of a data set.
@@ -48,8 +49,16 @@ properties:
   train:
     description: >-
       The size of the training set: a fraction below 1, a count of at least 2, or a count for each
-      group, such as `{treated: 6, control: 4}`. With `subject`, it counts subjects.
-    type: [number, object]
+      group, such as `{treated: 6, control: 4}`. With `subject`, it counts subjects. A list of
+      sizes gives a learning curve.
+    type: [number, object, array]
+    minItems: 1
+    maxItems: 100
+    items:
+      type: number
+      exclusiveMinimum: 0
+      if: {minimum: 1}
+      then: {type: integer, minimum: 2}
     additionalProperties: {type: integer, minimum: 0}
     exclusiveMinimum: 0
     if: {type: number, minimum: 1}
@@ -68,14 +77,20 @@ properties:
   estimators:
     $ref: "../estimators.yaml"
     default: [stacked, msgcor, corshrink, necm, linear, qis, nercome, adap, sample]
+  against:
+    description: The estimator that the others are compared with. By default, the best.
+    type: string
   metrics:
-    description: What to measure. The report's verdict follows the first.
+    description: >-
+      What to measure: our metrics, or your function as file.py:name. The report's verdict and
+      `tune` follow the first.
     type: array
     minItems: 1
     uniqueItems: true
     items:
-      enum: [frobenius, frobenius_over_p, spectral, l1, true_squared_error, log_likelihood,
-             prediction_error]
+      type: string
+      x-metrics: [frobenius, frobenius_over_p, spectral, l1, true_squared_error, log_likelihood,
+                  prediction_error]
     default: [frobenius, spectral, l1, true_squared_error, log_likelihood]
   networks:
     $ref: "../networks.yaml"

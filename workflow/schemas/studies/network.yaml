@@ -1,6 +1,7 @@
 description: Gene networks from all of a data set's samples, with no comparison of errors.
 type: object
 additionalProperties: false
+x-own: true
 required: [dataset]
 x-seconds: 5
 properties:

@@ -2,6 +2,7 @@ description: Score estimators against known covariance matrices, on samples draw
 type: object
 additionalProperties: false
 x-seconds: 10
+x-own: true
 x-methods: [oracle_nonlinear, oracle_msg, oracle_prior]
 properties:
   models:
@@ -10,8 +11,22 @@ properties:
     minItems: 1
     uniqueItems: true
     items:
-      enum: [sparse, hypercorrelated, dense_07, dense_09, orthogonal, spiked, sparse_2021,
-             dense_07_2021, dense_09_2021, orthogonal_2021, hub, toeplitz, banded_precision]
+      anyOf:
+        - type: string
+          enum: [sparse, hypercorrelated, dense_07, dense_09, orthogonal, spiked, sparse_2021,
+                 dense_07_2021, dense_09_2021, orthogonal_2021, hub, toeplitz, banded_precision]
+        - type: object
+          additionalProperties: false
+          required: [name, covariance]
+          properties:
+            name:
+              description: What the results call it.
+              type: string
+              minLength: 1
+            covariance:
+              description: A file with a positive definite matrix. Its size replaces `p`.
+              type: string
+              x-path: true
     default: [sparse, hypercorrelated, dense_07, dense_09, orthogonal, spiked]
   p:
     description: The numbers of genes.
@@ -57,15 +72,21 @@ properties:
   estimators:
     $ref: "../estimators.yaml"
     default: [stacked, msgcor, corshrink, necm, linear, qis, nercome, adap, sample]
+  against:
+    description: The estimator that the others are compared with. By default, the best.
+    type: string
   metrics:
-    description: What to measure. The report's verdict follows the first.
+    description: >-
+      What to measure: our metrics, or your function as file.py:name. The report's verdict and
+      `tune` follow the first.
     type: array
     minItems: 1
     uniqueItems: true
     items:
-      enum: [frobenius, frobenius_over_p, spectral, l1, correlation_frobenius_over_p,
-             correlation_distance, correlation_absolute_error, partial_absolute_error,
-             log_likelihood, prediction_error, stein]
+      type: string
+      x-metrics: [frobenius, frobenius_over_p, spectral, l1, correlation_frobenius_over_p,
+                  correlation_distance, correlation_absolute_error, partial_absolute_error,
+                  log_likelihood, prediction_error, stein]
     default: [frobenius, spectral, l1]
   eigenvalues:
     description: How many of the correlation matrices' largest eigenvalues to plot.

@@ -1,0 +1,184 @@
+"""`shrinkcov.compare`: a holdout study from its keys to its tables, without the workflow."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+from tqdm.auto import tqdm
+
+from shrinkcov.covariance.base import CovarianceEstimator
+from shrinkcov.covariance.own import stop_child
+from shrinkcov.covariance.registry import ESTIMATORS
+from shrinkcov.errors import InputError, warn
+from shrinkcov.names import find_name
+from shrinkcov.packaged import workflow_root
+from shrinkcov.pipeline.config import Config
+from shrinkcov.pipeline.estimator_lists import check_methods
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.inputs import expression_table, is_anndata, sample_table
+from shrinkcov.preparing.values import prepare_values
+from shrinkcov.studies import summary
+from shrinkcov.studies.description import describe
+from shrinkcov.studies.kinds.holdout import HoldoutStudy
+from shrinkcov.studies.runner import run_replicates
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The tables that the workflow writes under these names. It unpacks into the first three."""
+
+    losses: pd.DataFrame
+    summary: pd.DataFrame
+    comparison: pd.DataFrame
+    timings: pd.DataFrame
+    problems: pd.DataFrame
+    tuning: pd.DataFrame
+    curve: pd.DataFrame
+    splits: pd.DataFrame
+    split_samples: pd.DataFrame
+
+    def __iter__(self) -> Iterator[pd.DataFrame]:
+        return iter((self.losses, self.summary, self.comparison))
+
+
+def compare(
+    X: Any,
+    estimators: Any,
+    *,
+    samples: pd.DataFrame | None = None,
+    group: str | None = None,
+    missing: str = "keep",
+    name: str = "mine",
+    seed: int = 1,
+    progress: bool = True,
+    **keys: Any,
+) -> Comparison:
+    """Fit estimators to part of `X` and score them on the rest, over many splits.
+
+    Parameters
+    ----------
+    X : array, DataFrame, AnnData or Dataset
+        Samples by genes, on a log scale.
+    estimators : list or dict
+        Items as in a config, or estimator objects, classes and functions. A dict names them.
+    samples : DataFrame, optional
+        The sample sheet, with the index of `X`. `group`, `subject` and `adjust` name its columns.
+    group : str, optional
+        The column of groups.
+    missing : {"keep", "impute"}
+        What becomes of NaN in `X`. A Dataset has settled this already.
+    name, seed
+        With a study's name and its config's seed, the numbers are the workflow's.
+    progress : bool
+        Whether to show a bar.
+    **keys
+        Those of a holdout study, such as `splits`, `train`, `metrics` and `against`. As there, the
+        200 most variable genes are used, in that order. `genes={"rank": "order"}` keeps all genes,
+        in the order of `X`.
+
+    Returns
+    -------
+    Comparison
+        `losses`, `summary` and `comparison`, into which it unpacks, and also `timings`, `problems`,
+        `tuning`, `curve`, `splits` (sizes and notes) and `split_samples`.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(30, 20))
+    >>> result = compare(X, ["sample", "linear"], splits=10, metrics=["frobenius"])
+    >>> result.comparison["verdict"].tolist()
+    ['worse', 'best']
+    """
+    dataset, items = _dataset(X, samples, group, missing), _items(estimators)
+    instances = [item.pop("instance", None) for item in items]
+    given = _plain(keys) | {"kind": "holdout", "dataset": "X", "estimators": items}
+    whole = {"run": [name], "seed": _plain(seed), "studies": {name: given | {"networks": False}}}
+    config = Config(whole | {"datasets": {"X": {"matrix": "X"}}}, workflow_root())
+    plan = config.study(name)
+    if plan.datasets != ["X"]:
+        raise InputError("`reference` can only be 'other_groups' here, as there is one data set.")
+    for item, instance in zip(plan.entry["estimators"], instances, strict=False):
+        item["instance"] = instance
+    study = HoldoutStudy(name, plan.options, config.seed, {"X": dataset})
+    study.count = plan.count
+    try:
+        check_methods(plan.entry, plan.schema, f"studies.{name}")
+        with threadpool_limits(1):  # as in the workflow, since BLAS rounds differently on more
+            description, details = describe(study), study.details()
+            splits = tqdm(range(plan.count), "Splits", delay=1, disable=not progress)
+            batches = [run_replicates(study, range(split, split + 1)) for split in splits]
+    finally:
+        stop_child()
+    tables = summary.tables(batches, description)
+    result = Comparison(**tables, splits=details["splits"], split_samples=details["split_samples"])
+    if "genes" not in keys and (used := len(details["genes"])) < dataset.values.shape[1]:
+        warn(f"Only the {used} most variable genes of X were used. Set `genes` to choose others.")
+    for estimator, rows in result.problems.query("status == 'failed'").groupby("estimator"):
+        total = plan.count * len(study.settings())
+        warn(f"{estimator} failed in {len(rows)} of {total} fits: {rows['message'].iloc[0]}")
+    return result
+
+
+def _dataset(X: Any, samples: pd.DataFrame | None, group: str | None, missing: str) -> Dataset:
+    if missing not in ("keep", "impute"):
+        raise InputError(f"`missing` must be 'keep' or 'impute', but is {missing!r}.")
+    if isinstance(X, Dataset):
+        dataset, ids = X, X.values.index
+        samples = X.samples if samples is None else samples
+    else:
+        values = expression_table(X)
+        dataset = prepare_values(values.rename(index=str), {"missing": missing}, "X", [])
+        ids, samples = values.index, X.obs if samples is None and is_anndata(X) else samples
+    sheet = sample_table(samples, ids, "samples").set_axis(dataset.values.index)
+    sheet = sheet.astype(str).mask(sheet.isna(), "").astype(object)  # as if read from a file
+    if group is not None:
+        if not isinstance(group, str):
+            raise InputError("`group` must be the name of a column of `samples`.")
+        group = find_name(group, sheet.columns, "group", "the columns of `samples`")
+        if (blank := sheet[group] == "").any():
+            raise InputError(f"The sample {blank.idxmax()!r} has no {group!r}. Fill it in.")
+    return replace(dataset, samples=sheet, group=group or dataset.group)
+
+
+def _items(estimators: Any) -> list[dict[str, Any]]:
+    if isinstance(estimators, Mapping):
+        return [_item(item) | {"name": str(name)} for name, item in estimators.items()]
+    return list(map(_item, estimators if isinstance(estimators, list | tuple) else [estimators]))
+
+
+def _item(given: Any) -> dict[str, Any]:
+    """A config's item. An object that is not one of our estimators goes under `instance`."""
+    item = _plain(given) if isinstance(given, Mapping) else {"method": given}
+    method = item.get("method", "")
+    if isinstance(method, str):
+        return item
+    name = getattr(method, "__name__", type(method).__name__)
+    ours = [key for key, entry in ESTIMATORS.items() if entry.class_name == name]
+    if (
+        ours
+        and isinstance(method, CovarianceEstimator)
+        and method.__module__.startswith("shrinkcov.")
+    ):
+        params = {
+            key: value
+            for key, value in method.get_params(deep=False).items()
+            if key not in item.get("tune", {})
+        }
+        if params.get("random_state", 0) is None:
+            del params["random_state"]
+        return (
+            {"name": name} | item | {"method": ours[0], "params": params | item.get("params", {})}
+        )
+    return {"name": name} | item | {"method": "python:object", "instance": method}
+
+
+def _plain(value: Any) -> Any:
+    """With lists and Python's numbers, as a config has them, in place of tuples and NumPy's."""
+    if isinstance(value, Mapping):
+        return {key: item if key == "params" else _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range | np.ndarray | pd.Index):
+        return list(map(_plain, value))
+    return value.item() if isinstance(value, np.generic) else value
