@@ -4,14 +4,12 @@ from job import Job, run
 
 from shrinkcov.pipeline.downloads import with_local_gene_sets
 from shrinkcov.pipeline.stored_study import open_study, write_description
-from shrinkcov.report.coexpression.sentences import add_sentences
 
 
 def main(job: Job) -> None:
     study = open_study(with_local_gene_sets(job.params.study), job.input.datasets)
     write_description(job.output.description, job.output.details, study)
     study.write(job.output.folder.parent)
-    add_sentences(job.output.folder / "summary.json")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,6 @@ from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.fingerprints import versions
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.report.coexpression.methods import methods_text
-from shrinkcov.report.coexpression.sentences import add_sentences
 from shrinkcov.studies.base import make_study
 
 ODD = ["007", "NA", "=1+1", '<b>"x"', "module"]
@@ -66,7 +65,6 @@ def study(dataset, others=None, **entry):
 class Results:
     def __init__(self, folder, dataset, **entry):
         study(dataset, **entry).write(folder)
-        add_sentences(folder / "coexpression/summary.json")
         self.folder, self.dataset = folder, dataset
         self.summary = json.loads((folder / "coexpression/summary.json").read_text("utf-8"))
         self.worries = {worry["topic"]: worry for worry in self.summary["worries"]}

@@ -13,7 +13,6 @@ from shrinkcov.files import write_json
 from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.page import study_view, write_page
 from shrinkcov.preparing.dataset import Dataset
-from shrinkcov.report.coexpression.sentences import add_sentences
 from shrinkcov.report.figures import coexpression
 from shrinkcov.report.gallery import save_gallery
 from shrinkcov.report.results import StudyResults
@@ -54,7 +53,6 @@ def coexpression_page(folder, dataset, **entry):
     config, results = Config({"run": ["mine"], "seed": 0, **given}, ROOT), folder / "mine"
     made = make_study("mine", config.study("mine").options, 0, {"d": dataset})
     made.write(results)
-    add_sentences(results / "coexpression/summary.json")
     write_json(results / "study.json", describe(made))
     save_gallery(coexpression.draw(StudyResults(results)), results / "figures", 30)
     views = {"mine": study_view(config, "mine")}

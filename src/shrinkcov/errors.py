@@ -47,6 +47,17 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     return ", ".join(names[:most]) + rest if names else "none"
 
 
+def counted(count: int, noun: str) -> str:
+    """`1 edge`, `1,200 edges`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def joined(names: Iterable[str], word: str = "and") -> str:
+    """`a, b and c`."""
+    *first, last = names
+    return f"{', '.join(first)} {word} {last}" if first else last
+
+
 def suggest(name: object, known: Iterable[str]) -> str:
     """A sentence that offers the known name closest to `name`, or else all of them."""
     by_folded = {option.casefold(): option for option in known}

@@ -2,7 +2,6 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 from coexpression_studies import GENES, ODD, Results, simulate, study
 from scipy import stats
 
@@ -115,8 +114,8 @@ def test_groups_get_networks_and_worries_name_settings_that_the_config_takes(tmp
     assert found["samples"].query("outlier")[["group", "sample"]].to_numpy().tolist() == [
         ["b", "s07"]
     ]
-    assert yaml.safe_load(found.worries["outliers"]["setting"]) == {"exclude": ["s07"]}
-    assert yaml.safe_load(found.worries["unadjusted"]["setting"]) == {"adjust": ["batch"]}
+    assert found.worries["outliers"]["keys"] == {"exclude": ["s07"]}
+    assert found.worries["unadjusted"]["keys"] == {"adjust": ["batch"]}
     assert "sheet:batch" in set(found["module_summary"]["flags"])
     first = found["differences"].iloc[0]
     assert (first["gene_a"], first["gene_b"], first["found_in"]) == ("g100", "g101", "a")
@@ -141,7 +140,7 @@ def test_repeats_are_noticed_and_then_count_once(tmp_path):
     sheet = pd.concat([once.samples.assign(mouse=once.samples.index)] * 2).set_axis(values.index)
     twice = Dataset(values, sheet)
     worry = Results(tmp_path / "a", twice).worries["repeated_subjects"]
-    found = Results(tmp_path / "b", twice, **yaml.safe_load(worry["setting"]))
+    found = Results(tmp_path / "b", twice, **worry["keys"])
     assert "repeated_subjects" not in found.worries
     assert set(found["edges"]["n_samples"]) == {16}
     expression = found["all/expression"].set_index("gene")
@@ -167,9 +166,7 @@ def test_library_size_is_checked_and_a_gene_without_reads_stays_out_of_its_group
     dataset = Dataset(values, sheet, "tissue", library_sizes=sizes, counts=counts)
     found = Results(tmp_path / "a", dataset)
     assert found["modules"].query("gene == 'g119'")["group"].tolist() == ["b"]
-    fixed = Results(
-        tmp_path / "b", dataset, **yaml.safe_load(found.worries["unadjusted"]["setting"])
-    )
+    fixed = Results(tmp_path / "b", dataset, **found.worries["unadjusted"]["keys"])
     assert "sheet:library size" in set(found["module_summary"]["flags"])
     assert "unadjusted" not in fixed.worries
     assert list(found["sheet"]) == ["sample", "tissue"]
@@ -194,9 +191,10 @@ def test_a_module_of_a_small_group_alone_is_no_difference_in_level():
     sheet = pd.DataFrame({"tissue": ["a"] * 12 + ["b"] * 48}).rename(index="s{:02}".format)
     values = rng.normal(size=(60, 120))
     values[:12] += 4 * np.repeat(rng.normal(size=(12, 8)), 15, axis=1)
-    found = study(Dataset(pd.DataFrame(values, sheet.index, GENES), sheet, "tissue")).analysis()
-    across = module_scores(found.samples, found.networks[0])
-    p_values = module_traits(found.samples, found.networks[0], across)["p_value"]
+    found = study(Dataset(pd.DataFrame(values, sheet.index, GENES), sheet, "tissue"))
+    network = found.analysis().networks[0]
+    across = module_scores(found.samples, network)
+    p_values = module_traits(found.samples, network, across)["p_value"]
     welch = stats.ttest_ind(across[:12], across[12:], equal_var=False).pvalue
     assert len(welch) >= 5
     np.testing.assert_allclose(p_values, welch, rtol=0.05)

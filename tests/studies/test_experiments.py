@@ -11,7 +11,6 @@ from scipy import stats
 from shrinkcov.data.prepare import read_dataset
 from shrinkcov.errors import InputError
 from shrinkcov.preparing.dataset import Dataset
-from shrinkcov.report.coexpression.warnings import worded
 
 UP = GENES[20:40]
 
@@ -91,11 +90,6 @@ def test_two_samples_a_side_get_a_warning(tmp_path, n_subjects, warned):
     assert ("few_replicates" in found.worries) == warned
 
 
-def test_one_outlier_is_spoken_of_in_the_singular():
-    facts = {"alone": ["s1"], "batches": [], "shares": {"all": 0.5}}
-    assert "Without it, 50%" in worded({"case": "outliers", "facts": facts, "keys": {}})["text"]
-
-
 def test_repeats_are_averaged_within_a_visit_and_never_across_visits(tmp_path):
     once = visits()
     values, sheet = (pd.concat([t, t.add_suffix("b", axis=0)]) for t in (once.values, once.samples))
@@ -145,7 +139,7 @@ def test_an_interaction_without_its_baseline_cell_is_tested_as_a_whole(tmp_path)
     found = Results(tmp_path, Dataset(values, sheet), traits=["line*day"], baseline={"day": "d0"})
     effects = responding(found, "line*day").sort_values("p_value")
     assert set(UP) <= set(effects["gene"])
-    assert f"For {len(effects)} genes, the response to day depends on line." in found.said
+    assert f"For {len(effects)} genes, the response to day depends on line" in found.said
     assert "differs, most of all {}, {} and {}.".format(*effects["gene"]) in found.said
 
 

@@ -18,7 +18,7 @@ COLUMNS = [
     *("correlation_a", "correlation_b", "z", "p_value", "q_value", "q_value_without_flagged"),
 ]
 # With fewer, even correlations of 0.99 and -0.99 would not stand out among thousands of pairs.
-LEAST_COMPARED = 6
+MIN_COMPARED = 6
 
 
 def group_differences(
@@ -55,7 +55,7 @@ def group_differences(
         return compare_groups(first, second, networks[a].edges, networks[b].edges, seed, subjects)
 
     tables, counts = [], []
-    for a, b in group_pairs([name for name in groups if len(groups[name]) >= LEAST_COMPARED]):
+    for a, b in group_pairs([name for name in groups if len(groups[name]) >= MIN_COMPARED]):
         if (table := compare(a, b, ())) is None:
             continue
         n_flagged = int(groups[a].append(groups[b]).isin(flagged).sum())
@@ -84,9 +84,9 @@ def _side(
 ) -> GroupData | None:
     """One group's data, if it is large enough."""
     with suppress(InputError):  # A pool can afford covariates that one of its groups cannot.
-        if len(samples) >= LEAST_COMPARED:
+        if len(samples) >= MIN_COMPARED:
             cohort = Cohort(dataset, samples, covariates)
-            if len(samples) - cohort.adjustment.lost >= LEAST_COMPARED:
+            if len(samples) - cohort.adjustment.lost >= MIN_COMPARED:
                 return GroupData.of_cohort(cohort, genes)
     return None
 

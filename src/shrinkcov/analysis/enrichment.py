@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.stats import false_discovery_control, hypergeom
 
+from shrinkcov.files import join_ids
 from shrinkcov.reading.gene_sets.collection import LEAST_SET, GeneSetCollection
 from shrinkcov.reading.gene_sets.titles import TERM
 
@@ -119,7 +120,7 @@ def _tests(modules: pd.Series, collection: GeneSetCollection) -> tuple[pd.DataFr
     numbers = np.array(list(members), dtype=int)[shared.row]
     names = np.array(list(sets), dtype=object)[shared.col]
     genes = [
-        ";".join(gene for gene, named in members[module] if named in sets[name]) if listed else ""
+        join_ids(gene for gene, named in members[module] if named in sets[name]) if listed else ""
         for module, name, listed in zip(
             numbers, names, (p_value <= 0.05) & (overlap >= 2), strict=True
         )

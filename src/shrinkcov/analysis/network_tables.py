@@ -1,41 +1,32 @@
-"""One network's rows of a study's tables."""
+"""The tables that have rows for each of a study's networks."""
+
+from collections import Counter
 
 import pandas as pd
 
 from shrinkcov.analysis import enrichment as enriching
-from shrinkcov.analysis.study import Network, StudyAnalysis
+from shrinkcov.analysis.networks import GroupNetwork
+from shrinkcov.analysis.study import StudyFit, Tables
 from shrinkcov.analysis.traits import module_scores, module_traits, study_eigengenes
-from shrinkcov.analysis.validation import edge_correlations, preservation
+from shrinkcov.analysis.validation import edge_correlations, preservation, verdicts
 from shrinkcov.analysis.views import by_module, layout
 from shrinkcov.coexpression.flag_words import flag_sentence
 from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.effects import eigengenes as testing
+from shrinkcov.errors import counted
+from shrinkcov.files import join_ids, split_ids
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE, group_pairs
 from shrinkcov.seeds import derive_random_state
 
 # The main columns of each table, for a study without a network.
-EMPTY = {
+_COLUMNS = {
     "edges": [
-        "gene_a",
-        "gene_b",
-        "pearson",
-        "expected",
-        "low",
-        "high",
-        "score",
-        "false_sign_rate",
-        "n_samples",
-        "flags",
+        *("gene_a", "gene_b", "pearson", "expected", "low", "high", "score"),
+        *("false_sign_rate", "n_samples", "flags"),
     ],
     "modules": [
-        "gene",
-        "module",
-        "membership",
-        "stability",
-        "hub",
-        "symbol",
-        "family",
-        "expected_membership",
+        *("gene", "module", "membership", "stability", "hub", "symbol"),
+        *("family", "expected_membership"),
     ],
     "enrichment": enriching.COLUMNS,
     "traits": testing.COLUMNS,
@@ -52,28 +43,38 @@ _RELEASED_SUMMARY = [
 _EXPLAINED = 0.5  # of an eigengene's variance
 
 
-def network_tables(study: StudyAnalysis, network: Network) -> dict[str, pd.DataFrame]:
-    """By the names of `EMPTY`."""
-    result, symbols = network.result, study.symbols
-    scores = module_scores(study.samples, network)
-    traits = module_traits(study.samples, network, scores)
-    enrichment = enriching.enrich(result.modules, study.gene_sets)
+def network_tables(fit: StudyFit) -> Tables:
+    """All networks' rows together, each with its `group`."""
+    found = {network.name: _own_rows(fit, network) for network in fit.networks}
+    tables = {}
+    for name, columns in _COLUMNS.items():
+        parts = [_leading(own[name].assign(group=group), ["group"]) for group, own in found.items()]
+        empty = parts[:1] or [pd.DataFrame(columns=["group", *columns])]
+        tables[name] = pd.concat([part for part in parts if len(part)] or empty, ignore_index=True)
+    return tables
+
+
+def _own_rows(fit: StudyFit, network: GroupNetwork) -> Tables:
+    result, symbols = network.result, fit.symbols
+    scores = module_scores(fit.samples, network)
+    traits = module_traits(fit.samples, network, scores)
+    enrichment = enriching.enrich(result.modules, fit.gene_sets)
     members = result.membership.loc[by_module(result)].rename_axis("gene").reset_index()
     members = members.assign(symbol=members["gene"].map(symbols))
-    summary = _module_summary(study, network, enrichment, traits)
-    across = study_eigengenes(study.samples, scores).rename_axis(index="sample", columns="module")
+    summary = _module_summary(fit, network, enrichment, traits)
+    across = study_eigengenes(fit.samples, scores).rename_axis(index="sample", columns="module")
     edges = result.edges.assign(
         symbol_a=result.edges["gene_a"].map(symbols), symbol_b=result.edges["gene_b"].map(symbols)
     )
-    preserved, there = _preservation(study, network)
+    preserved, there = _preservation(fit, network)
     enriched = summary["gene_set_q"].dropna().sort_values(kind="stable").index
     return {
-        "edges": _leading(edges.assign(**there), [*EMPTY["edges"], "symbol_a", "symbol_b"]),
-        "modules": _leading(members, EMPTY["modules"]),
+        "edges": _leading(edges.assign(**there), [*_COLUMNS["edges"], "symbol_a", "symbol_b"]),
+        "modules": _leading(members, _COLUMNS["modules"]),
         "enrichment": enrichment,
         "traits": traits,
         "module_summary": _leading(summary.rename_axis("module").reset_index(), _RELEASED_SUMMARY),
-        "families": _families(study, network, summary),
+        "families": _families(fit, network, summary),
         "eigengenes": across.T.stack(future_stack=True).rename("eigengene").reset_index(),
         "layout": layout(result, enriched).reset_index(),
         "preservation": preserved,
@@ -86,42 +87,56 @@ def _leading(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
 
 
 def _module_summary(
-    study: StudyAnalysis, network: Network, enrichment: pd.DataFrame, traits: pd.DataFrame
+    fit: StudyFit, network: GroupNetwork, enrichment: pd.DataFrame, traits: pd.DataFrame
 ) -> pd.DataFrame:
     summary = network.result.module_summary.copy()
     # Between tissues nearly every module differs, which must not hide the traits asked about.
-    asked = traits["trait"] != study.samples.group
+    asked = traits["trait"] != fit.samples.group
     best_trait = _best(traits[asked], "trait").combine_first(_best(traits[~asked], "trait"))
     explained = (traits["q_value"] <= FALSE_DISCOVERY_RATE) & (traits["effect"] ** 2 >= _EXPLAINED)
     summary.loc[
         summary.index.isin(traits["module"][asked & explained]), ["flags", "flag_samples"]
     ] = ""
-    symbols = study.symbols
-    hubs = [[symbols.get(gene, gene) for gene in text.split(";")] for text in summary["hubs"]]
+    hubs = [split_ids(cell) for cell in summary["hubs"]]
     summary = summary.assign(
-        hub_symbols=pd.Series([";".join(names) for names in hubs], summary.index, object),
+        hub_symbols=pd.Series(
+            [join_ids(map(fit.name, ids)) for ids in hubs], summary.index, object
+        ),
         flag_text=pd.Series(
             map(flag_sentence, summary["flags"], summary["flag_samples"]), summary.index, object
         ),
     )
-    symbols_first = [
-        sorted(dict.fromkeys(names), key=set(text.split(";")).__contains__)
-        for names, text in zip(hubs, summary["hubs"], strict=True)
-    ]
-    summary = _named(summary, enrichment, [", ".join(names[:2]) for names in symbols_first])
+    symbols_first = (sorted(ids, key=lambda gene: gene not in fit.symbols) for ids in hubs)
+    names = (list(dict.fromkeys(map(fit.name, ids))) for ids in symbols_first)
+    summary = _named(summary, enrichment, [", ".join(own[:2]) for own in names])
     for column, best in _best(enrichment, "gene_set").items():  # which may be a regulator's targets
         summary[column] = summary[column].where(summary[column].notna(), best)
     return summary.join(best_trait)
 
 
-def _families(study: StudyAnalysis, network: Network, modules: pd.DataFrame) -> pd.DataFrame:
-    """A family without a gene set of its own has the name of its best known or largest module."""
-    ordered = modules[modules["family"] > 0].sort_values("gene_set_q", kind="stable")
-    by_family = ordered.groupby("family")
+def _families(fit: StudyFit, network: GroupNetwork, modules: pd.DataFrame) -> pd.DataFrame:
+    """A family has the name of one of its modules only if that holds most of its genes.
+
+    The same goes for a gene set whose genes in the family lie mostly in one module.
+    """
+    modules = modules[modules["family"] > 0].sort_values("n_genes", ascending=False, kind="stable")
+    by_family = modules.groupby("family")
     table = pd.DataFrame({"n_genes": by_family["n_genes"].sum(), "n_modules": by_family.size()})
-    enrichment = enriching.enrich(network.result.membership["family"], study.gene_sets)
-    named = _named(table, enrichment, list(by_family["name"].first()))
-    return named.rename_axis("family").reset_index()
+    major = set(modules.index[modules["n_genes"] > by_family["n_genes"].transform("sum") / 2])
+    names = []
+    for _, own in by_family["name"]:
+        rest = f"; and {counted(len(own) - 2, 'more module')}" if len(own) > 2 else ""
+        names.append(own.iloc[0] if own.index[0] in major else "; ".join(own.iloc[:2]) + rest)
+    labels = network.result.modules.to_dict()
+
+    def is_of_the_family(cell: str) -> bool:
+        counts = Counter(labels[gene] for gene in split_ids(cell))
+        ((module, count),) = counts.most_common(1)
+        return module in major or count <= counts.total() / 2
+
+    enrichment = enriching.enrich(network.result.membership["family"], fit.gene_sets)
+    enrichment = enrichment.loc[list(map(is_of_the_family, enrichment["genes"]))]
+    return _named(table, enrichment, names).rename_axis("family").reset_index()
 
 
 def _named(table: pd.DataFrame, enrichment: pd.DataFrame, otherwise: list[str]) -> pd.DataFrame:
@@ -148,20 +163,23 @@ def _best(tests: pd.DataFrame, column: str) -> pd.DataFrame:
 
 
 def _preservation(
-    study: StudyAnalysis, network: Network
+    fit: StudyFit, network: GroupNetwork
 ) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
     """The modules in the other study and in the other networks; and new columns for the edges."""
-    others = {"correlation_there": next(iter(study.validation.items()))} if study.validation else {}
-    if study.settings["reference"] != OTHER_GROUPS:  # What was borrowed from cannot validate.
-        pairs = group_pairs([other.name for other in study.networks])
-        for other in study.networks:
+    others = {"correlation_there": next(iter(fit.validation.items()))} if fit.validation else {}
+    if (
+        fit.samples.options.get("reference") != OTHER_GROUPS
+    ):  # What was borrowed from cannot validate.
+        pairs = group_pairs([other.name for other in fit.networks])
+        for other in fit.networks:
             if {(network.name, other.name), (other.name, network.name)}.intersection(pairs):
                 others[f"correlation_in_{other.name}"] = other.name, other.result.profiles.residuals
     tables, columns = [], {}
     for column, (name, values) in others.items():
         shared = values.columns.intersection(network.result.profiles.genes)
         if len(shared) > 1 or column == "correlation_there":  # What was asked for gives an error.
-            table = preservation(network.result, values, derive_random_state(study.seed, name))
-            tables.append(_leading(table.assign(against=name), EMPTY["preservation"]))
+            table = preservation(network.result, values, derive_random_state(fit.seed, name))
+            table = table.assign(against=name, verdict=verdicts(table))
+            tables.append(_leading(table, _COLUMNS["preservation"]))
             columns[column] = edge_correlations(network.result, values)["pearson_there"]
-    return pd.concat(tables or [pd.DataFrame(columns=EMPTY["preservation"])]), columns
+    return pd.concat(tables or [pd.DataFrame(columns=_COLUMNS["preservation"])]), columns

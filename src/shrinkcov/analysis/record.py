@@ -1,18 +1,22 @@
 """Every step of a study in order, from reading the data to the last test."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
-import pandas as pd
-
-from shrinkcov.analysis.differences import LEAST_COMPARED
-from shrinkcov.analysis.study import StudyAnalysis
+from shrinkcov.analysis.differences import MIN_COMPARED
+from shrinkcov.analysis.enrichment import LEAST_SET
+from shrinkcov.analysis.study import StudyFit, Tables
+from shrinkcov.analysis.validation import KEPT_SHARE, RANDOM_SETS
+from shrinkcov.coexpression.communities import LEAST_MODULE
+from shrinkcov.coexpression.quality import OUTLYING
+from shrinkcov.effects.gene_sets import FEWEST_GENES
 from shrinkcov.errors import listing
+from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 from shrinkcov.preparing.normalise import VOOM
 from shrinkcov.reading.species import symbol_source
 from shrinkcov.steps import Step, StepKind
 
-Tables = Mapping[str, pd.DataFrame]
+Record = list[tuple[str | None, Step]]  # each step with the name of its network, or None
 
 _TESTS = {
     "plain": StepKind("test_plain", "Tested {trait} in {n_samples} samples{given}", routine=True),
@@ -43,7 +47,10 @@ _SYMBOLS = StepKind(
     "symbols", "Took gene symbols for the species {species} from {source}", routine=True
 )
 _OUTLIERS = StepKind(
-    "outliers", "Flagged {samples} as outlying, but kept all samples", routine=True
+    "outliers",
+    "Flagged {samples} as outlying (in a hidden batch, or over {limit:g} times as far from the "
+    "nearest samples as is usual), but kept all samples",
+    routine=True,
 )
 _MODERATE = StepKind(
     "moderate",
@@ -62,8 +69,8 @@ _SHRINK_EFFECTS = StepKind(
 )
 _SET_EFFECTS = StepKind(
     "set_effects",
-    "Tested whether the gene sets of {sources} respond more than other genes, allowing for the "
-    "correlation between genes",
+    "Tested whether the gene sets of {sources} with at least {least} tested genes respond more "
+    "than other genes, allowing for the correlation between genes",
     "Wu and Smyth 2012. Camera: a competitive gene set test accounting for inter-gene "
     "correlation. Nucleic Acids Research 40:e133.",
     routine=True,
@@ -77,8 +84,8 @@ _SEPARATE_GROUPS = StepKind(
 _MODULES = StepKind(
     "modules",
     "Sought modules as Louvain communities in the graph of each gene's ten nearest neighbours, "
-    "kept those that were tighter than clusters in shuffled data, and summarised each by its "
-    "first principal component, the eigengene",
+    "kept those of at least {least} genes that were tighter than clusters in shuffled data, and "
+    "summarised each by its first principal component, the eigengene",
     "Blondel et al. 2008. Fast unfolding of communities in large networks. Journal of Statistical "
     "Mechanics P10008.",
     "Langfelder and Horvath 2008. WGCNA: an R package for weighted correlation network analysis. "
@@ -90,8 +97,8 @@ _FAMILIES = StepKind(
 )
 _ENRICHMENT = StepKind(
     "enrichment",
-    "Tested the modules for the gene sets of {sources} by one-sided Fisher's exact tests, with "
-    "the analysed genes as the background",
+    "Tested the modules for the gene sets of {sources} with at least {least} analysed genes, by "
+    "one-sided Fisher's exact tests with the analysed genes as the background",
     routine=True,
 )
 _MODULE_TRAITS = StepKind(
@@ -101,7 +108,8 @@ _MODULE_TRAITS = StepKind(
 )
 _PRESERVATION = StepKind(
     "preservation",
-    "Tested whether each module is preserved in {against}, against random sets of its size",
+    "Tested each module's mean correlation in {against} against {n_sets:,} random sets of its "
+    "size, and called it preserved if it also kept {share:.0%} of its value",
     "Langfelder et al. 2011. Is my network module preserved and reproducible? PLoS Computational "
     "Biology 7:e1001057.",
     routine=True,
@@ -119,7 +127,8 @@ _NOT_COMPARED = StepKind(
 )
 _FALSE_DISCOVERY_RATE = StepKind(
     "false_discovery_rate",
-    "Converted p values to false discovery rates",
+    "Called a result significant at q ≤ {rate:g}, with no threshold on the size of an effect, "
+    "where q is the false discovery rate",
     "Benjamini and Hochberg 1995. Controlling the false discovery rate: a practical and powerful "
     "approach to multiple testing. Journal of the Royal Statistical Society B 57:289.",
     routine=True,
@@ -130,27 +139,26 @@ _GROUP_NOT_GIVEN = StepKind(
 
 
 def study_record(
-    study: StudyAnalysis, tables: Tables, comparisons: list[dict[str, Any]]
-) -> list[tuple[str | None, Step]]:
-    """Each step with its network, or None. A test is recorded only if it gave rows."""
-    prepared = len(study.samples.given.steps) + len(study.samples.steps)
-    before = [*study.steps[:prepared], *_effects(study, tables), *_layout(study)]
+    fit: StudyFit, gene_steps: list[Step], tables: Tables, comparisons: list[dict[str, Any]]
+) -> Record:
+    """A test is recorded only if it gave rows."""
+    prepared = [*fit.samples.given.steps, *fit.samples.steps]
     return [
-        *((None, step) for step in [*before, *study.steps[prepared:]]),
-        *((network.name, step) for network in study.networks for step in network.steps),
-        *((None, step) for step in _after_edges(study, tables, comparisons)),
+        *((None, step) for step in [*prepared, *_effects(fit, tables), *_layout(fit), *gene_steps]),
+        *((network.name, step) for network in fit.networks for step in network.steps),
+        *((None, step) for step in _after_edges(fit, tables, comparisons)),
     ]
 
 
-def _effects(study: StudyAnalysis, tables: Tables) -> Iterator[Step]:
-    species, samples = study.samples.dataset.species, study.samples
+def _effects(fit: StudyFit, tables: Tables) -> Iterator[Step]:
+    species, samples = fit.samples.dataset.species, fit.samples
     if species and (source := symbol_source(species)):
         yield _SYMBOLS(species=species, source=_source(source.name, source))
-    if len(study.outliers):
-        yield _OUTLIERS(samples=listing(study.outliers))
+    if len(fit.overview.outliers):
+        yield _OUTLIERS(samples=listing(fit.overview.outliers), limit=OUTLYING)
     for record in samples.design.records:
         given = {"trait": record["trait"], "n_samples": record["n_samples"]}
-        given["given"] = f", given {listing(record['given'])}" * bool(record["given"])
+        given["given"] = f", given {listing(record['given'])}" if record["given"] else ""
         yield _TESTS[record["subject_use"] or "plain"](**given, subject=samples.subject)
         for key in _LIMITS:
             if record[key]:
@@ -160,47 +168,47 @@ def _effects(study: StudyAnalysis, tables: Tables) -> Iterator[Step]:
     if samples.design.records:
         yield _MODERATE(n_genes=tables["effects"]["gene"].nunique())
         yield _SHRINK_EFFECTS()
-    if sources := _sources(study, tables["set_effects"]["source"]):
-        yield _SET_EFFECTS(sources=sources)
+    if sources := _sources(fit, tables["set_effects"]["source"]):
+        yield _SET_EFFECTS(sources=sources, least=FEWEST_GENES)
 
 
-def _layout(study: StudyAnalysis) -> Iterator[Step]:
-    groups = study.samples.groups
-    if study.pooled:
+def _layout(fit: StudyFit) -> Iterator[Step]:
+    groups = fit.samples.groups
+    if fit.pooled:
         yield _POOL_GROUPS(n_groups=len(groups))
-    elif len(study.networks) > 1:
+    elif len(fit.networks) > 1:
         yield _SEPARATE_GROUPS(groups=listing(groups, 20))
 
 
 def _after_edges(
-    study: StudyAnalysis, tables: Tables, comparisons: list[dict[str, Any]]
+    fit: StudyFit, tables: Tables, comparisons: list[dict[str, Any]]
 ) -> Iterator[Step]:
-    if study.networks:
-        yield _MODULES()
+    if fit.networks:
+        yield _MODULES(least=LEAST_MODULE)
     if len(tables["families"]):
         yield _FAMILIES()
     if len(tables["families"]) and (
-        sources := _sources(study, [sets.source for sets in study.gene_sets if sets.sets])
+        sources := _sources(fit, [sets.source for sets in fit.gene_sets if sets.sets])
     ):
-        yield _ENRICHMENT(sources=sources)
+        yield _ENRICHMENT(sources=sources, least=LEAST_SET)
     if len(tables["traits"]):
         yield _MODULE_TRAITS()
     if len(against := tables["preservation"]["against"].unique()):
-        yield _PRESERVATION(against=listing(against))
+        yield _PRESERVATION(against=listing(against), n_sets=RANDOM_SETS, share=KEPT_SHARE)
     if comparisons:
-        subjects = study.samples.subjects
+        subjects = fit.samples.subjects
         paired = subjects is not None and not subjects.is_unique
-        yield _DIFFERENCES(within=" within subjects" * paired)
+        yield _DIFFERENCES(within=" within subjects" if paired else "")
     compared = {pair[side] for pair in comparisons for side in ("group_a", "group_b")}
-    groups = study.samples.groups
-    if study.networks and len(groups) > 1 and (left := [g for g in groups if g not in compared]):
-        yield _NOT_COMPARED(groups=listing(left), least=LEAST_COMPARED)
+    groups = fit.samples.groups
+    if fit.networks and len(groups) > 1 and (left := [g for g in groups if g not in compared]):
+        yield _NOT_COMPARED(groups=listing(left), least=MIN_COMPARED)
     if any(len(tables[name]) for name in ("effects", "enrichment", "preservation")):
-        yield _FALSE_DISCOVERY_RATE()
+        yield _FALSE_DISCOVERY_RATE(rate=FALSE_DISCOVERY_RATE)
 
 
-def _sources(study: StudyAnalysis, used: Any) -> str:
-    return ", ".join(_source(s.source, s) for s in study.gene_sets if s.source in set(used))
+def _sources(fit: StudyFit, used: Any) -> str:
+    return ", ".join(_source(s.source, s) for s in fit.gene_sets if s.source in set(used))
 
 
 def _source(name: str, source: Any) -> str:

@@ -1,66 +1,97 @@
-"""A study's summary: what was done and what was found, as plain data. The report words it."""
+"""A study's summary: what was done and found, in the words of the terminal and the page."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
+from shrinkcov.analysis.checks import Check
+from shrinkcov.analysis.checks.networks import LITTLE_DF
 from shrinkcov.analysis.enrichment import LEAST_SET
-from shrinkcov.analysis.record import study_record
-from shrinkcov.analysis.responses import responses
-from shrinkcov.analysis.study import Network, StudyAnalysis
-from shrinkcov.analysis.worries import find_worries
+from shrinkcov.analysis.networks import GroupNetwork, gene_rule
+from shrinkcov.analysis.record import Record
+from shrinkcov.analysis.responses import Response, response_lines
+from shrinkcov.analysis.study import StudyFit, Tables
 from shrinkcov.coexpression.associations import kind_of
 from shrinkcov.coexpression.communities import LEAST_MODULE
 from shrinkcov.coexpression.quality import OUTLYING
 from shrinkcov.coexpression.resampling import HALVES
 from shrinkcov.effects.terms import levels_of
+from shrinkcov.errors import counted, joined, listing
 from shrinkcov.pairs.confidence import longest_within
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
+from shrinkcov.pairs.export import file_names
 from shrinkcov.preparing.covariates import is_categorical
 from shrinkcov.preparing.dataset import LIBRARY_SIZE
 from shrinkcov.steps import sentences
 
-Tables = Mapping[str, pd.DataFrame]
+Facts = Mapping[str, Any]
+
+_QUOTED = ("ranking", "negative", "edges", "false_sign_rate", "per_group", "reference", "validate")
+_WIDE_RANGE = 100  # from a gene's lowest sample to its highest, after adjusting
+_LISTED_LEVELS = 12
+_NAMED = 3  # edges that differ, or modules that are not preserved
+_UNTESTED = {
+    "constant": "it has only one value",
+    "confounded": "it is confounded with {columns}",
+    "no_replicates": "no replicates are left to estimate the variance",
+    "empty_cells": "too many combinations of its levels have no sample",
+}
 
 
 def summarise(
-    study: StudyAnalysis,
+    fit: StudyFit,
     tables: Tables,
-    folders: Mapping[str, str],
-    shares: Mapping[str, list[float]],
     comparisons: list[dict[str, Any]],
+    steps: Record,
+    checks: list[Check],
+    responses: list[Response],
+    notes: list[str],
 ) -> dict[str, Any]:
-    """The content of `summary.json`, except the sentences on findings and worries."""
-    samples, dataset = study.samples, study.samples.dataset
-    record = study_record(study, tables, comparisons)
-    expressed = {gene for network in study.networks for gene in network.result.profiles.given}
-    answers = responses(study, tables)
-    counts = {answer["trait"]: answer["n_responding"] for answer in answers}
-    several = len(study.networks) > 1
+    """The content of `summary.json`. `notes` are those of the readers of gene sets."""
+    samples, dataset, several = fit.samples, fit.samples.dataset, len(fit.networks) > 1
+    expressed = {gene for network in fit.networks for gene in network.result.profiles.given}
+    folders, rule = file_names(network.name for network in fit.networks), gene_rule(samples)
+    groups, limits = {}, list(_limits(fit))
+    lines = [line for response in responses for line in response_lines(response, several)]
+    findings: list[tuple[str, str | None, str]] = [("effects", None, t) for t in [*lines, *limits]]
+    for network in fit.networks:
+        own = {
+            name: tables[name][tables[name]["group"] == network.name]
+            for name in ("edges", "module_summary", "families", "preservation")
+        }
+        facts = _network_facts(fit, network, own)
+        facts["headline"] = _network_headline(facts, samples.options["false_sign_rate"])
+        groups[network.name] = {"folder": folders[network.name], **facts}
+        findings.append(("headline", network.name, facts["headline"]))
+        findings += [("network", network.name, t) for t in _network_findings(fit, facts, own)]
+    findings += [("network", None, t) for t in _between_groups(fit, comparisons, tables)]
+    gene_sets = [sets.understood() for sets in fit.gene_sets]
     return {
-        "format": 2,
+        "format": 3,
         "n_samples": len(samples.ids),
         "n_expressed": len(expressed) or dataset.values.shape[1],
         "counts": dataset.counts is not None,
         "group_column": dataset.group,
-        "pooled": study.pooled,
+        "pooled": fit.pooled,
         "settings": {
-            **study.settings,
+            **{key: samples.options.get(key) for key in _QUOTED},
+            "subject": samples.subject,
+            "genes": rule,
             "adjust": list(samples.covariates),
             "traits": list(samples.traits),
-            "gene_sets": [sets.source for sets in study.gene_sets],
+            "gene_sets": [sets.source for sets in fit.gene_sets],
             "false_discovery_rate": FALSE_DISCOVERY_RATE,
         },
         "methods": {
-            "gene_rank": study.settings["genes"]["rank"],
+            "gene_rank": rule["rank"],
             "neighbours": LEAST_MODULE,
             "least_module": LEAST_MODULE,
             "halves": HALVES,
             "least_set": LEAST_SET,
             "outlier_distance": OUTLYING,
         },
-        "steps": [{"group": group, **step.as_data()} for group, step in record],
+        "steps": [{"group": group, **step.as_data()} for group, step in steps],
         "columns": {
             name: kind_of(cells) for name, cells in samples.columns.items() if name != LIBRARY_SIZE
         },
@@ -68,33 +99,41 @@ def summarise(
         "levels": {
             name: levels_of(cells) for name, cells in samples.typed.items() if is_categorical(cells)
         },
-        "components": shares,
-        "responses": answers,
+        "components": fit.overview.components.shares,
+        "responses": responses,
         "untested": samples.design.untested,
-        "groups": {
-            network.name: {"folder": folders[network.name], **_facts(study, network, tables)}
-            for network in study.networks
-        },
-        "gene_sets": [sets.understood() for sets in study.gene_sets],
+        "limits": limits,
+        "groups": groups,
+        "gene_sets": gene_sets,
         "differences": comparisons,
-        "worries": [worry._asdict() for worry in find_worries(study, tables, counts)],
-        "notes": study.notes
+        "understood": [*_columns(fit), *map(_gene_sets, gene_sets)],
+        "findings": [dict(zip(("topic", "group", "text"), row, strict=True)) for row in findings],
+        "worries": [check.as_data() for check in checks],
+        "notes": notes
         + [
-            f"{group}: " * bool(group and several) + note
-            for group, step in record[len(samples.given.steps) :]
+            f"{group}: {note}" if group and several else note
+            for group, step in steps[len(samples.given.steps) :]
             for note in sentences([step], dataset.symbols)
         ],
     }
 
 
-def _facts(study: StudyAnalysis, network: Network, tables: Tables) -> dict[str, Any]:
-    profiles, rate = network.result.profiles, study.settings["false_sign_rate"]
-    edges, modules, families, preservation = (
-        tables[kind][tables[kind]["group"] == network.name]
-        for kind in ("edges", "module_summary", "families", "preservation")
-    )
-    n_trusted = longest_within(edges["false_sign_rate"], rate)
-    tested = preservation.dropna(subset="q_value").groupby("against", sort=False)["q_value"]
+def _limits(fit: StudyFit) -> Iterator[str]:
+    """What could not be looked at."""
+    for item in fit.samples.design.untested:
+        reason = _UNTESTED[item["reason"]].format(columns=listing(item["columns"]))
+        yield f"{item['trait']} could not be tested: {reason}."
+    if not fit.networks:
+        yield (
+            f"These {len(fit.samples.ids)} samples are enough for effects, but too few for a "
+            "network: no edges or modules were sought."
+        )
+
+
+def _network_facts(fit: StudyFit, network: GroupNetwork, own: Tables) -> dict[str, Any]:
+    profiles, edges, modules = network.result.profiles, own["edges"], own["module_summary"]
+    n_trusted = longest_within(edges["false_sign_rate"], fit.samples.options["false_sign_rate"])
+    tested = own["preservation"].dropna(subset="q_value").groupby("against", sort=False)
     return {
         "n_samples": len(profiles.given),
         "degrees_of_freedom": profiles.freedom,
@@ -104,29 +143,29 @@ def _facts(study: StudyAnalysis, network: Network, tables: Tables) -> dict[str, 
         "capped": any(step.name == "edges_capped" for step in network.steps),
         "n_flagged": int((edges["flags"] != "").sum()),
         "n_modules": len(modules),
-        "n_families": len(families),
+        "n_families": len(own["families"]),
         "n_unflagged_modules": int((modules["flags"] == "").sum()),
         "n_enriched": int(modules["gene_set"].count()),
-        "n_outliers": int(profiles.sample_ids.isin(study.outliers).sum()),
-        "best_edge": next(_sound_edges(study, network, edges.head(n_trusted)), None),
+        "n_outliers": int(profiles.sample_ids.isin(fit.overview.outliers).sum()),
+        "best_edge": next(_sound_edges(fit, network, edges.head(n_trusted)), None),
         "preserved": [
             {
                 "against": name,
-                "n_tested": len(q),
-                "n_preserved": int((q <= FALSE_DISCOVERY_RATE).sum()),
+                "n_tested": len(rows),
+                "n_preserved": int((rows["verdict"] == "preserved").sum()),
             }
-            for name, q in tested
+            for name, rows in tested
         ],
     }
 
 
 def _sound_edges(
-    study: StudyAnalysis, network: Network, edges: pd.DataFrame
+    fit: StudyFit, network: GroupNetwork, edges: pd.DataFrame
 ) -> Iterator[dict[str, Any]]:
     """Those without a flag, and between two different genes."""
     for edge in edges[edges["flags"] == ""].itertuples():
         ids = [edge.gene_a, edge.gene_b]
-        names = [study.symbols.get(gene, gene) for gene in ids]
+        names = list(map(fit.name, ids))
         if names[0] != names[1]:
             residuals = network.result.profiles.residuals[ids]
             spans = (residuals.max() - residuals.min()).to_numpy()
@@ -136,5 +175,126 @@ def _sound_edges(
                 "expected": edge.expected,
                 "widest": names[spans.argmax()],
                 # Only for counts is the logarithm's base known.
-                "fold": None if study.samples.dataset.counts is None else 2 ** float(spans.max()),
+                "fold": None if fit.samples.dataset.counts is None else 2 ** float(spans.max()),
             }
+
+
+def _network_headline(facts: Facts, rate: float) -> str:
+    samples, modules = counted(facts["n_samples"], "sample"), counted(facts["n_modules"], "module")
+    if 1 < facts["n_families"] < facts["n_modules"]:
+        modules += f" in {facts['n_families']} families"
+    formed = f"Found {modules} among {facts['n_genes']:,} analysed genes. "
+    text = formed if facts["n_modules"] else ""
+    wrong = f"No more than {100 * rate:g}% should have the wrong sign."
+    if facts["capped"]:
+        text += f"The best edges, or pairs that vary together, are listed. {wrong}"
+    elif facts["n_trusted"]:
+        edges = counted(facts["n_trusted"], "edge")
+        text += f"These {samples} support {edges}: pairs that vary together. {wrong}"
+    elif facts["n_modules"]:
+        text += f"These {samples} support no single pair of genes."
+    else:
+        text += f"These {samples} support no edge and no module: chance would give as much."
+    if beyond := facts["n_edges"] - facts["n_trusted"]:
+        text += f" As you asked, the network also holds {counted(beyond, 'unsupported pair')}."
+    return text
+
+
+def _network_findings(fit: StudyFit, facts: Facts, own: Tables) -> Iterator[str]:
+    # With fewer samples, thousands of pairs are nearly as good as the best.
+    if (edge := facts["best_edge"]) and facts["degrees_of_freedom"] >= LITTLE_DF:
+        text = (
+            f"The best edge without a flag joins {joined(edge['genes'])}: their correlation is "
+            f"{edge['pearson']:.2f} here, and {edge['expected']:.2f} is expected in new samples."
+        )
+        # Stray tissue in most samples raises no flag, but few other genes vary so widely.
+        if (edge["fold"] or 0) > _WIDE_RANGE and not fit.samples.design.records:
+            text += (
+                f" But {edge['widest']} varies over {_WIDE_RANGE}-fold between these samples: "
+                "unless you expect that, suspect a neighbouring tissue."
+            )
+        yield text
+    if facts["n_modules"] and any(not sets.mismatch for sets in fit.gene_sets):
+        yield f"Modules with a known gene set: {facts['n_enriched']} of {facts['n_modules']}."
+    names, tests = own["module_summary"].set_index("module")["name"], own["preservation"]
+    tests = tests.assign(fall=tests["correlation"] - tests["correlation_there"])
+    for item in facts["preserved"]:
+        text = "Modules preserved in {against}: {n_preserved} of {n_tested}.".format(**item)
+        there = tests[tests["against"] == item["against"]].sort_values("fall", ascending=False)
+        for verdict, words in (("weakened", "Much weaker"), ("not shown", "Not beyond chance")):
+            found = [
+                f"module {row.module} ({names[row.module]}; mean correlation "
+                f"{row.correlation:.2f} here, {row.correlation_there:.2f} there)"
+                for row in there[there["verdict"] == verdict].itertuples()
+            ]
+            if found:
+                text += f" {words} there: {_first_few(found)}."
+        yield text
+
+
+def _between_groups(fit: StudyFit, pairs: list[dict[str, Any]], tables: Tables) -> Iterator[str]:
+    if fit.pooled or len(fit.networks) > 1:
+        column = fit.samples.group
+        yield (
+            f"Edges and modules describe variation within each {column}, not the differences "
+            f"between the groups. For modules of the genes that differ, give {column} as a trait "
+            f"in place of the group (--traits {column})."
+        )
+    table = tables["differences"]
+    changed = (table[["q_value", "q_value_without_flagged"]] <= FALSE_DISCOVERY_RATE).all(axis=1)
+    table = table[changed].sort_values("p_value", kind="stable")
+    for pair in pairs:
+        a, b = pair["group_a"], pair["group_b"]
+        edges = [
+            f"{fit.name(row.gene_a)} with {fit.name(row.gene_b)} ({row.correlation_a:.2f} in {a}, "
+            f"{row.correlation_b:.2f} in {b})"
+            for row in table[(table["group_a"] == a) & (table["group_b"] == b)].itertuples()
+        ]
+        if edges:
+            also = ", without the outlying samples too" if pair["n_flagged"] else ""
+            yield (
+                f"Edges whose correlation differs between {a} and {b}{also}: {len(edges):,} of "
+                f"{pair['n_tested']:,}, namely {_first_few(edges)}."
+            )
+    if table.empty and any(pair["n_tested"] for pair in pairs):
+        aside = ", outlying samples aside" if any(pair["n_different"] for pair in pairs) else ""
+        yield f"No edge clearly differs between the groups{aside}; only large differences would."
+
+
+def _first_few(items: list[str]) -> str:
+    rest = [f"{len(items) - _NAMED:,} more"] if items[_NAMED:] else []
+    return joined([*items[:_NAMED], *rest])
+
+
+def _columns(fit: StudyFit) -> Iterator[str]:
+    """How each column in use was understood."""
+    records = {record["trait"]: record for record in fit.samples.design.records}
+    for column in fit.samples.described():
+        name = column["name"]
+        if column["type"] == "numeric":
+            low, high = column["range"]
+            text = f"numbers from {low:g} to {high:g} {column['unit'] or ''}".strip()
+        else:
+            levels = [f"{level} ({count})" for level, count in column["levels"].items()]
+            more = " and more" if len(levels) > _LISTED_LEVELS else ""
+            text = f"{len(levels)} categories: {', '.join(levels[:_LISTED_LEVELS])}{more}"
+        if column["n_missing"]:
+            words = f" ({listing(column['missing_words'])})" if column["missing_words"] else ""
+            text += f"; no value in {counted(column['n_missing'], 'sample')}{words}"
+        if baseline := records.get(name, {}).get("baseline", {}).get(name):
+            text += f". The baseline is {baseline}"
+            if name in records[name]["default_baseline"]:
+                text += ", which comes first in the sheet"
+        yield f"The {column['role']} {name!r} has {text}."
+
+
+def _gene_sets(item: Facts) -> str:
+    text = f"{item['source']} ({item['format']}): {counted(item['n_sets'], 'set')}"
+    if item["columns"]:
+        text += f" from the columns {listing(item['columns'])}"
+    if example := item["example"]:
+        text += f", such as {example['title']!r} with {example['size']} genes here"
+    share = item["n_matched"] / item["n_genes"]
+    return (
+        f"{text}. They hold {share:.0%} of the {item['n_genes']:,} genes, by {item['matched_by']}."
+    )

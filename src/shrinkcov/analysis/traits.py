@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import alexandergovern
 
-from shrinkcov.analysis.study import Network
+from shrinkcov.analysis.networks import GroupNetwork
 from shrinkcov.analysis.study_samples import StudySamples, design_of
 from shrinkcov.arrays import Floats
 from shrinkcov.effects.design import Design
@@ -15,7 +15,7 @@ from shrinkcov.effects.genes import q_values
 from shrinkcov.errors import InputError
 
 
-def module_scores(samples: StudySamples, network: Network) -> pd.DataFrame:
+def module_scores(samples: StudySamples, network: GroupNetwork) -> pd.DataFrame:
     """All samples as they were given, by the network's modules, with nothing removed.
 
     Adjusting makes every group's mean eigengene zero. So the genes' weights, which were found
@@ -42,7 +42,9 @@ def study_eigengenes(samples: StudySamples, scores: pd.DataFrame) -> pd.DataFram
     return means - nuisance @ np.linalg.lstsq(within, means.to_numpy(), rcond=1e-9)[0]
 
 
-def module_traits(samples: StudySamples, network: Network, scores: pd.DataFrame) -> pd.DataFrame:
+def module_traits(
+    samples: StudySamples, network: GroupNetwork, scores: pd.DataFrame
+) -> pd.DataFrame:
     """Every module against every trait and the group, by the genes' linear model.
 
     A group's own network is tested for a trait within that group, where the trait allows it.

@@ -14,14 +14,16 @@ from shrinkcov.coexpression.analysis import Coexpression
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.errors import InputError, listing
+from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 from shrinkcov.preparing.inputs import expression_table
 from shrinkcov.seeds import derive_seed
 
 RANDOM_SETS = 1000
-LEAST_VALUES = 5  # of a gene or a pair in the other study
-LEAST_GENES = 3  # of a module in the other study
+MIN_VALUES = 5  # of a gene or a pair in the other study
+MIN_GENES = 3  # of a module in the other study
+KEPT_SHARE = 0.5  # of its mean correlation, in a module that counts as preserved
 
-_LEAST_SKEW = 0.01  # next to a normal distribution
+_MIN_SKEW = 0.01  # next to a normal distribution
 
 
 def preservation(result: Coexpression, other: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
@@ -43,7 +45,7 @@ def preservation(result: Coexpression, other: pd.DataFrame, seed: int = 0) -> pd
     labels, numbers = result.modules[there.columns], np.arange(1, result.modules.max() + 1)
     sizes = labels.value_counts().reindex(numbers, fill_value=0)
     table = pd.DataFrame({"n_genes": sizes}).rename_axis("module")
-    sizes = sizes[sizes >= LEAST_GENES]
+    sizes = sizes[sizes >= MIN_GENES]
     members = [there.columns[labels == number] for number in sizes.index]
     with thread_map():
         tested = pd.DataFrame(
@@ -64,13 +66,23 @@ def preservation(result: Coexpression, other: pd.DataFrame, seed: int = 0) -> pd
     return table.join(tested).reset_index()
 
 
+def verdicts(table: pd.DataFrame) -> np.ndarray:
+    """For each row of `preservation`: `preserved`, `weakened`, `not shown`, or none if untested.
+
+    In a large module even a faint correlation is beyond chance, so the test alone says too little.
+    """
+    kept = table["correlation_there"] >= KEPT_SHARE * table["correlation"]
+    tests = [table["q_value"].isna(), table["q_value"] > FALSE_DISCOVERY_RATE, kept]
+    return np.select(tests, ["", "not shown", "preserved"], "weakened")
+
+
 def edge_correlations(result: Coexpression, other: pd.DataFrame) -> pd.DataFrame:
     """A row per edge: `pearson_there`, or NaN without five samples; and `n_samples_there`."""
     there, edges = _matched(result, other), result.edges
     a, b = (there.columns.get_indexer(edges[end]) for end in ("gene_a", "gene_b"))
     correlations, sizes = PairwiseCorrelations(there.to_numpy()).pairs(a, b)
     sizes *= (a >= 0) & (b >= 0)
-    correlations = np.where(sizes >= LEAST_VALUES, correlations.clip(-1, 1), np.nan)
+    correlations = np.where(sizes >= MIN_VALUES, correlations.clip(-1, 1), np.nan)
     return pd.DataFrame({"pearson_there": correlations, "n_samples_there": sizes}, edges.index)
 
 
@@ -85,11 +97,11 @@ def _matched(result: Coexpression, other: pd.DataFrame) -> pd.DataFrame:
             "both."
         )
     values = expression_table(shared).sort_index(axis=1)
-    usable = (values.count() >= LEAST_VALUES) & (values.max() > values.min())
+    usable = (values.count() >= MIN_VALUES) & (values.max() > values.min())
     if usable.sum() < 2:
         raise InputError(
             f"The other study has {len(values)} samples, but validation needs genes that vary in "
-            f"at least {LEAST_VALUES}."
+            f"at least {MIN_VALUES}."
         )
     return values.loc[:, usable]
 
@@ -97,7 +109,7 @@ def _matched(result: Coexpression, other: pd.DataFrame) -> pd.DataFrame:
 def _mean_correlation(values: pd.DataFrame) -> float:
     """Over the pairs of genes that share enough samples."""
     correlations, sizes = PairwiseCorrelations(values.to_numpy()).block(slice(None), slice(None))
-    counted = ~np.tri(len(correlations), dtype=bool) & (sizes >= LEAST_VALUES)
+    counted = ~np.tri(len(correlations), dtype=bool) & (sizes >= MIN_VALUES)
     return float(correlations[counted].mean()) if counted.any() else np.nan
 
 
@@ -126,5 +138,5 @@ def _against(observed: Floats, by_chance: Floats) -> tuple[Floats, Floats]:
     mean, sd = by_chance.mean(axis=0), by_chance.std(axis=0)
     sd = np.where(sd > 1e-9, sd, np.nan)
     z = (observed - mean) / sd
-    shape = 4 / (((by_chance - mean) / sd) ** 3).mean(axis=0).clip(_LEAST_SKEW) ** 2
+    shape = 4 / (((by_chance - mean) / sd) ** 3).mean(axis=0).clip(_MIN_SKEW) ** 2
     return z, gammaincc(shape, (shape + z * np.sqrt(shape)).clip(0))

@@ -1,29 +1,48 @@
 """A network as the report draws it and as other programs read it."""
 
-import csv
-import io
-from itertools import pairwise
-from pathlib import Path
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from isal.igzip import IGzipFile
 from scipy.cluster.hierarchy import leaves_list, linkage
 
+from shrinkcov.analysis.networks import GroupNetwork
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.analysis import Coexpression
-from shrinkcov.coexpression.inputs import DEFAULT_GENES
-from shrinkcov.files import atomic_path
 from shrinkcov.pairs.graphs import degrees
 from shrinkcov.pairs.layout import DRAWN_GENES, lay_out
 from shrinkcov.pairs.sample import SampleStatistics
 
-GRAPH_EDGES = 5000  # More are unreadable in Cytoscape, and slow to write.
-
-_ROWS_AT_ONCE = 250
+_GRAPH_EDGES = 5000  # More are unreadable in Cytoscape, and slow to write.
 _DRAWN_MODULES = 28
 _HEAT_MAP_GENES = 300
 _ENDS = ["gene_a", "gene_b"]
+
+
+class NetworkViews(NamedTuple):
+    """What the files in a network's folder hold."""
+
+    residuals: pd.DataFrame  # samples by genes, module by module
+    expression: pd.DataFrame
+    heat_map: pd.DataFrame
+    nodes: pd.DataFrame
+    edges: pd.DataFrame
+
+
+def network_views(network: GroupNetwork, tables: Mapping[str, pd.DataFrame]) -> NetworkViews:
+    """`tables` has the study's `modules` and `layout`."""
+    result, profiles = network.result, network.result.profiles
+    genes, places = (
+        tables[name][tables[name]["group"] == network.name].drop(columns="group").set_index("gene")
+        for name in ("modules", "layout")
+    )
+    residuals = profiles.residuals.loc[profiles.sample_ids, by_module(result)]
+    expression = (residuals + profiles.given[genes.index].mean()).T.rename_axis("gene").round(6)
+    nodes = genes.astype({"symbol": object}).fillna({"symbol": ""})  # No symbols at all are floats.
+    edges = result.edges.head(_GRAPH_EDGES)
+    nodes = nodes[nodes.index.isin(edges[_ENDS].to_numpy().ravel())].join(places[["x", "y"]])
+    return NetworkViews(residuals, expression, _heat_map(result), nodes, edges)
 
 
 def by_module(result: Coexpression) -> pd.Index:
@@ -56,7 +75,7 @@ def layout(result: Coexpression, enriched: pd.Index) -> pd.DataFrame:
     return places.join(degrees(edges, edges["score"])["degree"]).rename_axis("gene")
 
 
-def heat_map(result: Coexpression) -> pd.DataFrame:
+def _heat_map(result: Coexpression) -> pd.DataFrame:
     """The module and the correlations of each module's central genes, in clustered order."""
     members = result.membership[result.modules > 0].sort_values("membership", ascending=False)
     profiles = result.profiles
@@ -76,38 +95,6 @@ def heat_map(result: Coexpression) -> pd.DataFrame:
     table = pd.DataFrame(correlations.round(3), pd.Index(genes, name="gene"), genes)
     table.insert(0, "module", result.modules[genes], allow_duplicates=True)
     return table
-
-
-def write_correlations(target: Path, residuals: pd.DataFrame) -> None:
-    """Pearson's matrix of the first 5,000 columns, gzipped, with three decimals.
-
-    Its 25 million cells are looked up, since formatting them would take a minute. ISA-L compresses
-    them four times as fast as zlib.
-    """
-    residuals = residuals.iloc[:, :DEFAULT_GENES]
-    sample, genes = SampleStatistics(residuals), residuals.columns
-    cells = np.array([*(f"\t{number / 1000:g}" for number in range(-1000, 1001)), "\t"], dtype="S8")
-    with (
-        atomic_path(target) as partial,
-        partial.open("wb") as raw,
-        IGzipFile("", "wb", compresslevel=1, fileobj=raw, mtime=0) as stream,
-    ):
-        stream.write(_line(["gene", *genes]) + b"\n")
-        for start in range(0, len(genes), _ROWS_AT_ONCE):
-            block = slice(start, start + _ROWS_AT_ONCE), slice(None)
-            codes = np.rint(1000 * sample.block(*block).clip(-1, 1)).astype(np.int16) + 1000
-            letters = cells.take(np.where(sample.shared_in_block(*block) > 2, codes, -1))
-            rows = letters.view(np.uint8)
-            text = rows[rows > 0].tobytes()  # at once, so that other threads can run meanwhile
-            ends = np.count_nonzero(rows, axis=1).cumsum()
-            lines = zip(genes[block[0]], pairwise([0, *ends]), strict=True)
-            stream.write(b"".join(_line([gene]) + text[a:b] + b"\n" for gene, (a, b) in lines))
-
-
-def _line(cells: list[str]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, delimiter="\t").writerow(cells)
-    return text.getvalue().removesuffix("\r\n").encode()
 
 
 def _first_genes(edges: pd.DataFrame, count: int) -> list[str]:

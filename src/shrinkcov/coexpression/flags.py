@@ -12,6 +12,7 @@ from shrinkcov.coexpression.damping import unit_rows
 from shrinkcov.coexpression.profiles import Profiles, undetected
 from shrinkcov.coexpression.quality import study_design
 from shrinkcov.covariance.linalg.threads import thread_map
+from shrinkcov.files import join_ids
 from shrinkcov.pairs.search import Pairs
 from shrinkcov.preparing.cohort import LEAST_FREEDOM
 from shrinkcov.preparing.covariates import is_categorical, typed_column
@@ -171,7 +172,7 @@ def _table(profiles: Profiles, tests: Tests, samples: np.ndarray) -> pd.DataFram
 
 def _joined(names: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     joined, rows = np.full(len(chosen), "", dtype=object), chosen.any(axis=1)
-    joined[rows] = [";".join(names[row]) for row in chosen[rows]]
+    joined[rows] = [join_ids(names[row]) for row in chosen[rows]]
     return joined
 
 

@@ -16,6 +16,7 @@ from shrinkcov.coexpression.profiles import Profiles
 from shrinkcov.coexpression.resampling import among_highest, expected_membership, stabilities
 from shrinkcov.covariance.linalg.correlations import row_correlations
 from shrinkcov.covariance.linalg.threads import thread_map
+from shrinkcov.files import join_ids
 from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.seeds import derive_random_state, derive_seed
 
@@ -130,7 +131,7 @@ def describe_modules(profiles: Profiles, membership: pd.DataFrame) -> pd.DataFra
             "stability": by_module["stability"].mean(),
             "flags": flags["flags"],
             "hubs": pd.Series(
-                {number: ";".join(part.index[part["hub"]]) for number, part in by_module},
+                {number: join_ids(map(str, part.index[part["hub"]])) for number, part in by_module},
                 dtype=object,
             ),
             "flag_samples": flags["flag_samples"],

@@ -1,5 +1,6 @@
-"""The samples' principal components, and what each column of the sheet explains."""
+"""A study's samples taken together: principal components, what explains them, and outliers."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,9 @@ from scipy.stats import false_discovery_control
 
 from shrinkcov.analysis.study_samples import StudySamples, design_of
 from shrinkcov.arrays import Floats
+from shrinkcov.coexpression.analysis import Coexpression
 from shrinkcov.coexpression.associations import associate, kind_of
+from shrinkcov.coexpression.quality import sample_quality
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 
 LEADING = 5  # components
@@ -32,8 +35,40 @@ class Components(NamedTuple):
         return last[(last["q_value"] <= FALSE_DISCOVERY_RATE) & (last["component_share"] >= share)]
 
 
-def study_components(values: pd.DataFrame, samples: StudySamples) -> Components:
-    """From all samples together. `values` has their rows."""
+class Overview(NamedTuple):
+    """The principal components, and each sample's `quality` against the whole study."""
+
+    components: Components
+    quality: pd.DataFrame
+
+    @property
+    def outliers(self) -> pd.Index:
+        """The samples that `quality` flags, the farthest first."""
+        quality = self.quality.sort_values("distance", ascending=False, kind="stable")
+        return quality.index[quality["outlier"]]
+
+
+def study_overview(samples: StudySamples, networks: Iterable[Coexpression] = ()) -> Overview:
+    """From the genes that all `networks` express, if they share some."""
+    values = samples.dataset.measured.loc[samples.ids]
+    shared = values.columns
+    for network in networks:
+        shared = shared.intersection(network.profiles.given.columns)
+    values = values[(shared if len(shared) > 1 else values.columns).sort_values()]
+    components = _components(values, samples)
+    design = [samples.grouping, samples.traits, samples.covariates]
+    if samples.subjects is not None and not samples.subjects.is_unique:
+        design.append(samples.subjects)
+    # A column that splits the study into large parts gets a warning of its own.
+    for name in components.leading_columns(0.5)["column"]:
+        column = samples.columns[name]
+        if column.value_counts().min() > len(column) / 4 and name not in samples.traits:
+            design.append(column)
+            break
+    return Overview(components, sample_quality(values, pd.concat(design, axis=1)))
+
+
+def _components(values: pd.DataFrame, samples: StudySamples) -> Components:
     centred = (values - values.mean()).fillna(0.0).to_numpy()
     adjusted = [*samples.covariates, *samples.grouping, *samples.blocks()]
     designs = {"before": design_of(samples.columns[[]])}

@@ -1,0 +1,131 @@
+"""Warnings about a network's edges and modules, and the gene sets that name them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from shrinkcov.analysis.checks.check import IF_NUISANCE, IF_TECHNICAL, Check, Experiment
+from shrinkcov.analysis.networks import GroupNetwork
+from shrinkcov.analysis.study import StudyFit
+from shrinkcov.errors import joined, listing
+from shrinkcov.files import split_ids
+from shrinkcov.reading.species import guess_species
+
+LITTLE_DF = 11  # that of 12 samples, with which chance alone gives correlations of 0.9
+
+_MANY_FLAGS = 0.2  # of the best edges or of the modules
+_MANY_GAPS = 0.1
+_BEST_EDGES = 100
+_ID_KINDS = {
+    "ensembl": "Ensembl ids",
+    "entrez": "numbers, such as Entrez ids",
+    "probe": "probe ids",
+    "uniprot": "UniProt accessions",
+    "symbol": "symbols or other names",
+}
+
+
+def weak_evidence(experiment: Experiment, network: GroupNetwork) -> Iterator[Check]:
+    """No edge, few samples, or many gaps."""
+    profiles, rate = network.result.profiles, experiment.samples.options["false_sign_rate"]
+    if not (network.result.edges["false_sign_rate"] <= rate).any():
+        yield Check(
+            "nothing_found",
+            "too little evidence for edges",
+            f"No edge stands out from chance at a false sign rate of {rate:.0%}.",
+            "More samples help most. Among fewer `genes`, fewer pairs correlate by chance.",
+            {"genes": 500} if len(profiles.genes) > 1000 else {},
+            network.name,
+        )
+    if profiles.freedom < LITTLE_DF:
+        remedy, keys = "More samples help most.", {}
+        if len(experiment.networks) > 1:
+            remedy = "If the groups are much alike, pool them; their means are removed first."
+            keys = {"per_group": False}
+        text = (
+            f"The {len(profiles.given)} samples leave {profiles.freedom} degrees of freedom, so "
+            "only very strong edges and large modules can be found."
+        )
+        yield Check("few_samples", "few samples for a network", text, remedy, keys, network.name)
+    if (share := profiles.residuals[profiles.genes].isna().to_numpy().mean()) >= _MANY_GAPS:
+        text = f"{share:.0%} of the analysed values are missing; see each edge's `n_samples`."
+        remedy = "You can keep only the genes without gaps."
+        yield Check("missing", "missing values", text, remedy, {"missing": "drop"}, network.name)
+
+
+def frequent_flags(
+    experiment: Experiment, network: GroupNetwork, modules: pd.DataFrame
+) -> Iterator[Check]:
+    """Flags on many of the best edges, or of the modules. Of the sheet's columns, only one."""
+    dataset = experiment.samples.dataset
+    for noun, table in (("edges", network.result.edges.head(_BEST_EDGES)), ("modules", modules)):
+        cells = [split_ids(cell.replace("one_sample", "few_samples")) for cell in table["flags"]]
+        counts = Counter(flag for flags in cells for flag in flags)
+        columns = [flag for flag, _ in counts.most_common() if flag.startswith("sheet:")]
+        for flag, count in counts.most_common():
+            if count < _MANY_FLAGS * len(table) or flag in columns[1:]:
+                continue
+            text = f"Of the {len(table)} {'best edges' if noun == 'edges' else noun}, {count} "
+            s, keys = "s" if count == 1 else "", dict[str, Any]()
+            if flag == "few_samples":
+                named = Counter(name for cell in table["flag_samples"] for name in split_ids(cell))
+                ids = [name for name, n in named.most_common() if n > count / 2]
+                mostly = f", mostly {listing(ids)}" if ids else ""
+                text += f"stand{s} out in a few samples{mostly}."
+                remedy = "This can be a subtype or a contamination: look at their plots."
+                if 0 < len(ids) <= 3:
+                    remedy += " " + IF_TECHNICAL.format("them" if ids[1:] else "it")
+                    keys = experiment.excluding(ids)
+            elif flag == "low_counts":
+                text += f"rest{s} on genes with few reads."
+                remedy = "Filter the genes more strictly."
+                if dataset.counts is not None:
+                    keys = {"filter": {"min_cpm": 5 * max(dataset.min_cpm, 1)}}
+            elif flag == "near_copy":
+                text += f"join{s} genes that are near copies."
+                remedy = "They probably share reads or a probe: leave one of each out with `genes`."
+            else:
+                column, remedy = flag.removeprefix("sheet:"), IF_NUISANCE
+                text += f"follow{s} the column {column!r}."
+                if column in experiment.samples.columns:
+                    keys = experiment.adjusting(column)
+            yield Check(f"flagged_{noun}", f"flagged {noun}", text, remedy, keys, network.name)
+
+
+def unmatched_gene_sets(fit: StudyFit) -> Iterator[Check]:
+    """Sets that hardly hold any of the genes, and a species that would bring some."""
+    dataset, keys = fit.samples.dataset, {}
+    if not dataset.species:
+        ids = list(dataset.values.columns)
+        guess = guess_species(ids) or guess_species(list(dataset.symbols.values()) or ids)
+        keys = {"species": guess.species[0]} if guess else {}
+        if guess and not fit.gene_sets:
+            text = (
+                f"Ids such as {listing(guess.examples, 2)} suggest {joined(guess.species, 'or')}."
+            )
+            remedy = "Name the species to get gene symbols, pathways and regulators."
+            yield Check("species", "no gene sets yet", text, remedy, keys)
+    for sets in fit.gene_sets:
+        if not (mismatch := sets.mismatch):
+            continue
+        ours, theirs = listing(mismatch.ours), listing(mismatch.theirs)
+        here, there = [_ID_KINDS.get(name, name) for name in mismatch.between] or ("", "")
+        why = {
+            "species": f"The table is of the species {here} ({ours}), the sets of {there} "
+            f"({theirs}).",
+            "letter_case": f"Many would match in another letter case ({ours} and {theirs}), so the "
+            "sets are probably of another species.",
+            "id_kind": f"The table has {here} ({ours}), the sets {there} ({theirs}).",
+            "small_sets": "No set has three of them.",
+            "other_genes": f"The table has ids such as {ours}, the sets such as {theirs}.",
+        }[mismatch.code]
+        yield Check(
+            "gene_sets",
+            "gene sets that hardly match",
+            f"Only {sets.n_matched:,} of the {len(sets.representative):,} genes are in "
+            f"{sets.source}, so its sets could hardly be tested. {why}",
+            "Use sets of this species and kind of id, or give `species` or `gene_names`.",
+            keys,
+        )
