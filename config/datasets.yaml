@@ -68,12 +68,14 @@ datasets:
     # Public crawls of GEO list the counts under GSE80346.
     known_table: GSE80346_mm_mrsb_allcounts_for_GEO_2016-04-12.txt.gz
     values: counts
-    include: '\w*control\w*|ctrl|ctl|cont?|(paper.?)?cup'
+    # The study's libraries are named like A_30_CK1: region, minutes, and CK for a control.
+    include: '\w*control\w*|ctrl|ctl|cont?|(paper.?)?cup|ck'
+    exclude: 'H.?30(min)?.?CK.?[14]'  # very probably the two that Xin and Zhao leave out
     group: region
     groups:
-      amygdala: '\w*amyg\w*|amy'
+      amygdala: '\w*amyg\w*|amy|a.?\d+[a-z]*.?ck'
       frontal_cortex: '\w*(frontal|cortex)\w*|p?fc|f?ctx|fcx'
-      hypothalamus: '\w*hypothal\w*|hypo?'
+      hypothalamus: '\w*hypothal\w*|hypo?|h.?\d+[a-z]*.?ck'
     expect: {amygdala: 15, frontal_cortex: 15}
     filter: {min_cpm: 1, min_samples: 3, nonzero: true}
 

@@ -114,3 +114,41 @@ def test_offline_the_message_names_the_table_which_is_then_enough(tmp_path):
         place.write_bytes(named("{}_{}_{}"))
         assert_the_controls(load(tmp_path, url))
         assert_the_controls(load(tmp_path / "other", url, matrix=str(place)))
+
+
+LIBRARIES = [
+    (region, f"{code}_{minutes}_{label}{i}", f"{region}, {minutes} min, {stimulus}, mouse {i}")
+    for region, code in zip(REGIONS, ("A", "FC", "H"), strict=True)
+    for minutes in (30, 60, 120)
+    for label, stimulus in [("CK", "a control cup"), ("EX", "a male intruder")]
+    for i in range(1, 6)
+]
+DROPPED = ("H_30_CK1", "H_30_CK4")
+
+
+@pytest.mark.parametrize("n_columns", [88, 90])
+@pytest.mark.parametrize("has_barcodes", [False, True])
+@pytest.mark.parametrize("titles", ["codes", "prose", "prose, described by codes", None])
+def test_the_real_library_names_give_the_papers_controls(tmp_path, titles, has_barcodes, n_columns):
+    """Only the names of the controls at 30 minutes are known; the others follow their pattern."""
+    rng = np.random.default_rng(n_columns)
+    barcodes = ["-".join(map("".join, rng.choice(list("ACGT"), (2, 8)))) for _ in LIBRARIES]
+    headings = [
+        f"{code}_{barcode}_L00M_R1_001" if has_barcodes else code
+        for (_, code, _), barcode in zip(LIBRARIES, barcodes, strict=True)
+    ]
+    samples = {
+        f"GSM{index + 1}": {"title": code if titles == "codes" else prose.replace("_", " ")}
+        | ({"description": code} if "described" in str(titles) else {})
+        for index, (_, code, prose) in enumerate(LIBRARIES)
+    }
+    kept = [i for i, (_, code, _) in enumerate(LIBRARIES) if code not in DROPPED]
+    counts = COUNTS.set_axis(headings, axis=1).iloc[:, kept if n_columns == 88 else slice(None)]
+    content = gz(counts.to_csv(sep="\t", index_label="gene"))
+    files = {geo_path("GSE80346", "suppl", TABLE): content}
+    with Server(files | (geo_series("GSE80345", samples) if titles else {})) as server:
+        dataset = load(tmp_path, server.url)
+    controls = [i for i in kept if "CK" in LIBRARIES[i][1]]
+    np.testing.assert_array_equal(dataset.counts, COUNTS[controls].T)
+    assert list(dataset.groups) == [LIBRARIES[i][0] for i in controls]
+    assert dataset.groups.value_counts(sort=False).tolist() == [15, 15, 13]

@@ -1,5 +1,7 @@
 import hashlib
 import lzma
+import re
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -13,7 +15,7 @@ from shrinkcov.packaged import dataset_schema
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.reading import species
 from shrinkcov.reading.download import transfer
-from shrinkcov.reading.gene_sets import load_gene_sets
+from shrinkcov.reading.gene_sets import load_gene_sets, read_gene_sets
 from shrinkcov.reading.gene_sets.titles import TERM
 from shrinkcov.reading.species import guess_species, species_sources
 from shrinkcov.reading.tables.symbols import gene_symbols
@@ -28,11 +30,12 @@ SYMBOLS = ["Aa", "Bé", "Cc", "Dd", "Ee"]
 def user_cache(tmp_path, monkeypatch):
     """A cache of this test's own, and no network."""
 
-    def offline(url, target):
+    def offline(source, target):
         raise transfer.Unreachable("no connection")
 
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setattr(transfer, "download", offline)
+    monkeypatch.setattr(transfer, "download_wheel", offline)
     return tmp_path / "cache/shrinkcov"
 
 
@@ -57,6 +60,7 @@ def made_up(tmp_path, monkeypatch):
     (folder / "TRRUST.gmt").write_text("Ee\tEe\tAa\tCc\tDd\n")
     pins = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in folder.iterdir()}
     monkeypatch.setitem(species._pins()["species"]["mouse"], "files", pins)
+    monkeypatch.delitem(species._pins()["species"]["mouse"], "optional")
     monkeypatch.setenv("SHRINKCOV_MIRROR", str(folder.parent))
     return folder
 
@@ -100,7 +104,7 @@ def test_projects_share_one_copy_which_works_offline(tmp_path, made_up, user_cac
 def test_a_cache_that_cannot_be_written_is_explained(tmp_path, made_up):
     (tmp_path / "cache").write_text("a file in the folder's place")
     with pytest.raises(InputError, match="XDG_CACHE_HOME"):
-        species.fetch_species("mouse")
+        species.fetch_species("mouse", [])
 
 
 @pytest.mark.parametrize(
@@ -143,12 +147,14 @@ def test_a_gtf_names_genes_and_transcripts(tmp_path):
 def test_the_pinned_files_give_titled_sets(mirror, name):
     remotes = [file for source in species_sources(name).values() for file in source.files]
     sources = pd.read_csv(mirror / "species/sources.tsv", sep="\t", index_col="file")
-    assert all(list(sources.loc[file.file]) == [file.url, file.sha256] for file in remotes)
+    assert all(list(sources.loc[f.file]) == [f.url, f.sha256] for f in remotes if f.url)
     reactome = next(file for file in remotes if "Reactome" in file.file and "Symbol" in file.file)
     genes = sorted(set((mirror / reactome.file).read_text(encoding="utf-8").split()))[::4]
     for found in load_gene_sets([], genes, species=name):
         assert (found.kind == "regulator") == (found.source in ("TRRUST", "ATRM"))
         assert not any(map(TERM.fullmatch, found.titles.values()))
+        assert re.match(r"\w+ et al\. 20\d\d\. ", found.understood()["reference"])
+        assert 2015 <= found.understood()["year"] <= 2023
         assert found.source != "Reactome" or len(found.sets) > 100
 
 
@@ -160,7 +166,7 @@ def test_regulators_stay_apart_when_the_sets_match_by_id(mirror):
 
 def test_the_quick_reader_agrees_with_r(mirror):
     """R 4 gives these with `load("grch38.rda"); dim(grch38); grch38[c(1, 75118), 1:3]`."""
-    table = species.gene_table("human")
+    table = species.gene_table("human", [])
     assert len(table) == 75118
     assert table[0] == ("ENSG00000000003", "7105", "TSPAN6")
     assert table[-1] == ("ENSG00000291317", "84773", "TMEM276")
@@ -189,7 +195,7 @@ def test_without_a_table_the_pathways_give_symbols(mirror, name, symbols):
 def test_ids_that_the_species_cannot_name_are_pointed_out(mirror, name, genes):
     notes = []
     assert gene_symbols(genes, {}, {"species": name}, [], notes) == {}
-    assert "no symbol for 2 of 2 ids" in notes[0]
+    assert "no symbol for 2 of 2 ids" in notes[-1]
 
 
 @pytest.mark.parametrize("name", ["yeast", "arabidopsis"])
@@ -197,3 +203,65 @@ def test_paired_files_never_give_an_id_two_symbols(mirror, name):
     paths = [mirror / file.file for file in species.symbol_source(name).files]
     for pairs in map(set, map(species._paired, paths[::2], paths[1::2])):
         assert len(pairs) == len(dict(pairs)) > 100
+
+
+@pytest.mark.parametrize("column", [0, 2], ids=["by id", "by symbol"])
+@pytest.mark.parametrize(("name", "taxon"), [("fly", "Drosophila"), ("worm", "Caenorhabditis")])
+def test_odd_symbols_cost_fly_and_worm_no_pathway_genes(mirror, name, taxon, column):
+    (path,) = mirror.glob(f"species/*Reactome_{taxon}*EnsemblID.gmt")
+    members = frozenset().union(*read_gene_sets(path).values())
+    genes = sorted({row[column] for row in species.gene_table(name, [])})
+    symbols = gene_symbols(genes, {}, {"species": name}, [], [])
+    reactome, _ = load_gene_sets([], genes, symbols, species=name)
+    assert reactome.n_matched > 0.99 * len(members)
+
+
+@pytest.mark.parametrize(("name", "share"), [("mouse", 0.95), ("rat", 0.93)])
+def test_rodents_get_the_human_hallmark_sets(mirror, name, share):
+    genes = sorted({row[2] for row in species.gene_table(name, [])})
+    hallmark = load_gene_sets([], genes, species=name, notes=(notes := []))[0]
+    assert (hallmark.source, len(hallmark.sets), len(notes)) == ("Human Hallmark", 50, 1)
+    assert {"Ldha", "Vegfa", "Hk2"} <= hallmark.sets["HALLMARK_HYPOXIA"]
+    assert hallmark.n_matched > share * 4384
+
+
+def test_yeasts_table_translates_the_ids_of_wikipathways(mirror, user_cache, monkeypatch):
+    """Four rows in the layout of SGD's table."""
+    rows = [
+        ("S000001911", "YFR015C", "GSY1"),
+        ("S000004248", "YLR258W", "GSY2"),
+        ("S000001004", "YHL012W", ""),
+        ("S000031098", "", ""),
+    ]
+    text = "".join(f"{sgd}\tORF\tVerified\t{orf}\t{symbol}\t\n" for sgd, orf, symbol in rows)
+    (user_cache / "species").mkdir(parents=True)
+    (user_cache / "species/SGD_features.tab").write_text(text, newline="\n")
+    pins = {"SGD_features.tab": hashlib.sha256(text.encode()).hexdigest()}
+    monkeypatch.setitem(species._pins()["species"]["yeast"], "optional", pins)
+    genes = ["YFR015C", "YLR258W", "YHL012W"]
+    symbols = gene_symbols(genes, {}, {"species": "yeast"}, [], [])
+    assert symbols == {"YFR015C": "GSY1", "YLR258W": "GSY2"}
+    _, pathways = load_gene_sets([], genes, symbols, species="yeast")
+    assert (pathways.sets["WP260_r94487"], pathways.matched_by) == (set(genes), "sgd")
+    assert species.symbol_source("yeast").name == "SGD"
+
+
+@pytest.mark.parametrize(
+    ("name", "genes"),
+    [
+        ("mouse", ["Ldha", "Ldhb", "Pkm"]),
+        ("fly", ["RpL32", "RpS20", "RpL3"]),
+        ("yeast", ["YGR192C", "YJR009C", "YAL038W"]),
+    ],
+)
+def test_a_cache_of_the_release_is_enough(tmp_path, mirror, user_cache, monkeypatch, name, genes):
+    (user_cache / "species").mkdir(parents=True)
+    for file in species._pins()["species"][name]["files"]:
+        shutil.copyfile(mirror / "species" / file, user_cache / "species" / file)
+    monkeypatch.delenv("SHRINKCOV_MIRROR")
+    fetch_dataset("d", {"matrix": matrix(tmp_path, genes), "species": name}, tmp_path)
+    dataset, notes = read_dataset(matrix(tmp_path, genes), species=name), []
+    reactome, *_ = load_gene_sets([], genes, dataset.symbols, species=name, notes=notes)
+    assert (reactome.source, reactome.n_matched) == ("Reactome", 3)
+    (absent,) = species._pins()["species"][name]["optional"]
+    assert absent in " ".join([*dataset.notes, *notes])

@@ -35,5 +35,5 @@ def fetch_dataset(
 
             files += fetch_geo(spec, files, store)
         if spec.get("species"):
-            files += fetch_species(spec["species"], store.mirror)
+            files += fetch_species(spec["species"], [], store.mirror)
         return list(dict.fromkeys(files))

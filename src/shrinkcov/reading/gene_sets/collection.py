@@ -43,8 +43,8 @@ class GeneSetCollection:
 
     Attributes
     ----------
-    source, version, url, format : str
-        For the user's own file, its name, and no version or address.
+    source, format, version, year, url, reference
+        The user's own file has only a name and a format. A reference starts with authors and year.
     kind : {"pathway", "regulator"}
         Whether each set is the targets of the regulator that names it.
     sets : dict
@@ -55,8 +55,8 @@ class GeneSetCollection:
         For each id of the data, the one that represents its gene in `sets`.
     n_sets, n_matched : int
         How many sets the source has, and how many of the data's ids are in any.
-    matched_by : {"id", "symbol", "ensembl", "entrez"}
-        The last two are translations by the species' table.
+    matched_by : {"id", "symbol", "ensembl", "entrez", "sgd"}
+        The last three are translations by the species' table.
     columns : tuple of str
         In a table, the headings of the sets and of the genes.
     mismatch : Mismatch or None
@@ -76,39 +76,36 @@ class GeneSetCollection:
     mismatch: Mismatch | None
     version: str = ""
     url: str = ""
+    year: int | None = None
+    reference: str = ""
 
     def understood(self) -> dict[str, Any]:
         """All but the sets themselves, for JSON, with a set of middle size as an `example`."""
-        keys = ("source", "version", "url", "format", "kind", "columns", "matched_by")
-        by_size = sorted(self.sets, key=lambda name: len(self.sets[name]))
-        examples = (
-            {"title": self.titles[name], "size": len(genes), "genes": sorted(genes)[:3]}
-            for name in by_size[len(by_size) // 2 :]
-            for genes in [self.sets[name]]
-        )
-        return {
-            **{key: getattr(self, key) for key in (*keys, "n_sets", "n_matched")},
-            "n_genes": len(self.representative),
-            "n_tested": len(self.sets),
-            "example": next(examples, None),
-            "mismatch": self.mismatch and self.mismatch._asdict(),
-        }
+        found = {k: v for k, v in vars(self).items() if not isinstance(v, dict)}
+        found |= {"n_genes": len(self.representative), "n_tested": len(self.sets), "example": None}
+        if self.sets:
+            name = sorted(self.sets, key=lambda name: len(self.sets[name]))[len(self.sets) // 2]
+            genes = sorted(self.sets[name])
+            found["example"] = {"title": self.titles[name], "size": len(genes), "genes": genes[:3]}
+        return found | {"mismatch": self.mismatch and self.mismatch._asdict()}
 
 
 class GeneNames:
-    """The ways in which sets may name the data's genes. `table` is a species' `gene_table`."""
+    """The names that sets may give the data's genes. `table` has two `kinds` of id and a symbol."""
 
     def __init__(
         self,
         genes: Iterable[str],
         symbols: Mapping[str, str],
         table: Collection[tuple[str, str, str]] = (),
+        kinds: tuple[str, str] = ("ensembl", "entrez"),
     ) -> None:
         ids = {str(gene): plain_id(str(gene)) for gene in genes}
         named = {gene: plain_id(symbols.get(gene) or name) for gene, name in ids.items()}
         self.ways = {"id": ids, "symbol": named}
-        for index, way in enumerate(["ensembl", "entrez"] if table else []):
-            other = {row[2]: row[index] for row in sorted(table, reverse=True) if row[index]}
+        for index, way in enumerate(kinds if table else ()):
+            rows = [row for row in sorted(table, reverse=True) if row[index]]
+            other = {key: row[index] for row in rows for key in (row[0], row[2])}
             self.ways[way] = {gene: other.get(name, name) for gene, name in named.items()}
         self.known = frozenset(name for way in self.ways.values() for name in way.values())
 

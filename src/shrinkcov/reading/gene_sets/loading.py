@@ -5,12 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from shrinkcov.errors import InputError, listing
-from shrinkcov.reading.download.cache import Cache
 from shrinkcov.reading.gene_sets.collection import GeneNames, GeneSetCollection, match_sets
 from shrinkcov.reading.gene_sets.files import read_file
 from shrinkcov.reading.gene_sets.ontology import Ontology
 from shrinkcov.reading.gene_sets.tables import FileSets
-from shrinkcov.reading.species import SYMBOL_SOURCE, gene_table, species_sources
+from shrinkcov.reading.species import Source, fetch_species, gene_table, species_sources
 
 
 def load_gene_sets(
@@ -40,7 +39,14 @@ def load_gene_sets(
         Receives a sentence on whatever was split, renamed or left out.
     """
     notes = [] if notes is None else notes
-    names = GeneNames(genes, symbols or {}, gene_table(species) if species and paths else [])
+    sources = (
+        [s for s in species_sources(species).values() if s.kind != "symbols"] if species else []
+    )
+    # Translating takes time, and is needed only by sets that may not come by symbol.
+    may_have_ids = paths or any(len(source.files) > 1 for source in sources)
+    table = gene_table(species, []) if species and may_have_ids else []
+    kinds = ("ensembl", "sgd" if species == "yeast" else "entrez")
+    names = GeneNames(genes, symbols or {}, table, kinds)
     read = {Path(path): read_file(path, names.known, columns, notes) for path in paths}
     files = {path: found for path, found in read.items() if isinstance(found, FileSets)}
     if read and not files:
@@ -62,16 +68,27 @@ def load_gene_sets(
                 f"The GO terms of {path} have no names. For their names and ancestors, add the "
                 "ontology (go-basic.obo, from geneontology.org) to `gene_sets`."
             )
-    for source in species_sources(species).values() if species else []:
-        if source.name != SYMBOL_SOURCE:
-            # Some come twice, by id and by symbol.
-            fetched = Cache.of_user().fetch_all(source.files)
-            options = [match_sets(source.name, _read_sets(f.path, []), names) for f in fetched]
-            best = max(options, key=lambda option: option.n_matched)
-            collections.append(
-                replace(best, version=source.version, url=source.url, kind=source.kind)
-            )
-    return collections
+    found_sets = (_species_sets(str(species), source, names, notes) for source in sources)
+    return collections + list(filter(None, found_sets))
+
+
+def _species_sets(
+    species: str, source: Source, names: GeneNames, notes: list[str]
+) -> GeneSetCollection | None:
+    """The source's file that matches most genes: some come twice, by id and by symbol."""
+    files = [_read_sets(file.path, []) for file in fetch_species(species, notes, only=source)]
+    name = source.name
+    if name == "Hallmark" and species != "human" and files:
+        notes.append(
+            f"Hallmark's sets are human. They were matched to {species} genes by symbol, ignoring "
+            "letter case, which misses orthologues of another name."
+        )
+        name, symbols = "Human Hallmark", names.ways["symbol"]
+        names = GeneNames(symbols, {gene: symbol.upper() for gene, symbol in symbols.items()})
+        files[0].members = {k: frozenset(map(str.upper, v)) for k, v in files[0].members.items()}
+    about = {key: getattr(source, key) for key in ("version", "year", "url", "reference", "kind")}
+    options = (replace(match_sets(name, found, names), **about) for found in files)
+    return max(options, key=lambda option: option.n_matched, default=None)
 
 
 def read_gene_sets(path: Path | str, notes: list[str] | None = None) -> dict[str, frozenset[str]]:

@@ -12,7 +12,8 @@ from shrinkcov.reading.geo.merged import match, read_matrix, require_one_column_
 from shrinkcov.reading.geo.samples import Choice, choose, choose_in
 from shrinkcov.reading.geo.soft import Series
 from shrinkcov.reading.geo.store import Store
-from shrinkcov.reading.spec import Spec, path_of
+from shrinkcov.reading.selection import choose_samples
+from shrinkcov.reading.spec import Spec, as_list, path_of
 
 
 def find_values(spec: Spec, store: Store, notes: list[str]) -> tuple[Choice, Location]:
@@ -52,12 +53,13 @@ def _place_columns(path: Path, spec: Spec, store: Store, notes: list[str]) -> Ch
         try:
             # With `matrix` set, sub-series are not fetched merely for their lists of files.
             choice = choose({**spec, "geo": accession, "matrix": path}, store, said)
-            require_one_column_each([match(path.name, matrix, choice, spec)], choice)
+            found = match(path.name, matrix, choice, spec)
+            require_one_column_each([found], choice)
         except InputError as error:
             failures.append(f"By the metadata of {accession}: {error}")
         else:
             notes += [*said, f"The samples of {path.name} are described by {accession}."]
-            return choice
+            return _excluding_headings(choice, found.columns, spec, notes)
     names = sample_names(matrix, spec)
     try:
         choice = _by_column_names(names, spec, store, notes)
@@ -75,6 +77,20 @@ def _place_columns(path: Path, spec: Spec, store: Store, notes: list[str]) -> Ch
         "were chosen and grouped by the columns' names alone. Check them in samples.tsv."
     )
     return choice
+
+
+def _excluding_headings(
+    choice: Choice, headings: dict[str, str], spec: Spec, notes: list[str]
+) -> Choice:
+    """`exclude` may name a sample as the table does, where its title is prose."""
+    sheet = choice.samples.assign(heading=pd.Series(headings))
+    bare = [selector for selector in as_list(spec.get("exclude")) if isinstance(selector, str)]
+    kept = choose_samples(sheet, {"exclude": bare}, [], ["heading"]).index
+    if dropped := [heading for sample, heading in headings.items() if sample not in kept]:
+        notes.append(f"`exclude` matches the columns {listing(dropped)}, which were left out.")
+    return Choice(
+        choice.series, choice.samples.loc[kept], [s for s in choice.sheet_order if s in kept]
+    )
 
 
 def _by_column_names(names: list[str], spec: Spec, store: Store, notes: list[str]) -> Choice:

@@ -27,7 +27,8 @@ _SUMMARY = re.compile(
     r"total|sum|sd|st ?dev?|sem|variance|stat|fc|start|end|stop)$"
 )
 _POSSIBLE_STATISTIC = re.compile(
-    r"\b(means?|ave|total|sum|sd|std|st ?dev|sem?|var|variance|cv|(?<!\d )min|max|ratio|fc|fdr|lfc|"
+    r"\b(means?|ave|total|sum|sd|std|st ?dev|sem?|var|variance|cv|(?<!\d )min|max|ratio|fdr|lfc|"
+    r"fc(?! \d+[a-z]* [a-z]+\d)|"  # but not a library such as FC_30_CK1
     r"diff|difference|stat|statistic|score|rank|cluster|module|index|id|position|pos|start|end|"
     r"length|size|mass|weight|mw|kda|coverage|peptides|psms?|probability|percent|number|dispersion|"
     r"(^|adj |raw |log |log10 )[pq]$|iqr|avg ?expr?|(?<=\w )vs(?= \w)|^(bp|tss|from|to|fc\d)$)\b"
@@ -69,7 +70,7 @@ def possible_statistics(headings: Mapping[int, str]) -> dict[int, str]:
 
 def numbered_like(heading: str) -> str | None:
     """What the headings of a numbered series, such as WT_1 and WT_2, have in common."""
-    shape = re.sub(r"\d+", "#", heading)
+    shape = re.sub(r"\d+|[ACGT]{6,}", "#", heading)  # a library's barcode is a kind of number
     return shape if shape != heading else None
 
 

@@ -38,7 +38,7 @@ def gene_symbols(
         return symbols
     ids = _unversioned(genes)
     _check_species(ids, symbols, species)
-    table = [] if are_row_numbers(ids) else gene_table(species)
+    table = [] if are_row_numbers(ids) else gene_table(species, notes)
     named = {key: row[2] for row in reversed(table) if row[2] for key in row[:2] if key}
     added = {gene: named[bare] for gene, bare in zip(genes, ids, strict=True) if bare in named}
     if (n_added := len(added.keys() - symbols.keys())) and (source := symbol_source(species)):
