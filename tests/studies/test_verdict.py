@@ -3,18 +3,20 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from shrinkcov.studies.verdict import compare
+from shrinkcov import make_estimator
+from shrinkcov.studies.verdict import THRESHOLDS, compare
 
 NOISE = np.random.default_rng(0).normal(size=(4, 40))
 
 
-def judge(values, *, overlap=0.0, better="lower", references=()):
+def judge(values, *, overlap=0.0, better="lower", references=(), against=None):
     """`values` maps estimators to replicates, or to data sets by replicates; NaN is a failure."""
     parts = {name: pd.DataFrame(np.atleast_2d(rows)).unstack() for name, rows in values.items()}
     losses = pd.concat(parts, names=["estimator", "replicate", "setting"]).dropna()
     losses = losses.rename("value").reset_index().assign(metric="m")
     description = {
         "estimators": dict.fromkeys(values),
+        "options": {"against": against},
         "references": list(references),
         "settings": {name: {"overlap": overlap} for name in sorted(set(losses["setting"]))},
         "metrics": {"m": {"better": better}},
@@ -85,6 +87,54 @@ def test_a_singular_estimate_is_infinitely_worse_unless_all_are():
 def test_losing_every_split_by_orders_of_magnitude_is_no_tie():
     rows = judge({"a": NOISE[0], "b": 1e6 * np.exp(NOISE[1])}, overlap=1)
     assert rows.loc["b", "verdict"] == "worse"
+
+
+@pytest.mark.parametrize("overlap", [0, 1, 3])
+def test_no_spread_of_huge_losses_makes_a_tie(overlap):
+    rng = np.random.default_rng(overlap)
+    for n in rng.integers(3, 30, 20):
+        best = rng.normal(-65.7, 5, n)
+        gaps = np.append(10 ** rng.uniform(-1, 7, n - 1), 2e7)
+        values = {"a": best, "b": best - gaps, "c": best - 1}
+        row = judge(values, overlap=overlap, better="higher").loc["b"]
+        assert row["verdict"] == "worse"
+        assert 0 < row["low"] < row["difference"] < row["high"]
+        mirrored = judge(values, overlap=overlap, better="higher", against="b").loc["a"]
+        assert (mirrored["verdict"], mirrored["high"]) == ("better", -row["low"])
+
+
+@pytest.mark.parametrize("sigma", [1, 2, 3])
+def test_an_equal_with_heavy_tails_is_seldom_called_worse(sigma):
+    rng = np.random.default_rng(sigma)
+    heavy = rng.lognormal(-(sigma**2) / 2, sigma, (300, 12))
+    rows = judge({"steady": rng.gamma(100, 0.01, (300, 12)), "heavy": heavy})
+    assert (rows.loc["heavy", "verdict"] == "worse").mean() <= 0.025
+
+
+def test_against_replaces_the_best_in_all_but_the_standing():
+    values = {"a": NOISE[0], "b": NOISE[1] + 3, "c": NOISE[1] + NOISE[2] + 3, "d": NOISE[3] + 6}
+    rows = judge(values, against="b")
+    assert list(rows["verdict"]) == ["better", "baseline", "tied", "worse"]
+    assert list(rows["standing"]) == list(judge(values)["verdict"])
+    assert (set(rows["best"]), set(rows["against"])) == ({"a"}, {"b"})
+    for name in "acd":
+        limits = stats.ttest_rel(values[name], values["b"]).confidence_interval(1 - 0.05 / 3)
+        assert list(rows.loc[name, ["low", "high"]]) == pytest.approx(limits)
+        assert rows.loc[name, "win_rate"] == (values[name] < values["b"]).mean()
+
+
+def test_a_baseline_may_be_infinite_or_have_failed():
+    singular = np.append(NOISE[1, :-1], np.inf)
+    values = {"a": NOISE[0], "b": singular, "c": singular[::-1], "d": singular * np.nan}
+    rows = judge(values, against="b")
+    assert list(rows["verdict"]) == ["better", "baseline", "unranked"]
+    assert rows.loc["a", "difference"] == -np.inf
+    assert list(judge(values, against="d")["verdict"]) == ["unranked"] * 3
+
+
+def test_the_default_thresholds_are_those_of_the_estimators():
+    for name, (key, default) in THRESHOLDS.items():
+        assert make_estimator(name).get_params()[key] == default
 
 
 def test_two_replicates_allow_no_interval():

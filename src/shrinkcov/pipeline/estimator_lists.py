@@ -63,6 +63,8 @@ def _resolve_estimator(item: Any, schema: Schema) -> Any:
     if spec.tune:
         _check_tune(spec, schema)
     if spec.is_own:
+        if spec.method.endswith(".py"):
+            raise InputError(f"name a class or function of the file, as in {spec.method}:Mine.")
         if not schema.get("x-own"):
             raise InputError(f"this kind of study cannot run {spec.name!r}, which is not built in.")
         return item
