@@ -3,6 +3,7 @@
 import pickle
 from copy import deepcopy
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import peers
 import pytest
 from scipy.stats import multivariate_normal
 from sklearn.base import clone
+from sklearn.covariance import EmpiricalCovariance
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.estimator_checks import check_estimator
@@ -104,6 +106,7 @@ AWKWARD = {
     "duplicated sample": (np.s_[1], lambda data: data[0]),
     "huge gene": (np.s_[:, 0], lambda data: 1e6 * data[:, 0]),
     "tiny gene": (np.s_[:, 0], lambda data: 1e-6 * data[:, 0]),
+    "rows that sum to zero": (np.s_[:], lambda data: data - data.mean(axis=1, keepdims=True)),
     "counts": (np.s_[:], lambda data: np.abs(data).round()),
 }
 
@@ -119,6 +122,27 @@ def test_awkward_numbers_give_a_finite_estimate_of_the_right_size(distinct_name,
     assert np.isfinite(fitted.precision_).all()
     total = data.var(axis=0, ddof=1).sum()
     assert total / 100 - 1e-20 <= np.trace(fitted.covariance_) <= total * 10 + 1e-20
+
+
+@pytest.mark.parametrize("shape", [TALL, WIDE, (3, 5)], ids=str)
+@pytest.mark.parametrize("case", AWKWARD)
+def test_awkward_numbers_leave_hadamard_and_poet_positive_definite(case, shape):
+    data = changed(shape, *AWKWARD[case])
+    for name, params in (("hadamard", {}), ("hadamard", {"loss": "frobenius"}), ("poet", {})):
+        fitted = make_estimator(name, random_state=0, **params).fit(data)
+        assert np.diag(fitted.covariance_).min() > 0
+        assert np.linalg.eigvalsh(fitted.correlation_)[0] > 1e-7
+        assert np.isfinite(fitted.score(data))
+
+
+@pytest.mark.parametrize("name", ["qis", "nercome"])
+@pytest.mark.parametrize("precision", [np.float64, np.float32])
+@pytest.mark.parametrize("case", ["constant gene", "copies of one gene", "rows that sum to zero"])
+def test_dependent_genes_leave_the_eigenvalue_shrinkers_positive_definite(name, precision, case):
+    for shape in np.random.default_rng(0).integers([8, 3], [80, 20], size=(4, 2)):
+        data = changed(shape, *AWKWARD[case]).astype(precision)
+        values = np.linalg.eigvalsh(fit(name, data).covariance_)
+        assert values[0] > 1e-6 * values[-1]
 
 
 def test_a_constant_gene_keeps_its_place_and_has_no_edges(name):
@@ -155,6 +179,7 @@ LARGE_SAMPLE_ERROR = {
     "corpcor": 2e-3,  # its variances shrink too
     "nercome": 5e-3,  # the noise of 50 splits
     "necm": 5e-3,  # the noise of a cross-validated penalty
+    "hadamard": 0.01,  # it finds that these correlations are all equal
     "glasso": 0.011,  # its penalty
     "msg_grid": 0.03,  # correlations are rounded to multiples of 0.105
     "msgcor_grid": 0.03,
@@ -229,6 +254,19 @@ def test_score_is_the_mean_gaussian_log_likelihood(name):
     fitted, held_out = plain_fit(name, TALL), draw(7, 8, seed=1)
     density = multivariate_normal(fitted.location_, fitted.covariance_)
     assert fitted.score(held_out) == pytest.approx(density.logpdf(held_out).mean())
+
+
+def test_distances_and_errors_are_those_of_scikit_learn(name):
+    ours, theirs = plain_fit(name, TALL), EmpiricalCovariance().fit(draw(*TALL))
+    theirs._set_covariance(ours.covariance_)
+    held_out = draw(7, 8, seed=1)
+    np.testing.assert_allclose(ours.get_precision(), theirs.get_precision(), atol=1e-9)
+    np.testing.assert_allclose(ours.mahalanobis(held_out), theirs.mahalanobis(held_out))
+    for options in product(["frobenius", "spectral"], [True, False], [True, False]):
+        arguments = np.cov(held_out.T), *options
+        assert ours.error_norm(*arguments) == pytest.approx(theirs.error_norm(*arguments))
+    with pytest.raises(InputError, match="shape"):
+        ours.error_norm(np.ones(8))
 
 
 @pytest.mark.filterwarnings("ignore:CorShrink's estimate is nearly singular")

@@ -35,3 +35,14 @@ def test_doubling_every_sample_changes_the_divisor_alone():
     data = draw(10, 40)
     twice = QIS().fit(np.vstack([data, data])).covariance_
     np.testing.assert_allclose(twice * 19 / 18, QIS().fit(data).covariance_, atol=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_copy_of_a_gene_keeps_its_correlation_where_samples_far_outnumber_genes(seed):
+    rng = np.random.default_rng(seed)
+    data, factor = draw(rng.integers(250, 2000), rng.integers(3, 25), seed), rng.choice([1, -2])
+    data[:, 1] = factor * data[:, 0]
+    fitted = QIS().fit(data)
+    assert np.sign(factor) * fitted.correlation_[0, 1] > 0.99
+    assert np.trace(fitted.covariance_) == pytest.approx(np.trace(np.cov(data.T)))
+    assert np.isfinite(fitted.score(data))

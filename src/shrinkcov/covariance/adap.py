@@ -8,14 +8,19 @@ from shrinkcov.covariance.linalg.matrices import sample_covariance, soft_thresho
 from shrinkcov.covariance.parameters import require_choice, require_number
 
 
+def product_variances(centred: Floats, covariance: Floats) -> Floats:
+    """The variance of each pair's products over the samples, with divisor n - 1."""
+    n = len(centred)
+    variances = sample_covariance(centred**2)
+    variances -= covariance**2 * ((n - 1) / n)
+    return np.maximum(variances, 0, out=variances)
+
+
 def adaptive_threshold(centred: Floats, delta: float, rule: str = "soft") -> Floats:
     """Threshold each covariance at delta * sqrt(log p) standard errors; keep the variances."""
     n, p = centred.shape
     covariance = sample_covariance(centred)
-    # The variance of the products x_ij * x_ik over samples, with divisor n - 1.
-    threshold = sample_covariance(centred**2)
-    threshold -= covariance**2 * ((n - 1) / n)
-    np.maximum(threshold, 0, out=threshold)
+    threshold = product_variances(centred, covariance)
     threshold *= delta**2 * np.log(p) / n
     np.sqrt(threshold, out=threshold)
     np.fill_diagonal(threshold, 0)

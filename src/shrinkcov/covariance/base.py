@@ -16,6 +16,7 @@ from shrinkcov.covariance.fitted import all_or_nothing
 from shrinkcov.covariance.likelihood import floored_likelihood, is_nearly_singular
 from shrinkcov.covariance.linalg.matrices import gaussian_log_likelihood, invert, to_correlation
 from shrinkcov.covariance.linalg.memory import require_dense_memory
+from shrinkcov.covariance.parameters import require_choice
 from shrinkcov.errors import InputError
 
 
@@ -90,6 +91,34 @@ class CovarianceEstimator(BaseEstimator, ABC):
         """
         residuals = self._residuals(X)
         return floored_likelihood(self.covariance_, residuals)
+
+    def get_precision(self) -> Floats:
+        """`precision_`, under scikit-learn's name."""
+        return self.precision_
+
+    def mahalanobis(self, X: ArrayLike) -> Floats:
+        """Each row's squared Mahalanobis distance from `location_`; NaN if a value is missing."""
+        residuals = self._residuals(X)
+        return ((residuals @ self.precision_) * residuals).sum(axis=1)
+
+    def error_norm(
+        self,
+        comp_cov: ArrayLike,
+        norm: str = "frobenius",
+        scaling: bool = True,
+        squared: bool = True,
+    ) -> float:
+        """The squared "frobenius" or "spectral" distance to `comp_cov`, as in scikit-learn.
+
+        `scaling` divides it by the number of genes. Without `squared`, the root of that is taken.
+        """
+        check_is_fitted(self, "covariance_")
+        order = 2 if require_choice("norm", norm, ("frobenius", "spectral")) == "spectral" else None
+        other, shape = np.asarray(comp_cov, dtype=float), self.covariance_.shape
+        if other.shape != shape:
+            raise InputError(f"`comp_cov` must have the shape {shape}, but has {other.shape}.")
+        error = np.linalg.norm(other - self.covariance_, order) ** 2 / (shape[0] if scaling else 1)
+        return float(error if squared else np.sqrt(error))
 
     def _residuals(self, X: ArrayLike) -> Floats:
         check_is_fitted(self, "covariance_")

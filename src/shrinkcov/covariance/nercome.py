@@ -7,6 +7,7 @@ import numpy as np
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.base import CovarianceEstimator
+from shrinkcov.covariance.linalg.floors import raise_null_space
 from shrinkcov.covariance.linalg.spectrum import from_spectrum, principal_axes, stacked_gram_axes
 from shrinkcov.covariance.parameters import random_generator, require_count
 from shrinkcov.errors import InputError
@@ -43,7 +44,9 @@ def nercome(centred: Floats, permutations: Ints, splits: Sequence[int]) -> tuple
     averages = {split: _average(scores, permutations, split, p) for split in splits}
     split = min(splits, key=lambda size: averages[size].criterion)
     eigenvalues, rotation = np.linalg.eigh(averages[split].within)
-    return from_spectrum(basis @ rotation, eigenvalues, averages[split].elsewhere), split
+    axes = basis @ rotation
+    eigenvalues, elsewhere = raise_null_space(centred, axes, eigenvalues, averages[split].elsewhere)
+    return from_spectrum(axes, eigenvalues, elsewhere), split
 
 
 def _average(scores: Floats, permutations: Ints, split: int, p: int) -> _Average:
@@ -74,7 +77,8 @@ class NERCOME(CovarianceEstimator):
     """Eigenvectors from one part of the samples and eigenvalues from the rest, averaged.
 
     The data are centred once, over all samples. The first part's null space gets one common
-    eigenvalue, so that the result does not depend on an arbitrary basis.
+    eigenvalue, so that the result does not depend on an arbitrary basis. A direction that is left
+    without variance, as by constant or dependent genes, gets the smallest other eigenvalue over n.
 
     Parameters
     ----------

@@ -4,6 +4,7 @@ import numpy as np
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.base import CovarianceEstimator
+from shrinkcov.covariance.linalg.floors import raise_null_space
 from shrinkcov.covariance.linalg.spectrum import from_spectrum, principal_axes
 
 
@@ -19,7 +20,9 @@ def quadratic_inverse_shrinkage(centred: Floats) -> Floats:
         shrunk, elsewhere = _shrink_wide(scatter / df, p)
     else:
         shrunk = _shrink_tall(scatter / df, df)
-        elsewhere = shrunk.min()
+        has_dependent_genes = rank < centred.any(axis=0).sum()
+        elsewhere = 0 if has_dependent_genes else shrunk.min()
+        shrunk, elsewhere = raise_null_space(centred, axes, shrunk, elsewhere)
     to_trace = scatter.sum() / df / (shrunk.sum() + (p - rank) * elsewhere)
     return from_spectrum(axes, shrunk * to_trace, elsewhere * to_trace)
 
@@ -63,7 +66,8 @@ class QIS(CovarianceEstimator):
 
     It keeps the sample's eigenvectors and trace. Its formulas assume full rank, so duplicated
     samples do not count toward n when genes outnumber samples. Otherwise constant or dependent
-    genes do not count toward p, and their directions get the smallest shrunk eigenvalue.
+    genes do not count toward p, and their directions get the smallest shrunk eigenvalue. If some
+    genes are dependent it is divided by n, so that copies of a gene keep a correlation near 1.
 
     Attributes
     ----------

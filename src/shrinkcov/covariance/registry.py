@@ -24,6 +24,7 @@ class Entry:
     module: str
     class_name: str
     params: Mapping[str, Any] = field(default_factory=dict)
+    ours: bool = False  # this package's own method, which no paper describes
 
 
 ESTIMATORS = {
@@ -37,13 +38,15 @@ ESTIMATORS = {
     "corpcor": Entry("corpcor", "corpcor", "Corpcor"),
     "pdsce": Entry("PDSCE", "pdsce", "PDSCE"),
     "glasso": Entry("Glasso", "glasso", "Glasso"),
+    "poet": Entry("POET", "poet", "POET"),
     "corshrink": Entry("CorShrink", "corshrink", "CorShrink"),
     "msg": Entry("MSG", "msg", "MSG"),
     "msgcor": Entry("MSGCor", "msg", "MSG", {"positive_definite": True}),
     "msg_grid": Entry("MSG grid", "msg", "GridMSG"),
     "msgcor_grid": Entry("MSGCor grid", "msg", "GridMSG", {"positive_definite": True}),
-    "stacked": Entry("Stacked", "stacked", "Stacked"),
-    "borrowed": Entry("Borrowed", "borrowed", "Borrowed"),
+    "stacked": Entry("Stacked", "stacked", "Stacked", ours=True),
+    "hadamard": Entry("Hadamard", "hadamard", "Hadamard", ours=True),
+    "borrowed": Entry("Borrowed", "borrowed", "Borrowed", ours=True),
 }
 
 # The estimator with the best measured worst case; see docs/choosing.md.

@@ -4,6 +4,7 @@
   Zhao (2024, section 3.4) use it for MSGCor. Its result is positive definite, but barely.
 - `raise_small_eigenvalues` is for an estimate that will be inverted. It works on correlations, so
   that genes' units do not matter, and its floor is far from zero.
+- `raise_null_space` is for the directions in which dependent genes never vary.
 - `raise_to_usable` lets a model invert any estimator's result without a constant of its own.
 - `nearest_correlation`, in its own module, keeps a unit diagonal, and floors at 1e-8 of the largest
   eigenvalue because CorShrink's authors do.
@@ -34,7 +35,7 @@ def floor_eigenvalues(matrix: Floats) -> Floats:
     """
     matrix = np.asarray_chkfinite(matrix, dtype=np.float64)
     with _lapack_threads(len(matrix)):
-        if _is_positive_definite(matrix):
+        if is_positive_definite(matrix):
             return matrix.copy()
         values, vectors = eigh(matrix, driver="evd")
         floor = _choose_floor(values, np.abs(np.diag(matrix)).mean())
@@ -49,7 +50,7 @@ def _lapack_threads(size: int) -> AbstractContextManager[object]:
     return thread_map() if size < _THREADED_FROM else nullcontext()
 
 
-def _is_positive_definite(matrix: Floats) -> bool:
+def is_positive_definite(matrix: Floats) -> bool:
     """Whether the matrix is so by more than round-off, judged in each gene's own units."""
     shrunk = matrix.copy()
     np.fill_diagonal(shrunk, np.diag(matrix) * (1 - 1e-10))
@@ -78,6 +79,19 @@ def raise_small_eigenvalues(covariance: Floats, floor: float, reflect: bool = Fa
         raised = np.maximum(-values[low], floor) if reflect else floor
         lift = from_spectrum(axes[:, low], raised - values[low])
     return covariance + to_covariance(lift, np.sqrt(np.diag(covariance)))
+
+
+def raise_null_space(
+    centred: Floats, axes: Floats, values: Floats, elsewhere: float
+) -> tuple[Floats, float]:
+    """The eigenvalues along `axes` and `elsewhere`, with those that are round-off made positive.
+
+    They get what one more sample would add if it varied there as along the faintest other axis. So
+    copies of a gene stay strongly correlated, and the estimate can be inverted.
+    """
+    usable = values > 1e-10 * (centred.var(axis=0) @ axes**2)  # in the units of each axis's genes
+    least = float(values[usable].min()) / len(centred)
+    return np.where(usable, values, least), elsewhere if elsewhere > 1e-10 * least else least
 
 
 def raise_to_usable(values: Floats, usable: np.ndarray) -> Floats:

@@ -1,5 +1,7 @@
 """Small operations on covariance matrices."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.linalg import LinAlgError, cholesky, lapack, pinvh, solve_triangular
 
@@ -39,6 +41,22 @@ def sample_correlation(centred: Floats) -> tuple[Floats, Floats]:
     correlation = sample_covariance(scores)
     np.fill_diagonal(correlation, 1)
     return correlation, deviations
+
+
+def with_constant_genes(estimate: Callable[[Floats], Floats], centred: Floats) -> Floats:
+    """`estimate` of the genes that vary, kept positive definite among those that do not.
+
+    These get no covariances, and the smallest of the variances: that of round-off if there is none.
+    """
+    varies = centred.any(axis=0)
+    if varies.all():
+        return estimate(centred)
+    if not varies.any():
+        return np.finfo(float).eps ** 2 * np.eye(len(varies))
+    part = estimate(centred[:, varies])
+    covariance = np.diag(np.full(len(varies), np.diag(part).min()))
+    covariance[np.ix_(varies, varies)] = part
+    return covariance
 
 
 def bounded_z(correlations: Floats, bound: float) -> Floats:
