@@ -13,6 +13,7 @@ __all__ = [
     "NERCOME",
     "OAS",
     "PDSCE",
+    "POET",
     "QIS",
     "AdaptiveThreshold",
     "Borrowed",
@@ -20,6 +21,7 @@ __all__ = [
     "Corpcor",
     "Glasso",
     "GridMSG",
+    "Hadamard",
     "InputError",
     "LinearShrinkage",
     "SampleCovariance",
@@ -43,12 +45,14 @@ if TYPE_CHECKING:
     from shrinkcov.covariance.corshrink.values import shrink_correlations
     from shrinkcov.covariance.flash import flash_impute
     from shrinkcov.covariance.glasso import Glasso
+    from shrinkcov.covariance.hadamard import Hadamard
     from shrinkcov.covariance.linear import LinearShrinkage
     from shrinkcov.covariance.msg import MSG, GridMSG
     from shrinkcov.covariance.necm import NECM
     from shrinkcov.covariance.nercome import NERCOME
     from shrinkcov.covariance.oas import OAS
     from shrinkcov.covariance.pdsce import PDSCE
+    from shrinkcov.covariance.poet import POET
     from shrinkcov.covariance.qis import QIS
     from shrinkcov.covariance.sample import SampleCovariance
     from shrinkcov.covariance.soft_impute import soft_impute

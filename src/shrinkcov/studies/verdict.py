@@ -18,7 +18,12 @@ LEVEL = 0.95
 MIN_PAIRS = 3
 ROUND_OFF = 1e-10  # relative to the losses
 # The parameter that sets a method's threshold, and its default; None if the data choose it.
-THRESHOLDS = {"adap": ("delta", 2), "glasso": ("penalty", 0.1), "pdsce": ("penalty", None)}
+THRESHOLDS = {
+    "adap": ("delta", 2),
+    "glasso": ("penalty", 0.1),
+    "pdsce": ("penalty", None),
+    "poet": ("threshold", None),
+}
 
 
 def compare(losses: pd.DataFrame, description: Mapping[str, Any]) -> pd.DataFrame:
