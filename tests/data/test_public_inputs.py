@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 
 from shrinkcov import InputError
 from shrinkcov.coexpression import analyse
+from shrinkcov.effects import estimate_effects
 from shrinkcov.networks import compare_edges, find_edges
 
 X = pd.DataFrame(np.random.default_rng(0).normal(6, size=(12, 8))).add_prefix("g")
@@ -14,6 +15,7 @@ X = X.rename(index="s{}".format)
 SHEET = pd.DataFrame({"arm": list("ab") * 6}, X.index)
 EDGE = pd.DataFrame({"gene_a": ["g0"], "gene_b": ["g1"]})
 FUNCTIONS = {
+    "estimate_effects": lambda X: estimate_effects(X, SHEET, "arm"),
     "analyse": lambda X: analyse(X, edges=3).edges,
     "find_edges": lambda X: find_edges(X, "sample", edges=3, resamples=0),
     "compare_edges": lambda other: compare_edges(X, other, EDGE, EDGE),

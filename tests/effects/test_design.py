@@ -29,7 +29,11 @@ def records(sheet, *traits, **options):
 def test_a_factorial_time_course_has_a_unit_and_blocks():
     found = records(SHEET, "genotype*day", subject="mouse", baseline={"day": "D3"})
     uses = {name: (each["subject_use"], each["degrees_of_freedom"]) for name, each in found.items()}
-    assert uses == {"genotype": ("unit", 6), "day": ("block", 14), "genotype*day": ("block", 12)}
+    assert uses == {
+        **{"genotype": ("unit", 6), "day": ("block", 14), "genotype*day": ("block", 12)},
+        **{f"genotype|day={day}": (None, 6) for day in ("d0", "d3", "d7")},
+        **{f"day|genotype={genotype}": ("block", 12) for genotype in ("WT", "KO")},
+    }
     both = found["genotype*day"]
     assert (both["levels"], both["default_baseline"]) == (["KO:d0", "KO:d7"], ["genotype"])
     assert found["day"]["samples_per_level"] == {"d0": 8, "d3": 8, "d7": 8}
@@ -128,10 +132,10 @@ def test_empty_cells_cost_only_what_they_must():
     assert set(gene_effects(NOISE, design).query("trait == 'genotype*day'")["level"]) == {"any"}
     assert eigengene_effects(NOISE, design)["p_value"].notna().all()
     design = Design(SHEET[(SHEET["cell"] != "KOd3") & (SHEET["day"] != "d7")], ["genotype*day"])
-    assert ([each["reason"] for each in design.untested], len(design.records)) == (
-        ["empty_cells"],
-        2,
+    assert {each["trait"]: each["reason"] for each in design.untested} == dict.fromkeys(
+        ["genotype*day", "genotype|day=d3", "day|genotype=KO"], "empty_cells"
     )
+    assert all("'KO:d3'" in each["text"] or "'d3:KO'" in each["text"] for each in design.untested)
 
 
 def test_a_group_that_cannot_be_tested_is_recorded():
@@ -205,7 +209,7 @@ def test_eigengenes_get_the_classical_tests():
         NOISE, Design(sheet, ["day"], subject="mouse", baseline={"day": "d7"})
     )
     np.testing.assert_allclose(
-        turned[["effect", "difference"]] * [1, -1], table[["effect", "difference"]]
+        turned[["effect", "difference"]] * -1, table[["effect", "difference"]]
     )
     table = eigengene_effects(NOISE, Design(SHEET, ["day"]))
     np.testing.assert_allclose(

@@ -135,16 +135,6 @@ def test_neither_correlation_nor_responding_genes_make_a_set_stand_out(spread):
     assert 0.01 < (table["p_value"][1:] < 0.05).mean() < 0.09
 
 
-@pytest.mark.parametrize(
-    ("values", "message"),
-    [
-        (X.T, "no row for the samples 'g01'"),
-        (X.to_numpy(), "must be a DataFrame"),
-        (X.assign(g01="high"), "table of numbers"),
-        (X.assign(g01=-np.inf), "infinite values for 'g01'"),
-        (X.iloc[:, [0, 0]], "repeats the ids 'g01'"),
-    ],
-)
-def test_bad_values_are_named(values, message):
-    with pytest.raises(InputError, match=message):
-        estimate_effects(values, SHEET, "day")
+def test_a_transposed_table_is_refused():
+    with pytest.raises(InputError, match="no row for the samples 'g01'"):
+        estimate_effects(X.T, SHEET, "day")

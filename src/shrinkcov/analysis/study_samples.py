@@ -1,6 +1,7 @@
 """A study's samples: their typed columns, their repeats, and the cohorts that get a network."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,9 @@ import pandas as pd
 
 from shrinkcov.arrays import Floats
 from shrinkcov.coexpression.inputs import require_freedom
-from shrinkcov.effects.design import Design
+from shrinkcov.effects.design import Design, subject_column
+from shrinkcov.effects.terms import has_levels
 from shrinkcov.errors import InputError
-from shrinkcov.names import find_name
 from shrinkcov.preparing.cohort import LEAST_FREEDOM, POOLED, Cohort
 from shrinkcov.preparing.covariates import (
     check_covariates,
@@ -65,10 +66,15 @@ class StudySamples:
         sheet = dataset.samples.loc[order]
         if dataset.library_sizes is not None and LIBRARY_SIZE not in sheet:
             sheet = sheet.assign(**{LIBRARY_SIZE: np.log10(dataset.library_sizes[order]).round(9)})
+        self.subject, subjects = None, subject_column(sheet, options.get("subject"))
+        if subjects is not None:
+            self.subject = str(subjects.name)
+            if self.subject not in sheet:  # Several columns are joined into one.
+                joined = {self.subject: subjects.astype(object)}
+                sheet = sheet.assign(**joined)
+                dataset = replace(dataset, samples=dataset.samples.assign(**joined))
         self.given, self.sheet, self.options = dataset, sheet, options
         self.group = dataset.group if len(groups) > 1 else None
-        wanted = options.get("subject")
-        self.subject = wanted and find_name(wanted, sheet, "subject", "the sheet's columns")
         self.typed = self._type_columns(list(groups))
         self.repeats, self.steps = sheet.index.to_series().sort_index(), list[Step]()
         if self.subject:
@@ -113,22 +119,25 @@ class StudySamples:
         """The tests that the study would make if it had these keys too."""
         options = {**self.options, **keys}
         traits, adjust = (options.get(key) or [] for key in ("traits", "adjust"))
-        subject = keys.get("subject", self.subject)
-        return Design(self._labelled, traits, adjust, self.group, subject, options.get("baseline"))
+        subject, baseline = keys.get("subject", self.subject), options.get("baseline")
+        contrasts = options.get("contrasts") or []
+        return Design(self._labelled, traits, adjust, self.group, subject, baseline, contrasts)
 
     def _conditions(self) -> list[str]:
-        """The columns that tell a subject's samples apart, and must not be averaged away."""
+        """The columns that tell a subject's samples apart, and must not be averaged away.
+
+        A measurement of each sample, such as its RNA quality, is averaged with the values, and
+        adjusts them just as well.
+        """
         blocked = {item["trait"] for item in self.design.records if item["subject_use"] == "block"}
-        subjects = self.typed[self.subject]
-        return [
-            name
-            for name, column in self.design.columns.items()
-            if name in blocked
-            or (
-                is_categorical(column)
-                and column.groupby(subjects, observed=True).nunique().max() > 1
-            )
-        ]
+        subjects, found = self.typed[self.subject], []
+        for name in dict.fromkeys([*self.design.columns, *self._adjusted]):
+            column = self.typed[name]
+            varies = column.groupby(subjects, observed=True).nunique().max() > 1
+            is_visit = has_levels(column) if name in self._adjusted else is_categorical(column)
+            if name in blocked or (varies and is_visit):
+                found.append(name)
+        return found
 
     def described(self) -> list[dict[str, Any]]:
         """How each column in use was taken, with its `role`."""

@@ -44,7 +44,7 @@ def associate(responses: Floats, column: pd.Series, design: Floats) -> Associati
     regressors = design_columns(column)
     model = Model(regressors / np.ptp(regressors, axis=0), design[known])
     outline = model.outline()
-    n_terms, freedom = int(outline.n_terms[0]), int(outline.freedom[0])
+    n_terms, freedom = int(outline.n_terms[0]), int(outline.df[0])
     if n_terms < 1 or freedom < 1:
         return None
     fit = model.fit(responses[known])

@@ -1,16 +1,19 @@
 """The effects of traits on genes, without the workflow."""
 
-import warnings
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from shrinkcov.effects.design import Design
 from shrinkcov.effects.genes import gene_effects
-from shrinkcov.errors import InputError, listing
-from shrinkcov.preparing.normalise import LARGEST_LOG
+from shrinkcov.effects.presence import presence
+from shrinkcov.errors import InputError, listing, warn
+from shrinkcov.preparing.covariates import is_categorical, typed_column
+from shrinkcov.preparing.inputs import expression_table, sample_table
+
+_BEYOND_CHANCE = 2  # times the number of genes that random gaps would put on one side
 
 
 def estimate_effects(
@@ -20,8 +23,9 @@ def estimate_effects(
     *,
     adjust: str | Sequence[str] = (),
     group: str | None = None,
-    subject: str | None = None,
+    subject: str | Sequence[str] | None = None,
     baseline: Mapping[str, Any] | None = None,
+    contrasts: Sequence[Sequence[Any]] = (),
 ) -> pd.DataFrame:
     """Test every gene against each trait, and estimate the effects that new samples will show.
 
@@ -32,22 +36,32 @@ def estimate_effects(
     sheet : DataFrame
         A row for each sample of `X`, under the same ids.
     traits : str or list of str
-        Columns of `sheet`. `"a*b"` gives `a`, `b` and their interaction.
+        Columns of `sheet`. `"a*b"` gives `a`, `b`, their interaction, and each within each level
+        of the other, as the trait `a|b=level`. Write `"day:categorical"` if numbers are labels.
     adjust : str or list of str
         Columns that every test allows for.
     group : str, optional
         A column of labels that is tested, and that the traits' tests allow for.
-    subject : str, optional
-        The column that names the individual, where one gave several samples.
+    subject : str or list of str, optional
+        The column, or the columns together, that name the individual who gave several samples.
     baseline : dict, optional
         The reference level of a column. By default, the one that comes first in `sheet`.
+    contrasts : list, optional
+        Each is a column, a level, and the level to compare with. A list of levels stands for their
+        mean: `[["stim", "Fib", "PDL"], ["stim", ["Fib", "PDL"], "Con"]]`.
 
     Returns
     -------
     DataFrame
         A row per `gene`, `trait` and `level`: the `effect`; the shrunk effect, `expected`, with
         its 90% interval from `low` to `high`; `p_value`, `q_value`, `t`, `F` and `mean`.
-        `attrs["tests"]` describes each test, with its baseline.
+        `attrs["tests"]` describes each test, with its baseline, and `attrs["presence"]` has the
+        columns of `presence.tsv`: genes that are measured on one side only.
+
+    Warns
+    -----
+    UserWarning
+        For whatever cannot be estimated, with its cause.
 
     References
     ----------
@@ -65,42 +79,54 @@ def estimate_effects(
     0   g0  after       2.0
     1   g1  after       2.0
     """
-    values = _checked_values(X, sheet)
+    values = expression_table(X, keep_ids=True)
+    rows = sample_table(sheet, values.index, "sheet")
+    sheet = rows.loc[sheet.index[sheet.index.isin(rows.index)]] if rows.shape[1] else rows
     traits, adjust = (
         [names] if isinstance(names, str) else names or () for names in (traits, adjust)
     )
-    if not traits and group is None:
+    if not traits and not contrasts and group is None:
         raise InputError("There is nothing to test. Name a column of `sheet` in `traits`.")
-    sheet = sheet[sheet.index.isin(values.index)].rename(columns=str)
-    design = Design(sheet, traits, adjust, group, subject, baseline)
-    for test in design.untested:
-        given = f", given {listing(test['columns'])}" if test["columns"] else ""
-        reason = test["reason"].replace("_", " ")
-        warnings.warn(f"{test['trait']!r} cannot be tested{given}: {reason}.", stacklevel=2)
+    design = Design(sheet, traits, adjust, group, subject, baseline, contrasts or ())
+    one_sided = presence(values, design)
+    for message in (*_slopes_of_labels(design, str([traits, adjust])), *_losses(design, one_sided)):
+        warn(message)
     table = gene_effects(values, design)
-    table.attrs["tests"] = design.records
+    table.attrs = {"tests": design.records, "presence": one_sided.to_dict("list")}
     return table
 
 
-def _checked_values(X: pd.DataFrame, sheet: pd.DataFrame) -> pd.DataFrame:
-    for name, table in (("X", X), ("sheet", sheet)):
-        if not isinstance(table, pd.DataFrame) or table.empty:
-            raise InputError(f"`{name}` must be a DataFrame with a row for each sample.")
-        for ids in table.axes:
-            if ids.has_duplicates:
-                twice = listing(ids[ids.duplicated()].unique())
-                raise InputError(f"`{name}` repeats the ids {twice}. Make them unique.")
-    if len(absent := X.index.difference(sheet.index, sort=False)):
-        raise InputError(
-            f"`sheet` has no row for the samples {listing(absent, 4)} of X. Give both tables the "
-            "same sample ids as their index. X has samples in rows."
+def _slopes_of_labels(design: Design, written: str) -> Iterator[str]:
+    """A DataFrame's numbers are a quantity, even where those of a sheet's file would be labels."""
+    for column in (*design.columns.values(), *design.adjust):
+        if is_categorical(column) or re.search(
+            rf"(?i){re.escape(str(column.name))}\W+numeric", written
+        ):
+            continue
+        as_text = column.map("{:.15g}".format, na_action="ignore").astype(object)
+        if column.max() - column.min() > 1 and is_categorical(typed_column(as_text)):
+            yield (
+                f"The {column.nunique()} whole numbers of {column.name!r} are fitted as one slope. "
+                f"Write '{column.name}:categorical' if they are levels, or '{column.name}:numeric'."
+            )
+
+
+def _losses(design: Design, one_sided: pd.DataFrame) -> Iterator[str]:
+    """What the table of effects does not show."""
+    yield from (item["text"] for item in design.untested)
+    for record in design.records:
+        for name, level in record["absent_baseline"].items():
+            used = record["baseline"][name]
+            yield f"{record['trait']!r} has no samples of {level!r}, so its baseline is {used!r}."
+        if record["mixed_subjects"]:
+            yield (
+                f"{record['trait']!r} is tested without {listing(record['mixed_subjects'])}, the "
+                "few subjects in which it varies."
+            )
+    n_listed = one_sided.groupby(["trait", "level"])["gene"].transform("size")
+    genes = one_sided["gene"][n_listed > _BEYOND_CHANCE * (1 + one_sided["n_by_chance"])].unique()
+    if len(genes):
+        yield (
+            f"{len(genes)} genes are measured on one side of a comparison only, and may have no "
+            f"effect in the table: {listing(genes)}. See `attrs['presence']`."
         )
-    try:
-        values = X.astype(float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"X must be a table of numbers, samples by genes: {error}") from None
-    if len(infinite := values.columns[np.isinf(values).any()]):
-        raise InputError(f"X has infinite values for {listing(infinite)}. Write NaN for a gap.")
-    if (values > LARGEST_LOG).any(axis=None):
-        warnings.warn("X seems not to be on a log scale. Pass log-CPM or the like.", stacklevel=3)
-    return values

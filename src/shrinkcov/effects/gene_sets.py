@@ -15,15 +15,15 @@ from scipy.special import stdtr
 
 from shrinkcov.arrays import Floats
 from shrinkcov.effects.design import Design
-from shrinkcov.effects.genes import Moderated, fit_genes, normal_scores, q_values
-from shrinkcov.effects.moderation import moderate
+from shrinkcov.effects.genes import fit_genes, normal_scores, q_values
+from shrinkcov.effects.moderation import Inference, moderate
 
 COLUMNS = [
     *("trait", "level", "set", "direction", "n_genes", "correlation", "mean_effect"),
-    *("z", "p_value", "q_value", "leading_genes"),
+    *("z", "p_value", "q_value", "leading_genes", "genes"),
 ]
-FEWEST_GENES = 5
-_FEWEST_TO_MODERATE = 30  # sets
+MIN_GENES = 5
+_MIN_TO_MODERATE = 30  # sets
 _N_LEADING = 10
 
 
@@ -32,7 +32,8 @@ def set_effects(
 ) -> pd.DataFrame:
     """A row per trait, level and set, with the clearest first. `sets` hold ids of `values`.
 
-    A set needs five tested genes, and at most half of all. `leading_genes` is a list of ids.
+    A set needs five tested genes, and at most half of all. `genes` lists their ids, the strongest
+    in the set's direction first, and `leading_genes` the first of them.
     """
     place = {gene: at for at, gene in enumerate(values.columns)}
     positions = [sorted({place[gene] for gene in own if gene in place}) for own in sets.values()]
@@ -52,24 +53,26 @@ def set_effects(
 
 
 def _table(
-    moderated: Moderated, term: int, members: sparse.csr_array, names: pd.Index, genes: pd.Index
+    moderated: Inference, term: int, members: sparse.csr_array, names: pd.Index, genes: pd.Index
 ) -> pd.DataFrame:
     fit, (effect, t, p_value) = moderated.fit, moderated.test(term)
-    used = np.flatnonzero(fit.varies & (fit.freedom > 0) & ~np.isnan(p_value))
+    used = np.flatnonzero(fit.varies & (fit.df > 0) & ~np.isnan(p_value))
     sizes = members[:, used].sum(axis=1)
-    kept = np.flatnonzero((sizes >= FEWEST_GENES) & (sizes <= len(used) / 2))
+    kept = np.flatnonzero((sizes >= MIN_GENES) & (sizes <= len(used) / 2))
     if not len(kept):
         return pd.DataFrame()
     members, sizes = members[kept][:, used], sizes[kept]
     z = normal_scores(t, p_value)[used]
     unit = fit.directions.T[used]
     correlation = (np.square(members @ unit).sum(axis=1) - sizes) / (sizes * (sizes - 1))
-    score, p_value = _test(z, unit, members, fit.freedom.max())
-    leading, ids = [], genes.to_numpy()[used]
+    score, p_value = _test(z, unit, members, fit.df.max())
+    leading, ranked, ids = [], [], genes.to_numpy()[used]
     for own, sign in zip(
         np.split(members.indices, members.indptr[1:-1]), np.sign(score), strict=True
     ):
-        best = own[np.argsort(-sign * z[own], kind="stable")[:_N_LEADING]]
+        order = own[np.argsort(-sign * z[own], kind="stable")]
+        best = order[:_N_LEADING]
+        ranked.append(ids[order].tolist())
         leading.append(ids[best[sign * z[best] > 0]].tolist())
     columns = {
         "set": names[kept],
@@ -81,13 +84,12 @@ def _table(
         "p_value": p_value,
         "q_value": q_values(p_value),
         "leading_genes": leading,
+        "genes": ranked,
     }
     return pd.DataFrame(columns).sort_values("p_value", kind="stable")
 
 
-def _test(
-    z: Floats, unit: Floats, members: sparse.csr_array, freedom: float
-) -> tuple[Floats, Floats]:
+def _test(z: Floats, unit: Floats, members: sparse.csr_array, df: float) -> tuple[Floats, Floats]:
     """The t and p value of each set's sum of z-scores, against as many average genes.
 
     A z-score is the gene's own effect plus noise. Only the noise is correlated, as `unit`, the
@@ -95,11 +97,11 @@ def _test(
     """
     sizes, unit = members.sum(axis=1), unit - unit.mean(axis=0)
     inflation = np.square(members @ unit).sum(axis=1) / sizes
-    if len(sizes) >= _FEWEST_TO_MODERATE:
+    if len(sizes) >= _MIN_TO_MODERATE:
         # Sets overlap and share their samples, so they agree more than independent ones would. The
         # prior therefore counts no more than a set's own residuals.
-        inflation, added = moderate(inflation, np.full(len(sizes), freedom), np.log(sizes), freedom)
-        freedom += added
+        inflation, added = moderate(inflation, np.full(len(sizes), df), np.log(sizes), df)
+        df += added
     effects = max(z.var() - np.square(unit).sum(axis=1).mean(), 0) * (1 - sizes / len(z))
     t = members @ (z - z.mean()) / np.sqrt(sizes * np.maximum(inflation + effects, 1e-12))
-    return t, 2 * stdtr(freedom, -np.abs(t))
+    return t, 2 * stdtr(df, -np.abs(t))

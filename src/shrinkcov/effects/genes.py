@@ -1,11 +1,11 @@
 """Each gene's effects: moderated tests, and estimates shrunk by an adaptive prior."""
 
 from dataclasses import replace
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 import pandas as pd
-from scipy.special import fdtrc, ndtri, stdtr
+from scipy.special import ndtri
 from scipy.stats import false_discovery_control
 
 from shrinkcov.arrays import Floats
@@ -14,9 +14,10 @@ from shrinkcov.covariance.corshrink.priors import estimate_prior
 from shrinkcov.covariance.corshrink.scores import Scores
 from shrinkcov.effects.comparisons import Comparison, Part
 from shrinkcov.effects.design import Design
-from shrinkcov.effects.least_squares import Fit
-from shrinkcov.effects.moderation import moderate
+from shrinkcov.effects.least_squares import LinearFit
+from shrinkcov.effects.moderation import Inference
 from shrinkcov.effects.terms import ANY
+from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 
 COLUMNS = [
     *("gene", "trait", "level", "effect", "expected", "low", "high"),
@@ -25,36 +26,9 @@ COLUMNS = [
 _INTERVAL = (0.05, 0.95)
 
 
-class Moderated(NamedTuple):
-    """A fit with each gene's moderated variance, which is NaN for a constant gene."""
-
-    fit: Fit
-    variance: Floats
-    freedom: Floats
-
-    def test(self, term: int) -> tuple[Floats, Floats, Floats]:
-        """A term's effect, moderated t and p value. A constant gene has 0, 0 and 1."""
-        effect = self.fit.coefficients[term] * self.fit.varies + 0.0
-        error = self.fit.unscaled[term] * np.sqrt(self.variance)
-        t = np.where(self.fit.varies, effect / error, effect)
-        # All genes together have no more degrees of freedom than their residuals.
-        freedom = np.minimum(self.freedom, self.fit.freedom.sum())
-        return effect, t, 2 * stdtr(freedom, -np.abs(t))
-
-    def test_all(self) -> tuple[Floats, Floats]:
-        """The moderated F of all terms, and its p value."""
-        n_terms = np.where(self.fit.n_terms > 0, self.fit.n_terms, np.nan)
-        ratio = np.where(self.fit.varies, self.fit.explained / self.variance, 0) / n_terms
-        return ratio, fdtrc(n_terms, self.freedom, ratio)
-
-
-def fit_genes(values: pd.DataFrame, part: Part) -> Moderated:
-    """Constant genes say nothing about the variances of the others, so the prior omits them."""
-    fit = part.model.fit(values.loc[part.samples].to_numpy(dtype=float))
-    used, variance = fit.varies, np.full(values.shape[1], np.nan)
-    own = fit.unexplained / np.maximum(fit.freedom, 1)
-    variance[used], prior_freedom = moderate(own[used], fit.freedom[used], fit.mean[used])
-    return Moderated(fit, variance, fit.freedom + prior_freedom)
+def fit_genes(values: pd.DataFrame, part: Part) -> Inference:
+    """The moderated fit of `values`, which is samples by genes."""
+    return Inference.moderated(part.model.fit(values.loc[part.samples].to_numpy(dtype=float)))
 
 
 def gene_effects(values: pd.DataFrame, design: Design) -> pd.DataFrame:
@@ -67,7 +41,32 @@ def gene_effects(values: pd.DataFrame, design: Design) -> pd.DataFrame:
 
 def overall_q_values(values: pd.DataFrame, comparison: Comparison) -> Floats:
     """Each gene's, for all levels together. Nothing is shrunk, so this takes little time."""
-    return q_values(_overall([fit_genes(values, part) for part in comparison.parts])[1])
+    return q_values(_overall([fit_genes(values, part) for part in comparison.level_parts])[1])
+
+
+def count_responding(values: pd.DataFrame, comparison: Comparison) -> int | None:
+    """How many genes respond to any level; None if the comparison cannot be made."""
+    if not comparison.is_testable:
+        return None
+    return int((overall_q_values(values, comparison) <= FALSE_DISCOVERY_RATE).sum())
+
+
+def level_spreads(values: pd.DataFrame, comparison: Comparison) -> pd.Series:
+    """Each level's residual standard deviation in a typical gene, where that of all is one.
+
+    A level that the model fits exactly, such as one of a single sample, is left out.
+    """
+    samples, model, _ = comparison.parts[0]
+    own = values.loc[samples].to_numpy(dtype=float)
+    units = np.arange(len(samples)) if model.units is None else model.units
+    members = np.eye(units.max() + 1)[units]
+    n_measured = (members.T @ ~np.isnan(own) > 0).sum(axis=1)
+    squares = np.square(model.fit(own).directions).sum(axis=1) / np.maximum(n_measured, 1)
+    expected = np.square(model.fit(members).residuals).sum(axis=1)  # one less the leverage
+    samples = samples[members.argmax(axis=0)]
+    sums = pd.DataFrame({"found": squares, "expected": expected}, samples)
+    sums = sums.groupby(comparison.question.cells, sort=False).sum() / sums.sum()
+    return np.sqrt(sums["found"] / sums["expected"])[sums["expected"] > 1e-9].rename("spread")
 
 
 def q_values(p_values: Floats) -> Floats:
@@ -88,13 +87,12 @@ def _tables(values: pd.DataFrame, comparison: Comparison) -> list[pd.DataFrame]:
         uncertainty = _prior_uncertainty(moderated.fit)
         for level, term in part.levels.items():
             effect, t, p_value = moderated.test(term)
-            error = moderated.fit.unscaled[term] * np.sqrt(moderated.variance)
             rows[level] = {"effect": effect, "t": t, "p_value": p_value, "mean": moderated.fit.mean}
-            shrunk = _shrink(effect, error, uncertainty)
+            shrunk = _shrink(effect, moderated.error(term), uncertainty)
             rows[level] |= zip(("expected", "low", "high"), shrunk, strict=True)
-    rows = {level: rows[level] for level in comparison.record["levels"]}
+    rows = {level: rows[level] for level in comparison.reported}
     if comparison.has_any:
-        ratio, p_value = _overall(fits)
+        ratio, p_value = _overall(fits[: len(comparison.level_parts)])
         rows[ANY] = {"F": ratio, "p_value": p_value, "mean": fits[0].fit.mean}
     labels = {"gene": values.columns, "trait": comparison.trait}
     return [
@@ -105,7 +103,7 @@ def _tables(values: pd.DataFrame, comparison: Comparison) -> list[pd.DataFrame]:
     ]
 
 
-def _overall(fits: list[Moderated]) -> tuple[Floats, Floats]:
+def _overall(fits: list[Inference]) -> tuple[Floats, Floats]:
     """The F of each gene's clearest model, and its p value by Bonferroni's rule."""
     ratios, p_values = np.stack([moderated.test_all() for moderated in fits], axis=1)
     best = np.nan_to_num(p_values, nan=2).argmin(axis=0), np.arange(p_values.shape[1])
@@ -130,14 +128,14 @@ def _shrink(effect: Floats, error: Floats, uncertainty: float) -> Floats:
     return found
 
 
-def _prior_uncertainty(fit: Fit) -> float:
+def _prior_uncertainty(fit: LinearFit) -> float:
     """The standard deviation, by chance, of the genes' mean squared z-score.
 
     The prior's variance is known no better. Correlated genes err together, so it is far larger than
     their number suggests: Efron, "Correlation and large-scale simultaneous significance testing".
     """
-    unit, freedom = fit.directions, fit.freedom.max()
+    unit, df = fit.directions, fit.df.max()
     n_genes = max(np.square(unit).sum(), 1)
     squared = np.square(unit @ unit.T).sum() / n_genes**2  # the mean over all pairs of genes
-    excess = (squared * freedom - 1) / (freedom - 1) if freedom > 1 else 0
+    excess = (squared * df - 1) / (df - 1) if df > 1 else 0
     return float(np.sqrt(2 * max(excess, 1 / n_genes)))

@@ -33,13 +33,12 @@ def regressors(*columns: pd.Series) -> Floats:
     return np.einsum("ni,nj->nij", *parts).reshape(len(parts[0]), -1) if parts[1:] else parts[0]
 
 
-def contrasts(columns: list[pd.Series], baseline: dict[str, str]) -> dict[str, Floats]:
+def treatment_coding(columns: list[pd.Series], baseline: dict[str, str]) -> dict[str, Floats]:
     """A named regressor per level but the baseline, or for a slope; for two, their products."""
     parts = []
     for column in columns:
         if is_categorical(column):
-            levels = by_number(levels_of(column))
-            others = [level for level in levels if level != baseline[str(column.name)]]
+            others = other_levels(column, baseline[str(column.name)])
             parts.append([(level, (column == level).to_numpy(dtype=float)) for level in others])
         else:
             name = str(column.name) if columns[1:] else SLOPE
@@ -47,6 +46,16 @@ def contrasts(columns: list[pd.Series], baseline: dict[str, str]) -> dict[str, F
     named = (zip(*pair, strict=True) for pair in product(*parts))
     found = {":".join(names): np.prod(factors, axis=0) for names, factors in named}
     return {f"{name} (level)" if name == ANY else name: found[name] for name in found}
+
+
+def has_levels(column: pd.Series) -> bool:
+    """Whether a typed column holds labels, or numbers that repeat as times and doses do."""
+    return is_categorical(column) or column.nunique() <= len(column) / 2
+
+
+def other_levels(column: pd.Series, baseline: str) -> list[str]:
+    """The levels that are compared with the baseline, in the order in which they are reported."""
+    return [level for level in by_number(levels_of(column)) if level != baseline]
 
 
 def levels_of(column: pd.Series) -> list[str]:

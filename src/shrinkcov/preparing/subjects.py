@@ -29,7 +29,15 @@ def subject_units(
     )
     names = subjects.astype(str)
     units = names.where(cells.groupby(names).transform("nunique") == 1, names + " (" + cells + ")")
+    units = distinct_labels(units, pd.concat([subjects, conditions], axis=1, ignore_index=True))
     return (subjects.index.to_series() if units.is_unique else units).sort_index()
+
+
+def distinct_labels(labels: pd.Series, keys: pd.DataFrame) -> pd.Series:
+    """`labels`, numbered where rows with different `keys` were joined into the same text."""
+    kinds = keys.groupby(list(keys), observed=True, dropna=False).ngroup()
+    numbers = kinds.groupby(labels).rank(method="dense").astype(int)
+    return labels.where(numbers == 1, labels + " #" + numbers.astype(str))
 
 
 def average_repeats(dataset: Dataset, units: pd.Series) -> Dataset:

@@ -16,7 +16,7 @@ properties:
     $ref: "../adjust.yaml"
     description: >-
       Columns of the sample sheet to test every gene and module against, such as [treatment, weight].
-      a*b adds the interaction. They may have gaps. Write score:numeric or stage:categorical to decide
+      a*b adds the interaction, and each within each level of the other. They may have gaps. Write score:numeric or stage:categorical to decide
       how numbers are taken.
     default: []
   baseline:
@@ -25,6 +25,16 @@ properties:
       {treatment: control}. By default the level that comes first in the sheet.
     type: object
     additionalProperties: {type: [string, number]}
+  contrasts:
+    description: >-
+      Further comparisons, each a column, a level, and the level to compare with. A list of levels
+      stands for their mean, as in [[stim, Fib, PDL], [stim, [Fib, PDL], Con]].
+    type: array
+    items:
+      type: array
+      minItems: 3
+      maxItems: 3
+      items: {type: [string, number, array], items: {type: [string, number]}}
   gene_sets:
     description: >-
       Files of gene sets to look for in the modules: GMT, GMX, GAF with its OBO file, or a table of
@@ -78,9 +88,12 @@ properties:
     type: boolean
   subject:
     description: >-
-      A column of the sample sheet that names the animal or patient. It is a block for what varies
-      within subjects, and the unit for what does not. Repeats in one condition are averaged.
-    type: string
+      A column of the sample sheet that names the animal or patient, or several that do so together.
+      It is a block for what varies within subjects, and the unit for what does not. Repeats in one
+      condition are averaged.
+    type: [string, array]
+    minItems: 1
+    items: {type: string}
   reference:
     description: >-
       Other samples that the expected correlations borrow from: the name of a data set, or
