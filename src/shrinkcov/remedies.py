@@ -91,7 +91,7 @@ def _words(options: Keys) -> Iterator[str]:
             spell = str if name in _READ_AS_TEXT else _typed_text
             value = [f"{key}={spell(item)}" for key, item in value.items()]
         for item in _as_list(value):
-            yield from [flag] if item is True else [flag, str(item)]
+            yield from [flag] if item is True else [flag, *map(str, _as_list(item))]
 
 
 def _typed_text(value: Any) -> str:

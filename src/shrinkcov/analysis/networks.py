@@ -104,6 +104,10 @@ def _choose_genes(
     table = select_expressed(cohorts[0].dataset, cohorts, {**rule, "top": 10**9} if top else rule)
     named, ranked = (pd.Index(table["gene"][table["part"] == part]) for part in ("named", "top"))
     found = effects[(effects["q_value"] <= FALSE_DISCOVERY_RATE) & effects["gene"].isin(ranked)]
+    # Further contrasts of the same models must not change the network.
+    records = [record for record in samples.design.records if not record["within"]]
+    asked = [(record["trait"], level) for record in records for level in record["levels"]]
+    found = found[pd.MultiIndex.from_frame(found[["trait", "level"]]).isin(asked)]
     places = found["expected"].abs().groupby([found["trait"], found["level"]]).rank(ascending=False)
     strong = found["gene"][places.dropna().sort_values(kind="stable").index].unique()
     strong = pd.Index(strong[: int(_RESPONDING_SHARE * top)], dtype=object)

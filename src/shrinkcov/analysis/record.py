@@ -9,7 +9,7 @@ from shrinkcov.analysis.study import StudyFit, Tables
 from shrinkcov.analysis.validation import KEPT_SHARE, RANDOM_SETS
 from shrinkcov.coexpression.communities import LEAST_MODULE
 from shrinkcov.coexpression.quality import OUTLYING
-from shrinkcov.effects.gene_sets import FEWEST_GENES
+from shrinkcov.effects.gene_sets import MIN_GENES
 from shrinkcov.errors import listing
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 from shrinkcov.preparing.normalise import VOOM
@@ -38,7 +38,6 @@ _LIMITS = {
     "mixed_subjects": StepKind(
         "mixed_subjects", "Tested {trait} without {names}, the few subjects in which it varies"
     ),
-    "lost_levels": StepKind("lost_levels", "Could not estimate {names} of {trait}"),
     "between_levels": StepKind(
         "between_levels", "Compared {names} of {trait} with the baseline between subjects"
     ),
@@ -169,7 +168,7 @@ def _effects(fit: StudyFit, tables: Tables) -> Iterator[Step]:
         yield _MODERATE(n_genes=tables["effects"]["gene"].nunique())
         yield _SHRINK_EFFECTS()
     if sources := _sources(fit, tables["set_effects"]["source"]):
-        yield _SET_EFFECTS(sources=sources, least=FEWEST_GENES)
+        yield _SET_EFFECTS(sources=sources, least=MIN_GENES)
 
 
 def _layout(fit: StudyFit) -> Iterator[Step]:

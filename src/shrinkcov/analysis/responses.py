@@ -143,7 +143,8 @@ def _contrast_name(record: Mapping[str, Any], level: str) -> str:
     if record["kind"] == "numeric":
         return f"With rising {record['trait']}"
     if record["kind"] == "categorical":
-        return f"{_level_name(record['trait'], level)} against {baseline[record['trait']]}"
+        ((column, first),) = baseline.items()
+        return f"{_level_name(column, level)} against {first}"
     if len(baseline) < 2 or level.count(":") > 1:
         return f"Interaction {level}"
     first, second = map(_level_name, baseline, level.split(":"))

@@ -5,6 +5,7 @@ import pandas as pd
 from shrinkcov.analysis.record import Record
 from shrinkcov.analysis.study import StudyFit, Tables
 from shrinkcov.effects.gene_sets import set_effects
+from shrinkcov.effects.presence import presence
 from shrinkcov.files import join_ids
 from shrinkcov.preparing.cohort import POOLED
 
@@ -17,6 +18,7 @@ def effect_tables(fit: StudyFit) -> Tables:
         "genes": _with_symbols(fit, pd.DataFrame({"gene": analysed}, dtype=object)),
         "effects": _with_symbols(fit, fit.effects),
         "set_effects": _set_effects(fit),
+        "presence": _with_symbols(fit, presence(fit.samples.given.measured, fit.samples.design)),
     }
 
 
@@ -62,10 +64,9 @@ def _set_effects(fit: StudyFit) -> pd.DataFrame:
     sets = {str(number): source.sets[name] for number, (source, name) in enumerate(keys)}
     table = set_effects(values.loc[:, values.columns.isin(genes)], samples.design, sets)
     found = [keys[int(number)] for number in table["set"]]
-    if "genes" in table:
-        table["genes"] = table["genes"].map(join_ids)
     return table.rename(columns={"set": "gene_set"}).assign(
         gene_set=[name for _, name in found],
+        genes=table["genes"].map(join_ids),
         leading_genes=[join_ids(map(fit.name, ids)) for ids in table["leading_genes"]],
         title=[source.titles[name] for source, name in found],
         source=[source.source for source, _ in found],

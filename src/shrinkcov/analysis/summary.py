@@ -31,12 +31,6 @@ _QUOTED = ("ranking", "negative", "edges", "false_sign_rate", "per_group", "refe
 _WIDE_RANGE = 100  # from a gene's lowest sample to its highest, after adjusting
 _LISTED_LEVELS = 12
 _NAMED = 3  # edges that differ, or modules that are not preserved
-_UNTESTED = {
-    "constant": "it has only one value",
-    "confounded": "it is confounded with {columns}",
-    "no_replicates": "no replicates are left to estimate the variance",
-    "empty_cells": "too many combinations of its levels have no sample",
-}
 
 
 def summarise(
@@ -120,9 +114,7 @@ def summarise(
 
 def _limits(fit: StudyFit) -> Iterator[str]:
     """What could not be looked at."""
-    for item in fit.samples.design.untested:
-        reason = _UNTESTED[item["reason"]].format(columns=listing(item["columns"]))
-        yield f"{item['trait']} could not be tested: {reason}."
+    yield from (item["text"] for item in fit.samples.design.untested)
     if not fit.networks:
         yield (
             f"These {len(fit.samples.ids)} samples are enough for effects, but too few for a "

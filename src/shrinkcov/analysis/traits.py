@@ -54,29 +54,45 @@ def module_traits(
     if own.all() or table.empty:
         return table
     within = [eigengene_effects(scores[own], design) for design in _designs_within(samples, own)]
-    table = pd.concat([*within, table]).drop_duplicates(["module", "trait"], ignore_index=True)
-    record = next((item for item in samples.design.records if item["trait"] == samples.group), None)
-    if record and record["subject_use"] != "block":
-        rows = table["trait"] == samples.group
-        robust = _unequal_spread(study_eigengenes(samples, scores), samples.grouping[samples.group])
-        table.loc[rows, "p_value"] = np.fmax(table.loc[rows, "p_value"], robust)
-        table.loc[rows, "q_value"] = q_values(table.loc[rows, "p_value"].to_numpy())
+    keys = ["module", "trait", "contrast"]
+    table = pd.concat([*within, table]).drop_duplicates(keys, ignore_index=True)
+    eigengenes = study_eigengenes(samples, scores)
+    for each in samples.design.comparisons:
+        if each.record["columns"] != [samples.group] or each.record["subject_use"] == "block":
+            continue
+        groups = each.question.cells.groupby(samples.repeats).first()
+        compared = {"": groups}
+        for name, (first, second) in each.record["contrasts"].items():
+            compared[name] = groups[groups.isin([*first, *second])].isin(first)
+        for name, labels in compared.items():
+            rows = (table["trait"] == each.trait) & (table["contrast"] == name)
+            p_values = np.fmax(table.loc[rows, "p_value"], _unequal_spread(eigengenes, labels))
+            table.loc[rows, "p_value"] = p_values
+            table.loc[rows, "q_value"] = q_values(p_values.to_numpy())
     return table.sort_values("module", kind="stable", ignore_index=True)
 
 
 def _designs_within(samples: StudySamples, own: pd.Series) -> list[Design]:
-    designs, sheet = [], samples.typed[own]
-    for name in samples.traits:
-        baseline = {name: samples.design.baseline[name]} if name in samples.design.baseline else {}
+    designs, sheet, adjust = [], samples.typed[own], list(samples.covariates)
+    for record in samples.design.records:
+        if (name := record["trait"]) not in samples.traits:
+            continue
+        asked = [
+            [name, first, second]
+            for first, second in record["contrasts"].values()
+            if {*first, *second} <= set(sheet[name])
+        ]
         with suppress(InputError):
             designs.append(
-                Design(sheet, [name], list(samples.covariates), None, samples.subject, baseline)
+                Design(sheet, [name], adjust, None, samples.subject, record["baseline"], asked)
             )
     return designs
 
 
 def _unequal_spread(eigengenes: pd.DataFrame, groups: pd.Series) -> Floats:
     """The p values of Alexander and Govern: a module varies most in the group it was found in."""
-    parts = (part.to_numpy() for _, part in eigengenes.groupby(groups, observed=True))
+    parts = [part.to_numpy() for _, part in eigengenes.groupby(groups, observed=True)]
+    if min(map(len, parts)) < 2:
+        return np.full(eigengenes.shape[1], np.nan)
     with np.errstate(divide="ignore", invalid="ignore"):
         return alexandergovern(*parts).pvalue

@@ -57,7 +57,16 @@ _HEADER = """\
     callback=assignments,
     help="The level to compare with.  [default: the first in the sheet]",
 )
-@click.option("--subject", metavar="COLUMN", help="The column that names the animal or patient.")
+@click.option(
+    "--contrast",
+    multiple=True,
+    nargs=3,
+    metavar="COLUMN LEVEL OTHER",
+    help="Also compare two levels. Several, as in Fib,PDL, stand for their mean. Repeatable.",
+)
+@columns_option(
+    "--subject", help="The column that names the animal or patient, or several that do so together."
+)
 @click.option(
     "--reference",
     metavar="MATRIX",
@@ -130,7 +139,9 @@ def _make_config(options: Mapping[str, Any]) -> dict[str, Any]:
         "dataset": NAME,
         "title": f"Analysis of {Path(options['matrix']).name}",
         **{key: list(dict.fromkeys(options[key])) for key in ("adjust", "traits")},
-        **{key: options[key] for key in ("baseline", "subject")},
+        "baseline": options["baseline"],
+        "contrasts": list(map(list, options["contrast"])),
+        "subject": options["subject"][0] if len(options["subject"]) == 1 else options["subject"],
         "gene_sets": list(map(str, options["gene_sets"])),
         "genes": options["top"] and {"top": options["top"]},
     }

@@ -47,7 +47,8 @@ def assignments(
             raise click.BadParameter(f"{key!r} is not of the form {option.metavar}.")
     keys = [key.strip() for key, _, _ in pairs]
     if len(set(keys)) < len(keys):
-        raise click.BadParameter(f"{max(keys, key=keys.count)!r} is given twice.")
+        hint = " For other pairs of levels, use --contrast." if option.name == "baseline" else ""
+        raise click.BadParameter(f"{max(keys, key=keys.count)!r} is given twice.{hint}")
     return {key.strip(): value.strip() for key, _, value in pairs}
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 COEXPRESSION_TABLES = [
     *("edges", "modules", "samples", "enrichment", "traits"),
-    *("effects", "set_effects", "preservation"),
+    *("effects", "set_effects", "presence", "preservation"),
 ]
 
 
