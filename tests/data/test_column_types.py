@@ -179,3 +179,22 @@ def test_public_sheets_need_no_question(mirror):
     assert (skin["Age"].min(), skin["Age"].max(), len(skin["Slide"].cat.categories)) == (20, 66, 7)
     assert list(typed_column(read("yellow_fever")["day"]).cat.categories) == ["0", "3", "7"]
     assert is_categorical(covariate_table(read("yellow_fever"), ["day"])["day"])
+
+
+@pytest.mark.parametrize("word", ["null", "NULL", "Unk", "nan", "unknown", "missing"])
+def test_a_level_named_like_a_gap_is_never_lost_unnoticed(word):
+    table = sheet(genotype=f"WT|WT|WT|het|het|het|{word}|{word}|{word}|NA|")
+    declared = covariate_table(table, ["genotype:categorical"], "traits")["genotype"]
+    assert declared.value_counts().to_dict() == {"WT": 3, "het": 3, word: 3}
+    if word in ("unknown", "missing"):
+        typed = covariate_table(table, ["genotype"], "traits")["genotype"]
+        assert describe_column(table["genotype"], typed)["lost_levels"] == {word: 3}
+    else:
+        with pytest.raises(InputError, match=word) as question:
+            covariate_table(table, ["genotype"], "traits")
+        assert question.value.remedy == {"traits": ["genotype:categorical"]}
+
+
+def test_a_word_among_numbered_labels_stays_a_gap():
+    table = sheet(stage="1|2|1|2|unknown|NULL|NULL")
+    assert covariate_table(table, ["stage:categorical"], "traits")["stage"].count() == 4

@@ -217,7 +217,7 @@ def test_matrix_without_ids_loses_no_column(read):
     text = "s1,s2,s3\n10,20,30\n40,50,60\n"
     for dataset in (read(text, SHEET), read(text, ids=False), read(text.replace("10", "1.5"))):
         assert list(dataset.values.index) == ["s1", "s2", "s3"]
-    assert "named by the column 's1'" in read(text).notes[0]
+    assert "named by their numbers" in read(text).notes[0]
 
 
 def test_numbers_as_sample_and_gene_ids(read):

@@ -1,6 +1,8 @@
 """Whether a column of a sample sheet holds numbers or categories, and how it was taken."""
 
 import re
+from collections import Counter
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +10,7 @@ import pandas as pd
 
 from shrinkcov.errors import InputError
 from shrinkcov.names import tidy
-from shrinkcov.reading.labels import is_unknown, is_unstated, unify_spelling, words
+from shrinkcov.reading.labels import is_blank, is_unknown, is_unstated, unify_spelling, words
 from shrinkcov.reading.sheet_numbers import Numbers, column_numbers, sheet_decimal_mark
 
 TYPES = ("categorical", "numeric")
@@ -16,6 +18,7 @@ _MOST_LEVELS = 10
 _MOST_AGE_GROUPS = 4
 _DASHES = ("-", "--", "---", "\u2013", "\u2014")
 _AROUND_NUMBERS = " ()<>≤≥=~*+-$€£"  # a cell such as <5 or (1.2) is no number, but no label either
+_LEVEL_OR_GAP = re.compile(r"(?i:null|unk)|nan?")  # also knock-outs, and genes of mouse and fly
 _MISSING_CODES = (-9999, -999, -99, -9, 999, 9999)
 
 # Headings matter only where the values may be labels as well as quantities.
@@ -50,8 +53,9 @@ def typed_column(column: pd.Series, kind: str | None = None) -> pd.Series:
     """A column as floats or as categories, with NaN for gaps. `kind`, one of `TYPES`, decides.
 
     Otherwise the rules of docs/preparing.md do, and a column in doubt gets its likelier type.
+    Unlike a type that the user declares, `kind` makes no category of a word such as `unknown`.
     """
-    return infer_type(column, kind).column
+    return _categories(_text(column)) if kind == "categorical" else infer_type(column, kind).column
 
 
 def typed_sheet(sheet: pd.DataFrame) -> pd.DataFrame:
@@ -61,13 +65,24 @@ def typed_sheet(sheet: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns, index=sheet.index)
 
 
-def with_unknown_levels(cells: pd.Series, typed: pd.Series) -> pd.Series:
+def with_unknown_levels(
+    cells: pd.Series, typed: pd.Series, is_gap: Callable[[str], object] = is_unstated
+) -> pd.Series:
     """A `typed` column in which `unknown` and the like are categories, if it has categories."""
     if not is_categorical(typed) or typed.notna().all():
         return typed
     said = cells.astype(object).map(tidy)
-    said = said.mask(cells.isna() | said.map(is_unstated).astype(bool))
+    said = said.mask(cells.isna() | said.map(is_gap).astype(bool))
     return _categories(typed.astype(object).where(typed.notna(), said))
+
+
+def _lost_levels(cells: pd.Series, typed: pd.Series) -> dict[str, int]:
+    """The words in the gaps of a column of categories that are about as frequent as a level."""
+    if not is_categorical(typed) or typed.isna().all():
+        return {}
+    counts = Counter(filter(None, map(tidy, cells[typed.isna()].dropna())))
+    smallest = min(Counter(typed.dropna()).values())
+    return {word: count for word, count in counts.items() if count >= max(2, smallest / 2)}
 
 
 def is_categorical(column: pd.Series) -> bool:
@@ -79,7 +94,8 @@ def describe_column(cells: pd.Series, typed: pd.Series) -> dict[str, Any]:
     """How a sheet's `cells` were taken to give the `typed` column, as data that JSON can hold.
 
     Categories have `levels` with their counts, in the order in which `typed` has them first.
-    Numbers have a `range` and a `unit`. `missing_words` are what the cells of the gaps say.
+    Numbers have a `range` and a `unit`. `missing_words` are what the cells of the gaps say, and
+    `lost_levels` counts those that may be a level.
     """
     cells, known = cells.loc[typed.index], typed.dropna()
     found: dict[str, Any] = {"name": str(typed.name), "type": "numeric"}
@@ -90,6 +106,8 @@ def describe_column(cells: pd.Series, typed: pd.Series) -> dict[str, Any]:
         found["range"] = [float(known.min()), float(known.max())] if len(known) else None
         found["unit"] = column_numbers(_text(cells)).unit or None
     said = set(map(tidy, cells[typed.isna()].dropna())) - {""}
+    if lost := _lost_levels(cells, typed):
+        found["lost_levels"] = lost
     return found | {"n_missing": len(typed) - len(known), "missing_words": sorted(said)}
 
 
@@ -102,7 +120,10 @@ def infer_type(column: pd.Series, kind: str | None = None, mark: str | None = No
         return Typed(column.cat.remove_unused_categories())
     text, is_number = _text(column), column.dtype.kind in "iuf"
     if kind == "categorical":
-        return Typed(_categories(text))
+        # Numbers are declared only to make labels of them, so words among them stay gaps.
+        is_numbered = column_numbers(text).values.count() == text.count()
+        labels = _categories(text)
+        return Typed(labels if is_numbered else with_unknown_levels(column, labels, is_blank))
     numbers = Numbers(column.astype(float)) if is_number else column_numbers(text, mark)
     values = numbers.values
     if kind or not _are_few(text):  # among few levels, a dash may mean untreated
@@ -115,7 +136,8 @@ def infer_type(column: pd.Series, kind: str | None = None, mark: str | None = No
         is_label = not kind and column.dtype.kind != "f" and _heading(column.name) == "label"
         return Typed(_categories(text) if is_label else values)
     if len(others) or numbers.other_unit:
-        return _partly_numbers(text, others, numbers)
+        typed = _partly_numbers(text, others, numbers)
+        return typed if typed.question else _named_like_gaps(column, typed.column)
     return _only_numbers(text, numbers)
 
 
@@ -170,6 +192,19 @@ def _partly_numbers(text: pd.Series, others: pd.Series, numbers: Numbers) -> Typ
     )
     is_repeated = column.nunique() <= 0.75 * column.count()
     return Typed(column, question, "categorical" if is_repeated else None)
+
+
+def _named_like_gaps(cells: pd.Series, typed: pd.Series) -> Typed:
+    """Reading `null` as missing must not take all knock-outs out of a trait unnoticed."""
+    for word, count in _lost_levels(cells, typed).items():
+        if _LEVEL_OR_GAP.fullmatch(word):
+            question = (
+                f"The column {cells.name!r} has {word!r} for {count} samples, which can be a level "
+                f"or mean missing. Write {cells.name}:categorical if it is a level, or else write "
+                "NA in those cells."
+            )
+            return Typed(with_unknown_levels(cells, typed, is_blank), question, "categorical")
+    return Typed(typed)
 
 
 def _only_numbers(text: pd.Series, numbers: Numbers) -> Typed:

@@ -17,10 +17,11 @@ _ID_HEADING = re.compile(
     r")s?\W*"
 )
 # As R, pandas, spreadsheets, SAS, the GDC and cBioPortal write it. `Na` is sodium.
-_UNSTATED = re.compile(
-    r"|NA|na|<NA>|NaN|nan|NULL|null|[.?]|'--|#(REF|VALUE)!|"
-    r"(?i:#?n/a|n\.a\.?|missing|not available|\[(not (available|applicable|evaluated)|unknown)\])"
+_BLANK = re.compile(
+    r"|NA|<NA>|NaN|[.?]|'--|#(REF|VALUE)!|"
+    r"(?i:#?n/a|n\.a\.?|\[(not (available|applicable|evaluated)|unknown)\])"
 )
+_UNSTATED = re.compile(rf"{_BLANK.pattern}|nan?|NULL|null|(?i:missing|not available)")
 # As people, BioSample and spreadsheets' formulas write it. `NK` is a cell type.
 _UNKNOWN = re.compile(
     r"(?i)unk(nown)?|un(specified|determined|available|recorded)|no data|n[./]k\.?|\?+|"
@@ -84,6 +85,11 @@ def unify_spelling(labels: pd.Series, notes: list[str]) -> pd.Series:
 def words(heading: str) -> str:
     """A heading as lower-case words, whichever marks stand between them."""
     return " ".join(re.sub(r"[-.:,()\[\]%/]", " ", folded(heading)).split())
+
+
+def is_blank(label: str) -> bool:
+    """Whether a cell is empty, or has a program's mark for that which names nothing else."""
+    return _BLANK.fullmatch(label) is not None
 
 
 def is_unstated(label: str) -> bool:

@@ -2,15 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
-from statistics import median
 from typing import NamedTuple
 
 import pandas as pd
 
 from shrinkcov.names import folded
 from shrinkcov.reading.labels import is_unknown
-from shrinkcov.reading.tables.numerals import is_number, parse_numbers, proven_mark
+from shrinkcov.reading.tables.numerals import decimal_mark, is_number, parse_numbers, proven_mark
 
 _HOURS = {
     r"s|secs?|seconds?": 1 / 3600,
@@ -44,12 +42,14 @@ class Numbers(NamedTuple):
 def column_numbers(text: pd.Series, sheet_mark: str | None = None) -> Numbers:
     """The numbers of a column of `text`. `sheet_mark` is the decimal mark of the other columns."""
     parts = _split(list(text.dropna().unique()))
-    mark, unclear = _decimal_mark([digits for digits, _ in parts.values()], sheet_mark)
+    cells = [digits for digits, _ in parts.values()]
+    mark = decimal_mark(cells, sheet_mark)
+    unclear = None if mark else next(cell for cell in cells if "." in cell or "," in cell)
     units = Counter(parts[cell][1] for cell in text if cell in parts and parts[cell][1])
     unit = max(sorted(units), key=units.__getitem__, default="")
     values, other_unit = {}, None
     for cell, (digits, own) in parts.items():
-        value = parse_numbers([digits], proven_mark([digits]) or mark)[0][0]
+        value = parse_numbers([digits], proven_mark([digits]) or mark or ".")[0][0]
         if _hours(own) and _hours(unit):
             value *= _hours(own) / _hours(unit)
         elif _spelling(own) != _spelling(unit) and value != 0:
@@ -94,25 +94,3 @@ def _spelling(unit: str) -> str:
 def _hours(unit: str) -> float:
     """The length of a unit of time, and 0 for other units."""
     return next((hours for name, hours in _HOURS.items() if re.fullmatch(name, _spelling(unit))), 0)
-
-
-def _decimal_mark(cells: list[str], sheet_mark: str | None) -> tuple[str, str | None]:
-    """The decimal mark for cells such as 1.363, and one of them if the mark is in doubt."""
-    marked = [cell for cell in cells if {".", ","} & set(cell)]
-    proven = proven_mark(marked)
-    if proven or not marked:
-        return proven or ".", None
-    seen = "," if any("," in cell for cell in marked) else "."
-    whole = [size for size in _sizes(set(cells) - set(marked), seen) if size]
-    # Such as 1.363 beside 907: as decimals, the marked numbers would lie far below all the others.
-    is_grouped = bool(whole) and 10 * median(_sizes(marked, seen)) < min(whole) <= max(whole) < 1000
-    if is_grouped and sheet_mark != seen and (sheet_mark or min(whole) >= 100):
-        return ("." if seen == "," else ","), None
-    if sheet_mark and not is_grouped:
-        return sheet_mark, None
-    is_plain = seen == "." and not is_grouped and not any(100 <= size < 1000 for size in whole)
-    return ".", None if is_plain else marked[0]
-
-
-def _sizes(cells: Iterable[str], mark: str) -> list[float]:
-    return abs(parse_numbers(list(cells), mark)[0]).tolist()

@@ -2,7 +2,6 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterable, Sequence, Set
 from contextlib import suppress
 from itertools import dropwhile, zip_longest
@@ -24,7 +23,7 @@ from shrinkcov.reading.integrity import format_of, read_limited
 from shrinkcov.reading.labels import is_unstated, plain_id
 from shrinkcov.reading.tables.decoding import decode_bytes
 from shrinkcov.reading.tables.formats import reading
-from shrinkcov.reading.tables.text_cells import open_cells
+from shrinkcov.reading.tables.text_cells import find_separator, open_cells, split_lines
 
 _FORMAT = "A GMT file has a line per set: its name, a description, then its genes, between tabs."
 _WEIGHT = re.compile(r",-?\d+\.\d+$")  # Enrichr's files may write TP53,1.0
@@ -146,29 +145,19 @@ def _from_lines(rows: Rows, layout: str, path: str, known: Set[str], notes: list
 def _split(text: str, is_gmt: bool) -> Iterable[list[str]]:
     """The cells of each line that is no comment."""
     lines = [line for line in text.split("\n") if line.strip() and not _COMMENT.match(line)]
-    head = [re.sub(r'"[^"]*"', "x", line) for line in lines[:200]]
-    counts = {mark: [line.count(mark) for line in head if mark in line] for mark in "\t;,|"}
-    # Names and lists hold commas and semicolons too, but not on every line and equally often.
-    usual = {
-        mark: (mark == "\t", len(found), Counter(found).most_common(1)[0][1])
-        for mark, found in counts.items()
-        if 2 * len(found) >= len(head) > 0
-    }
-    separator = max(usual, key=usual.__getitem__, default="\t")
-    if not usual and not is_gmt and len({len(line.split()) for line in head[1:]}) == 1:
-        separator, lines = " ", [line.strip() for line in lines]
-    csv.field_size_limit(max(csv.field_size_limit(), 10**7))
+    separator = find_separator(lines[:200], numeric=False)
+    if separator == " " and (is_gmt or len({len(line.split()) for line in lines[1:200]}) > 1):
+        separator = "\t"  # the spaces are within names
     if not is_gmt:
         with suppress(csv.Error):
-            ended = (f"{line}\n" for line in lines)
-            return list(csv.reader(ended, delimiter=separator, strict=True, skipinitialspace=True))
+            return list(split_lines((f"{line}\n" for line in lines), separator, strict=True))
     return (_cells(line, separator) for line in lines)
 
 
 def _cells(line: str, separator: str) -> list[str]:
     """GMT has no quoting, but spreadsheets add it. An unpaired quote must not hide genes."""
     try:
-        return next(csv.reader([line], delimiter=separator, strict=True, skipinitialspace=True))
+        return next(split_lines([line], separator, strict=True))
     except csv.Error:
         return line.split(separator)
 

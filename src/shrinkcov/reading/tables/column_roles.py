@@ -1,6 +1,6 @@
 """Which columns of a table are ids, measurements and annotation."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -44,9 +44,12 @@ class Matrix:
         column = chosen_symbols(headings, table.text.__getitem__, spec, table.name)
         return {} if column is None else symbol_map(self.ids, table.labels(column))
 
-    def frame(self, rows: list[int] | None, columns: list[int]) -> pd.DataFrame:
-        """The numbers in some `rows` (None for all) and `columns` of the table."""
+    def frame(
+        self, rows: list[int] | None, columns: list[int], others: Iterable[int] = ()
+    ) -> pd.DataFrame:
+        """The numbers in some `rows` (None for all) and `columns`. `others` are samples too."""
         table = self.table
+        table.settle_mark([*columns, *others])
         for column in columns:
             if column in table.faults:
                 _, row, cell = table.faults[column]

@@ -5,9 +5,12 @@ from collections.abc import Container
 import numpy as np
 import pandas as pd
 
+from shrinkcov.errors import InputError
 from shrinkcov.names import find_name, folded
-from shrinkcov.reading.labels import is_id_heading, is_row_number_heading
+from shrinkcov.reading.labels import is_id_heading, is_row_number_heading, is_sample_heading
 from shrinkcov.reading.spec import Spec
+from shrinkcov.reading.tables.column_evidence import Evidence
+from shrinkcov.reading.tables.column_headings import is_annotation, numbered_like
 from shrinkcov.reading.tables.number_table import NumberTable
 
 
@@ -29,11 +32,33 @@ def id_column(
         return first
     found = _other_id_column(table, first, is_row_number)
     if found is None and not is_sample and not (numbers % 1 > 0).any():
-        found = first
+        found = None if _holds_counts(table, first, spec, bool(samples)) else first
     if not is_row_number:
         taken = "their numbers" if found is None else f"the column {table.columns[found]!r}"
         notes.append(f"The rows of {table.name} are named by {taken}. If that is wrong, set `ids`.")
     return found
+
+
+def _holds_counts(table: NumberTable, first: int, spec: Spec, has_sheet: bool) -> bool:
+    """Whether a first column of whole numbers is a sample's counts, rather than ids."""
+    heading = table.columns[first]
+    others = [i for i in range(first + 1, len(table.columns)) if i not in table.text]
+    others = [i for i in others if not is_annotation(table.columns[i])]
+    is_excused = is_row_number_heading(heading) or is_sample_heading(heading)
+    if len(others) < 2 or is_excused or spec.get("samples_in") == "rows":
+        return False
+    signs = Evidence(table.numbers, [first, *others], others).signs(first)
+    shapes = {numbered_like(table.columns[i]) for i in others} - {None}
+    repeats = len(np.unique(table.numbers[:, first])) < len(table.lines)
+    if numbered_like(heading) in shapes or signs.correlated or (repeats and not signs.found):
+        return True
+    if signs.found or has_sheet:
+        return False
+    raise InputError(
+        f"The first column of {table.name}, {heading!r}, could be a sample's counts or ids. Set "
+        f"`ids: false` if it is a sample, or `ids: {heading}`.",
+        remedy={"ids": False},
+    )
 
 
 def shared_id_column(table: NumberTable, ids: int | None, sheet: pd.DataFrame) -> int | None:

@@ -69,7 +69,8 @@ def read_matrix_and_sheets(
         values = matrix.frame(rows, matrix.measured)
     else:
         columns = [index for index in matrix.measured if table.columns[index] in samples.index]
-        values = matrix.frame(None, columns).T
+        listed = [i for i in matrix.measured if sheets and table.columns[i] in aligned[0].index]
+        values = matrix.frame(None, columns, listed).T
         if not sheets:
             matrix.require_samples(columns, spec, notes)
     _point_out(values, table, spec, notes)

@@ -1,9 +1,10 @@
 """A table of numbers, read before it is known which columns are ids, samples or annotation."""
 
 import re
-from collections.abc import Iterator, Set
+from collections import Counter
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, compress, cycle, islice
 
 import numpy as np
 import pandas as pd
@@ -14,10 +15,10 @@ from shrinkcov.reading.labels import is_id_heading
 from shrinkcov.reading.spec import Spec, as_list
 from shrinkcov.reading.tables.header import HeaderFinder, matrix_header, split_header, take_head
 from shrinkcov.reading.tables.numerals import (
+    decimal_mark,
     is_failed_number,
     is_missing,
     is_number,
-    likely_mark,
     parse_numbers,
     proven_mark,
 )
@@ -47,12 +48,60 @@ class Layout:
 
 
 @dataclass
+class Spelling:
+    """The cells of a table as they were written, for the decision on their decimal mark.
+
+    Each of the `blocks` has its first row, its columns, and their cells row by row, between zero
+    bytes: that takes a tenth of the memory. `proofs` has every column with a point or a comma, and
+    its decimal mark if a cell proves it.
+    """
+
+    blocks: list[tuple[int, list[int], str]]
+    is_comma_separated: bool
+    values: str
+    proofs: dict[int, str | None] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for _, columns, joined in self.blocks:
+            if ("." in joined or "," in joined) and not all(map(self.proofs.get, columns)):
+                cells = joined.split("\0")
+                for place, column in enumerate(columns):
+                    own = [] if self.proofs.get(column) else cells[place :: len(columns)]
+                    if marked := [cell for cell in own if "." in cell or "," in cell]:
+                        self.proofs[column] = proven_mark(dict.fromkeys(marked))
+
+    def cells(self, wanted: Set[int]) -> Iterator[tuple[int, list[int], list[str]]]:
+        """The blocks, with the cells of the `wanted` columns alone."""
+        for row, columns, joined in self.blocks if wanted else ():
+            is_wanted = [column in wanted for column in columns]
+            if any(is_wanted):
+                cells = list(compress(joined.split("\0"), cycle(is_wanted)))
+                yield row, list(compress(columns, is_wanted)), cells
+
+    def votes(self, columns: Set[int]) -> tuple[Counter[str], str]:
+        """How many `columns` show each decimal mark, and a number that could have either."""
+        votes = Counter(filter(None, map(self.proofs.get, columns)))
+        unproven = {column for column in columns if not self.proofs.get(column)}
+        if not (n_marked := len(unproven & self.proofs.keys())):
+            return votes, ""
+        distinct = {cell for *_, cells in self.cells(unproven) for cell in cells}
+        numbers = sorted(filter(is_number, distinct))
+        marked = [cell.strip() for cell in numbers if "." in cell or "," in cell]
+        has_points = self.values == "counts" or not any("," in cell for cell in marked)
+        expected = "." if self.is_comma_separated and has_points else None
+        if marked and (mark := decimal_mark(numbers, expected, self.values)):
+            votes[mark] += n_marked
+        return votes, "".join(marked[:1])
+
+
+@dataclass
 class NumberTable:
     """`numbers` has NaN for every cell that is not a number.
 
     `text` keeps the cells of the first column and of others that may be labels. `faults` has, for
     each column with cells that are neither numbers nor missing, their count and the first of them.
     `symbols` and `sheet` have what a file says of its genes and samples apart from the matrix.
+    With a `spelling`, numbers such as 1,234 are provisional until `settle_mark` is called.
     """
 
     name: str
@@ -64,6 +113,7 @@ class NumberTable:
     symbols: dict[str, str] = field(default_factory=dict)
     sheet: pd.DataFrame | None = None
     layout: Layout | None = None
+    spelling: Spelling | None = None
 
     def is_blank(self, column: int) -> bool:
         """Whether a column has neither a heading nor cells."""
@@ -81,6 +131,26 @@ class NumberTable:
         """A column's cells as text."""
         cells = self.text.get(column) or map(cell_text, self.numbers[:, column].tolist())
         return [tidy(cell) for cell in cells]
+
+    def settle_mark(self, samples: Iterable[int]) -> None:
+        """Read the columns of the `samples` with the decimal mark that they alone show."""
+        if not (spelling := self.spelling):
+            return
+        columns = set(samples)
+        votes, unclear = spelling.votes(columns)
+        if unclear and len(votes) != 1:
+            # Counts are whole, so their mark separates thousands.
+            likelier = "," if ("," in unclear) != (spelling.values == "counts") else "."
+            raise InputError(
+                f"In {self.name}, {unclear!r} could be a decimal or a number with a thousands "
+                'mark. Say which the decimal mark is: `decimal: "."` or `decimal: ","`.',
+                remedy={"decimal": likelier},
+            )
+        for mark, _ in votes.most_common(1):
+            others = {c for c in columns & spelling.proofs.keys() if spelling.proofs[c] != mark}
+            self.faults = {c: fault for c, fault in self.faults.items() if c not in others}
+            for block in spelling.cells(others):
+                self.fill(*block, mark)
 
     def fill(self, first_row: int, columns: list[int], cells: list[str], mark: str) -> None:
         """Parse a block of cells, given row after row."""
@@ -115,21 +185,24 @@ def parse_table(
     lines: list[int] = []
     blocks = []
     for block in _blocks(chain(head, rows), len(columns)):
+        if plain:
+            joined = "\0".join([cells[index] for _, cells in block for index in plain])
+            blocks.append((len(lines), plain, joined))
         lines += [line for line, _ in block]
         for index, kept in text.items():
             kept += [cells[index] for _, cells in block]
-        # One string for a block takes a tenth of the memory of its cells.
-        blocks.append("\0".join([cells[index] for _, cells in block for index in plain]))
         check_size(grid.name, len(lines), len(plain) + 4 * len(text) - 4)
-    mark = spec.get("decimal") or _decimal_mark(blocks if plain else [], grid, spec)
+    blocks += [(0, [index], "\0".join(kept)) for index, kept in text.items()]
+    spelling = Spelling(blocks, grid.separator in (",", None), spec.get("values") or "expression")
+    # The samples are not known yet. Each column takes the mark that it proves, or the usual one.
+    votes, _ = spelling.votes(spelling.proofs.keys() - text.keys())
+    usual = max(".,", key=votes.__getitem__)
+    marks = [spec.get("decimal") or spelling.proofs.get(i) or usual for i in range(len(columns))]
     table = NumberTable(grid.name, columns, lines, np.empty((len(lines), len(columns))), text)
-    for index, kept in text.items():
-        table.fill(0, [index], kept, mark)
-    row = 0
-    while blocks and plain:
-        cells = blocks.pop(0).split("\0")
-        table.fill(row, plain, cells, mark)
-        row += len(cells) // len(plain)
+    for mark in set(marks):
+        for part in spelling.cells({index for index, own in enumerate(marks) if own == mark}):
+            table.fill(*part, mark)
+    table.spelling = spelling if spelling.proofs and not spec.get("decimal") else None
     return table
 
 
@@ -192,27 +265,3 @@ def _starts_as_labels(heading: str, cells: list[str]) -> bool:
 def _blocks(rows: Iterator[Row], width: int) -> Iterator[list[Row]]:
     while block := list(islice(rows, BLOCK_CELLS // (width + 50) + 1)):
         yield block
-
-
-def _decimal_mark(blocks: list[str], grid: TextCells, spec: Spec) -> str:
-    def cells(among: list[str]) -> Iterator[str]:
-        return (cell for block in among for cell in dict.fromkeys(block.split("\0")))
-
-    marked = [block for block in blocks if "." in block or "," in block]
-    if not marked:
-        return "."
-    mark = proven_mark(cells(marked)) or likely_mark(
-        cells(blocks),
-        comma_separated=grid.separator in (",", None),
-        counts=spec.get("values") == "counts",
-    )
-    if mark is None:
-        example = next(c.strip() for c in cells(marked) if is_number(c) and {".", ","} & set(c))
-        # Counts are whole, so their mark separates thousands.
-        likelier = "," if ("," in example) != (spec.get("values") == "counts") else "."
-        raise InputError(
-            f"In {grid.name}, {example!r} could be a decimal or a number with a thousands mark. "
-            'Say which the decimal mark is: `decimal: "."` or `decimal: ","`.',
-            remedy={"decimal": likelier},
-        )
-    return mark

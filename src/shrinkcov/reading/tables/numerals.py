@@ -2,25 +2,26 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
+from statistics import median
 
 import numpy as np
 
 MISSING = frozenset(["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", ".", "-", "?"])
 
 _SPACES = " '\u2019\xa0\u202f\u2009"
-_OTHER_MARK = {".": ",", ",": "."}
+OTHER_MARK = {".": ",", ",": "."}
 _NUMBER = {
     mark: re.compile(
         rf"[-+\u2212]?((\d+|[1-9]\d{{0,2}}([{other}{_SPACES}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)"
         r"([eE][-+]?\d+)?"
     )
-    for mark, other in _OTHER_MARK.items()
+    for mark, other in OTHER_MARK.items()
 }
 _PLAIN = {
     mark: str.maketrans({mark: ".", "\u2212": "-"} | dict.fromkeys(other + _SPACES))
-    for mark, other in _OTHER_MARK.items()
+    for mark, other in OTHER_MARK.items()
 }
 
 
@@ -51,20 +52,39 @@ def proven_mark(cells: Iterable[str]) -> str | None:
     return None
 
 
-def likely_mark(cells: Iterable[str], *, comma_separated: bool, counts: bool) -> str | None:
-    """The decimal mark, if there can be little doubt, where all marked cells are like `1,234`."""
-    seen = {next((mark for mark in ".," if mark in c), "") for c in cells if is_number(c)}
-    if seen <= {""} or (comma_separated and ("," not in seen or counts)):
-        return "."
-    if len(seen) == 1 and not counts:
-        return seen.pop()  # three decimals throughout
-    return None
+def decimal_mark(
+    cells: Collection[str], expected: str | None = None, values: str | None = None
+) -> str | None:
+    """The decimal mark of cells that hold numbers, or None if it is in doubt.
+
+    `expected` is the mark that the rest of the file suggests. `values` says whether the cells are
+    a matrix's `counts` or `expression`. There an error costs too much to go by their sizes.
+    """
+    marked = [cell for cell in cells if "." in cell or "," in cell]
+    if (proven := proven_mark(marked)) or not marked:
+        return proven or "."
+    seen = {mark for cell in marked for mark in ".," if mark in cell}
+    mark = min(seen)  # the comma, if there is one
+    if values:  # Counts can be estimated, so their marks could be of either kind.
+        has_three_decimals = values != "counts" and len(seen) == 1 and len(marked) == len(cells)
+        return expected or (mark if has_three_decimals else None)
+    whole = [size for size in _sizes(set(cells) - set(marked), mark) if size]
+    # Such as 1.363 beside 907: as decimals, the marked numbers would lie far below all the others.
+    if whole and 10 * median(_sizes(marked, mark)) < min(whole) <= max(whole) < 1000:
+        is_grouped = expected != mark and (expected or min(whole) >= 100)
+        return OTHER_MARK[mark] if is_grouped else None
+    is_plain = mark == "." and not any(100 <= size < 1000 for size in whole)
+    return expected or ("." if is_plain else None)
+
+
+def _sizes(cells: Iterable[str], mark: str) -> list[float]:
+    return abs(parse_numbers(list(cells), mark)[0]).tolist()
 
 
 def parse_numbers(cells: list[str], mark: str) -> tuple[np.ndarray, list[int]]:
     """The cells' values, NaN where there is none, and the positions of cells that hold text."""
     joined = "\0".join(cells)
-    if _OTHER_MARK[mark] not in joined and "_" not in joined:  # float() takes 1_0 for 10
+    if OTHER_MARK[mark] not in joined and "_" not in joined:  # float() takes 1_0 for 10
         with suppress(ValueError):
             plain = cells if mark == "." else joined.replace(",", ".").split("\0")
             values = np.array(plain, dtype=float)

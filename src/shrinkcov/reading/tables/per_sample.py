@@ -68,7 +68,8 @@ def _values(table: NumberTable, spec: Spec, notes: list[str]) -> tuple[Matrix, i
     wanted, counts = spec.get("value_column"), spec.get("values") == "counts"
     ids = id_column(table, spec, notes)
     matrix = split_columns(table, ids, spec, genes_in_rows=True, by_values=False)
-    tool = quantifier(table)
+    if tool := quantifier(table):
+        table.spelling = None  # its other numbers have shown the decimal mark
     if tool and (table.columns[0] in ("target_id", "transcript_id") or "quant.sf" in table.name):
         notes.append(
             "The rows are transcripts. For genes, sum them first: use tximport with "

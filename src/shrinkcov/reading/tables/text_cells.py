@@ -24,6 +24,8 @@ from shrinkcov.reading.tables.numerals import is_number
 from shrinkcov.reading.tables.workbooks import workbook_rows, xls_sheets, xlsx_sheets
 
 MOST_CELLS = 50_000_000
+MAX_WORKSHEET_ROWS = 1_048_576  # Excel's own
+MAX_EMPTY_CELLS = 5_000_000  # within a worksheet's filled rows and columns
 
 Row = tuple[int, list[str]]
 
@@ -60,7 +62,7 @@ def open_cells(
     kind = format_of(content)
     if kind == "xls":
         rows = workbook_rows(xls_sheets(content), name, worksheet, numeric, notes)
-        return TextCells(name, _within_limit(rows, name), None)
+        return TextCells(name, _within_limits(rows, name), None)
     if kind == "web page":
         raise Unusable("it is a web page, not a table; download the file itself")
     if kind == "zip":
@@ -69,7 +71,7 @@ def open_cells(
             check_bytes(sum(m.file_size for m in members), 2 * LARGEST_UNPACKED, "unpacked, it")
             if any(member.filename.startswith("xl/") for member in members):
                 rows = workbook_rows(xlsx_sheets(content), name, worksheet, numeric, notes)
-                return TextCells(name, _within_limit(rows, name), None)
+                return TextCells(name, _within_limits(rows, name), None)
             if len(members) != 1:
                 raise Unusable(
                     "it is neither xlsx nor one zipped table; unpack it, or save it as CSV"
@@ -88,8 +90,8 @@ def text_cells(text: str, name: str, *, numeric: bool) -> TextCells:
         size += len(line)
         if size > 100_000 and len(head) > 8:
             break
-    separator = _separator([line for line in head if not line.startswith("#")] or head, numeric)
-    width = Counter(map(len, _split(head, separator))).most_common(1)[0][0] if head else 0
+    separator = find_separator([line for line in head if line[0] != "#"] or head, numeric=numeric)
+    width = Counter(map(len, split_lines(head, separator))).most_common(1)[0][0] if head else 0
     check_size(name, text.count("\n"), width)
     return TextCells(name, _text_rows(text, name, separator, width), separator)
 
@@ -99,30 +101,46 @@ def text_lines(text: str) -> Iterator[str]:
     return (match[0] for match in re.finditer(r".+\n?|\n", text))
 
 
-def _split(lines: Iterable[str], separator: str) -> Any:
+def split_lines(lines: Iterable[str], separator: str, *, strict: bool = False) -> Any:
+    """A reader of the lines' cells. If `strict`, it refuses a quote that is never closed."""
     if separator == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     # MaxQuant lists a protein's spectra in one cell, which can pass the default limit.
     csv.field_size_limit(max(csv.field_size_limit(), 10**7))
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _separator(lines: list[str], numeric: bool) -> str:
-    """The separator that gives most lines one width and, in a matrix, the most numbers."""
-    scores: dict[str, tuple[float, int]] = {}
+def find_separator(lines: list[str], *, numeric: bool) -> str:
+    """The separator that splits most lines alike and, in a matrix, gives the most numbers."""
+    scores: dict[str, tuple[float, ...]] = {}
     for separator in "\t;,| ":
         with suppress(csv.Error):
-            rows = [row for line in lines for row in _split([line], separator) if len(row) > 1]
-            if 2 * len(rows) >= len(lines) > 0:
-                width, agreeing = Counter(map(len, rows)).most_common(1)[0]
-                cells = (cell for row in rows[-20:] if len(row) == width for cell in row[:200])
-                numbers = sum(map(is_number, cells)) if numeric else 0
-                scores[separator] = (numbers / 2, 0) if separator == " " else (numbers, agreeing)
+            rows = [row for line in lines for row in split_lines([line], separator)]
+            widths = Counter(len(row) for row in rows if len(row) > 1)
+            if 2 * widths.total() >= len(lines) > 0:
+                width, n_agreeing = widths.most_common(1)[0]
+                is_headed, n_numbers = _numbers_below_header(rows, width) if numeric else (True, 0)
+                scores[separator] = (
+                    (is_headed, n_numbers / 2, 0)
+                    if separator == " "
+                    else (is_headed, n_numbers, widths.total() + n_agreeing)
+                )
     return "\t" if "\t" in scores or not scores else max(scores, key=scores.__getitem__)
 
 
+def _numbers_below_header(rows: list[list[str]], width: int) -> tuple[bool, int]:
+    """A list such as 100;200;300 in a column gives numbers too, but no header of their width."""
+    numbers = (len(row) == width and any(map(is_number, row[:200])) for row in rows)
+    first = next((index for index, has_numbers in enumerate(numbers) if has_numbers), 0)
+    is_headed = not first or any(
+        len(row) >= max(2, width - 1) for row in rows[:first] if not any(map(is_number, row))
+    )
+    cells = (cell for row in rows[-20:] if len(row) == width for cell in row[:200])
+    return is_headed, sum(map(is_number, cells))
+
+
 def _text_rows(text: str, name: str, separator: str, width: int) -> Iterator[Row]:
-    reader, line = _split(text_lines(text), separator), 1
+    reader, line = split_lines(text_lines(text), separator), 1
     with suppress(csv.Error):
         for cells in reader:
             spans_lines = reader.line_num > line
@@ -135,7 +153,20 @@ def _text_rows(text: str, name: str, separator: str, width: int) -> Iterator[Row
     raise InputError(f'{name}, line {line}: a quotation mark (") is never closed. Remove it.')
 
 
-def _within_limit(rows: Iterator[list[str]], name: str) -> Iterator[Row]:
-    for n_rows, cells in enumerate(rows, start=1):
-        check_size(name, n_rows, len(cells))
-        yield n_rows, cells
+def _within_limits(rows: Iterator[list[str]], name: str) -> Iterator[Row]:
+    """A worksheet's rows that hold anything, with their numbers."""
+    n_rows = n_filled = width = widest = 0
+    for line, cells in enumerate(rows, start=1):
+        if line > MAX_WORKSHEET_ROWS:
+            raise InputError(f"{name} has more rows than the limit of {MAX_WORKSHEET_ROWS:,}.")
+        if not cells:
+            continue
+        n_rows, n_filled = n_rows + 1, n_filled + len(cells) - cells.count("")
+        width, widest = max((width, widest), (len(cells), line))
+        check_size(name, n_rows, width)
+        if n_rows * width - n_filled > MAX_EMPTY_CELLS:
+            raise InputError(
+                f"{name} has a stray cell in row {widest:,}, near column {width:,}, so its table "
+                f"has more empty cells than the limit of {MAX_EMPTY_CELLS:,}. Delete such cells."
+            )
+        yield line, cells

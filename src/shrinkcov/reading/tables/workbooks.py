@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Callable, Iterator
+from copy import copy
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -42,13 +43,24 @@ def xlsx_sheets(content: bytes) -> Worksheets:
 
 def _xlsx_rows(sheet: Any) -> Iterator[list[str]]:
     sheet.reset_dimensions()  # some programs record them wrongly, which would cut the table short
+    # openpyxl fills each row up to its last cell, even an empty one 16,000 columns away.
+    fill_up = sheet._get_row
+    sheet = copy(sheet)
+    sheet._get_row = lambda cells, *rest: fill_up(_without_strays(cells), *rest)
     rows = sheet.iter_rows(values_only=True)
     while True:
         with warnings.catch_warnings(action="ignore"):  # about extensions that it cannot show
-            block = list(islice(rows, 50))
+            block = list(islice(rows, 200))
         if not block:
             return
         yield from ([cell_text(value) for value in row] for row in block)
+
+
+def _without_strays(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A row's cells, but for the empty ones far beyond its last value."""
+    filled = (c["column"] for c in reversed(cells) if cell_text(c["value"]).strip())
+    last = next(filled, None)
+    return [cell for cell in cells if cell["column"] <= last + 50] if last else []
 
 
 def xls_sheets(content: bytes) -> Worksheets:
@@ -64,10 +76,12 @@ def xls_sheets(content: bytes) -> Worksheets:
         return xlrd.error_text_from_code[cell.value] if is_error else cell_text(cell.value)
 
     def rows(sheet: Any) -> Iterator[list[str]]:
-        return ([text(cell) for cell in row] for row in sheet.get_rows())
+        width = min(sheet.ncols, 50)  # a stray cell widens the whole sheet
+        found = ([text(cell) for cell in row] for row in sheet.get_rows())
+        return (row + [""] * (width - len(row)) if row else row for row in found)
 
     try:
-        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO())
+        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
     except Exception:  # a damaged file gives xlrd's own errors, and those of struct and of lists
         raise Unusable(
             "it is a damaged or password-protected Excel file; save it as xlsx or CSV"

@@ -58,6 +58,7 @@ def spread(
     table: NumberTable, gene: int, sample: int, value: int, rows: np.ndarray, of_genes: list[int]
 ) -> NumberTable:
     """The `value` of some `rows` by `gene` and `sample`, after the columns `of_genes`."""
+    table.settle_mark([value])
     if value in table.faults:
         _, row, cell = table.faults[value]
         raise InputError(
