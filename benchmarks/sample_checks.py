@@ -57,7 +57,9 @@ def paired(visits: list[pd.DataFrame] | None, draws: int) -> Rows:
         cases = {"no difference": _swapped(*visits, rng) if visits else _simulated(rng, 0)}
         for case, (a, b) in (cases if visits else cases | {"planted": _simulated(rng, 2)}).items():
             a, b = a.iloc[2:], b.iloc[:-2]
-            sides = [GroupData.plain(t.set_axis(t.index + end)) for t, end in ((a, "a"), (b, "b"))]
+            sides = [
+                GroupData.of_table(t.set_axis(t.index + end)) for t, end in ((a, "a"), (b, "b"))
+            ]
             subjects = pd.Series([*a.index, *b.index], [*a.index + "a", *b.index + "b"])
             edges = [pearsons_best(table, 2000) for table in (a, b)]
             for test, given in (("paired", subjects), ("unpaired", None)):

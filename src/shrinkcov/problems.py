@@ -17,16 +17,19 @@ class Problem(NamedTuple):
 
 
 @contextmanager
-def recording(name: str, problems: list[Problem]) -> Iterator[None]:
-    """Turn the block's warnings, or its failure, into an entry of `problems`."""
+def recording(name: str, problems: list[Problem], *raised: type[Exception]) -> Iterator[None]:
+    """Turn the block's warnings, or its failure, into an entry of `problems`.
+
+    Errors of the types in `raised` pass through.
+    """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         for category in (DeprecationWarning, PendingDeprecationWarning, FutureWarning):
             warnings.simplefilter("ignore", category)
         try:
             yield
-        except (MemoryError, OSError):
-            raise  # The machine's fault, not the estimator's.
+        except (MemoryError, OSError, *raised):  # The first two are the machine's fault.
+            raise
         except Exception as error:
             kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
             problems.append(Problem(name, "failed", " ".join(f"{kind}{error}".split())))

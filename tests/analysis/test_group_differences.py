@@ -6,16 +6,15 @@ import pytest
 
 from shrinkcov.analysis.differences import group_differences
 from shrinkcov.coexpression import analyse
-from shrinkcov.pairs import chance
-from shrinkcov.pairs.differences import compare_groups
+from shrinkcov.pairs import scrambling
+from shrinkcov.pairs.differences import Pairing, compare_groups, shuffled_sides
 from shrinkcov.pairs.group_data import GroupData
-from shrinkcov.pairs.pairing import Pairing, shuffled_sides
 from shrinkcov.preparing.dataset import Dataset
 
 
 @pytest.mark.parametrize(("in_subject", "in_visit"), [(0, 0), (2, 0), (0, 1), (2, 1)])
 def test_paired_scores_are_standard_normal_with_missed_visits(in_subject, in_visit, monkeypatch):
-    monkeypatch.setattr(chance, "_ROUNDS", (1, 1))  # The shuffles do not enter z.
+    monkeypatch.setattr(scrambling, "_ROUNDS", (1, 1))  # The shuffles do not enter z.
     rng = np.random.default_rng(0)
 
     def part(size, shared):
@@ -26,7 +25,7 @@ def test_paired_scores_are_standard_normal_with_missed_visits(in_subject, in_vis
     a, b = a[3:], b[:-3].set_axis(b.index[:-3] + 100).iloc[::-1]
     ids = a.index.append(b.index)
     edges = pd.DataFrame({"gene_a": a.columns[::2], "gene_b": a.columns[1::2]})
-    given = GroupData.plain(a), GroupData.plain(b), edges, edges, 0
+    given = GroupData.of_table(a), GroupData.of_table(b), edges, edges, 0
     assert compare_groups(*given, pd.Series(ids % 100, ids, "category"))[
         "z"
     ].std() == pytest.approx(1, abs=0.1)

@@ -7,6 +7,7 @@ from simulated_counts import from_r
 from shrinkcov.errors import InputError
 from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.preparing.covariates import check_covariates, covariate_table, typed_column
+from shrinkcov.preparing.inputs import given_covariates
 
 SHEET = simulated_counts.dataset().samples
 BATCH_AND_AGE = Adjustment(covariate_table(SHEET, ["batch", "age"]))
@@ -112,8 +113,8 @@ def test_unusable_covariates_are_named(adjust, message):
 
 def test_a_callers_covariates_are_matched_by_sample():
     covariates = SHEET[["batch", "age"]]
-    shuffled = Adjustment.of(covariates[::-1], SHEET.index)
+    shuffled = Adjustment(given_covariates(covariates[::-1], SHEET.index))
     np.testing.assert_array_equal(shuffled.basis, BATCH_AND_AGE.basis)
-    assert Adjustment.of(covariates.to_numpy(), SHEET.index).lost == 3
-    with pytest.raises(InputError, match="one row for 's1'"):
-        Adjustment.of(covariates[1:], SHEET.index)
+    assert Adjustment(given_covariates(covariates.to_numpy(), SHEET.index)).lost == 3
+    with pytest.raises(InputError, match="no row for the samples 's1'"):
+        given_covariates(covariates[1:], SHEET.index)

@@ -20,6 +20,7 @@ from shrinkcov.files import read_table
 from shrinkcov.networks.analysis import write_networks
 from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.pairs.export import file_names, write_graphml, write_spreadsheet
+from shrinkcov.pairs.group_data import GroupData
 
 TEXT = ("group", "gene", "gene_a", "gene_b", "methods", "hub", "genes")
 METHODS = ["sample", "qis", "corshrink", "adap"]
@@ -31,7 +32,8 @@ GROUPS = {
 
 def run(folder, groups, estimators, **options):
     specs = [EstimatorSpec.parse(item) for item in estimators]
-    write_networks(groups, specs, {"resamples": 2, **options}, 0, folder)
+    data = {name: GroupData.of_table(values) for name, values in groups.items()}
+    write_networks(data, specs, {"resamples": 2, **options}, 0, folder)
     return folder
 
 

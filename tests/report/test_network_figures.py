@@ -9,13 +9,15 @@ from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.files import read_table
 from shrinkcov.networks.analysis import write_networks
 from shrinkcov.pairs import layout
+from shrinkcov.pairs.group_data import GroupData
 from shrinkcov.report.figures.networks import draw
 from shrinkcov.report.style import figure_style
 
 
 def write(folder, groups, methods, **options):
     specs = [EstimatorSpec.parse(method) for method in methods]
-    write_networks(groups, specs, {"resamples": 0, **options}, 0, folder)
+    data = {name: GroupData.of_table(values) for name, values in groups.items()}
+    write_networks(data, specs, {"resamples": 0, **options}, 0, folder)
     return folder
 
 

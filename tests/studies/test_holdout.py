@@ -18,7 +18,7 @@ def training_sets(monkeypatch):
     """The data that the estimators are given, split by split."""
     seen, fitter = [], module.GroupFitter
     monkeypatch.setattr(
-        module, "GroupFitter", lambda data, seed: seen.append(data.values) or fitter(data, seed)
+        module, "GroupFitter", lambda data, seed: seen.append(data.rotated) or fitter(data, seed)
     )
     return seen
 
@@ -44,7 +44,7 @@ def test_groups_stand_alone_when_all_are_large_enough():
     study = holdout(DATA)
     assert study.settings() == ["NA", "liver"]
     assert [study.overlap(name) for name in study.settings()] == [7 / 8, 1]
-    assert {name: len(data.values) for name, data in study.network_data().items()} == {
+    assert {name: len(data.rotated) for name, data in study.network_data().items()} == {
         "NA": 15,
         "liver": 12,
     }

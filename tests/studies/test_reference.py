@@ -39,7 +39,7 @@ def mice(ids):
 
 
 def held_out(data):
-    return DATA.values.index[DATA.groups == "liver"].difference(data.filled.index)
+    return DATA.values.index[DATA.groups == "liver"].difference(data.values.index)
 
 
 @pytest.mark.parametrize("key", ["subject", "reference_subject"])
@@ -61,7 +61,7 @@ def test_a_reference_changes_no_other_estimators_numbers_and_is_the_librarys_fit
     data = splits(study)
     monkeypatch.undo()
     loss = study.trial("liver", np.random.default_rng(0), 0)(study.estimators[-1])["frobenius"]
-    fitted = make_estimator("borrowed", 0, reference=data.reference).fit(data.values)
+    fitted = make_estimator("borrowed", 0, reference=data.reference).fit(data.rotated)
     test = DATA.values.loc[held_out(data), data.genes]
     assert fitted.reference_weight_ > 0
     assert loss == pytest.approx(np.linalg.norm(fitted.covariance_ - test.cov()))

@@ -33,9 +33,9 @@ def test_no_test_sample_touches_the_training_part():
         split_parts(Cohort(data, SHEET.index, COVARIATES), DATA.values.columns, TRAINING, True)[0]
         for data in (with_gaps(0.04), with_gaps(0.04, changed))
     )
-    assert first.values.shape == (9, 12)
-    assert first.values.equals(second.values)
-    assert first.measured.equals(second.measured)
+    assert first.rotated.shape == (9, 12)
+    assert first.rotated.equals(second.rotated)
+    assert first.rotated_measured.equals(second.rotated_measured)
 
 
 def test_held_out_rows_are_independent_of_each_other_and_of_the_training_residuals():

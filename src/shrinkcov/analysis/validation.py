@@ -11,9 +11,10 @@ from scipy.stats import false_discovery_control
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.analysis import Coexpression
+from shrinkcov.covariance.borrowed.matching import shared_genes
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 from shrinkcov.preparing.inputs import expression_table
 from shrinkcov.seeds import derive_seed
@@ -89,13 +90,8 @@ def edge_correlations(result: Coexpression, other: pd.DataFrame) -> pd.DataFrame
 def _matched(result: Coexpression, other: pd.DataFrame) -> pd.DataFrame:
     """The columns of `other` that were analysed here and can be correlated there."""
     genes, other = result.profiles.genes, other.rename(columns=str)
+    shared_genes(genes, other.columns, "The other study")
     shared = other.loc[:, other.columns.isin(genes)].dropna(how="all")
-    if shared.shape[1] < 2:
-        raise InputError(
-            "The other study shares fewer than two gene ids with the analysed genes: it has "
-            f"{listing(other.columns, 3)}, and they are {listing(genes, 3)}. Use one kind of id in "
-            "both."
-        )
     values = expression_table(shared).sort_index(axis=1)
     usable = (values.count() >= MIN_VALUES) & (values.max() > values.min())
     if usable.sum() < 2:

@@ -7,8 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.coexpression.borrowing import reference_prior
-from shrinkcov.coexpression.edges import edge_table
+from shrinkcov.coexpression.edges import edge_table, reference_prior
 from shrinkcov.coexpression.modules import (
     describe_genes,
     describe_modules,

@@ -1,21 +1,25 @@
 """The table of edges: the best pairs, their forecasts and how far down the list can be trusted."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from shrinkcov.arrays import Floats
-from shrinkcov.coexpression.borrowing import borrow
 from shrinkcov.coexpression.damping import LEAST_TO_DAMP
 from shrinkcov.coexpression.expectation import Expectation, Forecast
 from shrinkcov.coexpression.flags import flag_edges, near_copies
 from shrinkcov.coexpression.profiles import Profiles
 from shrinkcov.coexpression.ranking import scorer
-from shrinkcov.covariance.borrowed.prior import ReferencePrior
+from shrinkcov.covariance.borrowed.matching import matched_reference
+from shrinkcov.covariance.borrowed.prior import ReferencePrior, mix
+from shrinkcov.covariance.pairwise import EdgePosterior
 from shrinkcov.errors import InputError
 from shrinkcov.pairs.confidence import longest_within, running_mean
 from shrinkcov.pairs.sample import SampleStatistics
-from shrinkcov.pairs.search import scored_pairs
+from shrinkcov.pairs.search import Pairs, scored_pairs
 from shrinkcov.preparing.impute import LSIMPUTE
+from shrinkcov.preparing.inputs import as_table
 from shrinkcov.steps import Step, StepKind
 
 # One strong axis makes millions of signs certain, and none of them informative.
@@ -128,7 +132,7 @@ def edge_table(
         pairs, forecast = pairs.take(order), Forecast._make(part[order] for part in forecast)
         scores, false_sign_probability = scores[order], false_sign_probability[order]
     rates = np.maximum(list_rates(false_sign_probability, rising), expectation.chance)
-    expected, low, high = (borrow(forecast, pairs, prior) if prior else forecast).correlations()
+    expected, low, high = (_borrow(forecast, pairs, prior) if prior else forecast).correlations()
     table = pd.DataFrame(
         {
             "gene_a": genes[pairs.rows],
@@ -162,3 +166,30 @@ def list_rates(false_sign_probability: Floats, rising: bool) -> Floats:
     """
     rates = running_mean(false_sign_probability)
     return np.maximum.accumulate(rates) if rising else rates
+
+
+def reference_prior(profiles: Profiles, reference: Any) -> ReferencePrior:
+    """What `reference`, samples by genes, lends to the analysed genes."""
+    genes: pd.Index = profiles.genes
+    matched = matched_reference(as_table(reference), profiles.given[genes].to_numpy(), genes)
+    return ReferencePrior(
+        profiles.residuals[genes].to_numpy(), matched, profiles.design.shape[1] - 1
+    )
+
+
+def _borrow(forecast: Forecast, pairs: Pairs, prior: ReferencePrior) -> Forecast:
+    """The forecast, mixed with the posterior around the reference's correlations.
+
+    Which pairs are listed, their order and their false sign rates never borrow. So tests of
+    differences between groups, which start from that list, do not either.
+    """
+    lent = prior.pairs(*pairs)
+    # As in `Expectation.forecast`, a strong pair's z errs by more than normal theory says.
+    sd = np.sqrt(lent.z_variance * (1 + np.tanh(lent.z_mean) ** 2))
+    theirs = EdgePosterior(lent.z_mean, sd, forecast.false_sign_probability)
+    mixed = mix(
+        theirs,
+        lent.share,
+        EdgePosterior(forecast.z_mean, forecast.z_sd, forecast.false_sign_probability),
+    )
+    return forecast._replace(z_mean=mixed.mean, z_sd=mixed.sd)

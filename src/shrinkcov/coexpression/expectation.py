@@ -25,7 +25,7 @@ from shrinkcov.covariance.corshrink.scores import (
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.linalg.tiles import Tile, distinct_pairs, upper_tiles
-from shrinkcov.pairs.chance import THRESHOLDS, chance_of_no_effect, fisher_z
+from shrinkcov.pairs.scrambling import THRESHOLDS, fisher_z, null_p_value
 from shrinkcov.pairs.search import BLOCK_GENES, Block, Pairs
 
 COVERAGE = 0.9
@@ -162,7 +162,7 @@ def _chance_of_nothing(plain: Floats, design: Floats, seed: int) -> float:
         lambda rng: blocks(rng.permuted(plain, axis=1)),
         lambda rng: blocks(uneven * rng.choice([-1, 1], plain.shape)),
     )
-    return chance_of_no_effect(blocks(plain), scrambles, len(plain), seed)
+    return null_p_value(blocks(plain), scrambles, len(plain), seed)
 
 
 def _sharpening(residuals: Floats, design: Floats) -> Floats:

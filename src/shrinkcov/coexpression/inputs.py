@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.errors import InputError, listing, suggest, warn
-from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.preparing.cohort import LEAST_FREEDOM, Cohort
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.genes import select_genes
-from shrinkcov.preparing.inputs import expression_table, is_anndata, sample_table
+from shrinkcov.preparing.inputs import expression_table, given_covariates, is_anndata, sample_table
 
 DEFAULT_GENES = 5000
 
@@ -26,11 +25,10 @@ def checked_inputs(
     values = expression_table(X)
     if len(empty := values.index[values.isna().all(axis=1)]):
         raise InputError(f"X has no value for the samples {listing(empty)}. Leave them out.")
-    covariates = sample_table(named_columns(covariates, sheet), values.index, "covariates")
+    typed = given_covariates(named_columns(covariates, sheet), values.index)
     sheet, counts = sample_table(sheet, values.index, "sheet"), count_table(counts, values)
     sizes = None if counts is None else counts.sum(axis=1)
     dataset = Dataset(values, sheet, library_sizes=sizes, counts=counts)
-    typed = Adjustment.of(covariates, values.index).covariates
     cohort = Cohort(dataset, values.index, typed, strict=True)
     require_freedom(cohort)
     return cohort, _chosen(genes, cohort), sheet

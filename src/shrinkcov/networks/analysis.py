@@ -32,25 +32,21 @@ _COLUMNS = {
 
 
 def write_networks(
-    groups: Mapping[str, GroupData | pd.DataFrame],
+    data: Mapping[str, GroupData],
     estimators: Sequence[EstimatorSpec],
     options: Mapping[str, Any],
     seed: int,
     folder: Path,
 ) -> None:
-    """Write the files of docs/networks.md for `groups`. A table is samples by genes."""
+    """Write the files of docs/networks.md for each group's `data`."""
     parsed = NetworkOptions.parse(options, estimators)
-    data = {
-        name: GroupData.plain(group) if isinstance(group, pd.DataFrame) else group
-        for name, group in groups.items()
-    }
     symbols = next(iter(data.values())).symbols
     if not parsed.edges_only:
         require_dense_memory(max(len(group.genes) for group in data.values()), copies=8)
     stems = file_names((spec.name for spec in estimators), reserved=["consensus"])
     tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
     notes, findings, found, described = [], [], {}, {}
-    for name, subfolder in file_names(groups).items():
+    for name, subfolder in file_names(data).items():
         notes += [f"{name}: {note}" for note in data[name].notes]
         if data[name].genes.empty:
             findings.append(f"{name}: No gene is left, so there is no network.")
@@ -75,7 +71,7 @@ def write_networks(
             notes.append(f"{name}: Differences are not tested, as every estimator borrows.")
         described[name] = {
             "folder": subfolder,
-            "n_samples": len(data[name].filled),
+            "n_samples": len(data[name].values),
             "n_genes": group.n_genes,
             "estimators": {key: stems[key] for key in group.networks},
         }

@@ -12,7 +12,7 @@ from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.pairs.confidence import (
     correlation_scores,
     half_size,
-    least_score_beyond_chance,
+    significant_score,
     stability,
     within_false_sign_rate,
 )
@@ -133,8 +133,8 @@ class EdgeFinder:
         if sign_model is None:
             raise RuntimeError(f"a false sign rate needs {self.confidence_spec.name}, which failed")
         scores = correlation_scores(self.sample.correlations(*pairs), self.sample.shared(*pairs))
-        beyond_chance = pairs.take(np.flatnonzero(np.abs(scores) >= self._least_score))
-        kept = within_false_sign_rate(beyond_chance, estimate, sign_model, rate)
+        significant = pairs.take(np.flatnonzero(np.abs(scores) >= self._min_score))
+        kept = within_false_sign_rate(significant, estimate, sign_model, rate)
         if kept.size == self._count < self._n_pairs:
             self.notes.append(
                 f"{label} stopped at the limit of {self._count:,} edges; more would meet the rate."
@@ -142,9 +142,9 @@ class EdgeFinder:
         return kept
 
     @cached_property
-    def _least_score(self) -> float:
+    def _min_score(self) -> float:
         rate = self.options.false_sign_rate or 0
-        return least_score_beyond_chance(self.sample, rate, self.random_state)
+        return significant_score(self.sample, rate, self.random_state)
 
     @cached_property
     def _count(self) -> int:
@@ -206,7 +206,7 @@ class EdgeFinder:
         refit = self.sample.n_genes <= REFIT_GENES and self.sign_model is not None
         scale: Scale = "correlation" if self.options.false_sign_rate else self.options.rank
         shares = stability(
-            self.data.table_for(self.confidence_spec) if refit else self.data.measured,
+            self.data.table_for(self.confidence_spec) if refit else self.data.rotated_measured,
             pairs,
             self.data.supplied(self.confidence_spec) if refit else None,
             count=count,

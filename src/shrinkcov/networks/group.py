@@ -8,6 +8,7 @@ from itertools import product
 import pandas as pd
 
 from shrinkcov.covariance.registry import estimator_label
+from shrinkcov.errors import counted
 from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.pairs.graphs import degrees, find_modules, hub_count, jaccard
 from shrinkcov.pairs.layout import lay_out
@@ -95,14 +96,10 @@ class GroupNetworks:
         if edges.empty:
             return "No edge was found."
         found = (
-            f"{_count(len(edges), 'edge')} among {len(genes):,} of {self.n_genes:,} genes, in "
-            f"{_count(genes['module'].max(), 'module')}"
+            f"{counted(len(edges), 'edge')} among {len(genes):,} of {self.n_genes:,} genes, in "
+            f"{counted(genes['module'].max(), 'module')}"
         )
         names = [self.symbols.get(gene, gene) for gene in genes.index[:5]]
         best = ("; " if any("," in name for name in names) else ", ").join(names)
         who = "Found" if len(self.networks) == 1 else f"The {len(self.networks)} methods found"
         return f"{who} {found}. The best connected genes are {best}."
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -10,7 +10,7 @@ from shrinkcov.errors import InputError, listing, suggest
 
 # In the order of preference for describing edges; docs/networks.md has their calibration.
 POSTERIOR_METHODS = ("corshrink", "msg", "msgcor", "msg_grid", "msgcor_grid")
-MOST_EDGES = 1_000_000
+MAX_EDGES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -27,8 +27,8 @@ class NetworkOptions:
 
     def __post_init__(self) -> None:
         edges, rate = self.edges, self.false_sign_rate
-        if edges is not None and not (isinstance(edges, Integral) and 1 <= edges <= MOST_EDGES):
-            raise InputError(f"edges must be a whole number from 1 to {MOST_EDGES:,}: {edges!r}.")
+        if edges is not None and not (isinstance(edges, Integral) and 1 <= edges <= MAX_EDGES):
+            raise InputError(f"edges must be a whole number from 1 to {MAX_EDGES:,}: {edges!r}.")
         if rate is not None and not (isinstance(rate, Real) and 0 < rate < 0.5):
             raise InputError(f"false_sign_rate must lie between 0 and 0.5, such as 0.05: {rate!r}.")
         if self.rank not in ("covariance", "correlation"):

@@ -11,16 +11,16 @@ from tqdm import tqdm
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.pairwise import Scale
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.pairs.chance import LEAST_SAMPLES, THRESHOLDS, fisher_z, q_values, z_cumulant
 from shrinkcov.pairs.estimates import Estimate
 from shrinkcov.pairs.sample import SampleStatistics
+from shrinkcov.pairs.scrambling import MIN_SAMPLES, THRESHOLDS, fisher_z, q_values, z_cumulant
 from shrinkcov.pairs.search import Block, Pairs, strongest_pairs
 from shrinkcov.seeds import derive_random_state, derive_seed
 
-SMALLEST_HALF = 5
+_MIN_HALF = 5
 
 
-def least_score_beyond_chance(sample: SampleStatistics, rate: float, seed: int) -> float:
+def significant_score(sample: SampleStatistics, rate: float, seed: int) -> float:
     """The absolute `correlation_scores` from which the false discovery rate is at most `rate`.
 
     Giving each centred value a random sign removes all correlation, and keeps outliers in place.
@@ -41,7 +41,7 @@ def least_score_beyond_chance(sample: SampleStatistics, rate: float, seed: int) 
 
 def correlation_scores(correlations: Floats, shared: Floats) -> Floats:
     """Sample correlations in standard errors of Fisher's z; 0 with too few `shared` samples."""
-    return fisher_z(correlations) * ((shared >= LEAST_SAMPLES) / np.sqrt(z_cumulant(2, shared)))
+    return fisher_z(correlations) * ((shared >= MIN_SAMPLES) / np.sqrt(z_cumulant(2, shared)))
 
 
 def within_false_sign_rate(
@@ -73,7 +73,7 @@ def longest_within(rates: ArrayLike, rate: float) -> int:
 
 def half_size(n_samples: int) -> int:
     """The size of a resample. Halves vary about as much as bootstrap samples, and repeat none."""
-    return max((n_samples + 1) // 2, SMALLEST_HALF)
+    return max((n_samples + 1) // 2, _MIN_HALF)
 
 
 def random_subsets(n_samples: int, size: int, count: int, seed: int) -> Iterator[Ints]:
@@ -100,9 +100,8 @@ def stability(
     """
     found = np.zeros(pairs.size)
     halves = random_subsets(len(values), half_size(len(values)), resamples, seed)
-    for resample, samples in enumerate(
-        tqdm(halves, "Resampling", resamples, delay=2, mininterval=1, disable=not progress)
-    ):
+    bar = tqdm(halves, "Resampling", resamples, delay=2, mininterval=1, disable=not progress)
+    for resample, samples in enumerate(bar):
         half = values.iloc[samples]
         sample = SampleStatistics(half)
         block: Block = partial(sample.block, scale=scale)

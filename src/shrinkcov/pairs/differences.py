@@ -1,25 +1,26 @@
 """Testing which edges have another correlation in one group than in another."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
-from shrinkcov.arrays import Floats
+from shrinkcov.arrays import Floats, Ints
+from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.errors import InputError
-from shrinkcov.pairs.chance import LEAST_SAMPLES, THRESHOLDS, fisher_z, q_values, z_cumulant
 from shrinkcov.pairs.graphs import edge_ends
 from shrinkcov.pairs.group_data import GroupData
-from shrinkcov.pairs.pairing import Pairing, shuffled_sides
 from shrinkcov.pairs.sample import SampleStatistics
+from shrinkcov.pairs.scrambling import MIN_SAMPLES, THRESHOLDS, fisher_z, q_values, z_cumulant
 from shrinkcov.pairs.search import Block, Pairs
 
 FALSE_DISCOVERY_RATE = 0.05
 _GROUPS_IN_ALL_PAIRS = 6
+_MAX_ALIKE = 0.9  # A few subjects cannot show that two estimates agree more closely.
 
 
 def group_pairs(names: Sequence[str]) -> list[tuple[str, str]]:
@@ -103,7 +104,9 @@ def compare_groups(
     pooled = pd.concat([_on_common_scale(a), _on_common_scale(b)], ignore_index=True)
     if subjects is not None:
         pooled.index = pd.Index(
-            subjects.astype(object)[group_a.measured.index.append(group_b.measured.index)]
+            subjects.astype(object)[
+                group_a.rotated_measured.index.append(group_b.rotated_measured.index)
+            ]
         )
     pairing = Pairing(pooled.iloc[: a.n_samples], pooled.iloc[a.n_samples :])
     z /= pairing.pairs(*pairs)
@@ -122,6 +125,52 @@ def compare_groups(
         }
     )
     return table.sort_values(["q_value", "p_value", "gene_a", "gene_b"], ignore_index=True)
+
+
+class Pairing:
+    """How alike a pair's two correlations are by chance, because the same subjects gave both.
+
+    `a` and `b` are samples by genes, and each sample's subject is its index.
+    """
+
+    def __init__(self, a: pd.DataFrame, b: pd.DataFrame) -> None:
+        both = a.index.intersection(b.index)
+        self._share = 2 * len(both) / (len(a) + len(b)) if len(both) >= MIN_SAMPLES else 0
+        if self._share:
+            means = (part.loc[both].groupby(level=0).mean().to_numpy() for part in (a, b))
+            first, second = (PairwiseCorrelations(part).unit.astype(np.float32) for part in means)
+            self._visits, self._swapped = np.hstack([first, second]), np.hstack([second, first])
+            self._own = (first * second).sum(axis=1)
+
+    def block(self, rows: slice, columns: slice) -> Floats | float:
+        """The standard errors of a block's differences, over those for independent groups."""
+        return self._errors(rows, columns, lambda x, y: x @ y.T, (rows, None))
+
+    def pairs(self, rows: Ints, columns: Ints) -> Floats | float:
+        """The same for the pairs `(rows[i], columns[i])`."""
+        return self._errors(rows, columns, lambda x, y: (x * y).sum(axis=1), rows)
+
+    def _errors(self, rows: Any, columns: Any, product: Callable, down: Any) -> Floats | float:
+        """Pearson and Filon's covariance of two correlations, if the visits are exchangeable."""
+        if not self._share:
+            return 1.0
+        within = product(self._visits[rows] / 2, self._visits[columns])
+        across = product(self._visits[rows] / 2, self._swapped[columns])
+        i, j = self._own[down], self._own[columns]
+        covariance = (across - within * i) * (across - within * j)
+        covariance += (i - within * across) * (j - within * across)
+        covariance += (within * (i - j)) ** 2 / 2
+        alike = covariance / np.maximum((1 - within**2) ** 2, 1e-12)
+        return np.sqrt(1 - self._share * alike.clip(-1, _MAX_ALIKE))
+
+
+def shuffled_sides(subjects: pd.Index, in_b: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """New values of `in_b`. A subject of both groups may swap sides; others move as a whole."""
+    codes = pd.factorize(subjects)[0]
+    side = np.bincount(codes, in_b) / np.bincount(codes)
+    moves, single = rng.random(len(side)) < 0.5, side % 1 == 0
+    moves[single] = rng.permutation(side[single]) != side[single]
+    return in_b ^ moves[codes]
 
 
 def _q_values(z: Floats, observed: Block, pooled: pd.DataFrame, n_a: int, seed: int) -> Floats:
@@ -167,12 +216,12 @@ def _score_blocks(a: SampleStatistics, b: SampleStatistics, pairing: Pairing) ->
 
 def _defined_correlations(sample: SampleStatistics, pairs: Pairs) -> Floats:
     varies = sample.varies[pairs.rows] & sample.varies[pairs.columns]
-    defined = varies & (sample.shared(*pairs) >= LEAST_SAMPLES)
+    defined = varies & (sample.shared(*pairs) >= MIN_SAMPLES)
     return np.where(defined, sample.correlations(*pairs).clip(-1, 1), np.nan)
 
 
 def _z_scores(r_a: Floats, r_b: Floats, n_a: Floats, n_b: Floats) -> Floats:
-    enough = np.minimum(n_a, n_b) >= LEAST_SAMPLES
+    enough = np.minimum(n_a, n_b) >= MIN_SAMPLES
     variance = z_cumulant(2, n_a) + z_cumulant(2, n_b)
     return (fisher_z(r_a) - fisher_z(r_b)) * (enough / np.sqrt(variance))
 
@@ -180,5 +229,5 @@ def _z_scores(r_a: Floats, r_b: Floats, n_a: Floats, n_b: Floats) -> Floats:
 def _p_values(z: Floats, n_a: Floats, n_b: Floats) -> Floats:
     """From Student's t with the scores' kurtosis: in small samples their tails are not normal."""
     variance = z_cumulant(2, n_a) + z_cumulant(2, n_b)
-    freedom = 4 + 6 * variance**2 / (z_cumulant(4, n_a) + z_cumulant(4, n_b))
-    return 2 * stdtr(freedom, -np.abs(z) * np.sqrt(freedom / (freedom - 2)))
+    df = 4 + 6 * variance**2 / (z_cumulant(4, n_a) + z_cumulant(4, n_b))
+    return 2 * stdtr(df, -np.abs(z) * np.sqrt(df / (df - 2)))

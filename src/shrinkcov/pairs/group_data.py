@@ -1,4 +1,4 @@
-"""What a group's networks are found in, once silent genes and covariates are removed."""
+"""One group's data as estimators receive them, and fitting each estimator to them."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,7 @@ from shrinkcov.pairs.sample import SampleStatistics
 from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.dataset import Dataset
-from shrinkcov.preparing.inputs import expression_table, is_anndata
+from shrinkcov.preparing.inputs import expression_table, given_covariates, is_anndata
 from shrinkcov.preparing.values import prepare_values
 
 _CHOICES = {"normalise": ("cpm", "tmm"), "missing": ("keep", "impute")}
@@ -22,14 +22,14 @@ _CHOICES = {"normalise": ("cpm", "tmm"), "missing": ("keep", "impute")}
 
 @dataclass(frozen=True)
 class GroupData:
-    """Samples by genes as `filled` in and as `observed`: one table, unless cells were imputed.
+    """What estimators are fitted to: a cohort's chosen genes, or the training part of a split.
 
-    Estimators, tests and resamples get `values` or `measured`, whose rows are independent after
-    adjusting, and so fewer by the degrees of freedom that the covariates took.
+    As in a `Cohort`, `values` are not adjusted, and `measured` has gaps where they were imputed.
+    Estimators, tests and resamples get these `rotated`: adjusted, in fewer but independent rows.
     """
 
-    filled: pd.DataFrame
-    observed: pd.DataFrame
+    values: pd.DataFrame
+    measured: pd.DataFrame
     adjustment: Adjustment
     symbols: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
@@ -37,20 +37,15 @@ class GroupData:
     tuned: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # parameters, by estimator
 
     @classmethod
-    def plain(cls, values: pd.DataFrame) -> "GroupData":
-        """`values` as they are."""
-        return cls(values, values, Adjustment.of(None, values.index))
-
-    @classmethod
     def of_cohort(cls, cohort: Cohort, chosen: Iterable[str]) -> "GroupData":
         """Those of the `chosen` genes that the cohort can analyse."""
         chosen = list(chosen)
         genes, dataset = cohort.usable(chosen), cohort.dataset
-        filled = observed = cohort.values[genes]
-        if dataset.imputed is not None and not cohort.measured[genes].equals(filled):
-            observed = cohort.measured[genes]
+        values = measured = cohort.values[genes]
+        if dataset.imputed is not None and not cohort.measured[genes].equals(values):
+            measured = cohort.measured[genes]
         return cls(
-            filled, observed, cohort.adjustment, dataset.symbols, tuple(cohort.notes(chosen))
+            values, measured, cohort.adjustment, dataset.symbols, tuple(cohort.notes(chosen))
         )
 
     @classmethod
@@ -62,11 +57,8 @@ class GroupData:
             if value not in _CHOICES[key]:
                 raise InputError(f"{key} cannot be {value!r}. {suggest(value, _CHOICES[key])}")
         values = expression_table(X, are_counts=bool(normalise), repeated_samples=True)
-        if isinstance(covariates, pd.DataFrame | pd.Series) and not (
-            isinstance(X, pd.DataFrame) or is_anndata(X)
-        ):
-            covariates = covariates.reset_index(drop=True)  # an array has no ids to match by
-        typed = Adjustment.of(covariates, values.index).covariates
+        has_ids = isinstance(X, pd.DataFrame) or is_anndata(X)
+        typed = given_covariates(covariates, values.index, has_ids)
         if values.index.has_duplicates or values.index.nlevels > 1:
             values, typed = values.reset_index(drop=True), typed.reset_index(drop=True)
         dataset = Dataset(values, values[[]])
@@ -84,37 +76,37 @@ class GroupData:
     @property
     def genes(self) -> pd.Index:
         """The genes' ids."""
-        return self.filled.columns
+        return self.values.columns
 
     @cached_property
-    def values(self) -> pd.DataFrame:
+    def rotated(self) -> pd.DataFrame:
         """Adjusted, with the imputed cells."""
-        return self.adjustment.rotated(self.filled)
+        return self.adjustment.rotated(self.values)
 
     @cached_property
-    def measured(self) -> pd.DataFrame:
+    def rotated_measured(self) -> pd.DataFrame:
         """Adjusted, with gaps for the imputed cells."""
-        if self.observed is self.filled:
-            return self.values
-        return self.adjustment.rotated(self.observed)
+        if self.measured is self.values:
+            return self.rotated
+        return self.adjustment.rotated(self.measured)
 
     @cached_property
     def sample(self) -> SampleStatistics:
-        """What searches and tests go by."""
-        return SampleStatistics(self.measured)
+        """The sample correlations behind searches and tests."""
+        return SampleStatistics(self.rotated_measured)
 
     @cached_property
     def shown(self) -> SampleStatistics:
-        """What a scatter plot of the adjusted values shows: a row for every real sample."""
+        """The correlations of the residuals, as a scatter plot of the real samples shows them."""
         if not self.adjustment.lost:
             return self.sample
-        return SampleStatistics(self.adjustment.residuals(self.observed))
+        return SampleStatistics(self.adjustment.residuals(self.measured))
 
     def only(self, genes: pd.Index) -> "GroupData":
         """The same samples with fewer genes."""
-        filled = self.filled[genes]
-        observed = filled if self.observed is self.filled else self.observed[genes]
-        return replace(self, filled=filled, observed=observed)
+        values = self.values[genes]
+        measured = values if self.measured is self.values else self.measured[genes]
+        return replace(self, values=values, measured=measured)
 
     def supplied(self, spec: EstimatorSpec) -> EstimatorSpec:
         """The estimator with its tuned parameters, and the reference if it takes one."""
@@ -124,9 +116,8 @@ class GroupData:
 
     def table_for(self, spec: EstimatorSpec) -> pd.DataFrame:
         """An estimator that can weigh each pair by its measured values gets no imputed ones."""
-        return (
-            self.measured if self.observed is not self.filled and takes_gaps(spec) else self.values
-        )
+        is_imputed = self.measured is not self.values
+        return self.rotated_measured if is_imputed and takes_gaps(spec) else self.rotated
 
 
 class GroupFitter:

@@ -10,9 +10,9 @@ from shrinkcov.covariance.corshrink.scores import FEWEST_SAMPLES
 from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.errors import InputError
 from shrinkcov.names import canonical, find_name, folded
-from shrinkcov.preparing.adjustment import LEAST_EFFECTIVE
+from shrinkcov.preparing.adjustment import MIN_EFFECTIVE
 from shrinkcov.preparing.cohort import Cohort
-from shrinkcov.preparing.covariates import covariate_table, design_columns
+from shrinkcov.preparing.covariates import covariate_table, design_of
 from shrinkcov.preparing.dataset import LIBRARY_SIZE, Dataset
 
 NOTHING_LEFT = (
@@ -110,8 +110,8 @@ def adjusted_values(
     """Residuals of the samples in `covariates`, for the usable `genes`; None for too little."""
     if source.groups is not None and not keep_group_means:
         covariates[source.group] = source.groups[covariates.index].astype("category")
-    terms = sum(design_columns(column).shape[1] for _, column in covariates.items())
-    if len(covariates) - terms < (LEAST_EFFECTIVE if terms else FEWEST_SAMPLES):
+    terms = design_of(covariates).shape[1] - 1 if len(covariates) else 0
+    if len(covariates) - terms < (MIN_EFFECTIVE if terms else FEWEST_SAMPLES):
         return None
     cohort = Cohort(source, covariates.index, covariates)
     usable = cohort.usable(genes)

@@ -1,25 +1,22 @@
 """Removing covariates from every gene by least squares, and counting what that costs."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy.linalg import helmert, null_space, orth, qr
 
 from shrinkcov.arrays import Floats, Ints
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError
 from shrinkcov.preparing.covariates import (
     check_covariates,
-    covariate_table,
-    design_columns,
+    design_of,
     is_categorical,
+    typed_covariates,
 )
 from shrinkcov.preparing.impute import gap_patterns
 from shrinkcov.steps import Step, StepKind
 
-LEAST_EFFECTIVE = 4  # samples; Fisher's z has no variance with fewer
+MIN_EFFECTIVE = 4  # samples; Fisher's z has no variance with fewer
 _ROUND_OFF = 1e-9
-_GIVE_A_TABLE = "Give a table with one row per sample, such as sheet[['sex', 'batch']]."
 
 _ADJUST = StepKind(
     "adjust", "Adjusted for {terms}, which leaves {n_effective} effective samples of {n_samples}"
@@ -58,49 +55,19 @@ class Adjustment:
     """
 
     def __init__(self, covariates: pd.DataFrame) -> None:
-        covariates = _typed(covariates)
+        covariates = typed_covariates(covariates)
         self.covariates = covariates.loc[:, covariates.nunique(dropna=False) > 1]
         check_covariates(self.covariates)
         n = len(covariates)
-        regressors = [design_columns(column) for _, column in self.covariates.items()]
-        self.basis = orth(np.hstack([np.full((n, 1), n**-0.5), *regressors]), _ROUND_OFF)
+        self.basis = orth(design_of(self.covariates), _ROUND_OFF)
         self.lost = self.basis.shape[1] - 1
-        if self.lost and n - self.lost < LEAST_EFFECTIVE:
+        if self.lost and n - self.lost < MIN_EFFECTIVE:
             raise InputError(
                 f"Adjusting for {self._terms()} takes {self.lost} degrees of freedom, which leaves "
-                f"too few effective samples: {n - self.lost} of {n}, where {LEAST_EFFECTIVE} are "
+                f"too few effective samples: {n - self.lost} of {n}, where {MIN_EFFECTIVE} are "
                 "needed. Adjust for fewer columns, merge rare categories, "
                 "or write NAME:numeric for a column that holds a quantity."
             )
-
-    @classmethod
-    def of(cls, covariates: Any, samples: pd.Index) -> "Adjustment":
-        """For a caller's `covariates`, or None. A table is matched to `samples` by its index."""
-        if covariates is None:
-            return cls(pd.DataFrame(index=samples))
-        try:
-            table = pd.DataFrame(covariates).infer_objects()
-        except (TypeError, ValueError):
-            raise InputError(f"The covariates are {covariates!r}. {_GIVE_A_TABLE}") from None
-        if not isinstance(covariates, pd.DataFrame | pd.Series) or (
-            isinstance(samples, pd.RangeIndex) and not samples.isin(table.index).any()
-        ):
-            if len(table) != len(samples):
-                raise InputError(
-                    f"The covariates have {len(table)} rows for {len(samples)} samples. "
-                    f"{_GIVE_A_TABLE}"
-                )
-            table = table.set_axis(samples)
-        if not table.index.equals(samples):
-            if len(absent := samples[~samples.isin(table.index)]) or table.index.has_duplicates:
-                unmatched = absent.append(table.index[table.index.duplicated()])
-                raise InputError(
-                    f"The covariates do not have exactly one row for {listing(unmatched)}. Give "
-                    "them the index of X."
-                )
-            table = table.loc[samples]
-        check_covariates(table := _typed(table))
-        return cls(table)
 
     def steps(self) -> list[Step]:
         """What is removed and what that costs, if anything is."""
@@ -174,11 +141,6 @@ def _without_round_off(residuals: Floats, data: Floats) -> Floats:
     explained = np.abs(residuals).max(axis=0) <= 1e-11 * np.abs(data).max(axis=0)
     residuals[:, explained] = 0
     return residuals
-
-
-def _typed(covariates: pd.DataFrame) -> pd.DataFrame:
-    named = covariates.rename(columns=str)
-    return covariate_table(named, named.columns, "covariates")
 
 
 def _most_informative(design: Floats, count: int) -> Ints:

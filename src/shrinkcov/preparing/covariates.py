@@ -21,15 +21,8 @@ from shrinkcov.reading.column_types import (
 from shrinkcov.reading.labels import repeated
 from shrinkcov.reading.sheet_numbers import sheet_decimal_mark
 
-__all__ = [
-    "check_covariates",
-    "covariate_table",
-    "describe_column",
-    "design_columns",
-    "is_categorical",
-    "typed_column",
-    "typed_sheet",
-]
+# The types of single columns, for those who import the rest from here.
+__all__ = ["describe_column", "is_categorical", "typed_column", "typed_sheet"]
 
 
 def covariate_table(
@@ -58,6 +51,12 @@ def covariate_table(
     return pd.DataFrame(columns, index=sheet.index)
 
 
+def typed_covariates(table: pd.DataFrame) -> pd.DataFrame:
+    """All columns of `table` as floats or categories."""
+    named = table.rename(columns=str)
+    return covariate_table(named, named.columns, "covariates")
+
+
 def _with_types(item: Any, columns: pd.Index, key: str) -> list[tuple[str, str | None]]:
     if isinstance(item, Mapping):
         return list(item.items())
@@ -81,6 +80,12 @@ def design_columns(column: pd.Series) -> Floats:
         regressors = column.to_numpy(dtype=float)[:, None]
     regressors = regressors - regressors.mean(axis=0)
     return regressors / np.linalg.norm(regressors, axis=0)
+
+
+def design_of(*tables: pd.DataFrame) -> Floats:
+    """The intercept, then the regressors of these tables' typed columns."""
+    regressors = [design_columns(column) for table in tables for _, column in table.items()]
+    return np.hstack([np.full((len(tables[0]), 1), len(tables[0]) ** -0.5), *regressors])
 
 
 def check_covariates(covariates: pd.DataFrame, groups: pd.Series | None = None) -> None:

@@ -16,7 +16,7 @@ from shrinkcov.preparing.dataset import Dataset
 __all__ = ["select_genes"]
 
 RANKINGS = ("f", "kruskal", "variance", "excess_variance", "order")
-_LEAST_BIN = 50  # genes behind each point of the mean-variance trend
+_MIN_BIN = 50  # genes behind each point of the mean-variance trend
 
 
 def select_genes(
@@ -124,7 +124,7 @@ def _trend(means: np.ndarray, variances: np.ndarray) -> np.ndarray:
     if not len(known):
         return variances
     order = known[np.lexsort((_rounded(variances[known]), _rounded(means[known])))]
-    bins = np.array_split(order, max(min(isqrt(len(order)), len(order) // _LEAST_BIN), 1))
+    bins = np.array_split(order, max(min(isqrt(len(order)), len(order) // _MIN_BIN), 1))
     centres, medians = ([np.median(of[genes]) for genes in bins] for of in (means, variances))
     return np.exp(np.interp(means, centres, np.log(medians)))
 

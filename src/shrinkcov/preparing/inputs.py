@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_list_like
 from scipy.sparse import issparse
 
 from shrinkcov.errors import InputError, listing, warn
+from shrinkcov.preparing.covariates import check_covariates, typed_covariates
 from shrinkcov.preparing.normalise import seems_unlogged
 
 _MAX_USUAL_SAMPLES = 1000
@@ -88,6 +90,21 @@ def sample_table(table: Any, samples: pd.Index, name: str) -> pd.DataFrame:
             "type, as their index. X has samples in rows."
         )
     return table.iloc[rows].set_axis(samples)
+
+
+def given_covariates(covariates: Any, samples: pd.Index, has_ids: bool = True) -> pd.DataFrame:
+    """A caller's `covariates` for `samples`, typed. Without ids on both sides, rows go by order."""
+    if isinstance(covariates, pd.DataFrame | pd.Series):
+        has_ids &= not isinstance(samples, pd.RangeIndex) or samples.isin(covariates.index).any()
+    elif is_list_like(covariates):
+        covariates, has_ids = pd.DataFrame(covariates), False
+    if not has_ids and is_list_like(covariates):
+        if len(covariates) != len(samples):
+            raise InputError(f"`covariates` has {len(covariates)} rows for {len(samples)} samples.")
+        covariates = covariates.set_axis(samples)
+    table = typed_covariates(sample_table(covariates, samples, "covariates").infer_objects())
+    check_covariates(table)
+    return table
 
 
 def _numbers(X: Any) -> pd.DataFrame:

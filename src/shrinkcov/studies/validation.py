@@ -15,9 +15,9 @@ from shrinkcov.preparing.normalise import require_logged
 from shrinkcov.reading.labels import plain_id
 from shrinkcov.studies.base import Study
 
-_LEAST_GENES = 10
-_LEAST_SAMPLES = 5
-_LEAST_COMPARED = 50  # genes, to recognise a sample
+_MIN_GENES = 10
+_MIN_SAMPLES = 5
+_MIN_COMPARED = 50  # genes, to recognise a sample
 _COPY = 0.999  # correlation across genes, of their deviations from the genes' means
 # Of the squared distance to the nearest sample. TPM leave up to 0.005 of log-CPM's differences
 # unexplained, and replicate cultures 0.05 or more.
@@ -32,7 +32,7 @@ def validation_samples(study: Study) -> dict[str, pd.DataFrame]:
     with study.naming():
         require_logged(other.values, name)
     ids = _matched_genes(study.dataset, other)
-    if len(ids) < min(_LEAST_GENES, study.dataset.values.shape[1]):
+    if len(ids) < min(_MIN_GENES, study.dataset.values.shape[1]):
         raise study.error(
             f"{name!r} shares only {len(ids)} genes with the data: it has "
             f"{listing(other.values.columns, 3)}, and the data have "
@@ -52,8 +52,8 @@ def validation_samples(study: Study) -> dict[str, pd.DataFrame]:
     with study.naming():
         covariates = known_covariates(study.dataset, other, study.options).dropna()
     values = adjusted_values(other, covariates, pd.Index(ids))
-    if values is None or len(values) < _LEAST_SAMPLES:
-        raise study.error(f"{name!r} has too few samples to validate: {_LEAST_SAMPLES} are needed.")
+    if values is None or len(values) < _MIN_SAMPLES:
+        raise study.error(f"{name!r} has too few samples to validate: {_MIN_SAMPLES} are needed.")
     ids = ids[ids.isin(values.columns)]
     return {name: values[ids.to_numpy()].set_axis(ids.index, axis=1)}
 
@@ -83,12 +83,12 @@ def _matched_genes(ours: Dataset, theirs: Dataset) -> pd.Series:
 def _same_samples(ours: Dataset, theirs: Dataset) -> pd.Index:
     """Their samples that are ours again, even if they were normalised in another way."""
     ids = _matched_genes(ours, theirs)
-    if len(ids) < _LEAST_COMPARED:
+    if len(ids) < _MIN_COMPARED:
         return theirs.values.index[:0]
     # Imputing and pseudocounts change the complete genes of a high level least.
     gaps = ours.measured[ids.index].isna().sum() + theirs.measured[ids].isna().sum().to_numpy()
     order = np.lexsort((-ours.values[ids.index].mean(), gaps))
-    ids = ids.iloc[order[: max(len(ids) // 4, _LEAST_COMPARED)]]
+    ids = ids.iloc[order[: max(len(ids) // 4, _MIN_COMPARED)]]
     a, b = (table.fillna(table.mean()) for table in (ours.values[ids.index], theirs.values[ids]))
     a, b = a.to_numpy(dtype=float), b.to_numpy(dtype=float)
     copies = (_correlations(b - a.mean(axis=0), a - a.mean(axis=0)) > _COPY).any(axis=1)

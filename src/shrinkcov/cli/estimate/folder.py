@@ -20,7 +20,7 @@ NOTES = "notes.txt"
 def replacing_results(
     folder: Path,
     names: Collection[str],
-    inputs: Collection[Path],
+    inputs: Collection[str],
     record: Mapping[str, Any],
     force: bool,
 ) -> Iterator[Path]:
@@ -55,7 +55,7 @@ def replacing_results(
 
 
 def _replaceable(
-    folder: Path, names: Collection[str], inputs: Collection[Path], force: bool
+    folder: Path, names: Collection[str], inputs: Collection[str], force: bool
 ) -> list[Path]:
     """The files that must go. Refuses if one is not as an earlier run left it."""
     earlier = _earlier_files(folder / RECORD)

@@ -4,10 +4,9 @@ import csv
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Literal
+from types import SimpleNamespace
 
 import click
 import pandas as pd
@@ -18,8 +17,8 @@ from shrinkcov.arrays import Floats
 from shrinkcov.cli.estimate.folder import MATRICES, NETWORK, NOTES, replacing_results
 from shrinkcov.cli.estimate.input import read_input
 from shrinkcov.covariance.registry import ESTIMATORS, EstimatorSpec, estimator_label
-from shrinkcov.errors import InputError
-from shrinkcov.files import sha256, write_table, write_text
+from shrinkcov.errors import InputError, counted
+from shrinkcov.files import write_table, write_text
 from shrinkcov.names import canonical
 from shrinkcov.networks.edges import EdgeFinder
 from shrinkcov.networks.group import GroupNetworks
@@ -28,6 +27,7 @@ from shrinkcov.networks.single import single_edges, single_spec
 from shrinkcov.pairs.estimates import Estimate
 from shrinkcov.pairs.export import write_graphml, write_spreadsheet
 from shrinkcov.pairs.group_data import GroupData, with_symbols
+from shrinkcov.pipeline.fingerprints import checksums
 from shrinkcov.problems import Problem, recording
 from shrinkcov.report.figures.networks import draw_network, network_caption
 from shrinkcov.report.style import figure_style, save_figure
@@ -35,61 +35,30 @@ from shrinkcov.report.style import figure_style, save_figure
 MAX_DENSE_GENES = 10_000  # two text files of 2 GB
 
 
-@dataclass(frozen=True)
-class EstimateRun:
-    """The command's arguments, as `command` describes them."""
-
-    matrix: Path
-    out: Path
-    method: str | None
-    params: dict[str, Any]
-    counts: bool
-    normalise: str | None
-    missing: str | None
-    samples_in_rows: bool
-    samples: Path | None
-    include: dict[str, str]
-    adjust: list[str]
-    read: dict[str, Any]
-    reference: Path | None
-    reference_read: dict[str, Any]
-    top: int | None
-    edges: int | None
-    false_sign_rate: float | None
-    rank: Literal["covariance", "correlation"]
-    edges_only: bool
-    resamples: int
-    seed: int
-    threads: int | None
-    force: bool
-    quiet: bool
+class EstimateRun(SimpleNamespace):
+    """One run. Its attributes are the options of `command.estimate`."""
 
     def run(self) -> None:
-        """Check what can be checked, then do the work and put its files in place together."""
+        """Check the options, fit, and put the files in place together."""
         options = NetworkOptions(
             self.edges, self.false_sign_rate, self.rank, self.edges_only, resamples=self.resamples
         )
         spec = single_spec(self._method(), self.params, options)
         given = [self.matrix, self.samples, self.reference, self.read.get("gene_names")]
-        inputs = [file for path in given if isinstance(path, str | Path) for file in _files(path)]
+        inputs = checksums(path for path in given if isinstance(path, str | Path))
         names = [*(() if self.edges_only else MATRICES), *NETWORK, NOTES]
         record = {
             "version": version("shrinkcov"),
-            "inputs": {str(path): sha256(path) for path in inputs},
-            "arguments": {**asdict(self), "method": spec.method},
+            "inputs": inputs,
+            "arguments": {**vars(self), "method": spec.method},
         }
         with (
             replacing_results(self.out, names, inputs, record, self.force) as folder,
             threadpool_limits(self.threads),
         ):
-            problems, refusal = list[Problem](), None
-            with recording(spec.name, problems):
-                try:
-                    notes = self._write(folder, spec, options)
-                except InputError as error:
-                    refusal = error  # `recording` would keep its text, but not its remedy
-            if refusal:
-                raise refusal
+            problems = list[Problem]()
+            with recording(spec.name, problems, InputError):
+                notes = self._write(folder, spec, options)
             for problem in problems:
                 if problem.status == "failed":
                     raise InputError(problem.message)
@@ -101,9 +70,9 @@ class EstimateRun:
     def _write(self, folder: Path, spec: EstimatorSpec, options: NetworkOptions) -> list[str]:
         with self._clock(f"Reading {self.matrix.name}"):
             data = self._read(spec)
-        label, (n_samples, n_genes) = estimator_label(spec.name), data.filled.shape
+        label, (n_samples, n_genes) = estimator_label(spec.name), data.values.shape
         notes = list(data.notes)
-        title = f"{label}: {n_genes:,} gene{'s' * (n_genes > 1)}, {n_samples:,} samples"
+        title = f"{label}: {counted(n_genes, 'gene')}, {n_samples:,} samples"
         for note in notes:
             click.echo(note, err=True)
         notes.append(f"{title}.")
@@ -121,7 +90,7 @@ class EstimateRun:
         return [*notes, *findings, f"The figure: {caption}"]
 
     def _read(self, spec: EstimatorSpec) -> GroupData:
-        data = read_input(asdict(self), takes_gaps=spec.method == "corshrink")
+        data = read_input(vars(self), takes_gaps=spec.method == "corshrink")
         n_genes = len(data.genes)
         if n_genes > MAX_DENSE_GENES and not self.edges_only:
             raise InputError(
@@ -152,14 +121,7 @@ class EstimateRun:
             self._write_matrix(folder / "correlation.tsv", estimate.correlation_matrix(), genes)
 
     def _write_matrix(self, target: Path, matrix: Floats, genes: pd.Index) -> None:
-        rows = tqdm(
-            matrix,
-            f"Writing {target.name}",
-            unit="gene",
-            delay=2,
-            mininterval=1,
-            disable=self.quiet,
-        )
+        rows = tqdm(matrix, f"Writing {target.name}", delay=2, mininterval=1, disable=self.quiet)
         with target.open("w", encoding="utf-8", newline="") as stream:
             writer = csv.writer(stream, delimiter="\t", lineterminator="\n")
             writer.writerow(["gene", *genes])
@@ -186,11 +148,6 @@ class EstimateRun:
             finally:
                 done.set()
                 ticker.join()
-
-
-def _files(path: str | Path) -> list[Path]:
-    """The file itself, or those below a folder."""
-    return [file for file in [Path(path), *sorted(Path(path).rglob("*"))] if file.is_file()]
 
 
 def _write_network(folder: Path, group: GroupNetworks, estimator: str, title: str) -> str:

@@ -9,11 +9,10 @@ from shrinkcov.analysis.driver import run_study
 from shrinkcov.analysis.study import StudyResults
 from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.analysis.writer import write_results
-from shrinkcov.preparing.normalise import seems_unlogged
+from shrinkcov.preparing.normalise import require_logged
 from shrinkcov.studies.base import Study
 from shrinkcov.studies.kinds import COEXPRESSION_TABLES
-from shrinkcov.studies.members import chosen_groups
-from shrinkcov.studies.reference import Reference
+from shrinkcov.studies.members import chosen_groups, reference_of
 from shrinkcov.studies.validation import validation_samples
 
 
@@ -33,22 +32,14 @@ class CoexpressionStudy(Study):
     @cached_property
     def samples(self) -> StudySamples:
         """The samples in use, and their design."""
-        values, groups = self.dataset.values, chosen_groups(self)
-        if seems_unlogged(values.to_numpy(dtype=float)):
-            whole = not (values.to_numpy() % 1 > 0).any()
-            raise self.error(
-                f"the values reach {values.max(axis=None):,.0f}, so they are not on a log scale, "
-                "and a few samples would decide every result. In the data set, set `values: "
-                "counts` for read counts, or `transform: {offset: 1, log: 2}` for TPM or "
-                "intensities.",
-                **({"values": "counts"} if whole else {"transform": {"offset": 1, "log": 2}}),
-            )
+        groups = chosen_groups(self)
         with self.naming():
+            require_logged(self.dataset.values)
             return StudySamples(self.dataset, groups, self.options)
 
     def analysis(self) -> StudyResults:
         """The content of the result files."""
         samples, validation = self.samples, validation_samples(self)
-        borrow = Reference(self).values if self.options.get("reference") else None
+        borrow = reference_of(self).values if self.options.get("reference") else None
         with self.naming():
             return run_study(samples, self.seed, borrow, validation)

@@ -14,6 +14,7 @@ from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.errors import listing
 from shrinkcov.pairs.group_data import GroupData, GroupFitter, takes_gaps, with_symbols
+from shrinkcov.pairs.reference import NOTHING_LEFT, Reference
 from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.dataset import Dataset
@@ -22,8 +23,7 @@ from shrinkcov.problems import Problem, recording
 from shrinkcov.seeds import derive_random_state
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
 from shrinkcov.studies.losses import NORMS, metric_of
-from shrinkcov.studies.members import choose_genes, chosen_groups, cohorts, subjects
-from shrinkcov.studies.reference import NOTHING_LEFT, Reference
+from shrinkcov.studies.members import choose_genes, chosen_groups, cohorts, reference_of, subjects
 from shrinkcov.studies.split_score import MIN_TEST_SAMPLES, SplitScore
 from shrinkcov.studies.splits import SplitDesign, draw_training, has_few_gaps, split_parts
 from shrinkcov.studies.tuning import Choice, Tuner
@@ -110,7 +110,7 @@ class HoldoutStudy(RepeatedStudy):
     def _tune(self, spec: EstimatorSpec, data: GroupData, setting: str, seed: int) -> Choice:
         if not spec.tune:
             return Choice({}, 0.0)
-        scored = data.values if self._settings[setting].complete else data.measured
+        scored = data.rotated if self._settings[setting].complete else data.rotated_measured
         design, metric = self._design(scored.index), self._metrics_of(setting)[0]
         tuner = Tuner(data.table_for(spec), scored.to_numpy(), design, metric, seed)
         return tuner.choose(data.supplied(spec))
@@ -176,7 +176,7 @@ class HoldoutStudy(RepeatedStudy):
 
     @cached_property
     def _reference(self) -> Reference | None:
-        return Reference(self) if self.options.get("reference") else None
+        return reference_of(self) if self.options.get("reference") else None
 
     def _choose_genes(self, dataset: Dataset, options: Mapping[str, Any]) -> pd.DataFrame:
         return choose_genes(self, self._cohorts, options)

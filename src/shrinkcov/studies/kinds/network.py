@@ -21,7 +21,7 @@ class NetworkStudy(Study):
 
     def details(self) -> dict[str, pd.DataFrame]:
         rows = [
-            (name, *data.filled.shape, " ".join(data.notes))
+            (name, *data.values.shape, " ".join(data.notes))
             for name, data in self.network_data().items()
         ]
         return {

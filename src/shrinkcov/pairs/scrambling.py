@@ -18,7 +18,7 @@ from shrinkcov.seeds import derive_seed
 
 Scramble = Callable[[np.random.Generator], Block]
 
-LEAST_SAMPLES = 4
+MIN_SAMPLES = 4
 
 _STEP = 0.01
 THRESHOLDS = np.arange(4001) * _STEP  # of absolute z scores
@@ -39,21 +39,19 @@ def q_values(
     This is the plug-in estimate of Storey and Tibshirani with every pair taken as null. `tail`
     is a lower bound on the chance that a null pair reaches each of `THRESHOLDS`.
     """
-    expected = np.maximum(_by_chance(scramble, n_genes, seed), _n_pairs(n_genes) * tail)
+    expected = np.maximum(_null_counts(scramble, n_genes, seed), _n_pairs(n_genes) * tail)
     rates = expected / np.maximum(_tail_counts(observed, n_genes), 1)
     curve = np.minimum.accumulate(rates).clip(max=1)
     return np.where(np.isnan(scores), np.nan, curve[_threshold_reached(np.nan_to_num(scores))])
 
 
-def chance_of_no_effect(
-    observed: Block, scrambles: Iterable[Scramble], n_genes: int, seed: int
-) -> float:
+def null_p_value(observed: Block, scrambles: Iterable[Scramble], n_genes: int, seed: int) -> float:
     """A p-value for there being no effect in any pair, under whichever scramble explains most.
 
     The least q-value is one (Simes), and sees a few strong pairs. Many modest ones show instead as
     a Poisson excess over what chance gives, which is doubled because no scramble is exact.
     """
-    expected = np.max([_by_chance(scramble, n_genes, seed) for scramble in scrambles], axis=0)
+    expected = np.max([_null_counts(scramble, n_genes, seed) for scramble in scrambles], axis=0)
     counts = _tail_counts(observed, n_genes)
     expected, counts = expected[counts > 0], counts[counts > 0]
     excess = len(counts) * gammainc(counts, 2 * expected)  # Bonferroni over the thresholds
@@ -67,7 +65,7 @@ def fisher_z(correlations: Floats) -> Floats:
 
 def z_cumulant(order: int, n_samples: Floats) -> Floats:
     """An even cumulant of Fisher's z, which without correlation is log(F(n - 2, n - 2)) / 2."""
-    sizes = np.maximum(np.arange(int(n_samples.max(initial=0)) + 1), LEAST_SAMPLES)
+    sizes = np.maximum(np.arange(int(n_samples.max(initial=0)) + 1), MIN_SAMPLES)
     return (2 ** (1 - order) * polygamma(order - 1, (sizes - 2) / 2))[n_samples.astype(int)]
 
 
@@ -75,7 +73,7 @@ def _n_pairs(n_genes: int) -> int:
     return max(n_genes * (n_genes - 1) // 2, 1)
 
 
-def _by_chance(scramble: Scramble, n_genes: int, seed: int) -> Floats:
+def _null_counts(scramble: Scramble, n_genes: int, seed: int) -> Floats:
     """How many pairs of one scrambled data set are expected to reach each of `THRESHOLDS`."""
     rounds = int(np.clip(_SCRAMBLED_PAIRS // _n_pairs(n_genes), *_ROUNDS))
     generators = (np.random.default_rng(derive_seed(seed, "scramble", i)) for i in range(rounds))
