@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from shrinkcov.effects.design import Design
-from shrinkcov.effects.genes import gene_effects
+from shrinkcov.effects.genes import gene_effects, ids_reused
 from shrinkcov.effects.presence import presence
 from shrinkcov.errors import InputError, listing, warn
 from shrinkcov.preparing.covariates import is_categorical, typed_column
@@ -91,6 +91,11 @@ def estimate_effects(
     one_sided = presence(values, design)
     for message in (*_slopes_of_labels(design, str([traits, adjust])), *_losses(design, one_sided)):
         warn(message)
+    for name in ids_reused(values, design):
+        warn(
+            f"The subjects seem to be numbered anew in each level of {name!r}, which would give "
+            f"false findings. If so, add {name!r} to `subject`."
+        )
     table = gene_effects(values, design)
     table.attrs = {"tests": design.records, "presence": one_sided.to_dict("list")}
     return table

@@ -14,9 +14,9 @@ from shrinkcov.covariance.corshrink.priors import estimate_prior
 from shrinkcov.covariance.corshrink.scores import Scores
 from shrinkcov.effects.comparisons import Comparison, Part
 from shrinkcov.effects.design import Design
-from shrinkcov.effects.least_squares import LinearFit
+from shrinkcov.effects.least_squares import LinearFit, Model
 from shrinkcov.effects.moderation import Inference
-from shrinkcov.effects.terms import ANY
+from shrinkcov.effects.terms import ANY, regressors
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 
 COLUMNS = [
@@ -24,6 +24,7 @@ COLUMNS = [
     *("p_value", "q_value", "t", "F", "mean"),
 ]
 _INTERVAL = (0.05, 0.95)
+_LARGER = 1.3  # the ratio from which two mean squares differ, over all genes
 
 
 def fit_genes(values: pd.DataFrame, part: Part) -> Inference:
@@ -67,6 +68,34 @@ def level_spreads(values: pd.DataFrame, comparison: Comparison) -> pd.Series:
     sums = pd.DataFrame({"found": squares, "expected": expected}, samples)
     sums = sums.groupby(comparison.question.cells, sort=False).sum() / sums.sum()
     return np.sqrt(sums["found"] / sums["expected"])[sums["expected"] > 1e-9].rename("spread")
+
+
+def ids_reused(values: pd.DataFrame, design: Design) -> list[str]:
+    """The traits in whose levels the subjects seem to be numbered anew.
+
+    Samples with one id are then alike within a level, and no more alike across levels than any.
+    """
+    found = []
+    for question, _, record in design.comparisons:
+        is_paired = record["subject_use"] == "block" and record["kind"] == "categorical"
+        if not is_paired or record["within"] or question.subject is None:
+            continue
+        rows = question.rows
+        own = values.loc[rows.index[rows]]
+        own = (own - own.mean()).fillna(0).to_numpy(dtype=float)
+        terms = [*question.others, *([column] for column in question.adjust)]
+        given = np.hstack([regressors(*(column[rows] for column in term)) for term in terms])
+        ids, level = question.subject[rows], question.tested[0][rows]
+        across = Model(regressors(ids), given).fit(own)
+        within = Model(regressors(ids, level), np.hstack([given, regressors(ids)])).fit(own)
+        if min(across.n_terms[0], within.n_terms[0], within.df[0]) < 2:
+            continue
+        weights = 1 / np.where(across.varies, across.explained + across.unexplained, np.inf)
+        of_ids, of_pairs = (weights @ fit.explained / fit.n_terms[0] for fit in (across, within))
+        of_samples = weights @ within.unexplained / within.df[0]
+        if of_pairs > _LARGER * of_samples and of_ids < _LARGER * of_pairs:
+            found.append(record["trait"])
+    return found
 
 
 def q_values(p_values: Floats) -> Floats:
