@@ -1,6 +1,7 @@
 """The tutorials run as they are written, and the API reference lists every export."""
 
 import re
+import shutil
 import sys
 from importlib import import_module
 
@@ -13,11 +14,11 @@ CURL = 'curl() { cp "$(find -H "$SHRINKCOV_MIRROR" -name "${2##*/}")" .; }'
 
 
 def follow(page, folder, mirror, warnings):
-    """Save the page's configs, run its commands, then run its Python. Return what they print."""
+    """Save the page's files, run its commands, then run its Python. Return what they print."""
     text, said, program = page.read_text(encoding="utf-8"), "", ""
     places = {"SHRINKCOV_MIRROR": mirror, "XDG_CACHE_HOME": folder / "cache"}
     for language, code in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", text):
-        if language == "yaml":
+        if re.match(r"# \w+\.(yaml|py|R)\n", code):
             (folder / code.split()[1]).write_text(code, encoding="utf-8")
         elif language == "sh":
             said += execute(["bash", "-ec", f"{CURL}\n{code}"], folder, **places)
@@ -30,12 +31,16 @@ def follow(page, folder, mirror, warnings):
 @pytest.mark.parametrize("name", ["modules", "estimators"])
 def test_a_tutorial_prints_what_it_shows(name, tmp_path, mirror, pytestconfig):
     page = ROOT / f"docs/tutorial-{name}.md"
+    if "Rscript" in page.read_text(encoding="utf-8") and not shutil.which("Rscript"):
+        pytest.skip("needs R")
     filters = pytestconfig.getini("filterwarnings") + (pytestconfig.option.pythonwarnings or [])
     said = " ".join(follow(page, tmp_path, mirror, [f"-W{item}" for item in filters]).split())
     shown = re.findall(r"(?ms)^```text\n(.*?)^```", page.read_text(encoding="utf-8"))
     assert shown
     for excerpt in "...".join(shown).split("..."):
         assert " ".join(excerpt.split()) in said
+    for path in re.findall(r"`(results/[\w/]+\.\w+)`", page.read_text(encoding="utf-8")):
+        assert (tmp_path / path).is_file()
 
 
 @pytest.mark.parametrize("package", PACKAGES)
