@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from shrinkcov.covariance.registry import EstimatorSpec
+from shrinkcov.covariance.registry import ESTIMATORS, EstimatorSpec
 from shrinkcov.report.results import StudyResults
 
 METHODS = {
@@ -28,6 +28,7 @@ METHODS = {
     "oracle_nonlinear": "The best that keeping the principal axes could do, knowing the truth.",
     "oracle_msg": "MSG with candidate values taken from the truth.",
     "oracle_prior": "MSG with candidate values and their weights taken from the truth.",
+    "command": "A program that the config names.",
     "ridge": "Adds a constant to every variance.",
     "elastic_net": "Regression with both the lasso's and the ridge's penalty.",
     "scout1": "The lasso, on a covariance from the graphical lasso.",
@@ -91,9 +92,8 @@ class Term(NamedTuple):
     meaning: str
 
 
-def method_terms(study: StudyResults) -> list[Term]:
-    """A term per method. Estimators that differ only in their parameters share one."""
-    meanings = MEAN_METHODS if study.options["kind"].startswith("mean_") else METHODS
+def methods_of(study: StudyResults) -> dict[str, list[str]]:
+    """The labels of each method's estimators, which users may name as they like."""
     specs = map(EstimatorSpec.parse, study.options.get("estimators", ()))
     listed = {spec.name: spec.method for spec in specs}
     labels: dict[str, list[str]] = {}
@@ -101,13 +101,23 @@ def method_terms(study: StudyResults) -> list[Term]:
         # A discriminant study appends the rule to the name.
         method = listed.get(name) or listed.get(name.rpartition("_")[0], name)
         labels.setdefault(method, []).append(label)
-    terms = []
-    for method, names in labels.items():
-        meaning = meanings.get(method, f"Named in the config: {method}.")
-        if method == "command":
-            meaning = "A program that the config names."
-        terms.append(Term("; ".join(names), meaning))
-    return terms
+    return labels
+
+
+def our_own(study: StudyResults) -> list[str]:
+    """The labels of the estimators that come from this package, and from none of the papers."""
+    methods = methods_of(study)
+    ours = [name for name, entry in ESTIMATORS.items() if entry.ours]
+    return [label for name in ours for label in methods.get(name, [])]
+
+
+def method_terms(study: StudyResults) -> list[Term]:
+    """A term per method. Estimators that differ only in their parameters share one."""
+    meanings = MEAN_METHODS if study.options["kind"].startswith("mean_") else METHODS
+    return [
+        Term("; ".join(names), meanings.get(method, f"Named in the config: {method}."))
+        for method, names in methods_of(study).items()
+    ]
 
 
 def metric_terms(study: StudyResults) -> list[Term]:

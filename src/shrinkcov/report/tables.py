@@ -7,6 +7,7 @@ import pandas as pd
 
 from shrinkcov.report.agreement import DIFFERS
 from shrinkcov.report.formats import Cell, Table, as_printed, latex, number, slug, with_error
+from shrinkcov.report.glossary import our_own
 from shrinkcov.report.reproduction import agreement_in
 from shrinkcov.report.results import StudyResults
 
@@ -151,6 +152,8 @@ def _note(study: StudyResults, cells: pd.DataFrame, statistic: str) -> str:
         sentences.append("∞: the estimate could not be inverted at least once.")
     if cells["failed"].any():
         sentences.append("Failed fits are left out.")
+    if ours := our_own(study):
+        sentences.append(f"From shrinkcov, not from a paper: {', '.join(ours)}.")
     if sources := list(cells["source"].dropna().unique()):
         sentences.append(f"{_kind(cells).title()}: {'; '.join(sources)}.")
     return " ".join(sentences)
