@@ -22,7 +22,7 @@ def draw(rng, n, p):
 
 
 def naive_terms(X):
-    """The ten terms, and the shrunk standard deviations."""
+    """The terms, and the shrunk standard deviations."""
     n, p = X.shape
     R, sample = np.corrcoef(X.T), X.var(axis=0, ddof=1)
     logs = np.log(sample)
@@ -38,7 +38,7 @@ def naive_terms(X):
     H = (1 + R) / 2
     terms = [scaled(M, shrunk * leverages) for M in (np.eye(p), R**3, R**9, H**2, H**8, H**32)]
     terms += [scaled(M, np.ones(p)) for M in (np.eye(p), R, H**8)]
-    return np.array([*terms, np.cov(X.T)]), np.sqrt(shrunk)
+    return np.array([*terms, scaled(np.ones((p, p)), sample), np.cov(X.T)]), np.sqrt(shrunk)
 
 
 def naive_loss(X, loss, seed):
@@ -76,8 +76,8 @@ def test_no_other_weights_have_a_clearly_better_held_out_likelihood(seed):
     deviance = naive_loss(X, "likelihood", seed)
     weights = Hadamard(random_state=seed).fit(X).weights_
     ours = minimize(lambda scale: deviance(np.exp(scale[0]) * weights), [0.0]).fun
-    bounds = [(0.1 / len(X), None)] + [(0, None)] * 9
-    best = minimize(deviance, np.full(10, 0.1), bounds=bounds, method="SLSQP", tol=1e-2).fun
+    bounds = [(0.1 / len(X), None)] + [(0, None)] * 10
+    best = minimize(deviance, np.full(11, 1 / 11), bounds=bounds, method="SLSQP", tol=1e-2).fun
     assert ours < best + 2  # the stopping rule
 
 
@@ -85,11 +85,11 @@ def test_no_other_weights_have_a_clearly_better_held_out_likelihood(seed):
 def test_no_other_convex_weights_have_a_smaller_held_out_squared_error(seed):
     rng = np.random.default_rng(seed)
     X = draw(rng, rng.integers(8, 40), rng.integers(10, 30))
-    error, even = naive_loss(X, "frobenius", seed), np.full(10, 0.1)
+    error, even = naive_loss(X, "frobenius", seed), np.full(11, 1 / 11)
     best = minimize(
         lambda weights: error(weights) / error(even),
         even,
-        bounds=[(1 / len(X), 1)] + [(0, 1)] * 9,
+        bounds=[(1 / len(X), 1)] + [(0, 1)] * 10,
         constraints={"type": "eq", "fun": lambda weights: weights.sum() - 1},
         tol=1e-9,
     )

@@ -19,7 +19,7 @@ from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.linalg.tiles import Tile, upper_tiles
 from shrinkcov.covariance.parameters import random_generator, require_choice
 
-# A term is a correlation matrix and the variances that scale it. H is (1 + R) / 2.
+# A term is a correlation matrix and the variances that scale it. J is all ones, H is (J + R) / 2.
 TERMS = (
     ("I", "moderated"),
     ("R^3", "moderated"),
@@ -30,6 +30,7 @@ TERMS = (
     ("I", "equal"),
     ("R", "equal"),
     ("H^8", "equal"),
+    ("J", "sample"),
     ("R", "sample"),
 )
 _FOLDS = 5
@@ -68,7 +69,7 @@ class _Genes:
         """That block of each of `TERMS`."""
         rows, columns = tile
         r = self.profiles[:, rows].T @ self.profiles[:, columns]
-        powers = {"I": np.eye(len(r)) if rows == columns else 0, "R": r, "R^3": r * r * r}
+        powers = {"I": np.eye(len(r)) if rows == columns else 0, "J": 1, "R": r, "R^3": r * r * r}
         powers["R^9"] = powers["R^3"] ** 2 * powers["R^3"]
         powers["H^2"] = ((1 + r) / 2) ** 2
         powers["H^8"] = (powers["H^2"] ** 2) ** 2  # Squaring is many times as fast as a power.
@@ -144,7 +145,8 @@ def _frobenius_weights(folds: list[_Fold], min_identity: float) -> Floats:
 def _likelihood_weights(folds: list[_Fold], min_identity: float) -> Floats:
     """The weights of least held-out deviance, by Newton's method. Their sum is free."""
     # Equal variances can be far from a gene's own, so their terms start without weight.
-    weights = trial = np.array([(variances != "equal") / 7 for _, variances in TERMS])
+    start = np.array([variances != "equal" for _, variances in TERMS])
+    weights = trial = start / start.sum()
     least = np.inf
     for _ in range(_MAX_STEPS):
         parts = [_deviance(fold, trial) for fold in folds]
@@ -218,10 +220,10 @@ class Hadamard(CovarianceEstimator):
     location_ : ndarray of shape (n_genes,)
         The genes' means.
     terms_ : list of (str, str)
-        Each term's correlation matrix, and the variances that scale it. Powers are entrywise, and
-        H is (1 + R) / 2. The variances are the "sample" ones, those shrunk on the log scale and
-        multiplied by the gene's leverage ("moderated"), or "equal" for all genes.
-    weights_ : ndarray of shape (10,)
+        Each term's correlation matrix, and the variances that scale it. Powers are entrywise, J is
+        all ones, and H is (J + R) / 2. The variances are the "sample" ones, those shrunk on the log
+        scale and multiplied by the gene's leverage ("moderated"), or "equal" for all genes.
+    weights_ : ndarray of shape (11,)
         Each term's share. Similar terms trade weight, so do not interpret a single one.
 
     References
