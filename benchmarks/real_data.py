@@ -1,4 +1,4 @@
-"""Built-in data sets that the package index holds, so that no other host is needed."""
+"""Built-in data sets. The package index holds `DATASETS`, so those need no other host."""
 
 import os
 from functools import cache
@@ -16,9 +16,11 @@ DATASETS = {"srbct": "SRBCT", "precise": "E. coli"}
 
 
 @cache
-def built_in(name: str) -> Floats:
-    """The prepared values, samples by genes."""
+def built_in(name: str, **include: str) -> Floats:
+    """The prepared values, samples by genes. `include` chooses samples by their sheet's columns."""
     spec = Config({"run": ["srbct"], "seed": 1}, Path(__file__).resolve().parents[1]).dataset(name)
+    if include:
+        spec = {**spec, "include": include}
     mirror = os.environ.get("SHRINKCOV_MIRROR")
     files = fetch_dataset(name, spec, CACHE, Path(mirror) if mirror else None)
     return prepare_dataset(name, spec, files).values.to_numpy()
