@@ -7,8 +7,7 @@ import pandas as pd
 
 from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.coexpression.analysis import Coexpression, analyse_profiles
-from shrinkcov.coexpression.inputs import DEFAULT_GENES
-from shrinkcov.coexpression.profiles import profiles_of
+from shrinkcov.coexpression.profiles import DEFAULT_GENES, profiles_of
 from shrinkcov.errors import InputError
 from shrinkcov.names import matches
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE

@@ -8,12 +8,13 @@ import pandas as pd
 from scipy.linalg import orth
 from scipy.stats import false_discovery_control
 
-from shrinkcov.analysis.study_samples import StudySamples, design_of
+from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.arrays import Floats
 from shrinkcov.coexpression.analysis import Coexpression
 from shrinkcov.coexpression.associations import associate, kind_of
 from shrinkcov.coexpression.quality import sample_quality
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
+from shrinkcov.preparing.covariates import design_of
 
 LEADING = 5  # components
 EXPLAINED = [

@@ -7,17 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shrinkcov.arrays import Floats
-from shrinkcov.coexpression.inputs import require_freedom
 from shrinkcov.effects.design import Design, subject_column
 from shrinkcov.effects.terms import has_levels
-from shrinkcov.errors import InputError
-from shrinkcov.preparing.cohort import LEAST_FREEDOM, POOLED, Cohort
+from shrinkcov.preparing.cohort import MIN_DF, Cohort, cohort_members, make_cohorts
 from shrinkcov.preparing.covariates import (
-    check_covariates,
-    covariate_table,
+    adjust_columns,
     describe_column,
-    design_columns,
+    design_of,
     is_categorical,
     typed_column,
     typed_sheet,
@@ -25,9 +21,6 @@ from shrinkcov.preparing.covariates import (
 from shrinkcov.preparing.dataset import LIBRARY_SIZE, Dataset
 from shrinkcov.preparing.subjects import average_repeats, merge_repeats, subject_units
 from shrinkcov.steps import Step, StepKind
-
-# Samples, after adjusting. Fewer support little, so such groups share one network.
-LEAST_FOR_OWN_NETWORK = 10
 
 _AVERAGE_REPEATS = StepKind(
     "average_repeats",
@@ -98,8 +91,7 @@ class StudySamples:
     def _type_columns(self, groups: list[str]) -> pd.DataFrame:
         """Sets `design`, and refuses columns that cannot be used as the options say."""
         sheet, options = self.sheet, self.options
-        adjusted = covariate_table(sheet, options.get("adjust") or [])
-        check_covariates(adjusted, sheet[self.group] if self.group else None)
+        adjusted = adjust_columns(sheet, options.get("adjust"), self.group)
         self._adjusted = [name for name in adjusted if name not in (self.group, self.subject)]
         typed = {
             name: column
@@ -156,35 +148,19 @@ class StudySamples:
             labelled = [name for name in self.traits if is_categorical(self.traits[name])]
             removed, first = self._removed(self.ids), self.traits[labelled[:1]]
             # Otherwise every two genes that respond would form an edge.
-            if _freedom(removed, first) <= LEAST_FREEDOM and _freedom(removed) < 2 * LEAST_FREEDOM:
+            if _df(removed, first) <= MIN_DF and _df(removed) < 2 * MIN_DF:
                 return {}
-        found = {}
-        for name, ids in members.items():
-            try:
-                found[name] = Cohort(self.dataset, ids, self._removed(ids), strict=True)
-                require_freedom(found[name])
-            except InputError as error:
-                if len(members) == 1:
-                    raise
-                raise InputError(
-                    f"in group {name!r}: {error} Choose other `groups`, or pool them with "
-                    "`per_group: false`.",
-                    remedy={"per_group": False},
-                ) from None
-        return found
+        return make_cohorts(self.dataset, members, self._removed, strict=True)
 
     def blocks(self) -> pd.DataFrame:
         """The subject's column, if no network and no test compares one subject with another."""
         blocked = all(self.subject in self._removed(ids) for ids in self._members().values())
         blocked &= all(record["subject_use"] == "block" for record in self.design.records)
-        return self.columns[[self.subject] * blocked]
+        return self.columns[[self.subject] if blocked else []]
 
     def _members(self) -> Mapping[str, pd.Index]:
-        apart = len(self.groups) == 1 or self.options.get("per_group")
-        if apart is None:
-            least = min(_freedom(self._removed(ids)) for ids in self.groups.values())
-            apart = least + 1 >= LEAST_FOR_OWN_NETWORK
-        return self.groups if apart else {POOLED: self.ids}
+        per_group = len(self.groups) == 1 or self.options.get("per_group")
+        return cohort_members(self.groups, per_group, lambda ids: _df(self._removed(ids)) + 1)
 
     def _removed(self, ids: pd.Index) -> pd.DataFrame:
         """What a network of these samples is adjusted for."""
@@ -197,11 +173,5 @@ class StudySamples:
         return self.columns.loc[ids, columns]
 
 
-def design_of(*tables: pd.DataFrame) -> Floats:
-    """The intercept, then the regressors of these tables' typed columns."""
-    regressors = [design_columns(column) for table in tables for _, column in table.items()]
-    return np.hstack([np.full((len(tables[0]), 1), len(tables[0]) ** -0.5), *regressors])
-
-
-def _freedom(*tables: pd.DataFrame) -> int:
+def _df(*tables: pd.DataFrame) -> int:
     return len(tables[0]) - int(np.linalg.matrix_rank(design_of(*tables)))

@@ -7,12 +7,13 @@ import pandas as pd
 from scipy.stats import alexandergovern
 
 from shrinkcov.analysis.networks import GroupNetwork
-from shrinkcov.analysis.study_samples import StudySamples, design_of
+from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.arrays import Floats
 from shrinkcov.effects.design import Design
 from shrinkcov.effects.eigengenes import eigengene_effects
 from shrinkcov.effects.genes import q_values
 from shrinkcov.errors import InputError
+from shrinkcov.preparing.covariates import design_of
 
 
 def module_scores(samples: StudySamples, network: GroupNetwork) -> pd.DataFrame:

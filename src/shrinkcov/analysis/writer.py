@@ -12,7 +12,7 @@ import pandas as pd
 from isal.igzip import IGzipFile
 
 from shrinkcov.analysis.study import StudyResults
-from shrinkcov.coexpression.inputs import DEFAULT_GENES
+from shrinkcov.coexpression.profiles import DEFAULT_GENES
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.files import atomic_path, write_json, write_large_table, write_table
 from shrinkcov.pairs.export import write_graphml

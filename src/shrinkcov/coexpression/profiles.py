@@ -1,7 +1,9 @@
 """The genes' profiles over the samples, adjusted, and in one order whatever the input's."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -9,13 +11,17 @@ import pandas as pd
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.damping import LEAST_TO_DAMP, damp, unit_rows
-from shrinkcov.coexpression.inputs import checked_inputs
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, suggest, warn
 from shrinkcov.preparing.adjustment import Adjustment
-from shrinkcov.preparing.cohort import ENOUGH_GENES, Cohort, tied_for_least
+from shrinkcov.preparing.cohort import MIN_GENES, Cohort, tied_for_least
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.genes import select_genes
 from shrinkcov.preparing.impute import impute
+from shrinkcov.preparing.inputs import expression_table, given_covariates, is_anndata, sample_table
 from shrinkcov.steps import Step, StepKind, sentences
+
+DEFAULT_GENES = 5000
 
 _COPIES = StepKind(
     "copies",
@@ -109,27 +115,14 @@ class Profiles:
         return self.all_damped[self.positions]
 
 
-def make_profiles(
-    X: Any, genes: Any = None, covariates: Any = None, sheet: Any = None, counts: Any = None
-) -> Profiles:
-    """From the arguments of `analyse`."""
-    return profiles_of(*checked_inputs(X, genes, covariates, sheet, counts))
-
-
 def profiles_of(
     cohort: Cohort, genes: pd.Index, sheet: pd.DataFrame, traits: pd.DataFrame | None = None
 ) -> Profiles:
     """Order and adjust a strict cohort's values, to connect those of `genes` that it has."""
     if len(chosen := cohort.usable(genes)) < 2:
-        raise InputError(
-            " ".join(
-                [
-                    f"Edges need two genes, but only {len(chosen)} can be analysed.",
-                    *cohort.omissions(),
-                ]
-            )
-            + " The table needs a row per sample and a column per gene."
-        )
+        found = [f"Edges need two genes, but only {len(chosen)} can be analysed."]
+        advice = "The table needs a row per sample and a column per gene."
+        raise InputError(" ".join([*found, *cohort.omissions(), advice]))
     given = cohort.measured.sort_index(axis=1)
     given = given.iloc[np.lexsort(given.to_numpy().T)]
     with thread_map():
@@ -160,7 +153,90 @@ def _copies(given: pd.DataFrame) -> list[Step]:
     """Identical samples, which sorting has made neighbours."""
     data = given.to_numpy()
     same = ((data[1:] == data[:-1]) | (np.isnan(data[1:]) & np.isnan(data[:-1]))).all(axis=1)
-    if not same.any() or data.shape[1] < ENOUGH_GENES:
+    if not same.any() or data.shape[1] < MIN_GENES:
         return []
     copies = sorted(map(str, given.index[np.r_[same, False] | np.r_[False, same]]))
     return [_COPIES(samples=listing(copies))]
+
+
+def make_profiles(
+    X: Any, genes: Any = None, covariates: Any = None, sheet: Any = None, counts: Any = None
+) -> Profiles:
+    """Check the tables that `analyse` is given, and line them up."""
+    if is_anndata(X):
+        covariates, sheet = _named_columns(covariates, X.obs), X.obs if sheet is None else sheet
+    values = expression_table(X)
+    if len(empty := values.index[values.isna().all(axis=1)]):
+        raise InputError(f"X has no value for the samples {listing(empty)}. Leave them out.")
+    typed = given_covariates(_named_columns(covariates, sheet), values.index)
+    sheet, counts = sample_table(sheet, values.index, "sheet"), _count_table(counts, values)
+    sizes = None if counts is None else counts.sum(axis=1)
+    dataset = Dataset(values, sheet, library_sizes=sizes, counts=counts)
+    cohort = Cohort(dataset, values.index, typed, strict=True)
+    return profiles_of(cohort, _chosen(genes, cohort), sheet)
+
+
+def _chosen(genes: Any, cohort: Cohort) -> pd.Index:
+    if genes is None or (isinstance(genes, Integral) and not isinstance(genes, bool)):
+        count = DEFAULT_GENES if genes is None else int(genes)
+        if count < 2:
+            raise InputError(f"`genes` must be a count of at least 2, not {count}.")
+        if count >= len(cohort.genes):
+            return cohort.genes
+        values = cohort.adjustment.residuals(cohort.measured, keep_means=True)
+        rule = {"rank": "excess_variance", "top": count}
+        return pd.Index(select_genes(values, None, rule)["gene"])
+    if isinstance(genes, str) or not isinstance(genes, Iterable):
+        raise InputError(f"`genes` must be a list of ids or a whole number, not {genes!r}.")
+    genes = list(genes)
+    if genes and all(isinstance(gene, bool | np.bool_) for gene in genes):
+        raise InputError("`genes` holds True and False. Pass the ids, as `X.columns[mask]`.")
+    named = pd.Index([str(gene) for gene in genes], dtype=object).unique()
+    if len(absent := named.difference(cohort.dataset.values.columns, sort=False)):
+        raise InputError(
+            f"`genes` lists ids that are not columns of X: {listing(absent)}. "
+            f"{suggest(absent[0], cohort.genes)}"
+        )
+    if len(lost := named.difference(cohort.genes)):
+        warn(f"Of `genes`, {listing(lost)} cannot be correlated. The result's `notes` say why.")
+    return named
+
+
+def _named_columns(covariates: Any, sheet: Any) -> Any:
+    """The columns of `sheet` that `covariates` names; a table is returned as it is."""
+    names = [covariates] if isinstance(covariates, str) else covariates
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        return covariates
+    if not names:
+        return None
+    if not isinstance(sheet, pd.DataFrame):
+        raise InputError(
+            f"`covariates` names the columns {listing(names)}, but there is no table to take them "
+            "from. Pass the columns themselves, or the sample sheet as `sheet`."
+        )
+    for name in names:
+        if name not in sheet.columns:
+            raise InputError(
+                f"The covariate {name!r} is not a column of the sample sheet. "
+                f"{suggest(name, map(str, sheet.columns))}"
+            )
+    return sheet[list(dict.fromkeys(names))]
+
+
+def _count_table(counts: Any, values: pd.DataFrame) -> pd.DataFrame | None:
+    """`counts` with the samples and genes of `values`."""
+    if counts is None:
+        return None
+    table = expression_table(sample_table(counts, values.index, "counts"), are_counts=True)
+    if len(absent := values.columns.difference(table.columns)):
+        raise InputError(
+            f"`counts` lacks the genes {listing(absent)} of X. Pass the counts that X was made "
+            "from, samples by genes."
+        )
+    table = table[values.columns]
+    if len(below := table.columns[(table < 0).any()]):
+        raise InputError(
+            f"`counts` has negative values for {listing(below)}. Pass the read counts that X was "
+            "made from, not their logarithms."
+        )
+    return table

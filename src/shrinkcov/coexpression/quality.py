@@ -16,7 +16,7 @@ from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.errors import InputError
 from shrinkcov.preparing.adjustment import Adjustment
-from shrinkcov.preparing.cohort import ENOUGH_GENES
+from shrinkcov.preparing.cohort import MIN_GENES
 from shrinkcov.preparing.covariates import is_categorical
 
 # Twice as far is four times the variance: in a correlation, the sample weighs as four others do.
@@ -51,7 +51,7 @@ def sample_quality(values: pd.DataFrame, design: pd.DataFrame | None = None) -> 
         # A fault spreads through the fit to other samples of its subject or group. So the worst
         # samples leave the fit first, and the next must still stand out without them.
         still = {sample for samples in found for sample in samples}
-        for samples in found if values.shape[1] >= ENOUGH_GENES else []:
+        for samples in found if values.shape[1] >= MIN_GENES else []:
             if still.issuperset(samples) and not outlier[samples].all():
                 outlier[samples] = True
                 if model.lost:

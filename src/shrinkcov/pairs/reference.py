@@ -5,8 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.covariance.borrowed.matching import repeated_samples, shared_genes
-from shrinkcov.covariance.corshrink.scores import FEWEST_SAMPLES
 from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.errors import InputError
 from shrinkcov.names import canonical, find_name, folded
@@ -28,6 +26,9 @@ class Reference:
     """
 
     def __init__(self, dataset: Dataset, source: Dataset, options: Mapping[str, Any]) -> None:
+        # Imported late here and below: jobs that fit nothing need not load scikit-learn.
+        from shrinkcov.covariance.borrowed.matching import shared_genes
+
         self._dataset, self._source, self._name = dataset, source, options.get("reference")
         self._genes = shared_genes(dataset.values.columns, source.values.columns, "The reference")
         self._subjects = _subjects(dataset, source, options)
@@ -53,6 +54,8 @@ class Reference:
 
     def samples(self, own: pd.Index, test: pd.Index | None = None) -> pd.Index:
         """The ids of the samples that may be borrowed, sorted."""
+        from shrinkcov.covariance.borrowed.matching import repeated_samples
+
         dataset, source = self._dataset, self._source
         barred = own if test is None else own.union(self._of_same_subjects(test))
         ids = source.values.index.difference(barred).sort_values()
@@ -108,6 +111,8 @@ def adjusted_values(
     source: Dataset, covariates: pd.DataFrame, genes: pd.Index, keep_group_means: bool = False
 ) -> pd.DataFrame | None:
     """Residuals of the samples in `covariates`, for the usable `genes`; None for too little."""
+    from shrinkcov.covariance.corshrink.scores import FEWEST_SAMPLES
+
     if source.groups is not None and not keep_group_means:
         covariates[source.group] = source.groups[covariates.index].astype("category")
     terms = design_of(covariates).shape[1] - 1 if len(covariates) else 0

@@ -1,6 +1,6 @@
-"""Samples that are analysed together: their covariates, and every filter of their genes."""
+"""Samples that are analysed together: who they are, their covariates, and their genes' filters."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.arrays import Floats
-from shrinkcov.errors import listing
+from shrinkcov.errors import InputError, listing
 from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.preparing.covariates import is_categorical
 from shrinkcov.preparing.dataset import MIN_CPM, Dataset
@@ -16,10 +16,11 @@ from shrinkcov.steps import Step, StepKind, left_out, sentences
 
 POOLED = "all"  # the name of a cohort of all samples
 # Without reads, log-CPM is minus the log library size, so all such genes correlate perfectly.
-LEAST_READS = 3
-LEAST_EXPRESSING = 3  # samples, or half of a smaller group
-ENOUGH_GENES = 10  # Among fewer, values tie and samples stand out by chance.
-LEAST_FREEDOM = 4  # With three, one pair in twenty reaches 0.95 by chance.
+_MIN_READS = 3
+_MIN_EXPRESSING = 3  # samples, or half of a smaller group
+MIN_GROUP = 10  # Smaller groups support little, so by default all are then pooled.
+MIN_GENES = 10  # Among fewer, values tie and samples stand out by chance.
+MIN_DF = 4  # With three, one pair in twenty reaches 0.95 by chance.
 
 Filter = tuple[StepKind, dict[str, Any], np.ndarray]  # a step, its parameters, the genes dropped
 
@@ -43,7 +44,7 @@ def tied_for_least(values: Floats) -> np.ndarray:
     """The cells that share their sample's lowest value, as genes without a read do."""
     lowest = values == np.fmin.reduce(values, axis=1, keepdims=True)
     ties, n_genes = lowest.sum(axis=1, keepdims=True), values.shape[1]
-    return lowest & (ties > 1) & (ties < n_genes) & (n_genes >= ENOUGH_GENES)
+    return lowest & (ties > 1) & (ties < n_genes) & (n_genes >= MIN_GENES)
 
 
 def _at_floor(values: Floats, any_floor: bool) -> np.ndarray:
@@ -52,8 +53,8 @@ def _at_floor(values: Floats, any_floor: bool) -> np.ndarray:
     return tied_for_least(values) & (is_log_cpm or any_floor)
 
 
-def _least(n_samples: int) -> int:
-    return min(LEAST_EXPRESSING, (n_samples + 1) // 2)
+def _min_expressing(n_samples: int) -> int:
+    return min(_MIN_EXPRESSING, (n_samples + 1) // 2)
 
 
 class Cohort:
@@ -67,7 +68,8 @@ class Cohort:
     covariates : DataFrame, optional
         Typed columns, with rows for at least these samples.
     strict : bool
-        Also leave out the genes that have no usable correlation. The papers' studies keep them.
+        Also leave out the genes that have no usable correlation, and refuse too few samples for
+        one. The papers' studies do neither.
 
     Attributes
     ----------
@@ -90,6 +92,8 @@ class Cohort:
         self.adjustment = Adjustment(given)
         self.covariates = self.adjustment.covariates
         self._constant = given.columns.difference(self.covariates.columns, sort=False)
+        if strict:
+            self._require_df()
 
     @cached_property
     def genes(self) -> pd.Index:
@@ -129,6 +133,16 @@ class Cohort:
         """Those of the `notes` that are about genes."""
         return sentences(self._drops(chosen), self.dataset.symbols)
 
+    def _require_df(self) -> None:
+        n_samples, lost = len(self.samples), self.adjustment.lost
+        if n_samples - lost <= MIN_DF:
+            counted = f", which count as {n_samples - lost} after adjusting" if lost else ""
+            advice = "Adjust for fewer columns." if lost else "Samples are rows."
+            raise InputError(
+                f"There are {n_samples} samples{counted}, but edges need at least {MIN_DF + 1}, "
+                f"and 10 or more to find much. {advice}"
+            )
+
     def _drops(self, chosen: Iterable[str] | None) -> list[Step]:
         wanted = self.dataset.values.columns if chosen is None else pd.Index(list(chosen))
         steps, total = [], len(wanted)
@@ -146,21 +160,21 @@ class Cohort:
             found.append((_FEW_MEASURED, {}, mostly))
         if dataset.counts is None or dataset.library_sizes is None:
             empty = _at_floor(dataset.values.loc[self.samples].to_numpy(), self._strict)
-            found.append((_AT_FLOOR, {}, (~empty).sum(axis=0) < _least(len(empty))))
+            found.append((_AT_FLOOR, {}, (~empty).sum(axis=0) < _min_expressing(len(empty))))
         else:
             found += self._read_filters(dataset.counts.loc[self.samples], dataset.library_sizes)
         if self._strict:
             given = dataset.measured.loc[self.samples]
-            few = given.count().to_numpy() - self.adjustment.lost <= LEAST_FREEDOM
+            few = given.count().to_numpy() - self.adjustment.lost <= MIN_DF
             found += [(_FEW_VALUES, {}, few), (_CONSTANT, {}, _is_constant(given))]
             found.append((_EXPLAINED, {}, _is_constant(self.adjustment.residuals(given))))
         return found
 
     def _read_filters(self, table: pd.DataFrame, library_sizes: pd.Series) -> Iterator[Filter]:
-        counts, least = table.to_numpy(), _least(len(table))
+        counts, least = table.to_numpy(), _min_expressing(len(table))
         cpm = min(self.dataset.min_cpm, MIN_CPM)  # a stricter filter is about interest, not absence
-        floors = np.maximum(library_sizes[table.index].to_numpy() * cpm / 1e6, LEAST_READS)
-        level = f"{LEAST_READS} reads" + (f" and {cpm:g} CPM" if cpm else "")
+        floors = np.maximum(library_sizes[table.index].to_numpy() * cpm / 1e6, _MIN_READS)
+        level = f"{_MIN_READS} reads" + (f" and {cpm:g} CPM" if cpm else "")
         few = (counts >= floors[:, None]).sum(axis=0) < least
         yield _FEW_READS, {"level": level, "n_samples": least}, few
         # Once a category's mean is removed, its samples without reads show library size alone.
@@ -168,9 +182,40 @@ class Cohort:
             if is_categorical(column) or column.nunique() == 2:
                 parts = (counts[(column == label).to_numpy()] for label in column.unique())
                 silent = np.zeros(counts.shape[1], dtype=bool)
-                for part in (part for part in parts if len(part) >= LEAST_EXPRESSING):
+                for part in (part for part in parts if len(part) >= _MIN_EXPRESSING):
                     silent |= (part == 0).mean(axis=0) > 0.5
                 yield _SILENT, {"column": name}, silent
+
+
+def cohort_members(
+    groups: Mapping[str, pd.Index], per_group: bool | None, size: Callable[[pd.Index], int]
+) -> Mapping[str, pd.Index]:
+    """The `groups`, or their pool. By default they are pooled if the `size` of one is small."""
+    if per_group is None:
+        per_group = len(groups) == 1 or min(map(size, groups.values())) >= MIN_GROUP
+    return groups if per_group else {POOLED: pd.Index(sorted(set().union(*groups.values())))}
+
+
+def make_cohorts(
+    dataset: Dataset,
+    members: Mapping[str, pd.Index],
+    covariates: Callable[[pd.Index], pd.DataFrame],
+    strict: bool = False,
+) -> dict[str, Cohort]:
+    """A cohort of each of `members`, adjusted for what `covariates` gives for its samples."""
+    cohorts = {}
+    for name, ids in members.items():
+        try:
+            cohorts[name] = Cohort(dataset, ids, covariates(ids), strict)
+        except InputError as error:
+            if len(members) == 1:
+                raise
+            raise InputError(
+                f"in group {name!r}: {error} Choose other `groups`, or pool them with "
+                "`per_group: false`.",
+                remedy={"per_group": False},
+            ) from None
+    return cohorts
 
 
 def _is_constant(values: pd.DataFrame) -> np.ndarray:

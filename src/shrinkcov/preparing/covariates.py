@@ -51,6 +51,15 @@ def covariate_table(
     return pd.DataFrame(columns, index=sheet.index)
 
 
+def adjust_columns(
+    sheet: pd.DataFrame, adjust: Iterable[Any] | None, group: str | None = None
+) -> pd.DataFrame:
+    """The typed columns of `adjust`, if one can adjust for them within each `group`."""
+    covariates = covariate_table(sheet, adjust or [])
+    check_covariates(covariates, None if group is None else sheet[group])
+    return covariates
+
+
 def typed_covariates(table: pd.DataFrame) -> pd.DataFrame:
     """All columns of `table` as floats or categories."""
     named = table.rename(columns=str)

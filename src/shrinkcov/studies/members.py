@@ -1,6 +1,6 @@
 """Which samples a study analyses together, and which genes it can choose among in them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -8,8 +8,8 @@ import pandas as pd
 from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.errors import listing
 from shrinkcov.pairs.reference import Reference
-from shrinkcov.preparing.cohort import POOLED, Cohort
-from shrinkcov.preparing.covariates import check_covariates, covariate_table
+from shrinkcov.preparing.cohort import POOLED, Cohort, cohort_members, make_cohorts
+from shrinkcov.preparing.covariates import adjust_columns
 from shrinkcov.preparing.genes import select_expressed
 from shrinkcov.studies.base import Study
 
@@ -41,23 +41,17 @@ def subjects(study: Study) -> pd.Series:
     return sheet[column]
 
 
-def cohorts(study: Study, pooled: bool) -> dict[str, Cohort]:
+def cohorts(study: Study, size: Callable[[pd.Index], int] = len) -> dict[str, Cohort]:
     """Each chosen group, or their pool, with the covariates of the study's `adjust`."""
-    dataset, members = study.dataset, chosen_groups(study)
-    everyone = pd.Index(sorted(sample for ids in members.values() for sample in ids))
-    groups = dataset.groups[everyone] if dataset.groups is not None and len(members) > 1 else None
+    dataset, groups, per_group = study.dataset, chosen_groups(study), study.options["per_group"]
+    members = cohort_members(groups, None if per_group == "auto" else per_group, size)
+    sheet = dataset.samples.loc[sorted(set().union(*groups.values()))]
+    group = dataset.group if len(groups) > 1 else None
     with study.naming():
-        covariates = covariate_table(
-            dataset.samples.loc[everyone], study.options.get("adjust") or []
-        )
-        check_covariates(covariates, groups)
-    if groups is not None and dataset.group in covariates:
-        covariates[dataset.group] = groups.astype("category")
-    found = {}
-    for name, ids in ({POOLED: everyone} if pooled else members).items():
-        with study.naming(f"in group {name!r}: " if groups is not None and not pooled else ""):
-            found[name] = Cohort(dataset, ids, covariates)
-    return found
+        covariates = adjust_columns(sheet, study.options.get("adjust"), group)
+        if group in covariates:
+            covariates[group] = sheet[group].astype("category")
+        return make_cohorts(dataset, members, lambda ids: covariates)
 
 
 def reference_of(study: Study) -> Reference:

@@ -14,7 +14,7 @@ from shrinkcov.packaged import dataset_schema
 from shrinkcov.pairs.group_data import GroupData
 from shrinkcov.pairs.reference import Reference
 from shrinkcov.preparing.cohort import Cohort
-from shrinkcov.preparing.covariates import check_covariates, covariate_table
+from shrinkcov.preparing.covariates import adjust_columns
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.genes import select_expressed
 
@@ -57,9 +57,7 @@ def _read(entry: Entry) -> Dataset:
 
 def _chosen(dataset: Dataset, adjust: Sequence[str], top: int | None) -> GroupData:
     """The expressed genes, or the `top` most variable of them, adjusted as --adjust says."""
-    covariates = covariate_table(dataset.samples, adjust)
-    check_covariates(covariates)
-    cohort = Cohort(dataset, dataset.values.index, covariates)
+    cohort = Cohort(dataset, dataset.values.index, adjust_columns(dataset.samples, adjust))
     if cohort.genes.empty:
         raise InputError(f"No gene is left. {' '.join(cohort.omissions())}")
     genes = cohort.genes

@@ -16,7 +16,7 @@ from shrinkcov.errors import listing
 from shrinkcov.pairs.group_data import GroupData, GroupFitter, takes_gaps, with_symbols
 from shrinkcov.pairs.reference import NOTHING_LEFT, Reference
 from shrinkcov.preparing.adjustment import Adjustment
-from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.cohort import MIN_GROUP, Cohort
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.genes import select_expressed
 from shrinkcov.problems import Problem, recording
@@ -28,7 +28,6 @@ from shrinkcov.studies.split_score import MIN_TEST_SAMPLES, SplitScore
 from shrinkcov.studies.splits import SplitDesign, draw_training, has_few_gaps, split_parts
 from shrinkcov.studies.tuning import Choice, Tuner
 
-MIN_GROUP = 10  # samples, or subjects, in every group for `per_group: auto` to keep them apart
 MIN_SIDE = 2
 
 
@@ -168,9 +167,7 @@ class HoldoutStudy(RepeatedStudy):
     ) -> GroupData:
         if self._reference is None:
             return data
-        mixed = (
-            self._pooled and len(self._members) > 1 and self.dataset.group not in cohort.covariates
-        )
+        mixed = self._pooled and self.dataset.group not in cohort.covariates
         values = self._reference.values(cohort.samples, data.genes, test, keep_group_means=mixed)
         return replace(data, reference=values)
 
@@ -200,25 +197,21 @@ class HoldoutStudy(RepeatedStudy):
     def _members(self) -> dict[str, pd.Index]:
         return chosen_groups(self)
 
-    @cached_property
-    def _small_groups(self) -> list[str]:
-        sizes = {name: self._subjects[ids].nunique() for name, ids in self._members.items()}
-        return [name for name, size in sizes.items() if size < MIN_GROUP]
+    def _n_subjects(self, ids: pd.Index) -> int:
+        return self._subjects[ids].nunique()
+
+    @property
+    def _pooled(self) -> bool:
+        return len(self._cohorts) < len(self._members)
 
     @cached_property
-    def _pooled(self) -> bool:
+    def _cohorts(self) -> dict[str, Cohort]:
         if self.dataset.groups is None and self.options["per_group"] is True:
             raise self.error(
                 "`per_group` needs groups. Set `group` in the data set to a column of its sample "
                 "sheet."
             )
-        if self.options["per_group"] == "auto":
-            return len(self._members) > 1 and bool(self._small_groups)
-        return not self.options["per_group"]
-
-    @cached_property
-    def _cohorts(self) -> dict[str, Cohort]:
-        return cohorts(self, self._pooled)
+        return cohorts(self, self._n_subjects)
 
     @property
     def _is_curve(self) -> bool:
@@ -257,7 +250,7 @@ class HoldoutStudy(RepeatedStudy):
         remedies = []
         if total >= 2 * MIN_SIDE:
             remedies.append(f"set `train` to a count from {MIN_SIDE} to {total - MIN_SIDE}")
-        if len(self._members) > 1 and not self._pooled:
+        if len(self._cohorts) > 1:
             remedies += ["leave the group out of `groups`", "pool groups with `per_group: false`"]
         remedy = ", or ".join(remedies) or "use more samples, or `shrinkcov estimate` for one fit"
         raise self.error(
@@ -303,10 +296,11 @@ class HoldoutStudy(RepeatedStudy):
         notes += cohort.notes(self._selection["gene"])
         if self._reference:
             notes.append(self._reference.describe(cohort.samples))
-        if self._pooled and len(self._members) > 1:
+        if self._pooled:
             if self.dataset.group not in cohort.covariates:
                 notes.append("Groups are pooled, so their differences add to the covariance.")
             if self.options["per_group"] == "auto":
-                small = listing(self._small_groups)
+                sizes = {name: self._n_subjects(ids) for name, ids in self._members.items()}
+                small = listing(name for name, size in sizes.items() if size < MIN_GROUP)
                 notes.append(f"Too small to study alone (under {MIN_GROUP}): {small}.")
         return [note for note in notes if note]

@@ -13,7 +13,7 @@ from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.studies.base import Study
 from shrinkcov.studies.members import choose_genes, cohorts
 
-LEAST_SAMPLES = 3
+_MIN_SAMPLES = 3
 
 
 class NetworkStudy(Study):
@@ -38,10 +38,10 @@ class NetworkStudy(Study):
 
     @cached_property
     def _cohorts(self) -> dict[str, Cohort]:
-        found = cohorts(self, pooled=not self.options["per_group"])
-        if small := [name for name, cohort in found.items() if len(cohort.samples) < LEAST_SAMPLES]:
+        found = cohorts(self)
+        if small := [name for name, cohort in found.items() if len(cohort.samples) < _MIN_SAMPLES]:
             raise self.error(
-                f"a network needs at least {LEAST_SAMPLES} samples, more than there are in "
+                f"a network needs at least {_MIN_SAMPLES} samples, more than there are in "
                 f"{listing(small)}. Choose other `groups`, or pool them with `per_group: false`."
             )
         return found
