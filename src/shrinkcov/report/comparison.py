@@ -33,6 +33,7 @@ def comparison_section(
         "data": [f"details/{path.name}" for path in sorted(study.folder.glob("details/*.tsv"))],
         "figures": list(map(embedded, gallery(study.folder / "figures").values())),
         "network": None,
+        "beside": 0 if study.is_curve else 1,  # networks beside the first figure
     }
     if view["replicates"]:
         text = (*tables.KEYS, "verdict", "source", "note", "agreement")

@@ -22,19 +22,19 @@ def advice(study: StudyResults) -> list[str]:
 
 
 def findings(study: StudyResults) -> list[str]:
-    """The verdict behind each answer, then the learning curve, decisions and failures."""
-    sentences = []
+    """What a learning curve says, the verdict behind each answer, decisions and failures."""
+    sentences = _samples_saved(study)
     for metric in dict.fromkeys([next(iter(study.metrics)), *_questions(study).values()]):
         rows = study.comparison[study.comparison["metric"] == metric]
-        if len(study.settings) > _FEW_SETTINGS:
+        if len(study.settings) > _FEW_SETTINGS or study.is_curve:
             sentences.append(_across_settings(study, rows, study.metrics[metric]["label"]))
             continue
         for setting, part in rows.groupby("setting", sort=False):
-            prefix = f"{setting.removeprefix('all, ')}: " if len(study.settings) > 1 else ""
+            prefix = f"{setting}: " if len(study.settings) > 1 else ""
             sentences.append(prefix + _one_setting(study, part, metric))
     if study.estimates_covariance and not study.inverse_metrics:
         sentences.append("This study says nothing about the inverse: add `prediction_error`.")
-    others = (_against, _fixed_thresholds, _samples_saved, _notes, _problems)
+    others = (_against, _fixed_thresholds, _notes, _problems)
     return sentences + [sentence for words in others for sentence in words(study)]
 
 

@@ -153,8 +153,8 @@ def _window(results: StudyResults, setting: str, metric: str) -> tuple[float, fl
         count, far = 1, FAR_IN_LIKELIHOOD if better == "higher" else 1
     good = table.sort_values("median", ascending=better == "lower")[:count]
     size = _WIDTH_IN_QUARTILE_RANGES * (good["q75"] - good["q25"]).max()
-    if better == "lower":
-        size = max(size, good["median"].abs().max())
+    if better == "lower":  # A prediction error of 1, which means no gain, stays in view.
+        size = max(size, good["median"].abs().max(), metric in results.inverse_metrics)
     if better == "neither" or not size > 0:
         return -math.inf, math.inf
     middle = good["median"].median()
