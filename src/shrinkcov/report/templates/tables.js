@@ -88,7 +88,8 @@ function fillTable(box, { columns, rows, genes = [], symbols = [] }) {
       const rounded = /^[pq]_value$/.test(columns[i]) && value !== null ? +value.toPrecision(2) : valueOf(row, i);
       cell.textContent = fractions[i] && value !== null ? value.toFixed(2) : show(rounded);
       cell.className = typeof value === "number" ? "number" : genes.includes(i) ? "gene" : columns[i];
-      if (valueOf(row, i) !== value) cell.title = cell.textContent.length > 24 ? `${value}: ${cell.textContent}` : value;
+      cell.classList.toggle("long", genes.includes(i) && cell.textContent.length > 24);
+      if (valueOf(row, i) !== value) cell.title = value;
     });
     if (!box.pick) return;
     line.tabIndex = 0;
