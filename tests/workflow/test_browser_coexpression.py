@@ -98,14 +98,14 @@ def test_a_familys_line_is_not_cut_and_counts_its_preserved_modules(page, report
 def test_a_gene_of_the_volcano_shows_its_effect_and_its_values(page, report):
     effects = read_table(report.parent / "mine/effects.tsv", ("gene", "trait"))
     effects = effects[effects["trait"] == TRAIT].set_index("gene")
-    page.locator(".effects .search input").fill("=sum")
+    page.locator(".effects .search input").fill("=sum(a1)")
     page.locator(".effects .search input").press("Enter")
     effect = effects.at["=SUM(A1)", "effect"]
     assert f"=SUM(A1): effect {effect:.2g}," in page.locator(".effects .subject").inner_text()
     dots = page.locator(".effects .plot circle").evaluate_all(DOTS)
     given = simulated().values.loc[[dot[0].partition(", ")[0] for dot in dots], "=SUM(A1)"]
     assert np.corrcoef([dot[2] for dot in dots], given)[0, 1] < -0.9999
-    ring = page.locator(".volcano circle").bounding_box()
+    ring = page.locator(".volcano .ringed").bounding_box()
     page.locator(".direction .gene").last.click()
     assert "=SUM" not in page.locator(".effects .subject").inner_text()
     page.locator(".effects select").select_option(index=0)
@@ -142,7 +142,8 @@ def test_any_gene_is_found_by_id_or_symbol_with_its_partners(page, report):
         "Fasn (id13)",
     ]
     search(page, "no such gene")
-    assert page.locator(".explorer .suggestions").inner_text() == "No expressed gene has that name."
+    assert "no such gene" in page.locator(".about").inner_text()
+    assert page.locator(".explorer circle").count() == 0
 
 
 def test_a_click_on_an_edge_plots_the_samples_that_were_measured(page, report):
@@ -210,7 +211,7 @@ def test_zooming_moves_genes_apart_and_dragging_picks_nothing(page):
 
 def test_a_difference_is_plotted_in_both_groups(page):
     page.locator("#differences-mine tbody tr").first.click()
-    assert page.locator(".differences .key > span").all_inner_texts() == GROUPS
+    assert page.locator(".differences .key text").all_text_contents() == ["tissue:", *GROUPS]
     assert page.locator(".differences .plot circle").count() == 32
     genes = page.locator(".differences .subject h3").inner_text().split(" and ")
     assert set(genes) < {f"id{i}" for i in range(40, 50)}

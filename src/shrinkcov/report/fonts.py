@@ -14,6 +14,7 @@ from matplotlib.font_manager import FontEntry, FontProperties, findfont, fontMan
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
+_PLAIN = "DejaVu Sans Plain"
 # Chinese, Japanese and Korean on Linux, macOS and Windows. All have TrueType outlines, as the
 # fonts that we embed in PDF files must.
 _FALLBACKS = [
@@ -41,13 +42,18 @@ def _plain_font() -> str:
     """
     folder = mkdtemp(prefix="shrinkcov-font-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    path, name = f"{folder}/DejaVuSans.ttf", "DejaVu Sans Plain"
+    path = f"{folder}/DejaVuSans.ttf"
     with TTFont(f"{get_data_path()}/fonts/ttf/DejaVuSans.ttf", recalcTimestamp=False) as font:
         for table in {"GDEF", "GPOS", "GSUB", "MATH"}.intersection(font.keys()):
             del font[table]
         font.save(path)
-    fontManager.ttflist.append(FontEntry(fname=path, name=name, weight=400, size="scalable"))
-    return name
+    fontManager.ttflist.append(FontEntry(fname=path, name=_PLAIN, weight=400, size="scalable"))
+    return _PLAIN
+
+
+def with_common_fonts(svg: str) -> str:
+    """An SVG file's text, which names fonts that its readers have in place of ours."""
+    return svg.replace(f"'{_PLAIN}'", "'DejaVu Sans', Arial, sans-serif")
 
 
 def printable(text: str, longest: int = 28) -> str:

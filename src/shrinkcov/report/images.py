@@ -26,13 +26,21 @@ def gallery(folder: Path) -> dict[str, dict[str, Any]]:
 
 
 def embedded(figure: dict[str, Any]) -> dict[str, Any]:
-    """`figure` with its `source` and `width`. WebP takes a third of the room that PNG does."""
-    with Image.open(figure["path"]) as file:
-        dpi, image = file.info["dpi"][0], file.convert("RGB")
-    width = round(image.width / dpi * _PIXELS_PER_INCH)
-    scale = min(1, _MOST_DPI / round(dpi))
+    """`figure` with its `source` and `width`: its SVG, or else WebP, a third as large as PNG."""
+    with Image.open(figure["path"]) as image:
+        dpi = image.info["dpi"][0]
+        width = round(image.width / dpi * _PIXELS_PER_INCH)
+        vector = figure["path"].with_suffix(".svg")
+        kind, data = (
+            ("svg+xml", vector.read_bytes()) if vector.exists() else ("webp", _webp(image, dpi))
+        )
+    source = f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
+    return {**figure, "source": source, "width": width}
+
+
+def _webp(image: Image.Image, dpi: float) -> bytes:
+    image, scale = image.convert("RGB"), min(1, _MOST_DPI / round(dpi))
     image.thumbnail((min(image.width * scale, 16_000), 16_000))  # the format's limit
     buffer = io.BytesIO()
     image.save(buffer, "webp", quality=88, method=1)
-    source = f"data:image/webp;base64,{base64.b64encode(buffer.getvalue()).decode()}"
-    return {**figure, "source": source, "width": width}
+    return buffer.getvalue()

@@ -1,5 +1,6 @@
 """One look for all figures: colours by estimator, plain text, PNG and PDF files."""
 
+import io
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -9,8 +10,8 @@ import matplotlib as mpl
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from shrinkcov.files import atomic_path
-from shrinkcov.report.fonts import font_families, spell_out
+from shrinkcov.files import atomic_path, write_text
+from shrinkcov.report.fonts import font_families, spell_out, with_common_fonts
 
 # Okabe and Ito's and Paul Tol's colour-blind-safe colours. Related methods get related hues.
 _COLOURS = {
@@ -49,15 +50,21 @@ _PARAMETERS: dict[Any, Any] = {
     "legend.frameon": False,
     "figure.constrained_layout.use": True,
     "pdf.fonttype": 42,
+    "svg.fonttype": "none",  # text stays text, to be edited
+    "svg.hashsalt": "shrinkcov",
 }
 
 
 class Illustration(NamedTuple):
-    """A figure, the stem of its files, and a caption that says how to read it."""
+    """A figure, the stem of its files, and a caption that says how to read it.
+
+    With `svg` it is saved in that format too, which the page then shows.
+    """
 
     name: str
     caption: str
     figure: Figure
+    svg: bool = False
 
 
 def figure_style() -> AbstractContextManager[None]:
@@ -77,8 +84,8 @@ def estimator_colours(names: Iterable[str]) -> dict[str, str]:
     return {name: _COLOURS.get(name) or free[others.index(name) % len(free)] for name in names}
 
 
-def save_figure(figure: Figure, stem: Path, dpi: int = 150) -> None:
-    """Write `stem`.png and `stem`.pdf, without time stamps."""
+def save_figure(figure: Figure, stem: Path, dpi: int = 150, svg: bool = False) -> None:
+    """Write `stem`.png, `stem`.pdf and perhaps `stem`.svg, without time stamps."""
     spell_out(figure)
     figure.set_dpi(dpi)
     FigureCanvasAgg(figure)
@@ -91,3 +98,6 @@ def save_figure(figure: Figure, stem: Path, dpi: int = 150) -> None:
             figure.savefig(partial, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
         with atomic_path(stem.with_name(f"{stem.name}.pdf")) as partial:
             figure.savefig(partial, format="pdf", dpi=dpi, metadata={"CreationDate": None})
+        if svg:
+            figure.savefig(text := io.StringIO(), format="svg", dpi=dpi, metadata={"Date": None})
+            write_text(stem.with_name(f"{stem.name}.svg"), with_common_fonts(text.getvalue()))

@@ -12,7 +12,7 @@ from shrinkcov.report.coexpression.results import (
     Network,
     places_among_partners,
 )
-from shrinkcov.report.colours import GREY, MANY_COLOURS, NEGATIVE, module_colour
+from shrinkcov.report.colours import GREY, NEGATIVE, PALETTE, module_colour
 from shrinkcov.report.searchable import cells
 
 # For a whole page. Each takes about 2.7 MB.
@@ -25,24 +25,24 @@ def explorer_data(study: CoexpressionResults, differences: pd.DataFrame, share: 
 
     It fills `share` of the page's room. The genes of `differences` get their values in any case.
     """
-    genes, samples = pd.Index(list(study.symbols)), study.samples
+    samples = study.samples
     wanted = pd.unique(differences[["gene_a", "gene_b"]].to_numpy().ravel())
     n_edges = int(share * MOST_EDGES / max(len(study.networks), 1))
     n_genes = int(share * MOST_VALUES / len(samples))
     return {
-        "ids": list(genes),
+        "ids": list(study.symbols),
         "symbols": list(study.symbols.values()),
         "samples": list(samples.index),
-        "groups": list(samples["sample_group"]),
+        "group": study.summary["group_column"],
         "outliers": samples["outlier"].tolist(),
         "columns": [_column(study, name) for name in study.sheet],
         "subject": study.summary["settings"]["subject"],
         **gene_data(study, share),
         "components": _components(study),
-        "colours": {"many": MANY_COLOURS, "grey": GREY, "negative": NEGATIVE},
+        "colours": {"plain": PALETTE[0], "grey": GREY, "negative": NEGATIVE},
         "rate": study.summary["settings"]["false_sign_rate"],
         "adjusted": any(step["name"] == "adjust" for step in study.summary["steps"]),
-        "networks": [_network(item, genes, wanted, n_edges, n_genes) for item in study.networks],
+        "networks": [_network(item, wanted, n_edges, n_genes) for item in study.networks],
     }
 
 
@@ -54,6 +54,7 @@ def _column(study: CoexpressionResults, name: str) -> dict[str, Any]:
         "name": name,
         "numeric": numeric,
         "levels": None if numeric else study.levels(name),
+        "colours": None if numeric else list(study.colours(name).values()),
         "values": list(values.astype(object).where(known, None)),
     }
 
@@ -67,9 +68,7 @@ def _components(study: CoexpressionResults) -> dict[str, Any]:
     return stages
 
 
-def _network(
-    network: Network, genes: pd.Index, wanted: np.ndarray, n_edges: int, n_genes: int
-) -> dict[str, Any]:
+def _network(network: Network, wanted: np.ndarray, n_edges: int, n_genes: int) -> dict[str, Any]:
     study, members, layout = network.study, network["modules"], network["layout"]
     every = network["edges"]
     degrees = pd.concat([every["gene_a"], every["gene_b"]]).value_counts()
@@ -84,10 +83,7 @@ def _network(
     flags, kinds = pd.factorize(
         pd.Series(list(zip(edges["flags"], edges["flag_samples"], strict=True)))
     )
-
-    def places(ids: Any) -> list[int]:
-        return genes.get_indexer(ids).tolist()
-
+    places = study.places
     return {
         "title": network.title,
         "samples": study.samples.index.get_indexer(expression.columns).tolist(),
@@ -117,25 +113,40 @@ def _network(
 
 
 def _modules(network: Network) -> list[dict[str, Any]]:
-    eigengenes = network["eigengenes"].pivot(index="sample", columns="module", values="eigengene")
-    eigengenes = eigengenes.reindex(network.study.samples.index, columns=network.modules.index)
+    tests = network["traits"].sort_values("p_value", kind="stable")
+    tests = tests[tests["q_value"] <= network.study.rate].drop_duplicates(["module", "trait"])
     return [
         {
             "number": row.Index,
             "colour": module_colour(row.Index),
             "place": network.notable.index.get_loc(row.Index),
             "size": row.n_genes,
+            "family": row.family,
             "label": row.name,
-            "set": row.title and f"{row.title} (q = {row.gene_set_q:.1g})",
-            "regulator": row.regulator and f"{row.regulator} (q = {row.regulator_q:.1g})",
-            "preserved": network.preservation_words(row.Index),
-            "trait": row.trait and f"{row.trait} (q = {row.trait_q:.1g})",
-            "column": row.trait,
+            "set": with_q(row.title, row.gene_set_q),
+            "regulator": with_q(row.regulator, row.regulator_q),
+            "preserved": "; ".join(map(_preservation_words, network.preservation(row.Index))),
+            "trait": row.trait,
+            "follows": [
+                {"trait": test.trait, "level": test.level, "text": with_q(test.trait, test.q_value)}
+                for test in tests[tests["module"] == row.Index].itertuples()
+            ],
             "warning": row.flag_text,
-            "eigengene": cells(eigengenes[row.Index]),
+            "eigengene": cells(network.eigengenes[row.Index]),
         }
         for row in network.modules.itertuples()
     ]
+
+
+def _preservation_words(test: Any) -> str:
+    verdict = test.verdict.replace("not shown", "not shown to be preserved")
+    means = f"{test.correlation_there:.2f} there, {test.correlation:.2f} here"
+    return f"{verdict} in {test.against} (mean correlation {means})"
+
+
+def with_q(name: str, q_value: float) -> str:
+    """A finding with its q value, which no line break divides, or nothing if there is none."""
+    return name and f"{name} (q\xa0=\xa0{q_value:.1g})"
 
 
 def _rounded(column: pd.Series, decimals: int) -> list[float | None]:

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shrinkcov.files import read_json, read_table
+from shrinkcov.files import read_json, read_table, split_ids
+from shrinkcov.report.colours import MANY_COLOURS
 
 _DRAWN_PER_GENE = 4  # More only darken a module, and hide which of its genes belong together.
 _TEXT = (
@@ -17,7 +18,7 @@ _TEXT = (
     *("sample", "sample_group", "reason", "flags", "flag_text", "hubs", "genes", "gene_set"),
     *("source", "trait", "kind", "higher_in", "stage", "column", "found_in"),
     *("level", "baseline", "direction", "title", "name", "regulator", "against", "flag_samples"),
-    *("hub_symbols", "leading_genes"),
+    *("hub_symbols", "leading_genes", "verdict", "contrast", "measured_in"),
 )
 
 
@@ -29,6 +30,9 @@ class CoexpressionResults:
         self.summary: dict[str, Any] = read_json(folder / "coexpression/summary.json")
         self.rate: float = self.summary["settings"]["false_discovery_rate"]
         self.networks = [Network(self, name) for name in self.summary["groups"]]
+        roles = {item["name"]: item["role"] for item in self.summary["columns_in_use"]}
+        # The columns that the study asks about: the traits, then the group.
+        self.design = [name for role in ("trait", "group") for name in roles if roles[name] == role]
         self._tables: dict[str, pd.DataFrame] = {}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
@@ -47,6 +51,14 @@ class CoexpressionResults:
     def symbols(self) -> dict[str, str]:
         """Each expressed gene's symbol by id, empty if it has none."""
         return dict(zip(self["expressed"]["gene"], self["expressed"]["symbol"], strict=True))
+
+    def places(self, genes: Iterable[str]) -> list[int]:
+        """The genes' positions in `symbols`, by which the page's script knows them."""
+        return [self._places[gene] for gene in genes]
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {gene: place for place, gene in enumerate(self.symbols)}
 
     @cached_property
     def values(self) -> pd.DataFrame:
@@ -68,14 +80,36 @@ class CoexpressionResults:
             ]
         return levels
 
+    def colours(self, column: str) -> dict[str, str]:
+        """Each level's colour, in every plot. The columns of the design do not share any."""
+        earlier = self.factors[: self.factors.index(column)] if column in self.factors else []
+        start = sum(len(self.levels(name)) for name in earlier)
+        levels = enumerate(self.levels(column), start)
+        return {level: MANY_COLOURS[place % len(MANY_COLOURS)] for place, level in levels}
+
+    @cached_property
+    def factors(self) -> list[str]:
+        """The columns of `design` that hold categories."""
+        return [name for name in self.design if name in self.summary["levels"]]
+
     def axes_of(self, response: Mapping[str, Any]) -> tuple[str, str | None]:
         """The column to plot a trait's response along, and another to colour it by."""
-        trait = response["trait"]
-        first, _, second = trait.partition("*") if trait not in self.sheet else ("", "", trait)
-        others = [first, *response["given"][::-1]]
-        in_design = {self.summary["group_column"], *self.summary["settings"]["traits"]}
-        labelled = (name for name in others if name in in_design and name in self.summary["levels"])
-        return second, next(labelled, None)
+        *first, second = response["columns"]
+        others = [*first, *response["within"], *response["given"][::-1]]
+        return second, next((name for name in others if name in self.factors), None)
+
+    @cached_property
+    def scale(self) -> str:
+        """The logarithm that values and effects are in. One that we did not take may be any."""
+        bases = [step["parameters"] for step in self.summary["steps"] if step["name"] == "log"]
+        if bases:
+            return f"log{bases[0]['value']:.3g}"
+        return "log2" if self.summary["counts"] else "log scale"
+
+    @property
+    def unit(self) -> str:
+        """The unit of the expression values."""
+        return f"{self.scale} CPM" if self.summary["counts"] else self.scale
 
     def names(self, genes: Iterable[str]) -> list[str]:
         """What readers call these genes."""
@@ -99,11 +133,12 @@ class CoexpressionResults:
         }
         if self.samples["library_size"].notna().any():
             columns.setdefault("library size", self.samples["library_size"].astype(float))
-        # The groups first, then the columns that explain most beyond chance.
+        # Plots take the first: the design, then what explains most beyond chance, the subject last.
         explained = self["explained"].query("stage == 'before'")
         gain = dict(zip(explained["column"], explained["share"] - explained["chance"], strict=True))
-        first = self.summary["group_column"]
-        order = sorted(columns, key=lambda name: (name != first, -gain.get(name, -1)))
+        gain[self.summary["settings"]["subject"]] = -2
+        others = sorted(columns, key=lambda name: -gain.get(name, -1))
+        order = [name for name in dict.fromkeys([*self.design, *others]) if name in columns]
         return pd.DataFrame(columns, self.samples.index)[order]
 
 
@@ -128,7 +163,14 @@ class Network:
     def modules(self) -> pd.DataFrame:
         """The modules' summary by number, with lists of the `hubs`' symbols."""
         modules = self["module_summary"].set_index("module")
-        return modules.assign(hubs=modules["hub_symbols"].str.split(";"))
+        return modules.assign(hubs=modules["hub_symbols"].map(split_ids))
+
+    @cached_property
+    def eigengenes(self) -> pd.DataFrame:
+        """The study's samples by modules, in standard deviations."""
+        table = self["eigengenes"].pivot(index="sample", columns="module", values="eigengene")
+        table = table.reindex(self.study.samples.index, columns=self.modules.index).astype(float)
+        return (table - table.mean()) / table.std()
 
     @cached_property
     def elsewhere(self) -> dict[str, str]:
@@ -138,15 +180,10 @@ class Network:
             columns[name] = "correlation_there"
         return {name: column for name, column in columns.items() if column in self["edges"]}
 
-    def preservation_words(self, module: int) -> str:
-        """Where a module was tested, and whether it is preserved there."""
-        tests = self["preservation"].dropna(subset="q_value")
-        return "; ".join(
-            f"{'' if row.q_value <= self.study.rate else 'not shown to be '}preserved in "
-            f"{row.against} (mean correlation {row.correlation_there:.2f} there, "
-            f"{row.correlation:.2f} here)"
-            for row in tests[tests["module"] == module].itertuples()
-        )
+    def preservation(self, module: int) -> list[Any]:
+        """A module's tests in other studies or groups, as rows of `preservation.tsv`."""
+        tests = self["preservation"]
+        return list(tests[(tests["module"] == module) & tests["q_value"].notna()].itertuples())
 
     @cached_property
     def notable(self) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """Which edges differ between two groups."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -14,13 +16,13 @@ _LISTED = 15
 
 
 def draw_group_differences(
-    name: str, table: pd.DataFrame, a: str, b: str, rate: float
+    name: str, table: pd.DataFrame, a: str, b: str, rate: float, colours: Sequence[str] = PALETTE
 ) -> Illustration:
     """`table` holds the rows of `differences.tsv` for groups `a` and `b`, most different first."""
     figure = Figure(figsize=(10.5, 4.8))
     left, right = figure.subplots(1, 2, width_ratios=[1.1, 1])
     _draw_scatter(left, table, printable(a), printable(b), rate)
-    _draw_most_different(right, table.head(_LISTED), printable(a), printable(b), rate)
+    _draw_most_different(right, table.head(_LISTED), printable(a), printable(b), rate, colours)
     caption = (
         f"{a} against {b}: the sample correlations of every edge found in either group, and the "
         "edges that differ most. The q values allow for having searched all pairs of genes; a gap "
@@ -45,14 +47,16 @@ def _draw_scatter(axes: Axes, table: pd.DataFrame, a: str, b: str, rate: float) 
             markeredgewidth=0,
             alpha=0.8 if len(rows) < 500 else 0.5,
             label=f"{text} ({len(rows):,})",
-            rasterized=len(rows) > 5000,
+            rasterized=len(rows) > 1000,
         )
     axes.set(xlim=(-1.04, 1.04), ylim=(-1.04, 1.04))
     axes.set(xlabel=f"Correlation in {a}", ylabel=f"Correlation in {b}")
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0, markerscale=2)
 
 
-def _draw_most_different(axes: Axes, table: pd.DataFrame, a: str, b: str, rate: float) -> None:
+def _draw_most_different(
+    axes: Axes, table: pd.DataFrame, a: str, b: str, rate: float, colours: Sequence[str]
+) -> None:
     rows = np.arange(len(table))
     shades = [NEGATIVE if q <= rate else GREY for q in table["q_value"]]
     axes.axvline(0, color=GREY, linewidth=0.5)
@@ -60,7 +64,7 @@ def _draw_most_different(axes: Axes, table: pd.DataFrame, a: str, b: str, rate: 
     dots = [
         axes.plot(table[column], rows, marker, color=colour)[0]
         for column, marker, colour in zip(
-            ("correlation_a", "correlation_b"), "os", PALETTE, strict=False
+            ("correlation_a", "correlation_b"), "os", colours, strict=False
         )
     ]
     symbols = symbols_of(table)

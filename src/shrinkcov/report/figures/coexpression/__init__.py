@@ -12,25 +12,22 @@ from shrinkcov.report.style import Illustration
 _COMPARISONS_DRAWN = 3
 
 
-def draw(results: StudyResults) -> Iterator[Illustration]:
-    """The effects, the samples, the differences between groups, then each network and its modules.
+def draw(results: StudyResults) -> list[Iterator[Illustration]]:
+    """Each network, the effects, the samples, the differences between groups, then the modules.
 
-    A figure that would be empty is left out.
+    The slowest come first, so that processes finish together. An empty figure is left out.
     """
     study = CoexpressionResults(results.folder)
-    yield from effects.draw_volcanoes(study)
-    yield samples.draw_quality(study)
-    yield from samples.draw_components(study)
-    yield from samples.draw_explained(study)
-    yield from _draw_differences(study)
-    for network in study.networks:
-        yield from draw_network(network)
-        if len(network.modules):
-            yield from modules.draw_heat_map(network)
-            yield modules.draw_eigengenes(network)
-            yield from effects.draw_profiles(network)
-            yield from modules.draw_traits(network)
-            yield from modules.draw_enrichment(network)
+    of_study = [effects.draw_volcanoes, effects.draw_responding, samples.draw_components]
+    of_study += [samples.draw_quality, samples.draw_explained, _draw_differences]
+    of_modules = [modules.draw_eigengenes, modules.draw_enrichment, effects.draw_profiles]
+    of_modules += [modules.draw_traits, modules.draw_heat_map]
+    with_modules = [network for network in study.networks if network.facts["n_modules"]]
+    return [
+        *map(draw_network, study.networks),
+        *(function(study) for function in of_study),
+        *(function(network) for network in with_modules for function in of_modules),
+    ]
 
 
 def _draw_differences(study: CoexpressionResults) -> Iterator[Illustration]:
@@ -41,9 +38,10 @@ def _draw_differences(study: CoexpressionResults) -> Iterator[Illustration]:
     table = table.assign(**{f"symbol_{e}": study.names(table[f"gene_{e}"]) for e in "ab"})
     comparisons = list(table.groupby(["group_a", "group_b"], sort=False))[:_COMPARISONS_DRAWN]
     for number, ((a, b), rows) in enumerate(comparisons, 1):
-        drawn = draw_group_differences(f"differences_{number}", rows, a, b, study.rate)
+        colours = [study.colours(study.summary["group_column"])[group] for group in (a, b)]
+        drawn = draw_group_differences(f"differences_{number}", rows, a, b, study.rate, colours)
         caption = (
             f"{a} against {b}: the edges with the largest gaps between their correlations. Grey "
             "ones may be chance, as the q values allow for having searched all pairs of genes."
         )
-        yield drawn._replace(caption=caption)
+        yield drawn._replace(caption=caption, svg=True)

@@ -5,17 +5,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
 from shrinkcov.report.coexpression.results import Network
 from shrinkcov.report.colours import INK, module_colour
-from shrinkcov.report.figures.coexpression.samples import level_colours, name_samples
+from shrinkcov.report.figures.coexpression.samples import DIVERGING, bare, draw_by_sample
 from shrinkcov.report.fonts import printable, shortened
 from shrinkcov.report.style import Illustration
 
-_DIVERGING = "RdBu_r"
 _FEW_MODULES, _MOST_MODULES = 10, 24
 _MOST_TRAITS = 20
 _MOST_SETS = 22
@@ -30,7 +28,7 @@ def draw_heat_map(network: Network) -> Iterator[Illustration]:
     size = len(modules)
     figure = Figure(figsize=(5.5, 5.0))
     axes = figure.subplots()
-    image = axes.imshow(matrix, cmap=_DIVERGING, vmin=-1, vmax=1, interpolation="none")
+    image = axes.imshow(matrix, cmap=DIVERGING, vmin=-1, vmax=1, interpolation="none")
     colours = to_rgba_array([module_colour(module) for module in modules])
     far, near = -0.5 - 0.035 * size, -0.5 - 0.008 * size
     axes.imshow(colours[:, None], extent=(far, near, size - 0.5, -0.5), interpolation="none")
@@ -43,50 +41,25 @@ def draw_heat_map(network: Network) -> Iterator[Illustration]:
     axes.set_yticks(list(ticks), list(ticks.values()), size=7)
     axes.set(xlim=(far, size - 0.5), ylim=(size - 0.5, far), xticks=[], ylabel="Module")
     axes.set(xlabel=f"{size} genes", title=printable(network.title, 50))
-    _bare(axes)
+    bare(axes)
     figure.colorbar(image, label="Pearson correlation", shrink=0.5, ticks=[-1, 0, 1])
     caption = (
         "Correlations among the modules' most central genes, clustered. A module is a red square "
         "on the diagonal. Colour elsewhere shows modules that move together or in opposition."
     )
-    yield Illustration(network.figure("heatmap"), caption, figure)
+    yield Illustration(network.figure("heatmap"), caption, figure, svg=True)
 
 
-def draw_eigengenes(network: Network) -> Illustration:
-    """Each module's eigengene in every sample of the study, with the samples in their groups."""
-    samples, numbers = network.study.samples, sorted(network.notable.index[:_MOST_MODULES])
-    table = network["eigengenes"].pivot(index="sample", columns="module", values="eigengene")
-    table = table.reindex(samples.index, columns=numbers)
-    scores = ((table - table.mean()) / table.std()).to_numpy().T
-    figure = Figure(figsize=(6.6, 1.9 + 0.15 * max(len(numbers), 4)))
-    axes = figure.subplots()
-    image = axes.imshow(
-        scores, cmap=_DIVERGING, vmin=-3, vmax=3, aspect="auto", interpolation="none"
-    )
-    name_samples(axes, samples)
-    _name_modules(axes, network, numbers)
-    colours = level_colours(samples["sample_group"])
-    for group, colour in colours.items() if len(colours) > 1 else ():
-        places = np.flatnonzero(samples["sample_group"] == group)
-        left, right = places[0] - 0.5, places[-1] + 0.5
-        top: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-        axes.plot([left, right], [1.015, 1.015], c=colour, lw=4, solid_capstyle="butt", **top)
-        axes.axvline(left, color="white", linewidth=2 * bool(places[0]))
-        crowded = len(printable(group)) > 55 * len(places) / len(samples)
-        style: dict[str, Any] = {
-            "ha": "center",
-            "va": "bottom",
-            "size": 8,
-            "rotation": 90 * crowded,
-        }
-        axes.text((left + right) / 2, 1.035, printable(group), **style, **top)
-    _bare(axes)
-    figure.colorbar(image, label="Eigengene (SD)", shrink=0.6, ticks=[-3, 0, 3])
+def draw_eigengenes(network: Network) -> Iterator[Illustration]:
+    """Each module's eigengene in every sample of the study."""
+    numbers = sorted(network.notable.index[:_MOST_MODULES])
+    table = network.eigengenes[numbers].set_axis(_module_names(network, numbers), axis=1)
+    figure = draw_by_sample(network.study, table, "Eigengene (SD)")
     caption = (
         "Eigengenes: each module's typical profile, in every sample. A module that one or two "
         "samples make shows as a few dark cells in a pale row." + _left_out(network, numbers)
     )
-    return Illustration(network.figure("eigengenes"), caption, figure)
+    yield Illustration(network.figure("eigengenes"), caption, figure, svg=True)
 
 
 def draw_traits(network: Network) -> Iterator[Illustration]:
@@ -94,45 +67,41 @@ def draw_traits(network: Network) -> Iterator[Illustration]:
     table = network["traits"].dropna(subset="q_value").sort_values("p_value", kind="stable")
     if table.empty:
         return
-    # The sign is that of the effects on genes: against the baseline.
     several = [item["trait"] for item in network.study.summary["responses"] if item["levels"][1:]]
-    falls = (table["direction"] == "down") & ~table["trait"].isin(several)
-    table = table.assign(effect=table["effect"].abs() * np.where(falls, -1, 1))
     n_found = table.loc[table["q_value"] <= network.study.rate, "module"].nunique()
     numbers = sorted(table["module"].unique()[: np.clip(n_found, _FEW_MODULES, _MOST_MODULES)])
-    best = set(table["trait"].unique()[:_MOST_TRAITS])
-    traits = [name for name in network["traits"]["trait"].unique() if name in best]
+    keys = ["trait", "contrast"]
+    traits = table.drop_duplicates(keys).head(_MOST_TRAITS).sort_values(keys)
+    columns = pd.MultiIndex.from_frame(traits[keys])
     effects, rates = (
-        table.pivot(index="module", columns="trait", values=name).loc[numbers, traits].to_numpy()
+        table.pivot(index="module", columns=keys, values=name).loc[numbers, columns].to_numpy()
         for name in ("effect", "q_value")
     )
     figure = Figure(figsize=(3.7 + 0.34 * max(len(traits), 3), 1.6 + 0.19 * max(len(numbers), 4)))
     axes = figure.subplots()
     image = axes.imshow(
-        effects, cmap=_DIVERGING, vmin=-1, vmax=1, aspect="auto", interpolation="none"
+        effects, cmap=DIVERGING, vmin=-1, vmax=1, aspect="auto", interpolation="none"
     )
     for row, column in np.argwhere(rates <= network.study.rate):
         effect = effects[row, column]
         style: dict[str, Any] = {"ha": "center", "va": "center", "size": 6.5, "in_layout": False}
         axes.text(column, row, f"{effect:.2f}", c="white" if abs(effect) > 0.6 else INK, **style)
-    names = [
-        _trait_label(table[table["trait"] == name].iloc[0], name in several) for name in traits
-    ]
+    names = [_trait_label(test, test.trait in several) for test in traits.itertuples()]
     axes.set_xticks(
         range(len(traits)), names, rotation=45, ha="right", rotation_mode="anchor", size=8
     )
     axes.set_title(printable(network.title, 30))
-    _name_modules(axes, network, numbers)
-    _bare(axes)
+    axes.set_yticks(range(len(numbers)), _module_names(network, numbers), size=7.5)
+    bare(axes)
     figure.colorbar(image, label="Correlation", shrink=0.6, ticks=[-1, 0, 1])
     caption = (
         "Correlations of eigengenes with traits, after any adjusting. Numbers are printed where "
         f"q ≤ {network.study.rate:g}. A trait with three or more levels has no sign; traits.tsv "
         "says in which level a module is highest." + _left_out(network, numbers)
     )
-    if len(traits) < table["trait"].nunique():
+    if len(traits) < len(table.drop_duplicates(keys)):
         caption += f" The {len(traits)} traits with the strongest associations are shown."
-    yield Illustration(network.figure("traits"), caption, figure)
+    yield Illustration(network.figure("traits"), caption, figure, svg=True)
 
 
 def draw_enrichment(network: Network) -> Iterator[Illustration]:
@@ -161,29 +130,20 @@ def draw_enrichment(network: Network) -> Iterator[Illustration]:
         "The best gene sets, with their module in brackets. Beside each bar: how many of the set's "
         "analysed genes are in the module."
     )
-    yield Illustration(network.figure("enrichment"), caption, figure)
+    yield Illustration(network.figure("enrichment"), caption, figure, svg=True)
 
 
-def _trait_label(test: pd.Series, has_several: bool) -> str:
-    """With two levels, also the one that a positive correlation points to."""
-    name = printable(test["trait"], 24)
-    return (
-        name
-        if has_several or test["kind"] == "numeric"
-        else f"{name}: {printable(test['level'], 16)}"
-    )
+def _trait_label(test: Any, has_several: bool) -> str:
+    """With two levels or a contrast, also what a positive correlation points to."""
+    name = printable(test.trait, 28)
+    signed = test.contrast or not (has_several or test.kind == "numeric")
+    return f"{name}: {printable(test.level, 20)}" if signed else name
 
 
-def _name_modules(axes: Axes, network: Network, numbers: Sequence[int]) -> None:
-    names = [f"{shortened(network.modules.at[n, 'name'], 28)} ({n})" for n in numbers]
-    axes.set_yticks(range(len(numbers)), names, size=7.5)
+def _module_names(network: Network, numbers: Sequence[int]) -> list[str]:
+    return [f"{shortened(network.modules.at[n, 'name'], 28)} ({n})" for n in numbers]
 
 
 def _left_out(network: Network, numbers: Sequence[int]) -> str:
     total = len(network.modules)
     return f" Shown are {len(numbers)} of {total} modules." if len(numbers) < total else ""
-
-
-def _bare(axes: Axes) -> None:
-    axes.spines[:].set_visible(False)
-    axes.tick_params(length=0)

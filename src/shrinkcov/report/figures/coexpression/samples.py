@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import Normalize, to_hex, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -15,16 +17,11 @@ from shrinkcov.report.colours import GREY, INK, MANY_COLOURS, NEGATIVE, PALETTE
 from shrinkcov.report.fonts import printable
 from shrinkcov.report.style import Illustration
 
+DIVERGING = "RdBu_r"
 NAMED_SAMPLES = 50  # along an axis
 _STAGES = {"before": "Before adjusting", "after": "After adjusting"}
 _COLOURED_COLUMNS = 3
 _EXPLAINED_COLUMNS = 14
-
-
-def level_colours(levels: pd.Series) -> dict[str, str]:
-    """A colour for each level of a column, in sorted order."""
-    names = sorted(levels.dropna().unique())
-    return {name: MANY_COLOURS[index % len(MANY_COLOURS)] for index, name in enumerate(names)}
 
 
 def name_samples(axes: Axes, samples: pd.DataFrame) -> None:
@@ -40,21 +37,84 @@ def name_samples(axes: Axes, samples: pd.DataFrame) -> None:
         axes.set_xlabel(f"{len(samples):,} samples")
 
 
-def draw_quality(study: CoexpressionResults) -> Illustration:
+def draw_by_sample(study: CoexpressionResults, table: pd.DataFrame, label: str) -> Figure:
+    """A heat map of `table`'s columns, standardised and named as they are, under the design."""
+    ids, columns = _in_design_order(study), _design_columns(study)
+    scores = ((table - table.mean()) / table.std()).loc[ids].to_numpy(dtype=float).T
+    n_rows, n_strips = len(scores), len(columns)
+    figure = Figure(figsize=(6.8, 1.9 + 0.135 * (max(n_rows, 4) + 2 * n_strips)))
+    axes = figure.subplots()
+    style: dict[str, Any] = {"aspect": "auto", "interpolation": "none"}
+    image = axes.imshow(scores, cmap=DIVERGING, vmin=-3, vmax=3, **style)
+    names, handles = [*table.columns], []
+    for place, column in enumerate(columns, -n_strips):
+        strip = to_rgba_array(list(_shades(study, column)[ids]))[None]
+        axes.imshow(strip, extent=(-0.5, len(ids) - 0.5, place, place - 0.85), **style)
+        colours = study.colours(column) if column in study.summary["levels"] else {}
+        if 0 < len(colours) <= len(MANY_COLOURS):
+            handles += [Patch(color=c, label=printable(level, 18)) for level, c in colours.items()]
+    names += [printable(column, 24) for column in columns]
+    axes.set_yticks([*range(n_rows), *np.arange(-n_strips, 0) - 0.42], names, size=7.5)
+    axes.set(ylim=(n_rows - 0.5, -n_strips - 0.85 if columns else -0.5))
+    name_samples(axes, study.samples.loc[ids])
+    bare(axes)
+    figure.colorbar(image, label=label, shrink=min(0.6, 10 / n_rows), ticks=[-3, 0, 3])
+    if handles:
+        figure.legend(handles=handles, loc="outside upper center", ncols=5, fontsize=7.5)
+    return figure
+
+
+def bare(axes: Axes) -> None:
+    """Remove a heat map's frame and tick marks."""
+    axes.spines[:].set_visible(False)
+    axes.tick_params(length=0)
+
+
+def _design_columns(study: CoexpressionResults) -> list[str]:
+    """The group, the traits, then the categories that were adjusted for."""
+    adjusted = [
+        name
+        for name in study.summary["settings"]["adjust"] or []
+        if name in study.summary["levels"]
+    ]
+    columns = dict.fromkeys([study.summary["group_column"], *study.design, *adjusted])
+    return [name for name in columns if name in study.sheet][:_COLOURED_COLUMNS]
+
+
+def _in_design_order(study: CoexpressionResults) -> pd.Index:
+    keys = study.sheet[_design_columns(study)]
+    levels = (name for name in keys if name in study.summary["levels"])
+    keys = keys.astype({name: pd.CategoricalDtype(study.levels(name)) for name in levels})
+    return keys.sort_values(list(keys), kind="stable").index
+
+
+def _shades(study: CoexpressionResults, column: str) -> pd.Series:
+    """Each sample's colour. Numbers go from dark to light."""
+    values = study.sheet[column].dropna()
+    if column in study.summary["levels"]:
+        shades = values.map(study.colours(column))
+    else:
+        shades = pd.Series(map(to_hex, colormaps["viridis"](Normalize()(values))), values.index)
+    return shades.reindex(study.sheet.index, fill_value=GREY)
+
+
+def draw_quality(study: CoexpressionResults) -> Iterator[Illustration]:
     """A bar per sample for its library size, missing values and distance from the others."""
-    samples = study.samples
+    samples = study.samples.loc[_in_design_order(study)]
     panels = {
         "Library size\n(million reads)": samples["library_size"].astype(float) / 1e6,
         "Missing\nvalues (%)": 100 * samples["missing"],
     }
     panels = {label: values for label, values in panels.items() if (values > 0).any()}
     panels["Distance from\nsimilar samples"] = samples["distance"].astype(float)
-    colours = level_colours(samples["sample_group"])
+    colours, shades = {}, [GREY] * len(samples)
+    if study.factors:
+        colours = study.colours(study.factors[0])
+        shades = list(_shades(study, study.factors[0])[samples.index])
     figure = Figure(figsize=(5.6, 1.5 + 1.35 * len(panels)))
     grid = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
     places = np.arange(len(samples))
     for axes, (label, values) in zip(grid, panels.items(), strict=True):
-        shades = list(samples["sample_group"].map(colours))
         axes.vlines(places, 0, values.fillna(0), shades, linewidth=min(240 / len(samples), 14))
         axes.set(ylabel=label, xlim=(-0.8, len(samples) - 0.2), ylim=(0, None))
         axes.yaxis.set_major_locator(MaxNLocator(4))
@@ -71,7 +131,7 @@ def draw_quality(study: CoexpressionResults) -> Illustration:
         "A bar per sample. A typical sample is at a distance of 1 from those most like it, after "
         "any adjusting. Outliers are marked in red."
     )
-    return Illustration("samples", caption, figure)
+    yield Illustration("samples", caption, figure, svg=True)
 
 
 def draw_components(study: CoexpressionResults) -> Iterator[Illustration]:
@@ -87,8 +147,7 @@ def draw_components(study: CoexpressionResults) -> Iterator[Illustration]:
         scores = table.set_index("sample").reindex(study.samples.index)
         first, second = study.summary["components"][stage][:2]
         for axes, column in zip(row, columns, strict=True):
-            values = None if column is None else study.sheet[column]
-            _scatter(figure, axes, scores, values, with_key=row[0] is grid[0, 0])
+            _scatter(study, axes, scores, column, with_key=row[0] is grid[0, 0])
             for name in outliers[:8]:
                 place = scores.at[name, "PC1"], scores.at[name, "PC2"]
                 axes.annotate(printable(name), place, (3, 3), textcoords="offset points", size=7)
@@ -100,22 +159,22 @@ def draw_components(study: CoexpressionResults) -> Iterator[Illustration]:
 
 
 def _scatter(
-    figure: Figure, axes: Axes, scores: pd.DataFrame, values: pd.Series | None, with_key: bool
+    study: CoexpressionResults, axes: Axes, scores: pd.DataFrame, column: str | None, with_key: bool
 ) -> None:
     x, y = scores["PC1"], scores["PC2"]
-    axes.scatter(x, y, 22, PALETTE[0] if values is None else GREY, linewidths=0)
-    if values is None:
+    axes.scatter(x, y, 22, PALETTE[0] if column is None else GREY, linewidths=0)
+    if column is None:
         return
-    name = printable(str(values.name))
+    name, values = printable(column), study.sheet[column]
     if pd.api.types.is_numeric_dtype(values):
         shaded = axes.scatter(x, y, 24, values, cmap="viridis", linewidths=0)
         if with_key:
             bar = axes.inset_axes((0.1, 1.05, 0.8, 0.04))
-            figure.colorbar(
+            axes.figure.colorbar(
                 shaded, bar, location="top", label=name, ticks=MaxNLocator(3), format="%.3g"
             )
         return
-    colours = level_colours(values)
+    colours = study.colours(column)
     dots = [
         axes.scatter(x[values == level], y[values == level], 24, colour, linewidths=0)
         for level, colour in colours.items()
@@ -166,4 +225,4 @@ def draw_explained(study: CoexpressionResults) -> Iterator[Illustration]:
     )
     if len(order) < len(gain):
         caption += f" These are {len(order)} of {len(gain)} columns."
-    yield Illustration("explained", caption, figure)
+    yield Illustration("explained", caption, figure, svg=True)

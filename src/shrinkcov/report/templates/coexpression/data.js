@@ -61,10 +61,14 @@ class Network {
     return this.edges.filter((edge) => among.has(edge.a) && among.has(edge.b) && wanted(edge));
   }
 
+  titled(subject) {
+    return this.data.title ? `${subject}, in ${this.data.title}` : subject;
+  }
+
   wholeScene(wanted) {
     const edges = this.data.drawn.map((row) => this.edges[row]).filter(wanted);
     const modules = [...this.modules].sort((a, b) => a.place - b.place);
-    return { nodes: this.layout, edges, modules };
+    return { title: this.titled("Gene network"), nodes: this.layout, edges, modules };
   }
 
   // The hubs and the genes of the best edges, then the next most central. Members come in order.
@@ -73,13 +77,13 @@ class Network {
     const linked = this.edgesAmong(members, wanted).flatMap(({ a, b }) => [a, b]);
     const genes = [...new Set([...members.slice(0, 5), ...linked, ...members])].slice(0, SHOWN_MEMBERS);
     const edges = bestOfEach(this.edgesAmong(genes, wanted));
-    return { nodes: layOut(genes, edges), edges, members };
+    return { title: this.titled(`Module ${module.number}: ${module.label}`), nodes: layOut(genes, edges), edges, members };
   }
 
   geneScene(gene, wanted, also) {
     const best = gene.edges.filter(wanted).slice(0, SHOWN_PARTNERS);
     const genes = [...new Set([gene, ...[...best, ...(also ? [also] : [])].flatMap(({ a, b }) => [a, b])])];
     const edges = bestOfEach(this.edgesAmong(genes, (edge) => edge === also || wanted(edge)), gene);
-    return { nodes: layOut(genes, edges, gene), edges, centre: gene, best };
+    return { title: this.titled(`${gene.name} and its partners`), nodes: layOut(genes, edges, gene), edges, centre: gene, best };
   }
 }

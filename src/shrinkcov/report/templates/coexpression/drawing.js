@@ -1,10 +1,17 @@
-// What the scatter plots and the network share: making elements, and placing labels.
+// What the scatter plots and the network share: making elements, placing labels, and saving.
 
 const LABEL_SIZE = 11;
+const SAVED_STYLES = {
+  text: ["fill", "font-size", "font-weight"],
+  shape: ["fill", "opacity", "stroke", "stroke-width", "stroke-dasharray", "stroke-linecap", "vector-effect"],
+};
 const ruler = document.createElement("canvas").getContext("2d");
 
 const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+const link = (text, onclick, attributes) => html("button", { type: "button", onclick, ...attributes }, text);
+const commas = (items) => items.flatMap((item, index) => (index ? [", ", item] : [item]));
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const cut = (text, longest) => (text.length > longest ? `${text.slice(0, longest - 1)}…` : text);
@@ -61,6 +68,33 @@ class Room {
 
 const overlap = (a, b) => a.left < b.right && a.right > b.left && a.top < b.bottom && a.bottom > b.top;
 const covers = (box, { x, y, r }) => overlap(box, { left: x - r, right: x + r, top: y - r, bottom: y + r });
+
+// A drawn picture as a file, under its label. The styles go in as attributes, which drawing programs
+// read. A label loses its halo, which they would paint over its letters.
+function asFile(picture) {
+  const [saved, title] = [picture.cloneNode(true), picture.getAttribute("aria-label")];
+  const originals = picture.querySelectorAll("*");
+  saved.querySelectorAll("*").forEach((element, index) => {
+    const style = getComputedStyle(originals[index]);
+    const names = SAVED_STYLES[element.tagName] ?? SAVED_STYLES.shape;
+    for (const name of names) element.setAttribute(name, style.getPropertyValue(name));
+    element.removeAttribute("style");
+  });
+  const { width, height } = picture.getBoundingClientRect();
+  const whole = Math.max(width, textWidth(title, "600 13px") + 8);
+  const page = svg("svg", { width: whole, height: height + 24, "font-family": getComputedStyle(picture).fontFamily },
+    svg("text", { x: 4, y: 15, "font-size": 13, "font-weight": 600 }, title), filled(saved, { y: 24, width, height }, []));
+  const file = new Blob([new XMLSerializer().serializeToString(page)], { type: "image/svg+xml" });
+  return { title, href: URL.createObjectURL(file) };
+}
+
+// `current()` gives the `title` and the `href` of the picture as it is now.
+function saveButton(current) {
+  return link("Save SVG", () => {
+    const { title, href } = current();
+    html("a", { href, download: `${title.replace(/[^\p{L}\p{N}-]+/gu, "_").slice(0, 60)}.svg` }).click();
+  }, { class: "file save" });
+}
 
 function pointerIn(element, event) {
   const { left, top } = element.getBoundingClientRect();

@@ -1,39 +1,77 @@
 // Ties a study's controls, pictures and tables together.
 
 const LISTED_MEMBERS = 12;
+const [WHOLE, NO_GENE] = [{}, {}]; // what the picture shows, if no gene or module
 
+// Back and Forward. Each view has a `state` that it can `show` again, and each step keeps them all.
+const views = [];
+const steps = new Map();
+
+function keepStep() {
+  history.replaceState(Math.random(), "");
+  steps.set(history.state, views.map(({ state }) => state));
+}
+
+function step(change) {
+  history.pushState(null, "");
+  change?.();
+  keepStep();
+}
+
+function returnToStep() {
+  if (!steps.has(history.state)) return keepStep(); // the page's start, or a link within it
+  steps.get(history.state).forEach((state, index) => views[index].state === state || views[index].show(state));
+}
+
+// The state names the network by `index` and the picture's `focus`, and may name what the panel shows.
 class Explorer {
   constructor(root, study, genes) {
     const section = root.querySelector(".explorer");
     const find = (selector) => section.querySelector(selector);
     Object.assign(this, { root, study, genes, section, find, networks: [] });
-    const pick = (found) => this.pick(found);
-    const visit = (found) => {
-      this.pick(found);
-      section.scrollIntoView();
-    };
-    this.overview = new NetworkPicture(root.querySelector(".overview .canvas"), visit, false);
-    this.picture = new NetworkPicture(find(".canvas"), (found) => {
+    const pickAndPlot = (found) => {
       this.pick(found);
       if (found.edge) find(".panel").scrollIntoView({ block: "nearest" });
-    }, true);
-    this.panel = new Panel(find(".panel"), study, genes, pick);
+    };
+    this.overview = new NetworkPicture(root.querySelector(".overview .canvas"), (found) => this.visit(found), false);
+    this.picture = new NetworkPicture(find(".canvas"), pickAndPlot, true);
+    this.panel = new Panel(find(".panel"), study, genes, (found) => this.pick(found));
     find(".whole").onclick = () => this.pick({});
-    find(".unflagged").onchange = () => this.showScene(this.shown);
+    find(".unflagged").onchange = () => this.showScene(this.state.focus);
     find(".searchable").pick = (row) => {
       const { edges } = this.network.byId.get(row.gene_a);
-      this.pick({ edge: edges.find(({ a, b }) => a.id === row.gene_a && b.id === row.gene_b) });
-      find(".panel").scrollIntoView({ block: "nearest" });
+      pickAndPlot({ edge: edges.find(({ a, b }) => a.id === row.gene_a && b.id === row.gene_b) });
     };
-    genes.offerSearch(find(".search"), (at) => this.pick({ at }), (at) => this.network.byId.get(study.ids[at])?.degree ?? -1);
-    for (const tab of root.querySelectorAll("[data-tab]")) tab.onclick = () => this.showNetwork(+tab.dataset.tab);
-    for (const chip of root.querySelectorAll("[data-module]")) {
-      chip.onclick = () => {
-        if (chip.dataset.group) this.showNetwork(+chip.dataset.group);
-        visit({ module: this.network.modules.find(({ number }) => number === +chip.dataset.module) });
-      };
+    genes.offerSearch(find(".search"), (found) => this.show(this.stateFor(found)), (at) => this.network.byId.get(study.ids[at])?.degree ?? -1);
+    for (const tab of root.querySelectorAll("[data-tab]")) {
+      tab.onclick = () => this.pick({ index: +tab.dataset.tab, at: this.state.focus.gene?.at });
     }
-    this.showNetwork(0);
+    for (const chip of root.querySelectorAll("[data-module]")) {
+      const { module, group } = chip.dataset;
+      chip.onclick = () => this.visit({ number: +module, index: group && +group, contrast: genes.contrast(chip.dataset) });
+    }
+    for (const part of root.querySelectorAll("[data-network]")) this.fillLists(part, study.networks[part.dataset.network]);
+    this.show({ index: 0, focus: WHOLE });
+  }
+
+  // The tables of modules and of their sets, and the families' genes.
+  fillLists(part, data) {
+    const { genes } = this;
+    const moduleOf = (wanted) => data.modules.find(({ number }) => number === wanted);
+    const pick = (at) => this.visit({ at });
+    const module = (number) => ({
+      value: number, draw: () => link(number, () => this.visit({ number }), { class: "chip", style: `--colour: ${moduleOf(number).colour}` }),
+    });
+    const withHubs = ({ genes: members, hubs }) => genes.cell(members, pick, { first: hubs.length, attributes: (at) => {
+      const share = hubs[members.indexOf(at)];
+      return share === undefined ? {} : { title: `A hub in ${Math.round(100 * share)}% of the halves`, "data-unsure": share < 0.5 };
+    } });
+    fillRich(part.querySelector("[data-name=module_table]"), { module, members: withHubs });
+    fillRich(part.querySelector("[data-name=enrichment]"), { module, members: (members) => genes.cell(members, pick) });
+    for (const family of part.querySelectorAll("[data-family]")) {
+      const members = data.genes.gene.filter((_, row) => moduleOf(data.genes.module[row])?.family === +family.dataset.family);
+      family.append(genes.copyButton(members, "Copy the family's genes"));
+    }
   }
 
   networkAt(index) {
@@ -41,7 +79,6 @@ class Explorer {
   }
 
   showNetwork(index) {
-    const gene = this.shown?.gene;
     const network = (this.network = this.networkAt(index));
     for (const part of this.root.querySelectorAll("[data-network]")) part.hidden = +part.dataset.network !== index;
     for (const tab of this.root.querySelectorAll("[data-tab]")) tab.setAttribute("aria-pressed", +tab.dataset.tab === index);
@@ -50,7 +87,6 @@ class Explorer {
     offer(select, ["Pick a module", ...names], () => this.pick({ module: network.modules[select.value - 1] }));
     this.overview.show(network.wholeScene(() => true));
     this.fillEdges();
-    this.pick({ gene: network.byId.get(gene?.id) });
   }
 
   fillEdges() {
@@ -68,26 +104,48 @@ class Explorer {
     });
   }
 
-  // With nothing named, the whole network.
-  pick({ gene, module, edge, at }) {
-    gene ??= this.network.byId.get(this.study.ids[at]);
-    if (at !== undefined && !gene) {
-      const about = " is expressed, but is not among this network's genes. To add it, list it under genes: {names: [...]}.";
-      this.find(".about").replaceChildren(html("p", {}, html("strong", {}, this.genes.name(at)), about));
-      return this.panel.showValues(at);
-    }
-    if (!edge) this.showScene({ gene, module });
-    else if (!this.picture.scene.edges.includes(edge)) {
-      const inWhole = this.network.wholeScene(this.wanted).edges.includes(edge);
-      this.showScene(inWhole ? {} : { gene: edge.a, edge });
-    }
+  pick(found) {
+    step(() => this.show(this.stateFor(found)));
+  }
+
+  visit(found) {
+    this.pick(found);
+    this.section.scrollIntoView();
+  }
+
+  // With nothing named, the whole network. A gene may be named by `at`, and a module by `number`.
+  stateFor({ index = this.state.index, gene, at, module, number, edge, contrast, query }) {
+    const network = this.networkAt(index);
+    gene ??= network.byId.get(this.study.ids[at]);
+    module ??= network.modules.find((module) => module.number === number);
+    let focus = gene || module ? { gene, module } : at !== undefined || query ? NO_GENE : WHOLE;
+    if (edge && this.picture.scene.edges.includes(edge)) focus = this.state.focus;
+    else if (edge && !network.wholeScene(this.wanted).edges.includes(edge)) focus = { gene: edge.a, edge };
+    return { index, focus, at, edge, contrast, query };
+  }
+
+  show(state) {
+    const [before, { index, focus, at, edge, contrast, query }] = [this.state, (this.state = state)];
+    const { gene, module } = focus;
+    if (index !== before?.index) this.showNetwork(index);
+    if (index !== before?.index || focus !== before.focus) this.showScene(focus);
+    this.find(".search input").value = query ?? gene?.name ?? "";
+    if (focus === NO_GENE) return this.showNoGene(at, query);
     const { best, edges } = this.picture.scene;
     const shown = edge ?? (module ? undefined : (best ? best[0] : edges.find(({ flags }) => !flags) ?? edges[0]));
     this.picture.mark(shown);
     if (shown) this.panel.showEdge(this.network, shown);
-    else if (module ?? gene?.module) this.panel.showModule(module ?? gene.module, this.network);
+    else if (module) this.panel.showModule(module, this.network, contrast);
     else if (gene) this.panel.showValues(gene.at);
     else this.panel.showNothing("There is no edge to plot.");
+  }
+
+  showNoGene(at, query) {
+    const about = " is expressed, but is not among this network's genes. To add it, list it under genes: {names: [...]}.";
+    const words = at === undefined ? [notFound(query)] : [html("strong", {}, this.genes.name(at)), about];
+    this.find(".about").replaceChildren(html("p", {}, ...words));
+    if (at === undefined) this.panel.showNothing(notFound(query));
+    else this.panel.showValues(at);
   }
 
   get wanted() {
@@ -95,13 +153,13 @@ class Explorer {
     return (edge) => !(hidden && edge.flags);
   }
 
-  showScene(shown) {
-    const [{ network, wanted }, { gene, module, edge }] = [this, (this.shown = shown)];
+  showScene(focus) {
+    const [{ network, wanted }, { gene, module, edge }] = [this, focus];
+    this.find(".module").value = network.modules.indexOf(module) + 1;
+    this.find(".whole").hidden = focus === WHOLE;
+    if (focus === NO_GENE) return this.picture.show({ title: "No edge to show", nodes: [], edges: [] });
     const scene = gene ? network.geneScene(gene, wanted, edge) : module ? network.moduleScene(module, wanted) : network.wholeScene(wanted);
     this.picture.show(scene);
-    this.find(".module").value = network.modules.indexOf(module) + 1;
-    this.find(".whole").hidden = !gene && !module;
-    this.find(".search input").value = gene?.name ?? "";
     const about = gene ? this.aboutGene(gene, scene) : module ? this.aboutModule(module, scene) : [
       `Shown are ${counted(scene.nodes.length, "gene")} and ${thousands(scene.edges.length)} of ${counted(network.data.nEdges, "edge")}. `,
       `The search finds all ${counted(this.study.ids.length, "expressed gene")}.`];
@@ -113,8 +171,9 @@ class Explorer {
     const place = module
       ? [" is in ", link(`module ${module.number}`, () => this.pick({ module })), ` (${module.label}; membership ${fixed(gene.membership)}, and ${fixed(gene.expected)} expected in new samples)`]
       : [" is in no module"];
-    const partners = best.slice(0, LISTED_MEMBERS).flatMap((edge, index) =>
-      [index ? ", " : " Best partners: ", link((edge.a === gene ? edge.b : edge.a).name, () => this.pick({ edge }))]);
+    const edgeTo = new Map(gene.edges.filter(this.wanted).map((edge) => [(edge.a === gene ? edge.b : edge.a).at, edge]));
+    const listed = this.genes.list([...edgeTo.keys()], (at) => this.pick({ edge: edgeTo.get(at) }), { first: LISTED_MEMBERS });
+    const partners = edgeTo.size ? [" Best partners: ", ...listed] : [];
     return [
       html("strong", {}, gene.name), gene.name !== gene.id && ` (${gene.id})`, ...place,
       ` and has ${gene.degree ? counted(gene.degree, "edge") : "no edge"}`,
@@ -123,12 +182,11 @@ class Explorer {
   }
 
   aboutModule(module, { nodes, members }) {
-    const links = (genes) => genes.flatMap((gene, index) => [index > 0 && ", ", link(gene.name, () => this.pick({ gene }))]);
-    const rest = html("span", {}, ", ", link("and all others", () => rest.replaceWith(html("span", {}, ", ", ...links(members.slice(LISTED_MEMBERS))))));
+    const listed = this.genes.list(members.map(({ at }) => at), (at) => this.pick({ at }), { first: LISTED_MEMBERS });
     return [
       html("strong", {}, `Module ${module.number}`), ` has ${counted(module.size, "gene")}`,
       nodes.length < module.size ? `, of which ${nodes.length} are shown` : "",
-      ", each with its best edges. Most central first: ", ...links(members.slice(0, LISTED_MEMBERS)), members.length > LISTED_MEMBERS && rest,
+      ", each with its best edges. Most central first: ", ...listed,
     ];
   }
 }
@@ -137,14 +195,14 @@ for (const root of document.querySelectorAll(".coexpression")) {
   const study = JSON.parse(root.querySelector(":scope > script").textContent);
   const genes = new Genes(study);
   const explorer = study.networks.length && new Explorer(root, study, genes);
-  if (root.querySelector(".effects")) showEffects(root.querySelector(".effects"), genes);
+  if (explorer) views.push(explorer);
+  if (genes.contrasts.length) views.push(new Effects(root.querySelector(".effects"), genes));
   const [components, differences] = [root.querySelector(".components"), root.querySelector(".differences .panel")];
   if (components) showComponents(components, study);
   if (differences) showDifferences(differences.closest("section"), study, (index) => explorer.networkAt(index));
-  for (const button of root.querySelectorAll(".all-modules")) {
-    button.onclick = () => {
-      button.previousElementSibling.querySelector("table").classList.add("all");
-      button.hidden = true;
-    };
+  for (const { src: href, alt: title, parentElement } of root.querySelectorAll("figure img")) {
+    parentElement.nextElementSibling.append(saveButton(() => ({ title: title.split(/[.:,]/)[0], href })));
   }
 }
+addEventListener("popstate", returnToStep);
+returnToStep();

@@ -45,8 +45,8 @@ function distanceToLine({ x, y }, a, b) {
 class NetworkPicture {
   // `pick` is called with {gene}, {edge} or {module}.
   constructor(box, pick, zoomable) {
-    Object.assign(this, { box, pick, picture: svg("svg", { role: "img", "aria-label": "Gene network" }) });
-    box.append(this.picture);
+    Object.assign(this, { box, pick, picture: svg("svg", { role: "img" }) });
+    box.append(this.picture, saveButton(() => asFile(this.picture)));
     this.picture.onclick = (event) => {
       const found = !this.dragged && this.at(event);
       if (found) pick(found);
@@ -55,9 +55,10 @@ class NetworkPicture {
     onResize(box, () => this.show(this.scene));
   }
 
-  // A scene has `nodes` ({gene, x, y}), `edges`, and may have `modules` to name and a `centre`.
+  // A scene has a `title`, `nodes` ({gene, x, y}), `edges`, and may have `modules` to name and a `centre`.
   show(scene) {
     this.scene = scene;
+    this.picture.setAttribute("aria-label", scene.title);
     const [width, height] = (this.size = [this.box.clientWidth, this.box.clientHeight]);
     const turned = height > width;
     const nodes = scene.nodes.map(({ gene, x, y }) => ({ gene, u: turned ? y : x, v: turned ? x : -y }));

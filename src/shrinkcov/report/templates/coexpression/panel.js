@@ -1,13 +1,24 @@
 // The plots beside the network, among the samples, and beside the differences.
 
 const fixed = (value) => (value === null ? "?" : value.toFixed(2));
-const link = (text, onclick) => html("button", { type: "button", onclick }, text);
 const figureOf = (name, value, ...more) => html("div", {}, html("dt", {}, name), html("dd", {}, fixed(value), ...more));
 
 function offer(select, texts, onchange) {
   select.replaceChildren(...texts.map((text, index) => new Option(text, index)));
   select.onchange = onchange;
   (select.closest("label") ?? select).hidden = texts.length < (select.matches(".colour") ? 1 : 2);
+}
+
+// Fills a table whose data need the study's: `makers` turn some columns' values into cells. Returns the plain rows.
+function fillRich(box, makers, pick) {
+  if (!box) return [];
+  const script = box.querySelector("script");
+  const data = JSON.parse(script.textContent);
+  const plain = data.rows.map((row) => Object.fromEntries(data.columns.map((name, index) => [name, row[index]])));
+  script.remove();
+  box.pick = pick;
+  fillTable(box, { ...data, rows: plain.map((row) => data.columns.map((name) => makers[name]?.(row[name], row) ?? row[name])) });
+  return plain;
 }
 
 function showComponents(box, study) {
@@ -21,7 +32,7 @@ function showComponents(box, study) {
     const [x, y] = pairs[axes.value] ?? [0, 1];
     const name = (axis) => `PC${axis + 1} (${Math.round(100 * (shares[axis] ?? 0))}% of variance)`;
     const points = study.samples.map((_, sample) => ({ sample, x: scores[x][sample], y: scores[y][sample] }));
-    scatter.show({ points, x: name(x), y: name(y), column: study.columns[colour.value] });
+    scatter.show({ points, title: `Principal components${stages[1] ? `, ${stages[stage.value]} adjusting` : ""}`, x: name(x), y: name(y), column: study.columns[colour.value] });
   }
   offer(colour, study.columns.map(({ name }) => name), draw);
   offer(stage, stages.map((name) => `${name} adjusting`), draw);
@@ -31,9 +42,9 @@ function showComponents(box, study) {
 
 // The correlation of a pair in two groups, whether these have a network each or share one.
 function showDifferences(section, study, networkAt) {
-  const table = section.querySelector(".searchable");
   const scatter = new Scatter(section.querySelector(".plot"), study);
-  table.pick = (row, quietly) => {
+  const column = columnOf(study, study.group);
+  const pick = (row, quietly) => {
     const groups = [row.group_a, row.group_b];
     const indexes = new Set(groups.map((group) => Math.max(0, study.networks.findIndex(({ title }) => title === group))));
     const networks = [...indexes].map(networkAt);
@@ -42,12 +53,15 @@ function showDifferences(section, study, networkAt) {
     section.querySelector(".subject").replaceChildren(
       html("h3", {}, `${x} and ${y}`),
       html("dl", { class: "figures" }, figureOf(row.group_a, row.correlation_a), figureOf(row.group_b, row.correlation_b)));
-    const column = { name: "group", values: study.groups };
-    scatter.show({ points: points.filter(({ sample }) => groups.includes(study.groups[sample])), x, y, column });
+    scatter.show({ ...pairAxes(study, x, y), points: points.filter(({ sample }) => groups.includes(column.values[sample])), column });
     if (!quietly) section.querySelector(".panel").scrollIntoView({ block: "nearest" });
   };
-  const { columns, rows } = JSON.parse(table.querySelector("script").textContent);
-  table.pick(Object.fromEntries(columns.map((name, index) => [name, rows[0][index]])), true);
+  pick(fillRich(section.querySelector(".searchable"), {}, pick)[0], true);
+}
+
+function pairAxes({ unit, adjusted }, a, b) {
+  const [x, y] = [a, b].map((name) => `${cut(name, 20)} (${unit}${adjusted ? ", adjusted" : ""})`);
+  return { title: `${a} and ${b}`, x, y };
 }
 
 // Shows an edge's samples, a gene's values, or a module's eigengene and its genes' effects.
@@ -57,12 +71,16 @@ class Panel {
     Object.assign(this, { box, study, genes, pick, subject, colour, scatter: new Scatter(box.querySelector(".plot"), study) });
     this.members = new GenePlot(box.querySelector(".members"), 0.6, (at) => pick({ at }));
     offer(colour, study.columns.map(({ name }) => name), () => {
-      this.chosen = true;
+      [this.chosen, this.by] = [this.colour.value, undefined];
       this.redraw();
     });
   }
 
-  show(redraw, ...content) {
+  // Samples go along the columns of a `contrast`, else along the one that the reader chose, else the first.
+  show(contrast, redraw, ...content) {
+    const along = this.study.columns.findIndex(({ name }) => name === contrast?.along);
+    this.colour.value = along >= 0 ? along : this.chosen ?? 0;
+    this.by = columnOf(this.study, contrast?.by);
     this.subject.replaceChildren(...content.filter(Boolean));
     this.members.clear();
     (this.redraw = redraw)();
@@ -73,14 +91,13 @@ class Panel {
   }
 
   showNothing(text) {
-    this.show(() => this.scatter.clear(), html("p", { class: "note" }, text));
+    this.show(null, () => this.scatter.clear(), html("p", { class: "note" }, text));
   }
 
   showEdge(network, edge) {
     const { a, b } = edge;
-    const axis = (gene) => `${cut(gene.name, 20)}${this.study.adjusted ? ", adjusted" : ""}`;
-    this.show(
-      () => this.scatter.show({ points: network.points(a, b), x: axis(a), y: axis(b), column: this.column }),
+    this.show(null,
+      () => this.scatter.show({ ...pairAxes(this.study, a.name, b.name), points: network.points(a, b), column: this.column }),
       html("h3", {}, link(a.name, () => this.pick({ gene: a })), " and ", link(b.name, () => this.pick({ gene: b }))),
       html("dl", { class: "figures" },
         figureOf(`Observed in ${edge.n} samples`, edge.pearson),
@@ -92,27 +109,29 @@ class Panel {
   }
 
   showValues(at) {
-    this.show(
-      () => this.scatter.show(alongColumn(this.study, this.genes.values(at), "Expression", this.column)),
-      html("h3", {}, this.genes.name(at)));
+    this.show(null, () => this.scatter.show(this.genes.valuesPlot(at, this.column)), html("h3", {}, this.genes.name(at)));
   }
 
-  showModule(module, network) {
-    const trait = this.study.columns.findIndex(({ name }) => name === module.column);
-    if (trait >= 0 && !this.chosen) this.colour.value = trait;
-    this.show(
-      () => this.scatter.show(alongColumn(this.study, module.eigengene, "Eigengene", this.column)),
+  // It opens on the trait that it was `listed` under, or else on its best.
+  showModule(module, network, listed) {
+    const { genes, study } = this;
+    const own = listed ?? genes.contrast(module.follows.find(({ trait }) => trait === module.trait) ?? {});
+    const title = `Module ${module.number}: ${module.label}`;
+    this.show(listed || this.chosen === undefined ? own : null,
+      () => this.scatter.show({ ...alongColumn(study, module.eigengene, this.column, this.by), title, y: "Eigengene (SD)" }),
       html("h3", {}, `Module ${module.number}`),
       module.set && html("p", {}, html("strong", {}, "Enriched for "), module.set),
       module.regulator && html("p", {}, html("strong", {}, "Likely regulator: "), module.regulator),
       module.preserved && html("p", {}, `It is ${module.preserved}.`),
-      module.trait && html("p", {}, html("strong", {}, "Follows "), module.trait),
+      module.follows.length && html("p", {}, html("strong", {}, "Follows "), module.follows.map(({ text }) => text).join(", ")),
       module.warning && html("p", { class: "alert" }, module.warning));
-    const { contrasts } = this.genes;
-    const contrast = contrasts.find(({ trait }) => trait === module.column) ?? contrasts[0];
+    const contrast = own ?? genes.contrasts[0];
     if (!contrast) return;
     const members = network.genes.filter((gene) => gene.module === module);
-    const points = members.map(({ at, membership }) => this.genes.dot(contrast, at, membership, contrast.value(EFFECT, at)));
-    this.members.show({ points, x: "Membership, against the effect", y: contrast.name, named: points.slice(0, 8) });
+    this.members.show({
+      points: members.map(({ at, membership }) => genes.dot(contrast, at, membership, contrast.value(EFFECT, at))),
+      title: `${title}. ${contrast.title}`, x: "Membership (correlation)", y: contrast.axis, hint: contrast.title,
+      named: members.slice(0, 8).map(({ at }) => at), describe: ({ x, y }) => `membership ${fixed(x)}, effect ${digits(y)}`,
+    });
   }
 }

@@ -1,37 +1,47 @@
 // Scatter plots of samples: two components, two genes, or an eigengene against a column.
 
-const RAMP = ["#440154", "#3b528b", "#21918c", "#5ec962", "#e3d21b"]; // viridis, darker at its end
+const RAMP = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [227, 210, 27]]; // viridis, darker at its end
 const MOST_LEVELS = 14;
 const short = (value) =>
   Math.abs(value) >= 1e5 ? value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 }) : String(+value.toPrecision(4));
 
-const levelsOf = (column) => column.levels ?? [...new Set(column.values)].filter((value) => value !== null).sort();
+const columnOf = (study, wanted) => study.columns.find(({ name }) => name === wanted);
 
-// How a column of the sheet colours samples: `of(sample)`, `text(sample)` and the `key`.
+// How a column of the sheet colours samples: `of(sample)`, and the `key(samples)` as texts with colours.
 function colouring(column, colours) {
-  if (!column) return { of: () => colours.many[0], text: () => "", key: () => [] };
-  const value = (sample) => column.values[sample];
-  const text = (sample) => `, ${column.name}: ${value(sample) ?? "unknown"}`;
+  if (!column) return { of: () => colours.plain, key: () => [] };
+  const { name, levels, values } = column;
   if (column.numeric) {
-    const [low, high] = extent(column.values.filter((item) => item !== null));
-    const of = (sample) => {
-      if (value(sample) === null) return colours.grey;
-      const place = ((value(sample) - low) / (high - low || 1)) * (RAMP.length - 1);
+    const [low, high] = extent(values.filter((item) => item !== null));
+    const shade = (value) => {
+      const place = ((value - low) / (high - low || 1)) * (RAMP.length - 1);
       const step = Math.min(Math.floor(place), RAMP.length - 2);
-      return `color-mix(in srgb, ${RAMP[step]}, ${RAMP[step + 1]} ${Math.round(100 * (place - step))}%)`;
+      return `rgb(${RAMP[step].map((from, part) => Math.round(from + (place - step) * (RAMP[step + 1][part] - from)))})`;
     };
-    const ramp = () => html("span", { class: "ramp", style: `background: linear-gradient(to right, ${RAMP})` });
-    return { of, text, key: () => [html("span", {}, short(low)), ramp(), html("span", {}, short(high))] };
+    const key = () => [[`${name}:`], ...[low, (low + high) / 2, high].map((value) => [short(value), shade(value)])];
+    return { of: (sample) => (values[sample] === null ? colours.grey : shade(values[sample])), key };
   }
-  const levels = levelsOf(column);
-  const colourOf = (level) => colours.many[levels.indexOf(level) % colours.many.length] ?? colours.grey;
+  const colourOf = (level) => column.colours[levels.indexOf(level)] ?? colours.grey;
   const key = (samples) => {
-    const present = levels.filter((level) => samples.some((sample) => value(sample) === level));
-    if (present.length > MOST_LEVELS) return [`${present.length} levels, so colours repeat`];
-    return present.map((level) =>
-      html("span", {}, html("span", { class: "swatch", style: `background: ${colourOf(level)}` }), cut(level, 30)));
+    const present = levels.filter((level) => samples.some((sample) => values[sample] === level));
+    if (present.length > MOST_LEVELS) return [[`${name}: ${present.length} levels, so colours repeat`]];
+    return [[`${name}:`], ...present.map((level) => [level, colourOf(level)])];
   };
-  return { of: (sample) => colourOf(value(sample)), text, key };
+  return { of: (sample) => colourOf(values[sample]), key };
+}
+
+// A key in rows under `top`, and where it ends. It is part of the picture, so that it is saved too.
+function drawnKey(entries, top, width) {
+  let [x, y] = [0, top + 12];
+  const marks = entries.flatMap(([whole, colour]) => {
+    const [text, indent] = [cut(whole, colour ? 30 : 55), colour ? 12 : 0];
+    const length = indent + textWidth(text) + 12;
+    if (x && x + length > width) [x, y] = [0, y + 16];
+    const left = x;
+    x += length;
+    return [colour && svg("rect", { x: left, y: y - 8, width: 9, height: 9, rx: 4.5, fill: colour }), svg("text", { x: left + indent, y }, text)];
+  });
+  return { key: svg("g", { class: "key" }, ...marks), bottom: entries.length ? y + 5 : top };
 }
 
 // Round ticks, and the range that holds `values` with a margin.
@@ -60,15 +70,15 @@ function plotArea(frame, xAxis, yAxis, plot) {
     ...yAxis.ticks.flatMap(([y, text]) => [
       svg("line", { class: "grid", x1: frame.left, x2: frame.right, y1: yOf(y), y2: yOf(y) }),
       svg("text", { class: "faint", x: frame.left - 4, y: yOf(y) + 4, "text-anchor": "end" }, text)]),
-    svg("text", { class: "title", x: (frame.left + frame.right) / 2, y: frame.bottom + 33, ...middle }, cut(plot.x, 50)),
-    svg("text", { class: "title", transform: `translate(11, ${frame.bottom / 2}) rotate(-90)`, ...middle }, cut(plot.y, 32))];
+    svg("text", { class: "title", x: (frame.left + frame.right) / 2, y: frame.bottom + 33, ...middle }, cut(plot.x, frame.right / 7.5)),
+    svg("text", { class: "title", transform: `translate(11, ${(frame.bottom + 10) / 2}) rotate(-90)`, ...middle }, cut(plot.y, frame.bottom / 6.5))];
   return { xOf, yOf, grid };
 }
 
 // The plot of a value per sample along a column. Lines join a subject's samples, and each colour's means.
-function alongColumn(study, values, y, column, colourBy = column) {
-  const levels = column && !column.numeric ? levelsOf(column) : undefined;
-  const subjects = study.columns.find(({ name }) => name === study.subject)?.values;
+function alongColumn(study, values, column, colourBy = column) {
+  const levels = column?.levels;
+  const subjects = columnOf(study, study.subject)?.values;
   const place = (sample) => {
     if (!column) return sample + 1;
     const value = column.values[sample];
@@ -84,35 +94,64 @@ function alongColumn(study, values, y, column, colourBy = column) {
       ({ x: Math.round(part[0].x), y: part.reduce((sum, { y }) => sum + y, 0) / part.length }));
     lines.push({ points: means, mean: true, sample: colourBy === column ? undefined : series[0].sample });
   }
-  return { points, lines, levels, column: colourBy, x: column?.name ?? "Sample", y };
+  return { points, lines, levels, column: colourBy, along: column, x: column?.name ?? "Sample" };
 }
 
-class Scatter {
-  constructor(box, study, shape = 0.85) {
-    Object.assign(this, { box, study, shape });
+// A box that `show`s one plot at a time. `shape` is its height over its width.
+class PlotBox {
+  constructor(box, shape) {
+    Object.assign(this, { box, shape });
     onResize(box, () => this.plot && this.show(this.plot));
   }
 
-  clear() {
+  clear(note) {
     this.plot = null;
-    this.box.replaceChildren();
+    this.box.replaceChildren(note ? html("p", { class: "note" }, note) : "");
+  }
+
+  // The size of the picture, and the room inside its axes.
+  measure() {
+    const width = this.box.clientWidth || 360; // while it is folded away
+    const height = clamp(width * this.shape, 210, 440);
+    return { width, height, frame: new Room(48, 6, width - 4, height - 38) };
+  }
+
+  // Puts `picture` up, over a line that describes the dot under the pointer.
+  display(picture, dots, describe, hint, pick) {
+    const readout = html("span", { class: "readout" }, hint);
+    const nearest = (event, act) => {
+      const { x, y } = pointerIn(picture, event);
+      const { item, cost } = least(dots, (dot) => Math.hypot(dot.x - x, dot.y - y));
+      if (cost < 25) act(item);
+    };
+    picture.onpointermove = picture.onpointerdown = (event) => nearest(event, (dot) => { readout.textContent = describe(dot); });
+    if (pick) picture.onclick = (event) => nearest(event, pick);
+    filled(picture, { role: "img", "aria-label": this.plot.title }, []);
+    this.box.replaceChildren(picture, html("div", { class: "under" }, readout, saveButton(() => asFile(picture))));
+  }
+}
+
+class Scatter extends PlotBox {
+  constructor(box, study, shape = 0.85) {
+    super(box, shape);
+    this.study = study;
   }
 
   // `points` have `sample`, `x` and `y`. With `levels`, x is a position among them.
   show(plot) {
     this.plot = plot;
     const points = plot.points.filter(({ x, y }) => x !== null && y !== null);
-    if (!points.length) return this.box.replaceChildren(html("p", { class: "note" }, "No sample has both values."));
-    const width = this.box.clientWidth || 360; // while it is folded away
-    const height = clamp(width * this.shape, 190, 480);
-    const frame = new Room(48, 6, width - 4, height - 38);
+    if (!points.length) return this.clear("The page has no values to plot for this.");
+    const { width, height, frame } = this.measure();
     const yAxis = axisFor(points.map(({ y }) => y));
     const xAxis = plot.levels ? this.levelAxis(plot.levels, frame) : axisFor(points.map(({ x }) => x));
     const { xOf, yOf, grid } = plotArea(frame, xAxis, yAxis, plot);
     const colours = colouring(plot.column, this.study.colours);
     const dots = points.map((point) => ({ point, x: xOf(point.x), y: yOf(point.y), r: points.length > 60 ? 3.5 : 5 }));
-    const describe = ({ point }) => this.study.samples[point.sample] + colours.text(point.sample);
-    const picture = svg("svg", { width, height, role: "img", "aria-label": `${plot.y} against ${plot.x}` },
+    const describe = ({ point }) => this.describe(point);
+    const { key, bottom } = drawnKey(colours.key(points.map(({ sample }) => sample)), height, width);
+    const picture = svg("svg", { width, height: bottom },
+      key,
       ...grid,
       ...(plot.lines ?? []).map(({ points, mean, sample }) => svg("polyline", {
         points: points.map(({ x, y }) => `${xOf(x)},${yOf(y)}`).join(" "), class: mean ? "" : "subject-line",
@@ -124,14 +163,15 @@ class Scatter {
       }, svg("title", {}, describe(dot)))),
       ...this.labels(dots, frame, plot.lines ? dots.filter(({ point }) => this.study.outliers[point.sample]).length : 40));
     const ringed = points.some(({ sample }) => this.study.outliers[sample]) ? " Outliers are ringed." : "";
-    const readout = html("div", { class: "readout" }, `Point at a sample for its name.${ringed}`);
-    picture.onpointermove = picture.onpointerdown = (event) => {
-      const { x, y } = pointerIn(picture, event);
-      const { item, cost } = least(dots, (dot) => Math.hypot(dot.x - x, dot.y - y));
-      if (cost < 25) readout.textContent = describe(item);
-    };
-    const key = html("div", { class: "key" }, ...colours.key(points.map(({ sample }) => sample)));
-    this.box.replaceChildren(picture, key, readout);
+    this.display(picture, dots, describe, `Point at a sample for its name and value.${ringed}`);
+  }
+
+  describe({ sample, x, y }) {
+    const { study, plot } = this;
+    const columns = [...new Set([columnOf(study, study.subject), plot.along, plot.column])].filter(Boolean);
+    const values = (plot.lines ? [y] : [x, y]).map((value) => value.toFixed(plot.decimals ?? 2));
+    const about = columns.map(({ name, values }) => `${name} ${values[sample] ?? "unknown"}`);
+    return `${[study.samples[sample], ...about].join(", ")}: ${values.join(" and ")}`;
   }
 
   levelAxis(levels, frame) {
