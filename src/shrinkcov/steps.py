@@ -31,7 +31,7 @@ class Step(NamedTuple):
     @property
     def citations(self) -> tuple[str, ...]:
         """The works behind it, by author and year."""
-        return tuple(re.split(r"(?<=\d{4})\. ", work)[0] for work in self.kind.references)
+        return tuple(map(citation, self.kind.references))
 
     @property
     def text(self) -> str:
@@ -45,7 +45,7 @@ class Step(NamedTuple):
             "parameters": dict(self.parameters),
             "n_dropped": len(self.dropped),
             "citations": self.citations,
-            "references": self.kind.references,
+            "references": [*self.kind.references, *self.parameters.get("references", ())],
             "text": self.text,
         }
 
@@ -54,7 +54,8 @@ class StepKind:
     """The words for a step.
 
     The `sentence` starts with a verb, so that it also reads after "We" in a paper. A reference
-    starts with its authors and year. Only the methods paragraph states a `routine` step.
+    starts with its authors and year. Only the methods paragraph states a `routine` step. A step
+    that cites further works in its parameters lists them in the parameter `references`.
     """
 
     def __init__(self, name: str, sentence: str, *references: str, routine: bool = False) -> None:
@@ -69,6 +70,11 @@ class StepKind:
         """The step that dropped `genes` of `n_genes`, if there are any."""
         step = self(genes, n_genes=n_genes, **parameters)
         return [step] if step.dropped else []
+
+
+def citation(reference: str) -> str:
+    """The authors and the year with which a reference starts."""
+    return re.split(r"(?<=\d{4})\. ", reference)[0]
 
 
 def left_out(name: str, reason: str) -> StepKind:

@@ -80,8 +80,8 @@ def test_pairs_that_were_not_declared_are_pointed_out(tmp_path):
     assert "unadjusted" not in found.worries
     paired = Results(tmp_path / "paired", visits(), traits=["visit"], subject="patient")
     now, then = (len(responding(results, "visit")) for results in (found, paired))
-    said = f"{then} genes would respond to 'visit' instead of {now}."
-    assert found.worries["repeated_subjects"]["text"].endswith(said)
+    (recount,) = found.worries["repeated_subjects"]["recounts"]
+    assert (recount["now"], recount["then"]) == (now, then)
 
 
 @pytest.mark.parametrize(("n_subjects", "warned"), [(2, True), (3, False)])

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from shrinkcov.analysis.checks import all_checks
+from shrinkcov.analysis.checks import all_checks, caveats
 from shrinkcov.analysis.differences import group_differences
 from shrinkcov.analysis.network_tables import network_tables
 from shrinkcov.analysis.networks import Borrow, fit_networks
@@ -66,7 +66,7 @@ def run_study(
         steps = study_record(fit, gene_steps, tables, comparisons)
         tables["dropped"] = dropped_genes(steps)
         checks = all_checks(fit, tables)
-        answers = responses(fit, tables, checks)
+        answers = responses(fit, tables, caveats(checks))
         summary = summarise(fit, tables, comparisons, steps, checks, answers, notes)
 
     values = dataset.measured.loc[tables["samples"]["sample"]].to_numpy(dtype=np.float32).T

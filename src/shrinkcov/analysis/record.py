@@ -1,6 +1,6 @@
 """Every step of a study in order, from reading the data to the last test."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from shrinkcov.analysis.differences import MIN_COMPARED
@@ -13,8 +13,9 @@ from shrinkcov.effects.gene_sets import MIN_GENES
 from shrinkcov.errors import listing
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 from shrinkcov.preparing.normalise import VOOM
-from shrinkcov.reading.species import symbol_source
-from shrinkcov.steps import Step, StepKind
+from shrinkcov.reading.gene_sets import GeneSetCollection
+from shrinkcov.reading.species import Source, symbol_source
+from shrinkcov.steps import Step, StepKind, citation
 
 Record = list[tuple[str | None, Step]]  # each step with the name of its network, or None
 
@@ -168,7 +169,7 @@ def _effects(fit: StudyFit, tables: Tables) -> Iterator[Step]:
         yield _MODERATE(n_genes=tables["effects"]["gene"].nunique())
         yield _SHRINK_EFFECTS()
     if sources := _sources(fit, tables["set_effects"]["source"]):
-        yield _SET_EFFECTS(sources=sources, least=MIN_GENES)
+        yield _SET_EFFECTS(**sources, least=MIN_GENES)
 
 
 def _layout(fit: StudyFit) -> Iterator[Step]:
@@ -189,7 +190,7 @@ def _after_edges(
     if len(tables["families"]) and (
         sources := _sources(fit, [sets.source for sets in fit.gene_sets if sets.sets])
     ):
-        yield _ENRICHMENT(sources=sources, least=LEAST_SET)
+        yield _ENRICHMENT(**sources, least=LEAST_SET)
     if len(tables["traits"]):
         yield _MODULE_TRAITS()
     if len(against := tables["preservation"]["against"].unique()):
@@ -206,10 +207,15 @@ def _after_edges(
         yield _FALSE_DISCOVERY_RATE(rate=FALSE_DISCOVERY_RATE)
 
 
-def _sources(fit: StudyFit, used: Any) -> str:
-    return ", ".join(_source(s.source, s) for s in fit.gene_sets if s.source in set(used))
+def _sources(fit: StudyFit, used: Iterable[str]) -> dict[str, Any]:
+    """The parameters that name and cite the collections that were `used`; none without any."""
+    names = set(used)
+    sources = [sets for sets in fit.gene_sets if sets.source in names]
+    text = ", ".join(_source(sets.source, sets) for sets in sources)
+    references = [sets.reference for sets in sources if sets.reference]
+    return {"sources": text, "references": references} if sources else {}
 
 
-def _source(name: str, source: Any) -> str:
-    details = "; ".join(filter(None, [source.version, source.url]))
+def _source(name: str, source: Source | GeneSetCollection) -> str:
+    details = "; ".join(filter(None, [citation(source.reference), source.version, source.url]))
     return f"{name} ({details})" if details else name

@@ -4,10 +4,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
+from scipy.stats import poisson
 
-from shrinkcov.analysis.checks.check import Check, responding
 from shrinkcov.analysis.enrichment import distinct_sets
 from shrinkcov.analysis.study import StudyFit, Tables
+from shrinkcov.effects.comparisons import Comparison
+from shrinkcov.effects.design import Design
+from shrinkcov.effects.terms import ANY
 from shrinkcov.errors import counted, joined
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 
@@ -18,16 +21,59 @@ _HEADLINE_GENES = 3
 _DETAILED = 2  # levels of a trait, those with most responding genes
 
 
-def responses(fit: StudyFit, tables: Tables, checks: list[Check]) -> list[Response]:
-    """In the order of the first screen: the traits come before the group."""
-    records = sorted(fit.samples.design.records, key=lambda record: record["role"] == "group")
-    return [_response(fit, record, tables, checks) for record in records]
+def responses(fit: StudyFit, tables: Tables, caveats: Mapping[str, list[str]]) -> list[Response]:
+    """In the order of the first screen. `caveats` are sentences for the headlines, by trait."""
+    full, brief = in_reading_order(fit.samples.design, fit.effects)
+    found = [
+        _response(fit, each.record, tables)
+        | {"brief": place >= len(full), "caveats": caveats.get(each.trait, [])}
+        for place, each in enumerate([*full, *brief])
+    ]
+    # The first effect within a level says why the levels are taken apart.
+    for interaction in (item for item in found if item["kind"] == "interaction"):
+        pair = set(interaction["columns"])
+        first = next(item for item in found if set(_columns(item)) == pair)
+        if first is not interaction:
+            first["caveats"] = [interaction["headline"], *first["caveats"]]
+    return found
+
+
+def in_reading_order(
+    design: Design, effects: pd.DataFrame
+) -> tuple[list[Comparison], list[Comparison]]:
+    """The comparisons to show in full, and those that get a line each.
+
+    Where two columns interact, a mean over levels can hide or cancel an effect. So the effects
+    within the levels of one of them, that with fewer, come first. The group comes last.
+    """
+    first, by_level = [], [each for each in design.comparisons if each.record["within"]]
+    for crossed in (each for each in design.comparisons if each.record["kind"] == "interaction"):
+        if len(responding(effects, crossed.record)):
+            pair = crossed.record["columns"]
+            within = (
+                [c for c in by_level if _columns(c.record) == way] for way in (pair, pair[::-1])
+            )
+            first += [*min(filter(None, within), key=len, default=[]), crossed]
+    rest = [each for each in design.comparisons if all(each is not other for other in first)]
+    rest.sort(key=lambda each: each.record["role"] == "group")
+    brief = [each for each in rest if each.record["within"]]
+    return first + [each for each in rest if not each.record["within"]], brief
+
+
+def responding(effects: pd.DataFrame, record: Mapping[str, Any]) -> pd.DataFrame:
+    """The rows that a comparison's headline counts: one for each gene that responds."""
+    own = effects[effects["trait"] == record["trait"]]
+    overall = own["level"] == ANY
+    return _significant(own[overall if overall.any() else ~own["level"].isin(record["contrasts"])])
 
 
 def response_lines(response: Response, several_networks: bool) -> Iterator[str]:
     """A response as the terminal prints it."""
-    yield f"{response['headline']} {response['design']}"
-    yield from (f"  {sentence}" for sentence in response["caveats"])
+    yield response["headline"] + ("" if response["brief"] else f" {response['design']}")
+    yield from (f"  {text}" for text in response["caveats"])
+    yield from (f"  {item['text']}" for item in response["presence"])
+    if response["brief"]:
+        return
     for contrast in response["contrasts"]:
         yield f"  {contrast['counts']}"
         for direction in contrast["directions"] if contrast["detailed"] else ():
@@ -48,29 +94,29 @@ def response_lines(response: Response, several_networks: bool) -> Iterator[str]:
         yield f"  {response['no_module']}"
 
 
-def _response(
-    fit: StudyFit, record: Mapping[str, Any], tables: Tables, checks: list[Check]
-) -> Response:
-    trait = record["trait"]
-    genes, sets, modules = (
-        tables[name][tables[name]["trait"] == trait]
-        for name in ("effects", "set_effects", "traits")
+def _response(fit: StudyFit, record: Mapping[str, Any], tables: Tables) -> Response:
+    genes, sets, modules, one_sided = (
+        tables[name][tables[name]["trait"] == record["trait"]]
+        for name in ("effects", "set_effects", "traits", "presence")
     )
-    genes = genes.dropna(subset="p_value")
-    found = responding(genes)
+    found, asked = responding(genes, record), list(record["contrasts"])
+    genes, modules = genes.dropna(subset="p_value"), modules[modules["contrast"] == ""]
     # Every gene that is named under a headline is one that it counts, if it counts any.
-    genes = genes.assign(named=genes["gene"].isin(found["gene"]) | found.empty)
-    contrasts = [_contrast(fit, record, level, genes, sets) for level in record["levels"]]
-    for rank, contrast in enumerate(sorted(contrasts, key=lambda item: -item["n_genes"])):
-        contrast |= {"rank": rank, "detailed": rank < _DETAILED}
-    moving = _significant(modules)
+    named = genes["gene"].isin(found["gene"]) | genes["level"].isin(asked) | found.empty
+    genes, moving = genes.assign(named=named), _significant(modules)
+    contrasts = [_contrast(fit, record, name, genes, sets) for name in [*asked, *record["levels"]]]
+    own = sorted(contrasts[len(asked) :], key=lambda contrast: -contrast["n_genes"])
+    for rank, contrast in enumerate([*contrasts[: len(asked)], *own]):
+        contrast |= {"rank": rank, "detailed": rank < max(_DETAILED, len(asked))}
+    headlines = [_contrast_headline(fit, record, contrast) for contrast in contrasts[: len(asked)]]
+    headlines.append(_headline(fit, record, found, any(contrast["n_genes"] for contrast in own)))
     return {
         **record,
         "n_tested": genes["gene"].nunique(),
         "n_responding": len(found),
-        "headline": _headline(record, _leading(fit, found), len(found), contrasts),
+        "headline": " ".join(headlines),
         "design": _design(fit, record, genes["gene"].nunique()),
-        "caveats": [r.sentence for check in checks for r in check.recounts if r.trait == trait],
+        "presence": list(_presence(fit, record, one_sided)),
         "contrasts": contrasts,
         "n_sets_tested": len(sets),
         "n_modules_tested": len(modules),
@@ -81,22 +127,78 @@ def _response(
 
 
 def _headline(
-    record: Mapping[str, Any], names: list[str], count: int, contrasts: list[dict[str, Any]]
+    fit: StudyFit, record: Mapping[str, Any], found: pd.DataFrame, some_level_has_genes: bool
 ) -> str:
-    """A test of several levels has no list of genes below it, so its headline names a few."""
-    trait, first = record["trait"], names[:_HEADLINE_GENES]
-    named = (", most clearly " if count > len(first) else ": ") + joined(first) if first else ""
+    """It names a few of the genes that it counts, unless their list follows."""
+    names, count = _leading(fit, found)[:_HEADLINE_GENES], len(found)
+    named = (", most clearly " if count > len(names) else ": ") + joined(names) if names else ""
     if record["kind"] == "interaction":
-        one, other = record["baseline"] if len(record["baseline"]) == 2 else trait.split("*", 1)
+        first, second = record["columns"]
         if not count:
-            return f"No gene's response to {other} clearly depends on {one}."
-        return f"For {counted(count, 'gene')}, the response to {other} depends on {one}{named}."
-    if not count and any(contrast["n_genes"] for contrast in contrasts):
+            return f"No gene's response to {second} clearly depends on {first}."
+        return f"For {counted(count, 'gene')}, the response to {second} depends on {first}{named}."
+    trait = record["columns"][0] + _scope(fit, record)
+    if not count and some_level_has_genes:
         return f"No gene responds to {trait} over all its levels, but some do in one."
     if not count:
         return f"No single gene clearly responds to {trait}."
-    scope = f", over all its levels{named}" if len(record["levels"]) > 1 else ""
-    return f"{counted(count, 'gene')} {'responds' if count == 1 else 'respond'} to {trait}{scope}."
+    if len(record["levels"]) > 1:
+        trait += f", over all its levels{named}"
+    elif record["within"]:
+        trait += named
+    return f"{counted(count, 'gene')} {'responds' if count == 1 else 'respond'} to {trait}."
+
+
+def _contrast_headline(
+    fit: StudyFit, record: Mapping[str, Any], contrast: Mapping[str, Any]
+) -> str:
+    count, sides = contrast["n_genes"], " and ".join(_sides(record, contrast["level"]))
+    genes = f"{counted(count, 'gene')} {'differs' if count == 1 else 'differ'}"
+    return f"{genes if count else 'No gene clearly differs'} between {sides}{_scope(fit, record)}."
+
+
+def _scope(fit: StudyFit, record: Mapping[str, Any]) -> str:
+    """The level that an effect is within, or the crossed columns over which it is a mean."""
+    pairs = map(_columns, fit.samples.design.records)
+    names = (name for pair in pairs if record["trait"] in pair for name in pair)
+    partners = [name for name in dict.fromkeys(names) if name != record["trait"]]
+    return f" on average over {joined(partners)}" if partners else _place(record)
+
+
+def _columns(record: Mapping[str, Any]) -> list[str]:
+    return [*record["within"], *record["columns"]]
+
+
+def _place(record: Mapping[str, Any]) -> str:
+    return "".join(f" where {column} is {level}" for column, level in record["within"].items())
+
+
+def _sides(record: Mapping[str, Any], level: str) -> list[str]:
+    """The two sides of a level's or a contrast's comparison."""
+    (column,), asked = record["columns"], record["contrasts"]
+    if level not in asked:
+        return [_level_name(column, level), record["baseline"][column]]
+    return [
+        f"the mean of {joined(side)}" if side[1:] else _level_name(column, side[0])
+        for side in asked[level]
+    ]
+
+
+def _presence(fit: StudyFit, record: Mapping[str, Any], table: pd.DataFrame) -> Iterator[Response]:
+    """The genes that are measured on one side only, which have no effect to estimate."""
+    for level, rows in table.groupby("level", sort=False):
+        by_chance, name = rows["n_by_chance"].iloc[0], _contrast_name(record, str(level))
+        text = f"{name}: {counted(len(rows), 'gene')} measured on one side only"
+        if poisson.sf(len(rows) - 1, by_chance) > FALSE_DISCOVERY_RATE:
+            text, rows = f"{text}, no more than random gaps would give.", rows[:0]
+        else:
+            text += f"; random gaps would give {by_chance:.0f}." if by_chance >= 1 else "."
+        genes = {}
+        for side, ids in rows.groupby("measured_in", sort=False)["gene"]:
+            genes[side] = list(map(fit.name, ids[:_GENES]))
+            more = f" and {len(ids) - _GENES:,} more" if len(ids) > _GENES else ""
+            text += f" In {side}: {'; '.join(genes[side])}{more}."
+        yield {"level": level, "genes": genes, "text": text}
 
 
 def _design(fit: StudyFit, record: Mapping[str, Any], n_tested: int) -> str:
@@ -106,9 +208,11 @@ def _design(fit: StudyFit, record: Mapping[str, Any], n_tested: int) -> str:
         parts.append(f"compared within each {fit.samples.subject}")
     elif record["subject_use"] == "unit":
         parts.append(f"with each {fit.samples.subject} counted once")
-    if given := [name for name in record["given"] if name not in record["trait"].split("*")]:
+    if given := [name for name in record["given"] if name not in _columns(record)]:
         parts.append(f"given {joined(given)}")
     text = f"Tested: {', '.join(parts)}, at a false discovery rate of {FALSE_DISCOVERY_RATE:.0%}."
+    for column, level in record["absent_baseline"].items():
+        text += f" No sample here has {level}, so the baseline is {record['baseline'][column]}."
     return f"{text} Each level also has a test of its own." if len(record["levels"]) > 1 else text
 
 
@@ -141,10 +245,9 @@ def _contrast(
 def _contrast_name(record: Mapping[str, Any], level: str) -> str:
     baseline = record["baseline"]
     if record["kind"] == "numeric":
-        return f"With rising {record['trait']}"
+        return f"With rising {record['columns'][0]}{_place(record)}"
     if record["kind"] == "categorical":
-        ((column, first),) = baseline.items()
-        return f"{_level_name(column, level)} against {first}"
+        return " against ".join(_sides(record, level)) + _place(record)
     if len(baseline) < 2 or level.count(":") > 1:
         return f"Interaction {level}"
     first, second = map(_level_name, baseline, level.split(":"))
@@ -192,11 +295,12 @@ def _modules(
 def _way(record: Mapping[str, Any], module: Mapping[Any, Any]) -> str:
     """Which way a module goes."""
     if record["kind"] == "numeric":
-        return f"{'rises' if module['direction'] == 'up' else 'falls'} with {record['trait']}"
+        return f"{'rises' if module['direction'] == 'up' else 'falls'} with {record['columns'][0]}"
     if not module["direction"]:
         return "differs"
-    place = "the interaction " if record["kind"] == "interaction" else ""
-    return f"{module['direction']} in {place}{_level_name(record['trait'], module['level'])}"
+    if record["kind"] == "interaction":
+        return f"{module['direction']} in the interaction {module['level']}"
+    return f"{module['direction']} in {_level_name(record['columns'][0], module['level'])}"
 
 
 def _no_module(record: Mapping[str, Any], n_tested: int) -> str:

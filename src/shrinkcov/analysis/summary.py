@@ -102,7 +102,7 @@ def summarise(
         "differences": comparisons,
         "understood": [*_columns(fit), *map(_gene_sets, gene_sets)],
         "findings": [dict(zip(("topic", "group", "text"), row, strict=True)) for row in findings],
-        "worries": [check.as_data() for check in checks],
+        "worries": [check.as_data() for check in checks if check.is_warning],
         "notes": notes
         + [
             f"{group}: {note}" if group and several else note
@@ -281,7 +281,8 @@ def _columns(fit: StudyFit) -> Iterator[str]:
 
 
 def _gene_sets(item: Facts) -> str:
-    text = f"{item['source']} ({item['format']}): {counted(item['n_sets'], 'set')}"
+    about = ", ".join(str(item[key]) for key in ("format", "year") if item[key])
+    text = f"{item['source']} ({about}): {counted(item['n_sets'], 'set')}"
     if item["columns"]:
         text += f" from the columns {listing(item['columns'])}"
     if example := item["example"]:

@@ -6,6 +6,7 @@ import os
 from collections.abc import Mapping
 from contextlib import chdir
 from pathlib import Path
+from textwrap import indent
 from typing import Any
 
 import click
@@ -208,7 +209,8 @@ def _summary(results: Path) -> list[str]:
 
     def advice(item: dict[str, Any]) -> str:
         line = command_with("analyse", given_options(), item["keys"])
-        return f"Check: {said(item)} {item['remedy']}\n  {line}".rstrip()
+        table = indent(item["table"]["text"] + "\n", "    ") if item["table"] else ""
+        return f"Check: {said(item)} {item['remedy']}\n{table}  {line}".rstrip()
 
     done = [*notes, *found["understood"], *found["notes"]]
     return [*done, "", *map(said, found["findings"]), "", *map(advice, found["worries"])]

@@ -10,6 +10,7 @@ from shrinkcov.arrays import Floats, Ints
 from shrinkcov.preparing.covariates import is_categorical
 
 ANY, SLOPE = "any", "slope"
+_MAX_TABLE = 12  # rows or columns
 _NUMBERED = re.compile(r"(\D*?)(-?\d+\.?\d*)(\D*)")
 _CONTROL = re.compile(
     r"control|ctrl|ctl|untreated|mock|vehicle|dmso|placebo|sham|wt|wild.?type|healthy|normal"
@@ -80,6 +81,13 @@ def cells_of(*columns: pd.Series) -> Ints:
     """A number for each combination of the columns' values."""
     codes = np.column_stack([pd.factorize(column)[0] for column in columns])
     return np.unique(codes, axis=0, return_inverse=True)[1].ravel()
+
+
+def count_table(first: pd.Series, second: pd.Series) -> pd.DataFrame | None:
+    """The samples in each combination of two columns; None if one has too many values to show."""
+    if max(first.nunique(), second.nunique()) > _MAX_TABLE:
+        return None
+    return pd.crosstab(first.dropna().astype(str), second.dropna().astype(str))
 
 
 def share_within(terms: Floats, units: Ints) -> float:

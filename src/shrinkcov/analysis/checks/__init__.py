@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from shrinkcov.analysis.checks import design, networks, samples
+from shrinkcov.analysis.checks import design, networks, samples, swaps
 from shrinkcov.analysis.checks.check import Check, Experiment
 from shrinkcov.analysis.overview import study_overview
 from shrinkcov.analysis.study import StudyFit, Tables
 from shrinkcov.analysis.study_samples import StudySamples
 
-__all__ = ["Check", "all_checks", "design_checks"]
+__all__ = ["Check", "all_checks", "caveats", "design_checks"]
 
 
 def all_checks(fit: StudyFit, tables: Tables) -> list[Check]:
@@ -23,17 +23,34 @@ def all_checks(fit: StudyFit, tables: Tables) -> list[Check]:
 
 
 def design_checks(study_samples: StudySamples, effects: pd.DataFrame) -> list[Check]:
-    """The checks that need no network, given the table of `gene_effects`."""
-    return _before_networks(Experiment(study_samples, study_overview(study_samples), effects, []))
+    """The warnings that need no network, given the table of `gene_effects`."""
+    experiment = Experiment(study_samples, study_overview(study_samples), effects, [])
+    return [check for check in _before_networks(experiment) if check.is_warning]
+
+
+def caveats(checks: list[Check]) -> dict[str, list[str]]:
+    """By trait, the recounts that stand beside its headline."""
+    found: dict[str, list[str]] = {}
+    for check in checks:
+        for recount in check.recounts:
+            own, text = found.setdefault(recount.trait, []), f"{recount.change}, {recount.outcome}"
+            if (recount.differs or not check.is_warning) and text not in own:
+                own.append(text)
+    return found
 
 
 def _before_networks(experiment: Experiment) -> list[Check]:
     repeats = list(samples.undeclared_subjects(experiment))
+    swapped = list(swaps.swapped_labels(experiment))
     return [
+        *swapped,
         *repeats,
-        *samples.outliers(experiment),
+        *design.other_traits(experiment),
+        *samples.outliers(
+            experiment, [name for check in swapped for name in check.keys["exclude"]]
+        ),
         *samples.confounders(experiment, [check.keys.get("subject") for check in repeats]),
-        *design.overlapping_traits(experiment),
         *design.baselines(experiment),
         *design.few_replicates(experiment),
+        *design.unequal_spread(experiment),
     ]

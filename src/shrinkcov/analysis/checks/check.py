@@ -10,17 +10,19 @@ import yaml
 
 from shrinkcov.analysis.networks import GroupNetwork
 from shrinkcov.analysis.overview import Overview
+from shrinkcov.analysis.responses import in_reading_order, responding
 from shrinkcov.analysis.study_samples import StudySamples
-from shrinkcov.effects.genes import overall_q_values
-from shrinkcov.effects.terms import ANY, nested
-from shrinkcov.errors import InputError, counted
-from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
+from shrinkcov.effects.comparisons import Comparison
+from shrinkcov.effects.genes import count_responding
+from shrinkcov.effects.terms import nested
+from shrinkcov.errors import InputError, counted, joined, listing
 from shrinkcov.preparing.covariates import is_categorical
 
 IF_TECHNICAL = "Nothing was dropped. If the cause is technical, leave {} out."
 IF_NUISANCE = "If it is a nuisance, adjust for it; if it is what you study, add it to `traits`."
 
-_RECOUNTED = 2  # traits
+_RECOUNTED = 3  # headlines
+_LISTED_LEVELS = 6
 _CHANGE, _SLACK = 1.5, 20  # Counts of genes differ if their ratio, with 20 added to each, is more.
 _REPEATS = 3  # Subjects show as categories of two or three samples a group, nearly throughout.
 
@@ -32,21 +34,37 @@ class Recount:
     trait: str
     change: str
     now: int
-    then: int
+    then: int | None  # None if the trait could then not be tested
+    drops_samples: bool = False
+
+    @property
+    def is_lower(self) -> bool:
+        """Whether much of the headline would be lost."""
+        then = self.then or 0
+        return then < self.now / 2 or self.now + _SLACK > _CHANGE * (then + _SLACK)
+
+    @property
+    def is_higher(self) -> bool:
+        """Whether many more genes would be found."""
+        return (self.then or 0) + _SLACK > _CHANGE * (self.now + _SLACK)
 
     @property
     def differs(self) -> bool:
         """Whether the reader would draw another conclusion."""
-        fewer, more = sorted([self.now, self.then])
-        return self.then < self.now / 2 or more + _SLACK > _CHANGE * (fewer + _SLACK)
+        return self.is_lower or self.is_higher
 
     @property
-    def sentence(self) -> str:
-        """It also stands beside the trait's headline."""
-        return (
-            f"{self.change}, {counted(self.then, 'gene')} would respond to {self.trait!r} instead "
-            f"of {self.now:,}."
-        )
+    def outcome(self) -> str:
+        """The two counts, and what follows from them."""
+        if self.then is None:
+            return f"{self.trait!r} could not be tested."
+        text = f"{counted(self.then, 'gene')} would respond to {self.trait!r}"
+        text += ", as now" if self.then == self.now else f" instead of {self.now:,}"
+        if not self.differs:
+            return f"{text}: the headline holds."
+        if self.drops_samples:  # That does not show which of the two counts is nearer the truth.
+            return f"{text}: the headline does not hold."
+        return f"{text}: {'findings may be false' if self.is_lower else 'effects may be missed'}."
 
 
 @dataclass(frozen=True)
@@ -64,6 +82,10 @@ class Check:
     group : str or None
         The network that it is about.
     recounts : list of Recount
+    table : DataFrame or None
+        The numbers of samples, by two columns that overlap.
+    is_warning : bool
+        False if only the recounts are shown, beside their headlines.
     """
 
     topic: str
@@ -73,12 +95,26 @@ class Check:
     keys: Mapping[str, Any] = field(default_factory=dict)
     group: str | None = None
     recounts: Sequence[Recount] = ()
+    table: pd.DataFrame | None = None
+    is_warning: bool = True
 
     def as_data(self) -> dict[str, Any]:
         """For a JSON file. The text ends with the recounts, and `setting` has the keys as YAML."""
-        text = " ".join([self.text, *(recount.sentence for recount in self.recounts)])
+        text = self.text
+        for place, recount in enumerate(self.recounts):
+            text += f" {'Also' if place else recount.change}, {recount.outcome}"
         keys = yaml.safe_dump(self.keys, default_flow_style=True, allow_unicode=True, width=10**6)
-        return asdict(self) | {"text": text, "setting": keys.strip()[1:-1] or None, "facts": {}}
+        data = asdict(self) | {"text": text, "setting": keys.strip()[1:-1] or None, "facts": {}}
+        if (table := self.table) is not None:
+            names = {"rows": table.index.name, "columns": table.columns.name}
+            cells = [list(row) for row in table.itertuples()]
+            data["table"] = {
+                **names,
+                "header": list(table),
+                "cells": cells,
+                "text": table.to_string(),
+            }
+        return data
 
 
 class Experiment(NamedTuple):
@@ -89,21 +125,52 @@ class Experiment(NamedTuple):
     effects: pd.DataFrame
     networks: list[GroupNetwork]
 
-    def count(self, trait: str) -> int:
-        """The number of genes in a trait's headline."""
-        return len(responding(self.effects[self.effects["trait"] == trait]))
+    @property
+    def comparisons(self) -> list[Comparison]:
+        """The traits, the group and the interactions, without the effects within levels."""
+        return [each for each in self.samples.design.comparisons if not each.record["within"]]
+
+    @property
+    def headlines(self) -> list[Comparison]:
+        """The comparisons that the first screen starts with."""
+        return in_reading_order(self.samples.design, self.effects)[0][:_RECOUNTED]
+
+    def recount(self, changed: Comparison, change: str, drops_samples: bool = False) -> Recount:
+        """The study's count, and that of the `changed` comparison of the same name."""
+        now = len(responding(self.effects, changed.record))
+        then = count_responding(self.samples.given.measured, changed)
+        return Recount(changed.trait, change, now, then, drops_samples)
 
     def allowing_for(self, column: str, keys: Mapping[str, Any]) -> list[Recount]:
-        """The first count that would change if `keys` put a column into the model."""
-        samples = self.samples
+        """The first headline that would change if `keys` put a column into the model."""
         with suppress(InputError):  # The column has gaps, or is confounded with a trait.
-            for each in samples.design_with(keys).comparisons[:_RECOUNTED]:
-                q_values = overall_q_values(samples.given.measured, each)
-                then = int((q_values <= FALSE_DISCOVERY_RATE).sum())
-                now = self.count(each.trait)
-                if (recount := Recount(each.trait, f"Allowing for {column!r}", now, then)).differs:
+            changed = {each.trait: each for each in self.samples.design_with(keys).comparisons}
+            for trait in (each.trait for each in self.headlines if each.trait in changed):
+                if (recount := self.recount(changed[trait], f"Allowing for {column!r}")).differs:
                     return [recount]
         return []
+
+    def without(self, ids: list[str]) -> tuple[str, list[Recount]]:
+        """What leaving out these samples, as given, would leave of each level and headline."""
+        kept = []
+        for each in self.comparisons:
+            if any(
+                each.trait in other.record["columns"]
+                for other in self.comparisons
+                if other is not each
+            ):
+                continue  # The interaction's cells say more.
+            cells = each.question.cells
+            before = cells.value_counts(sort=False)
+            after = (
+                cells.drop(ids, errors="ignore").value_counts().reindex(before.index, fill_value=0)
+            )
+            if len(after) > _LISTED_LEVELS:
+                after = after[after < before]
+            kept += [f"{n} of {before[level]} in {level!r}" for level, n in after.items()]
+        them, change = "them" if ids[1:] else "it", f"Without {listing(ids, 3)}"
+        recounts = [self.recount(each.redo(without=ids), change, True) for each in self.headlines]
+        return f"Leaving {them} out would keep {joined(kept)}." if kept else "", recounts
 
     def adjusting(self, column: str) -> dict[str, Any]:
         """The keys that allow for a column."""
@@ -128,10 +195,3 @@ class Experiment(NamedTuple):
             return False
         sizes = pd.concat([samples.grouping, column], axis=1).value_counts()
         return column.nunique() > 4 and sizes[sizes.between(2, _REPEATS)].sum() >= 0.8 * len(column)
-
-
-def responding(effects: pd.DataFrame) -> pd.DataFrame:
-    """Of one trait's rows, those that its headline counts: one for each gene that responds."""
-    if (overall := effects["level"] == ANY).any():
-        effects = effects[overall]
-    return effects[effects["q_value"] <= FALSE_DISCOVERY_RATE]

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.analysis.checks.check import IF_NUISANCE, IF_TECHNICAL, Check, Experiment
+from shrinkcov.analysis.checks.check import IF_NUISANCE, IF_TECHNICAL, Check, Experiment, Recount
 from shrinkcov.analysis.networks import GroupNetwork
 from shrinkcov.analysis.study import StudyFit
-from shrinkcov.errors import joined, listing
+from shrinkcov.errors import counted, joined, listing
 from shrinkcov.files import split_ids
 from shrinkcov.reading.species import guess_species
 
@@ -36,7 +36,7 @@ def weak_evidence(experiment: Experiment, network: GroupNetwork) -> Iterator[Che
             "too little evidence for edges",
             f"No edge stands out from chance at a false sign rate of {rate:.0%}.",
             "More samples help most. Among fewer `genes`, fewer pairs correlate by chance.",
-            {"genes": 500} if len(profiles.genes) > 1000 else {},
+            {"genes": {"top": 500}} if len(profiles.genes) > 1000 else {},
             network.name,
         )
     if profiles.freedom < LITTLE_DF:
@@ -67,8 +67,11 @@ def frequent_flags(
         for flag, count in counts.most_common():
             if count < _MANY_FLAGS * len(table) or flag in columns[1:]:
                 continue
-            text = f"Of the {len(table)} {'best edges' if noun == 'edges' else noun}, {count} "
+            text = (
+                f"Of {counted(len(table), 'best edge' if noun == 'edges' else 'module')}, {count} "
+            )
             s, keys = "s" if count == 1 else "", dict[str, Any]()
+            recounts: list[Recount] = []
             if flag == "few_samples":
                 named = Counter(name for cell in table["flag_samples"] for name in split_ids(cell))
                 ids = [name for name, n in named.most_common() if n > count / 2]
@@ -78,6 +81,8 @@ def frequent_flags(
                 if 0 < len(ids) <= 3:
                     remedy += " " + IF_TECHNICAL.format("them" if ids[1:] else "it")
                     keys = experiment.excluding(ids)
+                    left, recounts = experiment.without(keys["exclude"])
+                    text = f"{text} {left}".strip()
             elif flag == "low_counts":
                 text += f"rest{s} on genes with few reads."
                 remedy = "Filter the genes more strictly."
@@ -91,7 +96,8 @@ def frequent_flags(
                 text += f"follow{s} the column {column!r}."
                 if column in experiment.samples.columns:
                     keys = experiment.adjusting(column)
-            yield Check(f"flagged_{noun}", f"flagged {noun}", text, remedy, keys, network.name)
+            heading = f"flagged_{noun}", f"flagged {noun}"
+            yield Check(*heading, text, remedy, keys, network.name, recounts)
 
 
 def unmatched_gene_sets(fit: StudyFit) -> Iterator[Check]:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from shrinkcov.analysis.checks.check import IF_NUISANCE, IF_TECHNICAL, Check, Experiment
 from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.coexpression.quality import share_resting_on
+from shrinkcov.effects.terms import count_table
 from shrinkcov.errors import joined, listing
 from shrinkcov.preparing.covariates import is_categorical
 from shrinkcov.preparing.dataset import LIBRARY_SIZE
@@ -12,10 +13,11 @@ from shrinkcov.preparing.dataset import LIBRARY_SIZE
 _MUCH_OF_AN_AXIS = 0.25
 
 
-def outliers(experiment: Experiment) -> Iterator[Check]:
-    """Samples that are far from all others, and what rests on them."""
+def outliers(experiment: Experiment, known: Collection[str]) -> Iterator[Check]:
+    """Samples that are far from all others, and what rests on them, unless all are `known`."""
     far = experiment.overview.outliers
-    if far.empty:
+    keys = experiment.excluding(far)
+    if set(keys["exclude"]) <= set(known):
         return
     batches = experiment.overview.quality.loc[far, "hidden_batch"]
     parts = [
@@ -25,7 +27,8 @@ def outliers(experiment: Experiment) -> Iterator[Check]:
         if number
     ]
     if len(alone := far[batches == 0]):
-        parts.append(f"{listing(alone)} {'are' if alone[1:].size else 'is'} far from all others.")
+        verb = "is" if len(alone) == 1 else "are"
+        parts.append(f"{listing(alone)} {verb} far from all other samples.")
     shares, them = [], "it" if len(far) == 1 else "them"
     for name, result, _ in experiment.networks:
         if result.profiles.sample_ids.isin(far).any() and len(result.edges):
@@ -34,8 +37,9 @@ def outliers(experiment: Experiment) -> Iterator[Check]:
             shares.append(f"{'under 1%' if share < 0.01 else f'{share:.0%}'} of the edges{place}")
     if shares:
         parts.append(f"Without {them}, {joined(shares)} lose their support.")
-    remedy, keys = IF_TECHNICAL.format(them), experiment.excluding(far)
-    yield Check("outliers", "outlying samples", " ".join(parts), remedy, keys)
+    left, recounts = experiment.without(keys["exclude"])
+    text, remedy = " ".join([*parts, left]).strip(), IF_TECHNICAL.format(them)
+    yield Check("outliers", "outlying samples", text, remedy, keys, recounts=recounts)
 
 
 def confounders(experiment: Experiment, known: Collection[str | None]) -> Iterator[Check]:
@@ -65,7 +69,12 @@ def confounders(experiment: Experiment, known: Collection[str | None]) -> Iterat
         elif samples.columns[name].isna().any():
             remedy = f"Fill its gaps first. {remedy}"
         recounts = experiment.allowing_for(name, keys)
-        yield Check("unadjusted", "a possible confounder", text, remedy, keys, recounts=recounts)
+        table = None
+        if recounts and recounts[0].is_lower and recounts[0].trait in samples.design.columns:
+            table = count_table(samples.design.columns[recounts[0].trait], samples.typed[name])
+        yield Check(
+            "unadjusted", "a possible confounder", text, remedy, keys, None, recounts, table
+        )
 
 
 def undeclared_subjects(experiment: Experiment) -> Iterator[Check]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from shrinkcov.report.formats import joined
+from shrinkcov.errors import joined
 
 _SNAKEMAKE = "Mölder et al. 2021. Sustainable data analysis with Snakemake. F1000Research 10:33."
 
@@ -21,8 +21,9 @@ def methods_text(summary: Mapping[str, Any], run: Mapping[str, Any]) -> Methods:
     cited = {_SNAKEMAKE} if "snakemake" in run["versions"] else set()
     for step in summary["steps"]:
         text = step["text"][0].lower() + step["text"][1:]
-        text += f" ({'; '.join(step['citations'])})" * bool(step["citations"])
-        places.setdefault(text, []).extend([step["group"]] * bool(step["group"]))
+        if step["citations"]:
+            text += f" ({'; '.join(step['citations'])})"
+        places.setdefault(text, []).extend(filter(None, [step["group"]]))
         cited.update(step["references"])
     sentences = [
         f"In {joined(groups)}, we {text}."

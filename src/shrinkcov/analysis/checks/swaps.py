@@ -1,0 +1,88 @@
+"""The warning that two samples' labels look swapped. They are never relabelled."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import orth
+
+from shrinkcov.analysis.checks.check import Check, Experiment
+from shrinkcov.arrays import Floats, Ints
+from shrinkcov.effects.terms import nested, regressors
+
+_GENES, _MIN_GENES = 2000, 50
+_MIN_F, _MIN_GAIN = 3.5, 1.6  # the F after the best swap, and its ratio to that before
+_MIN_LEVEL = 3  # In smaller levels, several swaps fit equally well.
+_MAX_LEVELS = 12
+
+
+def swapped_labels(experiment: Experiment) -> Iterator[Check]:
+    """The two samples whose exchange would make a trait explain far more."""
+    samples, found = experiment.samples, []
+    for record in (comparison.record for comparison in experiment.comparisons):
+        if record["kind"] != "categorical" or len(record["levels"]) >= _MAX_LEVELS:
+            continue
+        labels = samples.design.columns[record["trait"]].dropna()
+        others = [*samples.design.adjust, *samples.design.columns.values()]
+        given = [column for column in others if not nested(column, labels)]
+        if record["subject_use"] == "block":
+            given.append(samples.typed[samples.subject])
+        if swap := best_swap(samples.given.measured, labels, given):
+            found.append((*swap, labels))
+    if found:
+        gain, pair, labels = max(found, key=lambda item: item[0])
+        a, b = (f"{sample!r} ({labels[sample]})" for sample in pair)
+        left, recounts = experiment.without(pair)
+        yield Check(
+            "swapped",
+            "two labels look swapped",
+            f"{a} and {b} each look like the other's {labels.name!r}: exchanged, they would give "
+            f"it {gain:.1f} times the F statistic. Nothing was relabelled. {left}",
+            "Check your records, and correct the sheet if it is wrong. Or leave both out.",
+            {"exclude": pair},
+            recounts=recounts,
+        )
+
+
+def best_swap(
+    values: pd.DataFrame, labels: pd.Series, given: list[pd.Series]
+) -> tuple[float, list[str]] | None:
+    """The gain in F and the two samples, if one exchange of labels stands out.
+
+    F is pooled over the most variable genes, standardised, after removing the `given` columns.
+    """
+    n, levels = len(labels), regressors(labels)
+    basis = orth(np.hstack([np.ones((n, 1)), *(regressors(c[labels.index]) for c in given)]), 1e-9)
+    rest, own = np.eye(n) - basis @ basis.T, values.loc[labels.index]
+    residuals = rest @ (own - own.mean()).fillna(0.0).to_numpy(dtype=float)
+    lengths = np.linalg.norm(residuals, axis=0)
+    genes = np.argsort(-lengths, kind="stable")[: min(_GENES, np.count_nonzero(lengths > 1e-9))]
+    n_terms = np.linalg.matrix_rank(rest @ levels, 1e-9)
+    df, sizes = n - basis.shape[1] - n_terms, levels @ levels.sum(axis=0)
+    if len(genes) < _MIN_GENES or not n_terms or df < _MIN_LEVEL:
+        return None
+    unit = residuals[:, genes] / lengths[genes]
+    allowed = (levels @ levels.T == 0) & (np.minimum.outer(sizes, sizes) >= _MIN_LEVEL)
+    allowed[0, 0] = True  # The first pair exchanges nothing, and stands for the labels as they are.
+    i, j = np.nonzero(np.triu(allowed))
+    inner, outer = (_after_swaps(matrix, levels, i, j) for matrix in (rest, unit @ unit.T))
+    ridge = 1e-6 * np.eye(levels.shape[1])  # The levels add up to the intercept.
+    explained = np.linalg.solve(inner + ridge, outer).trace(axis1=1, axis2=2)
+    f = explained / n_terms / ((len(genes) - explained).clip(1e-9) / df)
+    best = f.argmax()
+    if f[best] <= max(_MIN_F, _MIN_GAIN * f[0]):
+        return None
+    return float(f[best] / max(f[0], 1e-9)), list(labels.index[[i[best], j[best]]])
+
+
+def _after_swaps(matrix: Floats, levels: Floats, i: Ints, j: Ints) -> Floats:
+    """`levels.T @ matrix @ levels` after each exchange of rows i and j, as a rank-two update."""
+    change, product = (levels[j] - levels[i])[:, :, None], matrix @ levels
+    cross = change * (product[i] - product[j])[:, None, :]
+    distance = (matrix[i, i] + matrix[j, j] - 2 * matrix[i, j])[:, None, None]
+    return (
+        levels.T @ product
+        + cross
+        + cross.swapaxes(1, 2)
+        + distance * change * change.swapaxes(1, 2)
+    )
