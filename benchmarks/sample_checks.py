@@ -3,6 +3,7 @@
 python benchmarks/sample_checks.py batches         # E. coli, fetched from the package index
 python benchmarks/sample_checks.py outliers --matrix counts.tsv --counts
 python benchmarks/sample_checks.py flags --matrix tumours.tsv
+python benchmarks/sample_checks.py labels --matrix livers.tsv
 python benchmarks/sample_checks.py paired          # simulated visits
 python benchmarks/sample_checks.py paired --matrix m.tsv --visits '(.*)_(d0|d7)'
 
@@ -16,10 +17,14 @@ import pandas as pd
 from coexpression import data_arguments, ecoli, own_data
 from coexpression_measures import choose, draw, pearsons_best
 
+from shrinkcov.analysis.checks import design_checks
+from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.coexpression import analyse
 from shrinkcov.coexpression.quality import sample_quality
+from shrinkcov.effects.genes import gene_effects
 from shrinkcov.pairs.differences import compare_groups
 from shrinkcov.pairs.group_data import GroupData
+from shrinkcov.preparing.dataset import Dataset
 
 Rows = Iterator[dict[str, object]]
 N_GENES = 2000
@@ -44,6 +49,33 @@ def flags(values: pd.DataFrame, draws: int) -> Rows:
         result = analyse(draw(values, 30, seed)[0], N_GENES, edges=1000)
         tables = {"edges": result.edges, "modules": result.module_summary}
         yield {"case": "flagged"} | {k: (t["flag_samples"] != "").mean() for k, t in tables.items()}
+
+
+def labels(values: pd.DataFrame, draws: int) -> Rows:
+    """How often labels that were given at random bring a warning of a swap or of unequal spread.
+
+    In the last case a fifth of the genes respond by three standard deviations, and two labels are
+    swapped. Only a warning that names those two then counts.
+    """
+    values = values[choose(values, N_GENES, "random")]
+    for a, b, swapped in ((3, 3, False), (6, 6, False), (12, 4, False), (6, 6, True)):
+        for seed in range(draws):
+            study, rng = draw(values, a + b, seed)[0].copy(), np.random.default_rng(seed)
+            sheet = pd.DataFrame({"label": ["a"] * a + ["b"] * b}, study.index, dtype=object)
+            if swapped:
+                shift = rng.choice([-3, 0, 3], study.shape[1], p=[0.1, 0.8, 0.1])
+                study.iloc[a:] += shift * study.std().to_numpy()
+                sheet.iloc[[0, -1]] = [["b"], ["a"]]
+            options = {"traits": ["label"]}
+            samples = StudySamples(Dataset(study, sheet), {"all": study.index}, options)
+            checks = design_checks(samples, gene_effects(study, samples.design))
+            keys = {check.topic: check.keys for check in checks}
+            named = set(keys.get("swapped", {}).get("exclude", ()))
+            yield {
+                "case": f"{a} and {b}, {'two swapped' if swapped else 'at random'}",
+                "swap": named == set(study.index[[0, -1]]) if swapped else bool(named),
+                "spread": "unequal_spread" in keys,
+            }
 
 
 def paired(visits: list[pd.DataFrame] | None, draws: int) -> Rows:
@@ -96,7 +128,7 @@ def main() -> None:
     """Print the means over the draws as tab-separated text."""
     parser = data_arguments(__doc__)
     add = parser.add_argument
-    add("measure", choices=["batches", "outliers", "flags", "paired"])
+    add("measure", choices=["batches", "outliers", "flags", "labels", "paired"])
     add("--draws", type=int, default=40, help="how many small studies to draw")
     add("--visits", help="a regular expression that splits a sample's id into subject and visit")
     given = parser.parse_args()
@@ -115,7 +147,8 @@ def main() -> None:
             visits = [values.loc[part.index].set_axis(part[0]) for _, part in ids.groupby(1)]
             rows = paired(visits[:2], given.draws)
         else:
-            rows = {"batches": batches, "flags": flags}[given.measure](values, given.draws)
+            measures = {"batches": batches, "flags": flags, "labels": labels}
+            rows = measures[given.measure](values, given.draws)
     means = pd.DataFrame(rows).groupby("case", sort=False).mean()
     print(means.to_csv(sep="\t", float_format="%.3f"), end="")
 

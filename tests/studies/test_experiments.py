@@ -1,5 +1,6 @@
 """Designed experiments as whole studies: the report must answer their question."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -124,9 +125,77 @@ def test_three_against_three_give_effects_and_no_network(tmp_path, group, traits
     assert "Louvain" not in found.methods.paragraph
 
 
-def test_a_trait_that_hides_another_is_pointed_out(tmp_path):
-    found = Results(tmp_path, replace(simulate(signal=5), group=None), traits=["diet", "batch"])
-    assert found.worries["other_trait"]["keys"] == {"traits": ["diet*batch"]}
+def test_where_factors_interact_the_effects_within_levels_lead(tmp_path):
+    """The drug's effects cancel in the mean. The genes have no symbol, but all others do."""
+    sheet = pd.DataFrame(
+        [(line, drug) for line in ("wt", "ko") for drug in ("none", "low", "high")] * 3,
+        columns=["line", "drug"],
+    ).rename(index="s{:02}".format)
+    values = pd.DataFrame(np.random.default_rng(0).normal(8, 0.5, (18, 120)), sheet.index, GENES)
+    values[UP] += np.outer(
+        (sheet["drug"] == "high") * np.where(sheet["line"] == "wt", 3, -3), [1] * 20
+    )
+    symbols = {gene: gene.upper() for gene in GENES[40:]}
+    entry = {"traits": ["drug*line"], "contrasts": [["drug", "high", "low"]], "genes": 30}
+    found = Results(tmp_path, Dataset(values, sheet, symbols=symbols), **entry)
+    first, second, crossed, mean, *_ = responses = found.summary["responses"]
+    traits = ["drug|line=wt", "drug|line=ko", "drug*line", "drug", "line"]
+    assert [item["trait"] for item in responses if not item["brief"]] == traits
+    assert first["caveats"] == [crossed["headline"]]
+    assert "on average over line" in mean["headline"]
+    for response, direction in ((first, "up"), (second, "down")):
+        rows = responding(found, response["trait"]).groupby("level")["gene"].agg(set)
+        asked, *levels = response["contrasts"]
+        assert response["headline"].startswith(f"{len(rows['high vs low'])} genes differ")
+        assert len(asked[direction]["genes"]) == 10
+        assert set(asked[direction]["genes"]) <= set(UP)
+        named = {gene for level in levels for gene in level[direction]["genes"]}
+        assert set() < named <= rows["any"]
+    assert set(re.findall(r"g\d+", crossed["headline"])) & set(UP)
+
+
+@pytest.mark.parametrize("planted", [0, 4])
+def test_genes_measured_on_one_side_are_named_unless_gaps_explain_them(tmp_path, planted):
+    dataset = visits(3 + planted)
+    gaps = np.random.default_rng(0).random(dataset.values.shape) < (0.05 if planted else 0.4)
+    gaps[::2, 50 : 50 + planted] = True
+    found = Results(tmp_path, replace(dataset, values=dataset.values.mask(gaps)), traits=["visit"])
+    (item,) = found.summary["responses"][0]["presence"]
+    assert f"{len(found['presence'])} genes" in item["text"]
+    assert item["text"] in found.said
+    assert {side: sorted(genes) for side, genes in item["genes"].items()} == (
+        {"post": GENES[50:54]} if planted else {}
+    )
+
+
+def test_a_module_that_loses_most_of_its_correlation_is_named_as_weakened(tmp_path):
+    rng = np.random.default_rng(0)
+    sheet = pd.DataFrame({"tissue": ["a"] * 30 + ["b"] * 30}).rename(index="s{:02}".format)
+    ids = [f"P{number};Q{number}" for number in range(120)]
+    values = pd.DataFrame(rng.normal(size=(60, 120)), sheet.index, ids)
+    values.iloc[:, :20] += (np.repeat([7, 0.6], 30) * rng.normal(size=60))[:, None]
+    found = Results(tmp_path, Dataset(values, sheet, "tissue"))
+    row = found["preservation"].query("group == 'a'").iloc[0]
+    assert row["q_value"] < 0.05 < row["correlation_there"] < row["correlation"] / 2
+    assert row["verdict"] == "weakened"
+    name = found["module_summary"]["name"][0]
+    assert set(name.split(", ")) <= set(ids[:20])  # whole ids, although they have semicolons
+    assert f"0 of 1. Much weaker there: module 1 ({name};" in found.said
+    edge = found["differences"].sort_values("p_value", kind="stable").iloc[0]
+    assert f"{edge['gene_a']} with {edge['gene_b']}" in found.said
+
+
+def test_a_family_is_not_named_after_one_of_its_small_modules(tmp_path):
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(60, 200))
+    values[:, :60] += 1.6 * rng.normal(size=(60, 1))
+    values[:, :60] += 1.3 * rng.normal(size=(60, 4)).repeat([18, 16, 14, 12], axis=1)
+    values = pd.DataFrame(values).rename(index="s{:02}".format, columns="g{}".format)
+    (tmp_path / "sets.gmt").write_text("Small\t\t" + "\t".join(values.columns[48:60]))
+    found = Results(tmp_path, Dataset(values, values[[]]), gene_sets=[str(tmp_path / "sets.gmt")])
+    family, names = found["families"].iloc[0], list(found["module_summary"]["name"])
+    assert (family["n_modules"], names[3]) == (4, "Small")
+    assert family["name"].split("; ") == [*names[:2], "and 2 more modules"]
 
 
 def test_an_interaction_without_its_baseline_cell_is_tested_as_a_whole(tmp_path):
@@ -200,4 +269,7 @@ def test_real_studies_get_their_known_answer(
         folder / matrix, samples=folder / sheet, species=species, group=group, **keys
     )
     found = Results(tmp_path, dataset, genes=300, **entry)
+    if name == "prostate":
+        assert "Hallmark (Liberzon et al. 2015" in found.methods.paragraph
+        assert any(work.startswith("Liberzon") for work in found.methods.references)
     assert [answer for answer in answers if answer not in found.said] == []

@@ -8,7 +8,7 @@ import pandas as pd
 
 from shrinkcov.effects.comparisons import Comparison, Question, Sides
 from shrinkcov.effects.obstacles import Obstacle, find_obstacle
-from shrinkcov.effects.terms import by_number, cells_of, levels_of, nested
+from shrinkcov.effects.terms import by_number, cells_of, count_table, levels_of, nested
 from shrinkcov.errors import InputError, listing, suggest
 from shrinkcov.names import find_name, matches
 from shrinkcov.preparing.covariates import covariate_table, is_categorical, typed_column
@@ -200,6 +200,9 @@ class Design:
         kept = [item for name, item in self._written.items() if name not in obstacle.columns]
         fixes = obstacle.reason == "confounded" and len(kept) < len(self._written)
         message = f"{obstacle.sentence(question.name, [])} {_ADVICE[obstacle.reason]}"
+        blamed = [column for column in question.given if (column.name,) == obstacle.columns]
+        if blamed and (table := count_table(question.tested[0], *blamed)) is not None:
+            message += f" The numbers of samples are:\n{table.to_string()}"
         raise InputError(message, remedy={"adjust": kept} if fixes else {})
 
 

@@ -44,6 +44,8 @@ def _before_networks(experiment: Experiment) -> list[Check]:
     swapped = list(swaps.swapped_labels(experiment))
     return [
         *swapped,
+        *design.lost_levels(experiment),
+        *design.reused_ids(experiment),
         *repeats,
         *design.other_traits(experiment),
         *samples.outliers(

@@ -23,7 +23,7 @@ IF_NUISANCE = "If it is a nuisance, adjust for it; if it is what you study, add 
 
 _RECOUNTED = 3  # headlines
 _LISTED_LEVELS = 6
-_CHANGE, _SLACK = 1.5, 20  # Counts of genes differ if their ratio, with 20 added to each, is more.
+_CHANGE, _SLACK = 1.5, 5  # Counts of genes differ if their ratio, with 5 added to each, is more.
 _REPEATS = 3  # Subjects show as categories of two or three samples a group, nearly throughout.
 
 
@@ -40,13 +40,12 @@ class Recount:
     @property
     def is_lower(self) -> bool:
         """Whether much of the headline would be lost."""
-        then = self.then or 0
-        return then < self.now / 2 or self.now + _SLACK > _CHANGE * (then + _SLACK)
+        return _is_far_more(self.now, self.then or 0) or (not self.then and self.now > 0)
 
     @property
     def is_higher(self) -> bool:
         """Whether many more genes would be found."""
-        return (self.then or 0) + _SLACK > _CHANGE * (self.now + _SLACK)
+        return _is_far_more(self.then or 0, self.now)
 
     @property
     def differs(self) -> bool:
@@ -104,7 +103,7 @@ class Check:
         for place, recount in enumerate(self.recounts):
             text += f" {'Also' if place else recount.change}, {recount.outcome}"
         keys = yaml.safe_dump(self.keys, default_flow_style=True, allow_unicode=True, width=10**6)
-        data = asdict(self) | {"text": text, "setting": keys.strip()[1:-1] or None, "facts": {}}
+        data = asdict(self) | {"text": text, "setting": keys.strip()[1:-1] or None}
         if (table := self.table) is not None:
             names = {"rows": table.index.name, "columns": table.columns.name}
             cells = [list(row) for row in table.itertuples()]
@@ -195,3 +194,7 @@ class Experiment(NamedTuple):
             return False
         sizes = pd.concat([samples.grouping, column], axis=1).value_counts()
         return column.nunique() > 4 and sizes[sizes.between(2, _REPEATS)].sum() >= 0.8 * len(column)
+
+
+def _is_far_more(count: int, other: int) -> bool:
+    return count + _SLACK > _CHANGE * (other + _SLACK)

@@ -9,9 +9,9 @@ from scipy.linalg import orth
 
 from shrinkcov.analysis.checks.check import Check, Experiment
 from shrinkcov.effects.comparisons import Comparison
-from shrinkcov.effects.genes import level_spreads
+from shrinkcov.effects.genes import ids_reused, level_spreads
 from shrinkcov.effects.terms import controls_of, count_table, regressors
-from shrinkcov.errors import counted, joined
+from shrinkcov.errors import counted, joined, listing
 
 _MIN_OVERLAP = 0.05  # a squared correlation
 _DOMINANT = 0.1  # of the average gene's variance, beyond chance
@@ -158,6 +158,33 @@ def unequal_spread(experiment: Experiment) -> Iterator[Check]:
     remedy = "Look at each finding's plot: it should not rest on a few samples of that level."
     for _, text in found.values():
         yield Check("unequal_spread", "levels of unequal spread", text, remedy)
+
+
+def reused_ids(experiment: Experiment) -> Iterator[Check]:
+    """Subjects that seem to be numbered anew in each level of a trait."""
+    samples = experiment.samples
+    for trait in ids_reused(samples.given.measured, samples.design)[:1]:
+        yield Check(
+            "reused_ids",
+            "subjects may be numbered anew",
+            f"Samples with one {samples.subject!r} are alike only within a level of {trait!r}. If "
+            "they are different subjects, findings may be false.",
+            "Name the subject by both columns.",
+            {"subject": [trait, samples.subject]},
+        )
+
+
+def lost_levels(experiment: Experiment) -> Iterator[Check]:
+    """Words for a missing value that take as many samples out of a trait as a level has."""
+    for column in experiment.samples.described():
+        if column["role"] == "trait" and (words := column.get("lost_levels")):
+            yield Check(
+                "lost_levels",
+                "a level may be taken as missing",
+                f"In {column['name']!r}, {listing(words)} was read as a missing value, so "
+                f"{counted(sum(words.values()), 'sample')} took no part in its test.",
+                "If it is a level, give it another name in the sheet.",
+            )
 
 
 def baselines(experiment: Experiment) -> Iterator[Check]:
