@@ -11,7 +11,7 @@ from scipy.special import ndtri
 
 from shrinkcov.arrays import Floats
 from shrinkcov.coexpression import analyse
-from shrinkcov.pairs.scrambling import fisher_z
+from shrinkcov.pairs.confidence import fisher_z
 
 Sets = Collection[frozenset[str]]
 

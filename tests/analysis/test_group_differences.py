@@ -6,7 +6,7 @@ import pytest
 
 from shrinkcov.analysis.differences import group_differences
 from shrinkcov.coexpression import analyse
-from shrinkcov.pairs import scrambling
+from shrinkcov.pairs import confidence
 from shrinkcov.pairs.differences import Pairing, compare_groups, shuffled_sides
 from shrinkcov.pairs.group_data import GroupData
 from shrinkcov.preparing.dataset import Dataset
@@ -14,7 +14,7 @@ from shrinkcov.preparing.dataset import Dataset
 
 @pytest.mark.parametrize(("in_subject", "in_visit"), [(0, 0), (2, 0), (0, 1), (2, 1)])
 def test_paired_scores_are_standard_normal_with_missed_visits(in_subject, in_visit, monkeypatch):
-    monkeypatch.setattr(scrambling, "_ROUNDS", (1, 1))  # The shuffles do not enter z.
+    monkeypatch.setattr(confidence, "_ROUNDS", (1, 1))  # The shuffles do not enter z.
     rng = np.random.default_rng(0)
 
     def part(size, shared):

@@ -11,8 +11,8 @@ from threadpoolctl import threadpool_limits
 
 from shrinkcov import InputError, make_estimator
 from shrinkcov.networks import find_edges, to_graph
+from shrinkcov.networks.estimates import stability
 from shrinkcov.pairs import search
-from shrinkcov.pairs.confidence import stability
 from shrinkcov.pairs.search import Pairs
 
 

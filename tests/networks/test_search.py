@@ -4,8 +4,7 @@ from gene_modules import modular_genes
 from threadpoolctl import threadpool_limits
 
 from shrinkcov.pairs import search
-from shrinkcov.pairs.sample import SampleStatistics
-from shrinkcov.pairs.search import strongest_pairs
+from shrinkcov.pairs.search import SampleStatistics, strongest_pairs
 
 
 @pytest.fixture(autouse=True)

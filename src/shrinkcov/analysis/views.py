@@ -12,7 +12,7 @@ from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.analysis import Coexpression
 from shrinkcov.pairs.graphs import degrees
 from shrinkcov.pairs.layout import DRAWN_GENES, lay_out
-from shrinkcov.pairs.sample import SampleStatistics
+from shrinkcov.pairs.search import SampleStatistics
 
 _GRAPH_EDGES = 5000  # More are unreadable in Cytoscape, and slow to write.
 _DRAWN_MODULES = 28

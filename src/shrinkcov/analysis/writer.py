@@ -16,7 +16,7 @@ from shrinkcov.coexpression.profiles import DEFAULT_GENES
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.files import atomic_path, write_json, write_large_table, write_table
 from shrinkcov.pairs.export import write_graphml
-from shrinkcov.pairs.sample import SampleStatistics
+from shrinkcov.pairs.search import SampleStatistics
 
 _ROWS_AT_ONCE = 250
 

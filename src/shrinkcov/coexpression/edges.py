@@ -16,8 +16,7 @@ from shrinkcov.covariance.borrowed.prior import ReferencePrior, mix
 from shrinkcov.covariance.pairwise import EdgePosterior
 from shrinkcov.errors import InputError
 from shrinkcov.pairs.confidence import longest_within, running_mean
-from shrinkcov.pairs.sample import SampleStatistics
-from shrinkcov.pairs.search import Pairs, scored_pairs
+from shrinkcov.pairs.search import Pairs, SampleStatistics, scored_pairs
 from shrinkcov.preparing.impute import LSIMPUTE
 from shrinkcov.preparing.inputs import as_table
 from shrinkcov.steps import Step, StepKind

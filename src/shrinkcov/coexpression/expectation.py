@@ -25,7 +25,7 @@ from shrinkcov.covariance.corshrink.scores import (
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.linalg.tiles import Tile, distinct_pairs, upper_tiles
-from shrinkcov.pairs.scrambling import THRESHOLDS, fisher_z, null_p_value
+from shrinkcov.pairs.confidence import THRESHOLDS, fisher_z, null_p_value
 from shrinkcov.pairs.search import BLOCK_GENES, Block, Pairs
 
 COVERAGE = 0.9

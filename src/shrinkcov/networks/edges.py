@@ -8,15 +8,9 @@ import pandas as pd
 
 from shrinkcov.covariance.pairwise import Scale
 from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
+from shrinkcov.networks.estimates import Estimate, half_size, stability, within_false_sign_rate
 from shrinkcov.networks.options import NetworkOptions
-from shrinkcov.pairs.confidence import (
-    correlation_scores,
-    half_size,
-    significant_score,
-    stability,
-    within_false_sign_rate,
-)
-from shrinkcov.pairs.estimates import Estimate
+from shrinkcov.pairs.confidence import correlation_scores, significant_score
 from shrinkcov.pairs.group_data import GroupData, GroupFitter
 from shrinkcov.pairs.search import Pairs, strongest_pairs
 from shrinkcov.problems import Problem, recording

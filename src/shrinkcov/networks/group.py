@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 
+import networkx as nx
+import numpy as np
 import pandas as pd
 
 from shrinkcov.covariance.registry import estimator_label
 from shrinkcov.errors import counted
 from shrinkcov.networks.options import NetworkOptions
-from shrinkcov.pairs.graphs import degrees, find_modules, hub_count, jaccard
+from shrinkcov.pairs.graphs import degrees, numbered_by_size, numbered_graph
 from shrinkcov.pairs.layout import lay_out
 
 
@@ -35,7 +37,7 @@ class GroupNetworks:
     @cached_property
     def hub_sets(self) -> dict[str, pd.Index]:
         """Per estimator, the genes with the most edges."""
-        count = hub_count(self.n_genes, self.options.hub_fraction)
+        count = max(int(self.options.hub_fraction * self.n_genes + 0.5), 1)
         return {name: degree.index[:count] for name, degree in self.degrees.items()}
 
     @cached_property
@@ -49,7 +51,7 @@ class GroupNetworks:
                 "strength": degrees(edges, strength)["weight"],
             }
         ).sort_values(["degree", "strength", "gene"], ascending=[False, False, True])
-        modules = find_modules(edges, strength / strength.max())
+        modules = _louvain_modules(edges, strength / strength.max())
         genes = genes.assign(module=modules)[["module", "degree"]]
         genes = genes.join(lay_out(edges, support, modules)).rename_axis("gene")
         if self.symbols:
@@ -81,7 +83,9 @@ class GroupNetworks:
         rows = []
         for (a, own), (b, other) in product(self.networks.items(), repeat=2):
             shared = own.index.isin(other.index).mean() if len(own) else float("nan")
-            rows.append((a, b, jaccard(self.hub_sets[a], self.hub_sets[b]), shared))
+            hubs = set(self.hub_sets[a]), set(self.hub_sets[b])
+            jaccard = len(hubs[0] & hubs[1]) / (len(hubs[0] | hubs[1]) or np.nan)
+            rows.append((a, b, jaccard, shared))
         return pd.DataFrame(rows, columns=["estimator_a", "estimator_b", "jaccard", "shared_edges"])
 
     def nodes(self, estimator: str) -> pd.DataFrame:
@@ -103,3 +107,14 @@ class GroupNetworks:
         best = ("; " if any("," in name for name in names) else ", ").join(names)
         who = "Found" if len(self.networks) == 1 else f"The {len(self.networks)} methods found"
         return f"{who} {found}. The best connected genes are {best}."
+
+
+def _louvain_modules(edges: pd.DataFrame, weights: pd.Series) -> pd.Series:
+    """Each connected gene's Louvain community, numbered from 1 by falling size."""
+    graph, genes = numbered_graph(edges, weights.abs())
+    labels = np.zeros(len(genes), dtype=int)
+    # networkx's search, since another would give other modules than earlier releases did.
+    found = nx.community.louvain_communities(graph, seed=0) if len(genes) else []
+    for label, members in enumerate(found, 1):
+        labels[list(members)] = label
+    return pd.Series(numbered_by_size(labels), index=genes)

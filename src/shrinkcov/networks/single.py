@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from shrinkcov.covariance.registry import RECOMMENDED, EstimatorSpec, make_estimator
 from shrinkcov.networks.edges import EdgeFinder
+from shrinkcov.networks.estimates import Estimate
 from shrinkcov.networks.options import NetworkOptions
-from shrinkcov.pairs.estimates import Estimate
 from shrinkcov.pairs.group_data import GroupData
 
 

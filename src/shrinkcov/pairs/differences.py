@@ -12,11 +12,10 @@ from scipy.special import stdtr
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.errors import InputError
+from shrinkcov.pairs.confidence import MIN_SAMPLES, THRESHOLDS, fisher_z, q_values, z_cumulant
 from shrinkcov.pairs.graphs import edge_ends
 from shrinkcov.pairs.group_data import GroupData
-from shrinkcov.pairs.sample import SampleStatistics
-from shrinkcov.pairs.scrambling import MIN_SAMPLES, THRESHOLDS, fisher_z, q_values, z_cumulant
-from shrinkcov.pairs.search import Block, Pairs
+from shrinkcov.pairs.search import Block, Pairs, SampleStatistics
 
 FALSE_DISCOVERY_RATE = 0.05
 _GROUPS_IN_ALL_PAIRS = 6

@@ -1,7 +1,5 @@
-"""Hubs and modules of a network that is given as a table of edges."""
+"""Graphs and degrees of a network that is given as a table of edges."""
 
-import math
-from collections.abc import Collection
 from typing import Any
 
 import networkx as nx
@@ -31,17 +29,6 @@ def degrees(edges: pd.DataFrame, weights: pd.Series) -> pd.DataFrame:
     return table.sort_values(["degree", "weight", "gene"], ascending=[False, False, True])
 
 
-def hub_count(n_genes: int, fraction: float) -> int:
-    """How many genes make up the top `fraction`; at least one."""
-    return max(math.floor(fraction * n_genes + 0.5), 1)
-
-
-def jaccard(first: Collection[str], second: Collection[str]) -> float:
-    """The share of the genes in either set that are in both; NaN for two empty sets."""
-    union = {*first, *second}
-    return len({*first} & {*second}) / len(union) if union else math.nan
-
-
 def edge_ends(edges: pd.DataFrame, genes: pd.Index) -> Ints:
     """Two rows: where in `genes` each edge has its earlier and its later end; -1 if nowhere."""
     return np.sort([genes.get_indexer(edges[end].map(str)) for end in ("gene_a", "gene_b")], axis=0)
@@ -57,17 +44,6 @@ def numbered_graph(edges: pd.DataFrame, weights: pd.Series) -> tuple[nx.Graph, p
     graph = nx.empty_graph(len(genes))
     graph.add_weighted_edges_from(sorted(zip(*ends.tolist(), weights.tolist(), strict=True)))
     return graph, genes
-
-
-def find_modules(edges: pd.DataFrame, weights: pd.Series) -> pd.Series:
-    """Each connected gene's Louvain community, numbered from 1 by falling size."""
-    graph, genes = numbered_graph(edges, weights.abs())
-    labels = np.zeros(len(genes), dtype=int)
-    # networkx's search, since another would give other modules than earlier releases did.
-    found = nx.community.louvain_communities(graph, seed=0) if len(genes) else []
-    for label, members in enumerate(found, 1):
-        labels[list(members)] = label
-    return pd.Series(numbered_by_size(labels), index=genes)
 
 
 def numbered_by_size(labels: Ints) -> Ints:

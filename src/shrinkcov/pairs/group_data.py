@@ -10,7 +10,7 @@ import pandas as pd
 from shrinkcov.covariance.fitting import Fit, Fitter
 from shrinkcov.covariance.registry import EstimatorSpec, make_estimator
 from shrinkcov.errors import InputError, suggest, warn
-from shrinkcov.pairs.sample import SampleStatistics
+from shrinkcov.pairs.search import SampleStatistics
 from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.dataset import Dataset

@@ -26,23 +26,9 @@ _ADJUST = StepKind(
 class Adjustment:
     """The regression of genes on the covariates of one set of samples.
 
-    Parameters
-    ----------
-    covariates : DataFrame
-        A row per sample; it may have no columns. A constant column costs and changes nothing.
-
-    Attributes
-    ----------
-    covariates : DataFrame
-        The columns that vary, as floats or categories.
-    basis : ndarray
-        Orthonormal columns that span the mean and the covariates.
-    lost : int
-        The degrees of freedom that the covariates take, beyond that of the mean.
-
-    References
-    ----------
-    Theil (1965), The analysis of disturbances in regression analysis.
+    `covariates` has a row per sample, and keeps the columns that vary, as floats or categories.
+    The orthonormal `basis` spans them and the mean. `lost` counts the degrees of freedom that they
+    take. The rotation is from Theil, "The analysis of disturbances in regression analysis".
 
     Examples
     --------

@@ -60,22 +60,9 @@ def _min_expressing(n_samples: int) -> int:
 class Cohort:
     """One group's samples, or several groups pooled.
 
-    Parameters
-    ----------
-    dataset : Dataset
-    samples : Index
-        The ids of the samples.
-    covariates : DataFrame, optional
-        Typed columns, with rows for at least these samples.
-    strict : bool
-        Also leave out the genes that have no usable correlation, and refuse too few samples for
-        one. The papers' studies do neither.
-
-    Attributes
-    ----------
-    adjustment : Adjustment
-    covariates : DataFrame
-        Those that vary among these samples.
+    `covariates` are typed columns with rows for these samples; those that vary here are kept.
+    If `strict`, genes without a usable correlation are left out too, and too few samples are
+    refused. The papers' studies do neither.
     """
 
     def __init__(

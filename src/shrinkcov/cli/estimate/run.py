@@ -21,10 +21,10 @@ from shrinkcov.errors import InputError, counted
 from shrinkcov.files import write_table, write_text
 from shrinkcov.names import canonical
 from shrinkcov.networks.edges import EdgeFinder
+from shrinkcov.networks.estimates import Estimate
 from shrinkcov.networks.group import GroupNetworks
 from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.networks.single import single_edges, single_spec
-from shrinkcov.pairs.estimates import Estimate
 from shrinkcov.pairs.export import write_graphml, write_spreadsheet
 from shrinkcov.pairs.group_data import GroupData, with_symbols
 from shrinkcov.pipeline.fingerprints import checksums

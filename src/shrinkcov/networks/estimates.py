@@ -1,15 +1,21 @@
-"""Estimates that answer for pairs of genes, whether or not their matrix was formed."""
+"""Estimates that answer for pairs of genes, with or without a matrix, and their confidence."""
 
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from tqdm import tqdm
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.fitting import Fit
 from shrinkcov.covariance.pairwise import EdgePosterior, PairwiseEstimator, Scale
 from shrinkcov.covariance.registry import EstimatorSpec, make_estimator
-from shrinkcov.pairs.search import Block, Pairs
+from shrinkcov.pairs.confidence import longest_within, random_subsets, running_mean
+from shrinkcov.pairs.search import Block, Pairs, SampleStatistics, strongest_pairs
+from shrinkcov.seeds import derive_random_state
+
+_MIN_HALF = 5  # samples
 
 
 class Estimate:
@@ -78,3 +84,54 @@ class Estimate:
         posterior = self.estimator.edge_posterior(pairs.rows, pairs.columns, scale)
         mean, sd, lfsr = np.array(posterior, dtype=float)
         return EdgePosterior(mean.clip(-1, 1) if scale == "correlation" else mean, sd, lfsr)
+
+
+def within_false_sign_rate(
+    candidates: Pairs, estimate: Estimate, sign_model: Estimate, rate: float
+) -> Pairs:
+    """The most `candidates` whose mean local false sign rate, by `sign_model`, is at most `rate`.
+
+    That mean is the expected share of wrong signs (the s-value of Stephens, "False discovery rates:
+    a new deal"). An estimate with its own rates gives up its least certain pairs first; any other
+    its last candidates. The candidates keep their order.
+    """
+    posterior = sign_model.posterior(candidates, "correlation")
+    opposed = posterior.mean * estimate.entries(candidates, "correlation") <= 0
+    lfsr = np.where(opposed, 1, posterior.lfsr)
+    order = np.argsort(lfsr, kind="stable") if estimate is sign_model else np.arange(len(lfsr))
+    kept = longest_within(running_mean(lfsr[order]), rate)
+    return candidates.take(np.sort(order[:kept]))
+
+
+def half_size(n_samples: int) -> int:
+    """The size of a resample. Halves vary about as much as bootstrap samples, and repeat none."""
+    return max((n_samples + 1) // 2, _MIN_HALF)
+
+
+def stability(
+    values: pd.DataFrame,
+    pairs: Pairs,
+    spec: EstimatorSpec | None,
+    *,
+    count: int,
+    scale: Scale,
+    resamples: int,
+    seed: int,
+    progress: bool = False,
+) -> Floats:
+    """The share of random halves of the samples in which each pair is among the `count` strongest.
+
+    `spec` is refitted to each half; without one, the sample statistic ranks the pairs.
+    """
+    found = np.zeros(pairs.size)
+    halves = random_subsets(len(values), half_size(len(values)), resamples, seed)
+    bar = tqdm(halves, "Resampling", resamples, delay=2, mininterval=1, disable=not progress)
+    for resample, samples in enumerate(bar):
+        half = values.iloc[samples]
+        sample = SampleStatistics(half)
+        block: Block = partial(sample.block, scale=scale)
+        if spec is not None:
+            state = derive_random_state(seed, "half", resample)
+            block = Estimate.of_prior(half, spec, state).blocks(scale)
+        found += np.isin(pairs.codes(), strongest_pairs(block, sample, count).codes())
+    return found / resamples
