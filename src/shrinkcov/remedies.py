@@ -20,10 +20,12 @@ OTHER_DATA = {"reference": "reference", "validation": "validate"}
 # In a folder of `shrinkcov analyse`: its `options`, the `folder` they were given in, and the
 # checksum of the `config` that they made.
 STORED_COMMAND = Path("logs/command.json")
+# The options of the form KEY=VALUE whose values are plain text, and not read as in a config.
+TEXT_OPTIONS = ("include", "baseline")
 
 _FLAGS = {"values": ("counts", "counts"), "samples_in": ("samples_in_rows", "rows")}
+_WORD = re.compile(r"(?i)(?!\d|(null|none|true|false)$)[\w.,/*+-]+")
 _SPELT = {"settings": "set", "params": "param"}
-_READ_AS_TEXT = ("include", "baseline")
 
 
 def remedy_command(remedy: Keys, study: str, record: Keys) -> str:
@@ -78,8 +80,8 @@ def _set_own_option(options: dict[str, Any], key: str, value: Any) -> bool:
         key, value = "top", value["top"]
     if key not in options:
         return False
-    items = value if isinstance(value, list) else []
-    is_plain = all(isinstance(item, str) and "," not in item for item in items)
+    items = [] if isinstance(value, Mapping) else _as_list(value)
+    is_plain = not any(isinstance(item, Mapping) or "," in str(item) for item in items)
     options[key] = _joined(key, options[key], value) if is_plain else None
     return is_plain
 
@@ -88,7 +90,7 @@ def _words(options: Keys) -> Iterator[str]:
     for name, value in options.items():
         flag = f"--{_SPELT.get(name, name).replace('_', '-')}"
         if isinstance(value, Mapping):
-            spell = str if name in _READ_AS_TEXT else _typed_text
+            spell = str if name in TEXT_OPTIONS else _typed_text
             value = [f"{key}={spell(item)}" for key, item in value.items()]
         for item in _as_list(value):
             yield from [flag] if item is True else [flag, *map(str, _as_list(item))]
@@ -96,7 +98,7 @@ def _words(options: Keys) -> Iterator[str]:
 
 def _typed_text(value: Any) -> str:
     """As `--read` and `--set` take a value: quoted, unless it is a plain word."""
-    is_word = isinstance(value, str) and re.fullmatch(r"(?i)(?!null$|none$)[\w.,/*+-]+", value)
+    is_word = isinstance(value, str) and _WORD.fullmatch(value)
     return value if is_word else json.dumps(value, ensure_ascii=False)
 
 

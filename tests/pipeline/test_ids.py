@@ -7,9 +7,8 @@ from click.testing import CliRunner
 from workflows import ROOT, simulated_counts
 
 from shrinkcov.cli import main
-from shrinkcov.cli.options import parameter_assignments, typed_assignments
 from shrinkcov.pipeline.config import Config
-from shrinkcov.pipeline.yaml_files import read_config
+from shrinkcov.pipeline.yaml_files import meant, read_config
 
 IDS = [
     *("1.10", "1.1", "1.0", "010", "8", "12_1", "1e3", "1E3", "1e-05", "1.0e+3", "0.00001", "0x1F"),
@@ -19,7 +18,8 @@ IDS = [
 
 
 def typed(*texts):
-    return typed_assignments(None, None, texts)
+    arguments = ["m.tsv", "--out", "out", *(f"--read={text}" for text in texts)]
+    return main.commands["analyse"].make_context("analyse", arguments).params["read"]
 
 
 def checked(tmp_path, text):
@@ -90,7 +90,7 @@ def test_an_estimators_parameters_are_numbers():
         "a=None",
         "prior=normal",
     )
-    values = list(parameter_assignments(None, None, texts).values())
+    values = list(meant(typed(*texts)).values())
     assert values == [0.001, 0.1, False, [0.1, 100.0], None, "normal"]
 
 

@@ -16,16 +16,13 @@ from shrinkcov.cli.datasets import dataset_entry, entry_of, further_entry, given
 from shrinkcov.cli.launch import CONFIG_NAME
 from shrinkcov.cli.options import (
     FILE,
+    FOLDER,
     CommandWithRemedies,
-    assignments,
     columns_option,
+    count_option,
     given_options,
-    include_option,
-    keys_option,
-    out_option,
-    read_option,
-    samples_in_rows_option,
-    samples_option,
+    pairs_option,
+    table_options,
 )
 from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.errors import InputError
@@ -42,20 +39,18 @@ _HEADER = """\
 
 @click.command(cls=CommandWithRemedies)
 @click.argument("matrix")
-@out_option
+@click.option("--out", required=True, type=FOLDER, help="The folder for the results.")
 @click.option("--counts", is_flag=True, help="Raw counts: filter them, and take log-CPM with TMM.")
-@samples_option
+@table_options
 @click.option("--group", metavar="COLUMN", help="The sheet's column of groups, such as tissue.")
 @columns_option("--adjust", help="Columns whose effects are removed, such as sex,batch.")
 @columns_option(
     "--traits",
     help="Columns whose effects are the question, such as treatment,weight or 'genotype*day'.",
 )
-@click.option(
+@pairs_option(
     "--baseline",
-    multiple=True,
     metavar="COLUMN=LEVEL",
-    callback=assignments,
     help="The level to compare with.  [default: the first in the sheet]",
 )
 @click.option(
@@ -73,12 +68,12 @@ _HEADER = """\
     metavar="MATRIX",
     help=f"Other samples to borrow from, read like MATRIX; or the word {OTHER_GROUPS}.",
 )
-@keys_option(
+@pairs_option(
     "--reference-read",
     help="A key of the reference's data set, such as values=expression or samples=sheet.csv.",
 )
 @click.option("--validate", metavar="MATRIX", help="Another study to test the modules in.")
-@keys_option("--validate-read", help="A key of that study's data set, as for --reference-read.")
+@pairs_option("--validate-read", help="A key of that study's data set, as for --reference-read.")
 @click.option(
     "--species",
     metavar="NAME",
@@ -88,27 +83,10 @@ _HEADER = """\
     "--gene-sets", multiple=True, type=FILE, help="Gene sets, as GMT, GAF or a table. Repeatable."
 )
 @click.option("--gene-names", type=FILE, help="A table of gene ids and their symbols, or a GTF.")
-@click.option(
-    "--top",
-    type=click.IntRange(2),
-    metavar="N",
-    help="Analyse the N most variable genes.  [default: 5000]",
-)
-@include_option
-@samples_in_rows_option
-@read_option
-@keys_option("--set", "settings", help="Any key of the study, such as ranking=spearman.")
-@click.option(
-    "--seed",
-    type=click.IntRange(0),
-    default=1,
-    show_default=True,
-    metavar="N",
-    help="The seed of all random numbers.",
-)
-@click.option(
-    "--cores", type=click.IntRange(1), metavar="N", help="Use up to N cores.  [default: all]"
-)
+@count_option("--top", 2, "Analyse the N most variable genes.  [default: 5000]")
+@pairs_option("--set", "settings", help="Any key of the study, such as ranking=spearman.")
+@count_option("--seed", 0, "The seed of all random numbers.", default=1)
+@count_option("--cores", 1, "Use up to N cores.  [default: all]")
 @click.option("--force", is_flag=True, help="Replace a config.yaml that was edited or is not ours.")
 @click.option("--quiet", is_flag=True, help="Show only the report's path, or the error.")
 def analyse(out: Path, cores: int | None, force: bool, quiet: bool, **options: Any) -> None:

@@ -5,13 +5,14 @@ from pathlib import Path
 import click
 
 from shrinkcov.cli.launch import CONFIG_NAME
+from shrinkcov.cli.options import FOLDER
 from shrinkcov.errors import InputError
 from shrinkcov.files import write_text
 from shrinkcov.packaged import workflow_root
 
 
 @click.command()
-@click.argument("folder", default=".", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("folder", default=".", type=FOLDER)
 def init(folder: Path) -> None:
     """Write a commented config.yaml into FOLDER."""
     target = folder / CONFIG_NAME

@@ -1,6 +1,7 @@
 """What `analyse` and `estimate` share: forms of options, and errors that end in a command."""
 
 from collections.abc import Callable
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,11 @@ import click
 from click.core import ParameterSource
 
 from shrinkcov.errors import InputError
-from shrinkcov.remedies import command_with
+from shrinkcov.remedies import TEXT_OPTIONS, command_with
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
+Decorator = Callable[[Any], Any]
 
 
 class CommandWithRemedies(click.Command):
@@ -20,12 +23,13 @@ class CommandWithRemedies(click.Command):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            line = command_with(str(self.name), given_options(), error.remedy, error.dataset)
-            setters = "--read or --set" if "settings" in ctx.params else "--read"
-            hint = f"\nSet a `key` with the option of its name, or {setters} KEY=VALUE."
-            if line:
-                raise InputError(f"{error}\nFor example, run:\n  {line}") from None
-            raise InputError(f"{error}{hint if '`' in str(error) else ''}") from None
+            advice, quoted = "", str(error).split("`")[1::2]
+            if line := command_with(str(self.name), given_options(), error.remedy, error.dataset):
+                advice = f"\nFor example, run:\n  {line}"
+            elif any(not text.startswith("shrinkcov ") for text in quoted):
+                setters = "--read or --set" if "settings" in ctx.params else "--read"
+                advice = f"\nSet a `key` with the option of its name, or {setters} KEY=VALUE."
+            raise InputError(f"{error}{advice}") from None
 
 
 def given_options() -> dict[str, Any]:
@@ -37,73 +41,58 @@ def given_options() -> dict[str, Any]:
     }
 
 
-def assignments(
-    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
-) -> dict[str, Any]:
-    """`KEY=VALUE` texts as a dictionary of texts."""
-    pairs = [text.partition("=") for text in texts]
-    for key, sign, _ in pairs:
-        if not sign or not key.strip():
-            raise click.BadParameter(f"{key!r} is not of the form {option.metavar}.")
-    keys = [key.strip() for key, _, _ in pairs]
-    if len(set(keys)) < len(keys):
-        hint = " For other pairs of levels, use --contrast." if option.name == "baseline" else ""
-        raise click.BadParameter(f"{max(keys, key=keys.count)!r} is given twice.{hint}")
-    return {key.strip(): value.strip() for key, _, value in pairs}
+def pairs_option(*flags: str, help: str, metavar: str = "KEY=VALUE") -> Decorator:
+    """An option that gives a dictionary. The values of keys are read as in a config."""
+
+    def pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> Any:
+        from shrinkcov.pipeline.yaml_files import read_value
+
+        found = {}
+        for key, sign, value in (map(str.strip, text.partition("=")) for text in texts):
+            if not sign or not key:
+                raise click.BadParameter(f"{key!r} is not of the form {metavar}.")
+            if key in found:
+                hint = " For other pairs of levels, use --contrast." if "LEVEL" in metavar else ""
+                raise click.BadParameter(f"{key!r} is given twice.{hint}")
+            found[key] = value if option.name in TEXT_OPTIONS else read_value(value)
+        return found
+
+    return click.option(*flags, multiple=True, metavar=metavar, callback=pairs, help=help)
 
 
-def typed_assignments(
-    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
-) -> dict[str, Any]:
-    """The same, with the values read as in a config: `010` stays text until a schema is applied."""
-    from shrinkcov.pipeline.yaml_files import read_value
+def columns_option(flag: str, help: str) -> Decorator:
+    """An option that takes columns of the sample sheet: with commas, repeated, or both."""
 
-    return {key: read_value(text) for key, text in assignments(context, option, texts).items()}
+    def names(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> Any:
+        return [name.strip() for text in texts for name in text.split(",") if name.strip()]
 
-
-def parameter_assignments(
-    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
-) -> dict[str, Any]:
-    """The same for an estimator's parameters, in which text that spells a number is one."""
-    from shrinkcov.pipeline.yaml_files import meant
-
-    return meant(typed_assignments(context, option, texts))
-
-
-def names(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> list[str]:
-    """Names given with commas, by repeating the option, or both."""
-    return [name.strip() for text in texts for name in text.split(",") if name.strip()]
-
-
-def keys_option(*flags: str, help: str) -> Callable[[Any], Any]:
-    """An option that takes keys of the config."""
-    return click.option(
-        *flags, multiple=True, metavar="KEY=VALUE", callback=typed_assignments, help=help
-    )
-
-
-def columns_option(flag: str, help: str) -> Callable[[Any], Any]:
-    """An option that takes columns of the sample sheet."""
     return click.option(flag, multiple=True, metavar="COLUMNS", callback=names, help=help)
 
 
-out_option = click.option(
-    "--out",
-    required=True,
-    type=click.Path(file_okay=False, path_type=Path),
-    help="The folder for the results.",
-)
-read_option = keys_option("--read", help="Any key of a data set, such as duplicate_genes=sum.")
-samples_option = click.option(
-    "--samples", type=FILE, help="A sample sheet, with the ids in its first column."
-)
-include_option = click.option(
-    "--include",
-    multiple=True,
-    metavar="COLUMN=PATTERN",
-    callback=assignments,
-    help="Keep the samples that match in the sheet, such as tissue=liver.",
-)
-samples_in_rows_option = click.option(
-    "--samples-in-rows", is_flag=True, help="The matrix has a row per sample."
-)
+def count_option(
+    flag: str, least: int, help: str, most: int | None = None, **more: Any
+) -> Decorator:
+    """An option that takes a whole number."""
+    kind = click.IntRange(least, most)
+    return click.option(flag, type=kind, metavar="N", show_default=True, help=help, **more)
+
+
+def choice_option(flag: str, choices: str, help: str, **more: Any) -> Decorator:
+    """An option that takes one of the words in `choices`."""
+    kind = click.Choice(choices.split(), case_sensitive=False)
+    return click.option(flag, type=kind, show_default=True, help=help, **more)
+
+
+def table_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The options that say how MATRIX is read."""
+    options = [
+        click.option("--samples", type=FILE, help="A sample sheet, with ids in its first column."),
+        pairs_option(
+            "--include",
+            metavar="COLUMN=PATTERN",
+            help="Keep the samples that match in the sheet, such as tissue=liver.",
+        ),
+        click.option("--samples-in-rows", is_flag=True, help="The matrix has a row per sample."),
+        pairs_option("--read", help="Any key of a data set, such as duplicate_genes=sum."),
+    ]
+    return reduce(lambda function, option: option(function), reversed(options), command)

@@ -7,62 +7,47 @@ import click
 
 from shrinkcov.cli.options import (
     FILE,
+    FOLDER,
     CommandWithRemedies,
+    choice_option,
     columns_option,
-    include_option,
-    keys_option,
-    out_option,
-    parameter_assignments,
-    read_option,
-    samples_in_rows_option,
-    samples_option,
+    count_option,
+    pairs_option,
+    table_options,
 )
 from shrinkcov.covariance.registry import ESTIMATORS, RECOMMENDED
 
 
 @click.command(cls=CommandWithRemedies, epilog=f"Methods: {', '.join(ESTIMATORS)}.")
 @click.argument("matrix", type=click.Path(exists=True, path_type=Path))
-@out_option
+@click.option("--out", required=True, type=FOLDER, help="The folder for the results.")
 @click.option("--method", help=f"The estimator.  [default: {RECOMMENDED}; msg with --edges-only]")
-@click.option(
-    "--param",
-    "params",
-    multiple=True,
-    metavar="KEY=VALUE",
-    callback=parameter_assignments,
-    help="A parameter of the estimator, such as prior=halfuniform.",
-)
+@pairs_option("--param", "params", help="A parameter of the estimator, such as prior=halfuniform.")
 @click.option("--counts", is_flag=True, help="Raw counts: filter them and take log-CPM.")
-@click.option(
+@choice_option(
     "--normalise",
-    type=click.Choice(["cpm", "tmm"], case_sensitive=False),
-    help="With --counts: divide by the library size, or correct it by TMM.  [default: cpm]",
+    "cpm tmm",
+    "With --counts: divide by the library size, or correct it by TMM.  [default: cpm]",
 )
-@click.option(
+@choice_option(
     "--missing",
-    type=click.Choice(["error", "impute", "keep", "drop"], case_sensitive=False),
-    help="What to do about missing values.  [default: error; keep with corshrink]",
+    "error impute keep drop",
+    "What to do about missing values.  [default: error; keep with corshrink]",
 )
-@samples_in_rows_option
-@samples_option
-@include_option
+@table_options
 @columns_option(
     "--adjust",
     help="Remove the effect of these columns of the sheet, such as sex,batch or age:numeric.",
 )
-@read_option
 @click.option(
     "--reference",
     type=FILE,
     help="A table of other samples to borrow correlations from, read like MATRIX.",
 )
-@keys_option("--reference-read", help="How the reference differs, such as values=expression.")
-@click.option("--top", type=click.IntRange(1), metavar="N", help="Keep the N most variable genes.")
-@click.option(
-    "--edges",
-    type=click.IntRange(1),
-    metavar="N",
-    help="Keep the N strongest edges.  [default: as many as Adap finds, else one per gene]",
+@pairs_option("--reference-read", help="How the reference differs, such as values=expression.")
+@count_option("--top", 1, "Keep the N most variable genes.")
+@count_option(
+    "--edges", 1, "Keep the N strongest edges.  [default: as many as Adap finds, else one per gene]"
 )
 @click.option(
     "--false-sign-rate",
@@ -70,36 +55,13 @@ from shrinkcov.covariance.registry import ESTIMATORS, RECOMMENDED
     metavar="RATE",
     help="Keep edges up to this expected share of wrong signs, such as 0.05.",
 )
-@click.option(
-    "--rank",
-    type=click.Choice(["covariance", "correlation"], case_sensitive=False),
-    default="covariance",
-    show_default=True,
-    help="What makes an edge strong.",
+@choice_option(
+    "--rank", "covariance correlation", "What makes an edge strong.", default="covariance"
 )
 @click.option("--edges-only", is_flag=True, help="Write no matrix: for thousands of genes.")
-@click.option(
-    "--resamples",
-    type=click.IntRange(0),
-    metavar="N",
-    default=20,
-    show_default=True,
-    help="Random halves of the samples behind each edge's stability.",
-)
-@click.option(
-    "--seed",
-    type=click.IntRange(0, 2**32 - 1),
-    metavar="N",
-    default=0,
-    show_default=True,
-    help="The seed of the estimator and of the resamples.",
-)
-@click.option(
-    "--threads",
-    type=click.IntRange(1),
-    metavar="N",
-    help="Use up to N threads.  [default: all cores, or OMP_NUM_THREADS]",
-)
+@count_option("--resamples", 0, "Random halves of the samples, for edges' stability.", default=20)
+@count_option("--seed", 0, "The seed of the estimator and the resamples.", 2**32 - 1, default=0)
+@count_option("--threads", 1, "Use up to N threads.  [default: all cores, or OMP_NUM_THREADS]")
 @click.option(
     "--force", is_flag=True, help="Replace result files that were edited or are not ours."
 )
@@ -111,5 +73,6 @@ def estimate(**arguments: Any) -> None:
     sample. Its values are taken as they are, unless --counts is given.
     """
     from shrinkcov.cli.estimate.run import EstimateRun
+    from shrinkcov.pipeline.yaml_files import meant
 
-    EstimateRun(**arguments).run()
+    EstimateRun(**arguments | {"params": meant(arguments["params"])}).run()

@@ -1,12 +1,15 @@
 """`shrinkcov estimate`: from a table to one estimate and its network."""
 
 import csv
+import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Any
 
 import click
 import pandas as pd
@@ -14,10 +17,11 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from shrinkcov.arrays import Floats
+from shrinkcov.cli.datasets import Entry, dataset_entry, further_entry
 from shrinkcov.cli.estimate.folder import MATRICES, NETWORK, NOTES, replacing_results
-from shrinkcov.cli.estimate.input import read_input
 from shrinkcov.covariance.registry import ESTIMATORS, EstimatorSpec, estimator_label
-from shrinkcov.errors import InputError, counted
+from shrinkcov.data.prepare import read_dataset
+from shrinkcov.errors import InputError, counted, listing
 from shrinkcov.files import write_table, write_text
 from shrinkcov.names import canonical
 from shrinkcov.networks.edges import EdgeFinder
@@ -25,9 +29,15 @@ from shrinkcov.networks.estimates import Estimate
 from shrinkcov.networks.group import GroupNetworks
 from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.networks.single import single_edges, single_spec
+from shrinkcov.packaged import dataset_schema
 from shrinkcov.pairs.export import write_graphml, write_spreadsheet
 from shrinkcov.pairs.group_data import GroupData, with_symbols
+from shrinkcov.pairs.reference import Reference
 from shrinkcov.pipeline.fingerprints import checksums
+from shrinkcov.preparing.cohort import Cohort
+from shrinkcov.preparing.covariates import adjust_columns
+from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.preparing.genes import select_expressed
 from shrinkcov.problems import Problem, recording
 from shrinkcov.report.figures.networks import draw_network, network_caption
 from shrinkcov.report.style import figure_style, save_figure
@@ -90,7 +100,7 @@ class EstimateRun(SimpleNamespace):
         return [*notes, *findings, f"The figure: {caption}"]
 
     def _read(self, spec: EstimatorSpec) -> GroupData:
-        data = read_input(vars(self), takes_gaps=spec.method == "corshrink")
+        data = _read_input(vars(self), takes_gaps=spec.method == "corshrink")
         n_genes = len(data.genes)
         if n_genes > MAX_DENSE_GENES and not self.edges_only:
             raise InputError(
@@ -148,6 +158,67 @@ class EstimateRun(SimpleNamespace):
             finally:
                 done.set()
                 ticker.join()
+
+
+def _read_input(options: Mapping[str, Any], takes_gaps: bool) -> GroupData:
+    """What the command's `options` say to fit, with notes on how it was read."""
+    if options["include"] and options["samples"] is None:
+        raise InputError("--include chooses samples by a sample sheet: give it with --samples.")
+    checked = {name: _checked_keys(options, name) for name in ("read", "reference_read")}
+    options = {**options, **checked}
+    entry = dataset_entry(options, missing="keep" if takes_gaps else None)
+    dataset = _read_quietly(entry)
+    data = _chosen(dataset, options["adjust"], options["top"])
+    if (other := further_entry("reference", options, entry)) is None:
+        return data
+    try:
+        source = _read_quietly({"missing": "keep", **other})
+    except InputError as error:
+        raise error.within("Reference: ", "reference") from None
+    ids, notes = source.values.index, list(source.notes)
+    own = ~ids.isin(Reference(dataset, source, {}).samples(dataset.values.index))
+    if own.all():
+        raise InputError(
+            f"Every sample of the reference has the id or the values of one in the data: "
+            f"{listing(ids, 3)}. Give other samples, or rename them if they are others."
+        )
+    if own.any():
+        notes.append(f"Left out the samples that the data have too: {listing(ids[own])}.")
+    notes = [*data.notes, *(f"Reference: {note}" for note in notes)]
+    return replace(data, reference=Cohort(source, ids[~own]).measured, notes=tuple(notes))
+
+
+def _read_quietly(entry: Entry) -> Dataset:
+    logging.disable(logging.WARNING)  # The notes are shown afterwards.
+    try:
+        return read_dataset(**entry)
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+def _chosen(dataset: Dataset, adjust: Sequence[str], top: int | None) -> GroupData:
+    """The expressed genes, or the `top` most variable of them, adjusted as --adjust says."""
+    cohort = Cohort(dataset, dataset.values.index, adjust_columns(dataset.samples, adjust))
+    if cohort.genes.empty:
+        raise InputError(f"No gene is left. {' '.join(cohort.omissions())}")
+    genes = cohort.genes
+    if top is not None:
+        genes = pd.Index(select_expressed(dataset, [cohort], {"top": top})["gene"])
+    return replace(GroupData.of_cohort(cohort, genes), notes=(*dataset.notes, *cohort.notes()))
+
+
+def _checked_keys(options: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """The values of the option `name`, checked as those of a config's data set are."""
+    if not options[name]:
+        return {}
+    from shrinkcov.pipeline.schema import check, respell
+
+    schema, flag = dataset_schema(), f"--{name.replace('_', '-')}"
+    keys = respell(options[name], schema)
+    check({key: value for key, value in keys.items() if value is not None}, schema, flag)
+    if not {"matrix", "samples", "geo"}.isdisjoint(keys):
+        raise InputError(f"{flag} names no files: give MATRIX and --samples, or use the workflow.")
+    return keys
 
 
 def _write_network(folder: Path, group: GroupNetworks, estimator: str, title: str) -> str:
