@@ -140,6 +140,8 @@ def failing_with(monkeypatch, **remedy):
         ("--baseline a=01", {"baseline": {"b": "x y"}}, {"baseline": {"a": "01", "b": "x y"}}),
         ("--top 900", {"genes": {"top": 500}}, {"genes": {"top": 500}}),
         ("--set per_group=true", {"per_group": False}, {"per_group": False}),
+        ("--contrast sex f m", {"value_column": "2"}, {"value_column": "2"}),
+        ("--subject a", {"subject": "b, c"}, {"subject": "b, c"}),
         ("", {"table": "null", "decimal": ","}, {"table": "null", "decimal": ","}),
     ],
 )
@@ -200,7 +202,9 @@ def test_a_refused_second_run_changes_nothing(config_of, folder, holder):
 
 
 @pytest.mark.long
-def test_pasted_remedies_add_up_in_a_copied_project(folder, tmp_path_factory, monkeypatch):
+def test_pasted_remedies_add_up_in_a_copied_project(
+    config_of, folder, tmp_path_factory, monkeypatch
+):
     def paste(remedy, values):
         monkeypatch.chdir(copy / "out")
         monkeypatch.setenv("SHRINKCOV_LAUNCH", "")  # to be restored
@@ -213,7 +217,7 @@ def test_pasted_remedies_add_up_in_a_copied_project(folder, tmp_path_factory, mo
         return line, Dataset.open(Path("results/datasets/analysis/data.npz")).samples
 
     options = ["--counts", "--samples", "samples.csv", "--read", "exclude=010", "--top", "30"]
-    execute([*COMMAND, "counts.tsv", *options, "--out", "out"], folder)
+    config_of("counts.tsv", *options)
     copy = shutil.copytree(folder, tmp_path_factory.mktemp("it's a") / "copy")
     (copy / "samples.csv").write_text((folder / "samples.csv").read_text().replace(",f", ",w"))
     original = (folder / "out/config.yaml").read_bytes()
