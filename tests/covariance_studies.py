@@ -13,7 +13,6 @@ from shrinkcov.report.results import StudyResults
 from shrinkcov.studies import summary
 from shrinkcov.studies.base import make_study
 from shrinkcov.studies.covariance_models import draw_samples, true_covariance
-from shrinkcov.studies.description import describe
 from shrinkcov.studies.runner import run_replicates
 
 ROOT = Path(__file__).parents[1]
@@ -50,7 +49,7 @@ def numbers(study, count=3):
 
 
 def stored_results(study, folder, count=4):
-    scores, description = run_replicates(study, range(count)), describe(study)
+    scores, description = run_replicates(study, range(count)), study.describe()
     tables = summary.tables([scores], description)
     tables |= {f"details/{name}": table for name, table in study.details().items()}
     for name, table in tables.items():

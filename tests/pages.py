@@ -17,7 +17,6 @@ from shrinkcov.report.figures import coexpression
 from shrinkcov.report.gallery import save_gallery
 from shrinkcov.report.results import StudyResults
 from shrinkcov.studies.base import make_study
-from shrinkcov.studies.description import describe
 
 IDS = ["<b>", "</script><i>", "=SUM(A1)", "a_b&c", "$x^$", "NA", "007", "__proto__", "G1", "G10"]
 GENES = [*IDS, *(f"id{i}" for i in range(10, 90))]
@@ -53,7 +52,7 @@ def coexpression_page(folder, dataset, **entry):
     config, results = Config({"run": ["mine"], "seed": 0, **given}, ROOT), folder / "mine"
     made = make_study("mine", config.study("mine").options, 0, {"d": dataset})
     made.write(results)
-    write_json(results / "study.json", describe(made))
+    write_json(results / "study.json", made.describe())
     save_gallery(coexpression.draw(StudyResults(results)), results / "figures", 30)
     views = {"mine": study_view(config, "mine")}
     write_page(folder / "report.html", views, [], {"config": config.as_run(), "checksums": {}})

@@ -4,7 +4,6 @@ import pytest
 from covariance_studies import grouped_data, holdout, numbers
 
 from shrinkcov.errors import InputError
-from shrinkcov.studies.description import describe
 from shrinkcov.studies.summary import learning_curve
 
 
@@ -67,6 +66,6 @@ def test_the_samples_needed_are_interpolated_and_never_extrapolated():
     means = {"sample": [100 / 9, 100 / 19, 100 / 39], "linear": [100 / 26.5, 100 / 40, 50]}
     summary = pd.DataFrame(means, study.settings()).rename_axis("setting").reset_index()
     summary = summary.melt("setting", var_name="estimator", value_name="mean")
-    curve = learning_curve(summary.assign(metric="frobenius", n=5, se=0), describe(study))
+    curve = learning_curve(summary.assign(metric="frobenius", n=5, se=0), study.describe())
     needs = curve.dropna(subset="sample_needs")
     assert needs[["estimator", "train", "sample_needs"]].to_numpy().tolist() == [["linear", 10, 28]]

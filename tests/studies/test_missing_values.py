@@ -13,7 +13,6 @@ from shrinkcov.report.figures.missing_values import draw
 from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import figure_style
 from shrinkcov.studies.base import make_study
-from shrinkcov.studies.description import describe
 
 OPTIONS = {
     "kind": "missing_values",
@@ -74,7 +73,7 @@ def test_awkward_variables_reach_the_figures(tmp_path, options, figures):
     names = ["NA", "007", "$x^$", "a/b", "empty", "constant"]
     X = pd.DataFrame(peers.data("missing_n40_p16")[:, :6], columns=names)
     made = study(X.assign(empty=np.nan, constant=0.1), **options)
-    (tmp_path / "study.json").write_text(json.dumps(describe(made)))
+    (tmp_path / "study.json").write_text(json.dumps(made.describe()))
     for name, table in made.details().items():
         write_table(tmp_path / "details" / f"{name}.tsv", table)
     with figure_style():

@@ -12,7 +12,6 @@ from shrinkcov.covariance.fitting import Fitter
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.errors import InputError
 from shrinkcov.studies import summary
-from shrinkcov.studies.description import describe
 from shrinkcov.studies.runner import run_replicates
 from shrinkcov.studies.splits import SplitDesign
 from shrinkcov.studies.tuning import Tuner
@@ -94,7 +93,7 @@ def test_the_recorded_choice_is_the_one_that_was_scored(kind):
         study = holdout(grouped_data({"a": 12, "b": 12}), adjust=["tissue"], **options)
     else:
         study = open_study("s", kind=kind, models=["sparse", "spiked"], n=15, p=10, **options)
-    tables = summary.tables([run_replicates(study, range(3))], describe(study))
+    tables = summary.tables([run_replicates(study, range(3))], study.describe())
     losses = tables["losses"].set_index(["setting", "estimator", "replicate"])["value"]
     assert len(tables["tuning"]) == 6
     for setting, name, replicate, parameter, value in tables["tuning"].to_numpy():

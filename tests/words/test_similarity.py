@@ -9,7 +9,6 @@ from shrinkcov.files import write_table
 from shrinkcov.report.figures.word_similarity import draw
 from shrinkcov.report.results import StudyResults
 from shrinkcov.studies.base import make_study
-from shrinkcov.studies.description import describe
 from shrinkcov.words import similar_words
 
 SMALL = {"dimensions": 10, "epochs": 8}
@@ -49,7 +48,7 @@ def test_study_on_a_folder_is_repeatable_and_drawn(documents, tmp_path):
     )
     nearest = details["top_words"].query("focus == 'b1'")["word"][:11]
     assert nearest.str.startswith("b").all()
-    (tmp_path / "study.json").write_text(json.dumps(describe(study)))
+    (tmp_path / "study.json").write_text(json.dumps(study.describe()))
     write_table(tmp_path / "details" / "similarities.tsv", details["similarities"])
     (drawn,) = draw(StudyResults(tmp_path))
     assert any(text.get_text().endswith("null") for text in drawn.figure.axes[0].texts)

@@ -16,7 +16,6 @@ from shrinkcov.pipeline.yaml_files import merge
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.report.published import read_published
 from shrinkcov.studies.base import make_study
-from shrinkcov.studies.description import describe
 from shrinkcov.studies.kinds import KINDS
 
 BASE = {"run": ["srbct"], "seed": 1}
@@ -113,7 +112,7 @@ def test_published_values_name_results_that_the_study_gives(name, prepare):
     if len(rows):
         study = BUILT_IN.study(name)
         data = {item: Dataset.open(prepare(BUILT_IN, item)) for item in study.datasets}
-        description = describe(make_study(name, study.options, 1, data))
+        description = make_study(name, study.options, 1, data).describe()
         assert set(rows["setting"]) <= set(description["settings"])
         assert set(rows["estimator"]) <= set(description["estimators"])
         assert set(rows["metric"]) <= {*description["metrics"], "seconds"}

@@ -28,6 +28,7 @@ import numpy as np
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.registry import TIMEOUT, EstimatorSpec, source_file
 from shrinkcov.errors import InputError, suggest
+from shrinkcov.problems import Problem, recording
 
 _ONE_THREAD = {f"{name}_THREADS": "1" for name in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM")}
 _IDLE_SECONDS = 300  # after which the child leaves, even if its parent was killed
@@ -73,7 +74,6 @@ def check_own(spec: EstimatorSpec) -> None:
 
 def check_loss(name: str) -> None:
     """Refuse a metric that is not a function of two matrices."""
-    _require_file(source_file(name) or name)
     _isolated(TIMEOUT, _check_loss, name)
 
 
@@ -108,10 +108,10 @@ def _import_once(method: str) -> None:
 
 def _isolated(limit: float, function: Callable[..., Any], *arguments: Any) -> Any:
     """Call `function` in the child. Its output and warnings are repeated here."""
-    _child().submit(_import, "math.pi").result()  # Nor does the child's start count.
+    _child().submit(_seed, 0).result()  # This also keeps the child's start out of the limit.
     call = _child().submit(_guarded, Path.cwd(), function, *arguments)
     try:
-        result, failure, printed, warned = call.result(limit)
+        result, problems, printed = call.result(limit)
     except TimeoutError:
         stop_child()
         raise InputError(f"It was stopped after {limit:g} seconds (`timeout`).") from None
@@ -119,9 +119,9 @@ def _isolated(limit: float, function: Callable[..., Any], *arguments: Any) -> An
         stop_child()
         raise InputError(f"Its process ended without a result. {error}") from None
     print(printed, end="")
-    if failure:
-        raise InputError(failure[:_MESSAGE_LENGTH])
-    for message in warned:
+    for _, status, message in problems:
+        if status == "failed":
+            raise InputError(message[:_MESSAGE_LENGTH])
         warnings.warn(message, stacklevel=2)
     return result
 
@@ -131,24 +131,16 @@ def _isolated(limit: float, function: Callable[..., Any], *arguments: Any) -> An
 
 def _guarded(
     folder: Path, function: Callable[..., Any], *arguments: Any
-) -> tuple[Any, str, str, list[str]]:
-    """The result, the reason why there is none, what was printed, and the warnings."""
+) -> tuple[Any, list[Problem], str]:
+    """The result, its failure or warnings, and what was printed."""
     os.chdir(folder)
-    result, failure, printed = None, "", io.StringIO()
-    with (
-        redirect_stdout(printed),
-        redirect_stderr(printed),
-        warnings.catch_warnings(record=True, action="always", category=Warning) as caught,
-    ):
-        for category in (DeprecationWarning, PendingDeprecationWarning, FutureWarning):
-            warnings.simplefilter("ignore", category)
+    result, problems, printed = None, list[Problem](), io.StringIO()
+    with redirect_stdout(printed), redirect_stderr(printed), recording("", problems):
         try:
             result = function(*arguments)
-        except InputError as error:
-            failure = str(error)
-        except (Exception, SystemExit) as error:
-            failure = f"{type(error).__name__}: {error}"
-    return result, failure, printed.getvalue(), [str(item.message) for item in caught or []]
+        except (MemoryError, OSError, SystemExit) as error:  # Here these are the code's own fault.
+            raise InputError(f"{type(error).__name__}: {error}") from None
+    return result, problems, printed.getvalue()
 
 
 def _load(method: str) -> Any:
@@ -158,6 +150,7 @@ def _load(method: str) -> Any:
             return resolve_name(method)
         except (ImportError, AttributeError, ValueError) as error:
             raise InputError(f"{method!r} cannot be imported: {error}.") from None
+    _require_file(file)
     path, name = Path(file).expanduser().resolve(), method.rpartition(":")[2]
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))  # for the modules beside it
@@ -293,5 +286,4 @@ def _checked(result: Any, n_genes: int) -> Floats:
 
 
 def _score(name: str, estimate: Floats, target: Floats) -> float:
-    _seed(0)
     return float(_load(name)(estimate, target))

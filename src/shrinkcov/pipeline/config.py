@@ -152,7 +152,7 @@ class Config:
             {spec.name: spec for spec in map(EstimatorSpec.parse, item.entry.get("estimators", []))}
             for item in (study, original)
         )
-        free = dict.fromkeys(["estimators", *REFERENCE_KEYS])
+        free = dict.fromkeys(["estimators", "against", *REFERENCE_KEYS])
         return (
             study.options | free == original.options | free
             and all(theirs.get(key, spec) == spec for key, spec in ours.items())

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import sklearn  # noqa: F401 (`threadpool_limits` reaches only libraries that are loaded)
 from threadpoolctl import threadpool_limits
 from tqdm.auto import tqdm
 
-from shrinkcov.covariance.base import CovarianceEstimator
 from shrinkcov.covariance.own import stop_child
-from shrinkcov.covariance.registry import ESTIMATORS
+from shrinkcov.covariance.registry import ESTIMATORS, make_estimator
 from shrinkcov.errors import InputError, warn
 from shrinkcov.names import find_name
 from shrinkcov.packaged import workflow_root
@@ -21,7 +21,6 @@ from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.inputs import expression_table, is_anndata, sample_table
 from shrinkcov.preparing.values import prepare_values
 from shrinkcov.studies import summary
-from shrinkcov.studies.description import describe
 from shrinkcov.studies.kinds.holdout import HoldoutStudy
 from shrinkcov.studies.runner import run_replicates
 
@@ -107,7 +106,7 @@ def compare(
     try:
         check_methods(plan.entry, plan.schema, f"studies.{name}")
         with threadpool_limits(1):  # as in the workflow, since BLAS rounds differently on more
-            description, details = describe(study), study.details()
+            description, details = study.describe(), study.details()
             splits = tqdm(range(plan.count), "Splits", delay=1, disable=not progress)
             batches = [run_replicates(study, range(split, split + 1)) for split in splits]
     finally:
@@ -156,23 +155,16 @@ def _item(given: Any) -> dict[str, Any]:
     if isinstance(method, str):
         return item
     name = getattr(method, "__name__", type(method).__name__)
+    item = {"name": name} | item
     ours = [key for key, entry in ESTIMATORS.items() if entry.class_name == name]
-    if (
-        ours
-        and isinstance(method, CovarianceEstimator)
-        and method.__module__.startswith("shrinkcov.")
-    ):
-        params = {
-            key: value
-            for key, value in method.get_params(deep=False).items()
-            if key not in item.get("tune", {})
-        }
-        if params.get("random_state", 0) is None:
-            del params["random_state"]
-        return (
-            {"name": name} | item | {"method": ours[0], "params": params | item.get("params", {})}
-        )
-    return {"name": name} | item | {"method": "python:object", "instance": method}
+    if not (ours and type(method) is type(make_estimator(ours[0]))):
+        return item | {"method": "python:object", "instance": method}
+    # As a name with parameters, it can take gaps or a reference, and shares work with others.
+    params = method.get_params(deep=False)
+    params = {key: params[key] for key in params if key not in item.get("tune", {})}
+    if params.get("random_state", 0) is None:
+        del params["random_state"]  # so that the split's seed is used
+    return item | {"method": ours[0], "params": params | item.get("params", {})}
 
 
 def _plain(value: Any) -> Any:

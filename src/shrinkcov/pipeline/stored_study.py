@@ -11,7 +11,6 @@ from shrinkcov.pipeline.fingerprints import versions
 from shrinkcov.pipeline.manifest import entries
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.studies.base import Study, make_study
-from shrinkcov.studies.description import describe
 from shrinkcov.studies.kinds import KINDS
 
 
@@ -45,7 +44,7 @@ def open_study(
 
 def write_description(target: Path, details: Path, study: Study) -> None:
     """Store the study's settings, and in `details` the tables that it computes only once."""
-    write_json(target, describe(study) | {"versions": versions()})
+    write_json(target, study.describe() | {"versions": versions()})
     details.mkdir(parents=True, exist_ok=True)
     for name, table in study.details().items():
         write_table(details / f"{name}.tsv", table)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pkgutil import resolve_name
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, Literal
@@ -46,6 +46,7 @@ class Study:
     """
 
     count = 0  # of splits or replicates, for `details` alone
+    labels: Mapping[str, str] = {}  # of the methods that only this kind has
 
     def __init__(
         self,
@@ -102,14 +103,32 @@ class Study:
         except InputError as error:
             raise error.within(f"Study {self.name!r}: {place}") from None
 
+    def refuse_params(self, methods: Iterable[str]) -> None:
+        """Stop parameters from being silently ignored for `methods`, which take none."""
+        for spec in self.estimators:
+            if spec.method in methods and spec.params:
+                raise self.error(f"{spec.name!r} takes no `params` here. Remove them.")
+
     def label(self, estimator: str) -> str:
         """How tables and figures spell an estimator's name."""
         own = {spec.name: spec.label for spec in self.estimators}
-        return own.get(estimator) or estimator_label(estimator)
+        return self.labels.get(estimator) or own.get(estimator) or estimator_label(estimator)
 
     def reference_estimators(self) -> list[str]:
         """Names that are shown but never ranked, such as oracles that know the truth."""
         return []
+
+    def describe(self) -> dict[str, Any]:
+        """`study.json`: the options, estimators, settings and metrics, each in table order."""
+        return {
+            "format": 1,
+            "name": self.name,
+            "options": self.options,
+            "estimators": {spec.name: self.label(spec.name) for spec in self.estimators},
+            "references": self.reference_estimators(),
+            "settings": {},
+            "metrics": {},
+        }
 
     def details(self) -> dict[str, pd.DataFrame]:
         """Tables that are computed once, stored as `details/<name>.tsv` without their index."""
@@ -134,6 +153,14 @@ class RepeatedStudy(Study, ABC):
     @abstractmethod
     def trial(self, setting: str, rng: np.random.Generator, random_state: int) -> Trial:
         """Draw one replicate's data from `rng`. Every estimator is seeded with `random_state`."""
+
+    def describe(self) -> dict[str, Any]:
+        metrics = {name: asdict(metric) for name, metric in self.metrics().items()}
+        settings = {
+            setting: {"factors": self.factors(setting), "overlap": self.overlap(setting)}
+            for setting in self.settings()
+        }
+        return super().describe() | {"settings": settings, "metrics": metrics}
 
     def seeds(self, setting: str, replicate: int) -> tuple[np.random.Generator, int]:
         """The `rng` and `random_state` of one `trial`."""

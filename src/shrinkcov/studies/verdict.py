@@ -46,16 +46,13 @@ def compare(losses: pd.DataFrame, description: Mapping[str, Any]) -> pd.DataFram
                 continue
             found, columns = np.unique(replicates[cell], return_inverse=True)
             table = np.full((len(names), len(found)), np.nan)
-            table[estimators[cell], columns] = values[cell] * (
-                1 if about["better"] == "lower" else -1
-            )
+            sign = 1 if about["better"] == "lower" else -1
+            table[estimators[cell], columns] = sign * values[cell]
             for row in _rank(table, names, ranked, entry["overlap"], options.get("against")):
-                row |= {
-                    "setting": setting,
-                    "metric": metric,
-                    "fixed": fixed.get(row["estimator"], ""),
-                }
-                rows.append(row if about["better"] == "lower" else row | {"relative": np.nan})
+                row["fixed"] = fixed.get(row["estimator"], "")
+                if sign < 0:
+                    row["relative"] = np.nan
+                rows.append({"setting": setting, "metric": metric, **row})
     return pd.DataFrame(rows, columns=COLUMNS)
 
 

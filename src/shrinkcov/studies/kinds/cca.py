@@ -8,38 +8,37 @@ import pandas as pd
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.errors import InputError, listing, suggest
+from shrinkcov.errors import listing, suggest
 from shrinkcov.models.cca import RegularisedCCA, column_correlations
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.seeds import derive_random_state
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
-from shrinkcov.studies.complete_data import complete_values, note_table, omissions
-from shrinkcov.studies.model_methods import model_covariance, refuse_params
+from shrinkcov.studies.model_inputs import complete_values, model_covariance, note_table, omissions
 
 _LABELS = {"ridge": "Ridge", "linear": "Ledoit-Wolf"}
-_LEAST_TRAIN, _LEAST_TEST = 5, 3
+_MIN_TRAIN, _MIN_TEST = 5, 3
 
 
 class CanonicalCorrelation(RepeatedStudy):
     """Scores the first two pairs on held-out samples, and projects all samples for the figure."""
 
+    labels = _LABELS
+
     def __init__(self, name: str, options: Mapping[str, Any], *inputs: Any) -> None:
         super().__init__(name, options, *inputs)
-        refuse_params(self.estimators, ["ridge"])
+        self.refuse_params(["ridge"])
         first, second = (self.datasets[key] for key in options["dataset"])
-        x = complete_values(
-            name, first, self.chosen_genes("x_genes") if options.get("x_genes") else None
-        )
-        y = complete_values(
-            name, second, self.chosen_genes("y_genes") if options.get("y_genes") else None
+        x, y = (
+            complete_values(self, dataset, self.chosen_genes(key) if options.get(key) else None)
+            for dataset, key in ((first, "x_genes"), (second, "y_genes"))
         )
         self._ids = sorted(set(x.index) & set(y.index))
         self._unmatched = sorted(set(x.index) ^ set(y.index))
-        self._n_test = max(round(options["test_fraction"] * len(self._ids)), _LEAST_TEST)
-        if len(self._ids) - self._n_test < _LEAST_TRAIN:
-            raise InputError(
-                f"Study {name!r}: its data sets share {len(self._ids)} sample ids, too few to "
-                f"train on {_LEAST_TRAIN} and test on {self._n_test}. The first has "
+        self._n_test = max(round(options["test_fraction"] * len(self._ids)), _MIN_TEST)
+        if len(self._ids) - self._n_test < _MIN_TRAIN:
+            raise self.error(
+                f"its data sets share {len(self._ids)} sample ids, too few to "
+                f"train on {_MIN_TRAIN} and test on {self._n_test}. The first has "
                 f"{listing(x.index, 3)} and the second {listing(y.index, 3)}. "
                 "Match the ids, or lower `test_fraction`."
             )
@@ -51,14 +50,11 @@ class CanonicalCorrelation(RepeatedStudy):
         chosen["marker"] = self.options.get("marker")
         for column in filter(None, chosen.values()):
             if column not in dataset.samples:
-                raise InputError(
-                    f"Study {self.name!r}: the first data set's samples have no column {column!r}. "
+                raise self.error(
+                    f"the first data set's samples have no column {column!r}. "
                     f"{suggest(column, dataset.samples.columns)}"
                 )
         return {role: dataset.samples.loc[self._ids, key] for role, key in chosen.items() if key}
-
-    def label(self, estimator: str) -> str:
-        return _LABELS.get(estimator) or super().label(estimator)
 
     def settings(self) -> list[str]:
         return ["all"]

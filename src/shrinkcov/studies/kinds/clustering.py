@@ -16,10 +16,8 @@ from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.errors import InputError, suggest
 from shrinkcov.models.mixture import PenalisedMixture
-from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.seeds import derive_random_state, derive_seed
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
-from shrinkcov.studies.model_methods import refuse_params
 
 _LABELS = {"necm": "Penalised EM", "em": "Plain EM", "kmeans": "k-means"}
 _PARAMETERS = ("penalty", "alpha", "concentration")
@@ -28,11 +26,11 @@ _PARAMETERS = ("penalty", "alpha", "concentration")
 class Clustering(RepeatedStudy):
     """Each replicate draws new clusters. One further draw is kept for the figure."""
 
-    def __init__(
-        self, name: str, options: Mapping[str, Any], seed: int, datasets: Mapping[str, Dataset]
-    ) -> None:
-        super().__init__(name, options, seed, datasets)
-        refuse_params(self.estimators, ["em", "kmeans"])
+    labels = _LABELS
+
+    def __init__(self, name: str, options: Mapping[str, Any], *inputs: Any) -> None:
+        super().__init__(name, options, *inputs)
+        self.refuse_params(["em", "kmeans"])
         for spec in self.estimators:
             for key in spec.params:
                 if key not in _PARAMETERS:
@@ -40,9 +38,6 @@ class Clustering(RepeatedStudy):
                         f"Estimator {spec.name!r} has no parameter {key!r}. "
                         f"{suggest(key, _PARAMETERS)}"
                     )
-
-    def label(self, estimator: str) -> str:
-        return _LABELS.get(estimator, estimator)
 
     def settings(self) -> list[str]:
         return ["simulated"]

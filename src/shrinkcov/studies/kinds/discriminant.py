@@ -9,14 +9,13 @@ import pandas as pd
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import listing
 from shrinkcov.models.discriminant import FriedmanRDA, LinearDiscriminant, QuadraticDiscriminant
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.genes import select_genes
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
-from shrinkcov.studies.complete_data import complete_values, note_table, omissions
-from shrinkcov.studies.model_methods import model_covariance
+from shrinkcov.studies.model_inputs import complete_values, model_covariance, note_table, omissions
 
 _RULES = {"quadratic": QuadraticDiscriminant, "linear": LinearDiscriminant}
 
@@ -33,15 +32,13 @@ class Task(NamedTuple):
 class Discriminant(RepeatedStudy):
     """Each covariance runs under each rule, as `<name>_<rule>`. Genes are chosen within a split."""
 
-    def __init__(
-        self, name: str, options: Mapping[str, Any], seed: int, datasets: Mapping[str, Dataset]
-    ) -> None:
-        super().__init__(name, options, seed, datasets)
+    def __init__(self, name: str, options: Mapping[str, Any], *inputs: Any) -> None:
+        super().__init__(name, options, *inputs)
         if any(s.method == "rda" and s.params.keys() - {"alpha"} for s in self.estimators):
             raise self.error("rda takes only `alpha` under `params`.")
-        self._tasks = {key: self._task(key, datasets[key]) for key in options["dataset"]}
+        self._tasks = {key: self._task(key, self.datasets[key]) for key in options["dataset"]}
         self._rules: dict[str, str] = {}
-        self._labels = {"rda": "Friedman's RDA"}
+        labels = {"rda": "Friedman's RDA"}
         listed, self.estimators = self.estimators, []
         for spec in listed:
             if spec.method == "rda":
@@ -50,21 +47,22 @@ class Discriminant(RepeatedStudy):
             for rule in options["rules"]:
                 self.estimators.append(replace(spec, name=f"{spec.name}_{rule}"))
                 self._rules[f"{spec.name}_{rule}"] = rule
-                self._labels[f"{spec.name}_{rule}"] = f"{super().label(spec.name)}, {rule}"
+                labels[f"{spec.name}_{rule}"] = f"{self.label(spec.name)}, {rule}"
+        self.labels = labels
 
     def _task(self, key: str, dataset: Dataset) -> Task:
         classes = dataset.groups
         if classes is None or classes.nunique() < 2:
-            raise InputError(
-                f"Study {self.name!r} needs two or more classes in data set {key!r}. Set that data "
+            raise self.error(
+                f"it needs two or more classes in data set {key!r}. Set that data "
                 "set's `group` to the column of its sample sheet that holds them."
             )
         members: dict[str, Ints] = {
             name: np.flatnonzero(classes == name) for name in sorted(set(classes))
         }
         if small := [name for name, rows in members.items() if len(rows) < 3]:
-            raise InputError(
-                f"Study {self.name!r}: each class needs 2 samples to train and 1 to test, but data "
+            raise self.error(
+                f"each class needs 2 samples to train and 1 to test, but data "
                 f"set {key!r} has fewer of {listing(small)}. Exclude or merge such classes."
             )
         sizes = {
@@ -76,11 +74,8 @@ class Discriminant(RepeatedStudy):
         # A gene that one class alone expresses is a marker, so only all samples count here.
         values = Cohort(dataset, dataset.values.index).values
         chosen = select_genes(values, classes, genes) if genes else None
-        complete_values(self.name, dataset, chosen)
+        complete_values(self, dataset, chosen)
         return Task(values, classes, members, sizes)
-
-    def label(self, estimator: str) -> str:
-        return self._labels.get(estimator, estimator)
 
     def settings(self) -> list[str]:
         return list(self._tasks)

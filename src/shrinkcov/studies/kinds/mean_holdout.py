@@ -8,12 +8,12 @@ import pandas as pd
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.errors import InputError, listing, suggest
+from shrinkcov.errors import InputError, listing
 from shrinkcov.mean.moments import sample_moments
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
-from shrinkcov.studies.complete_data import complete_values, note_table, omissions
 from shrinkcov.studies.mean_methods import mean_label, mean_method
+from shrinkcov.studies.model_inputs import complete_values, note_table, omissions
 
 
 class Split(NamedTuple):
@@ -33,7 +33,7 @@ class MeanHoldout(RepeatedStudy):
         sizes = options["train_sizes"]
         self._methods = {spec.name: mean_method(spec, min(sizes)) for spec in self.estimators}
         chosen = self.chosen_genes() if options.get("genes") else None
-        self._values = complete_values(name, self.dataset, chosen)
+        self._values = complete_values(self, self.dataset, chosen)
         self._members = self._group_members()
         self._notes = omissions(self.datasets)
         values = {group: self._expressed(group) for group in self._members}
@@ -46,8 +46,8 @@ class MeanHoldout(RepeatedStudy):
         }
         if not self._splits:
             largest = max(map(len, self._members.values()))
-            raise InputError(
-                f"Study {name!r}: the largest group has {largest} samples, so training on "
+            raise self.error(
+                f"the largest group has {largest} samples, so training on "
                 f"{min(sizes)} leaves none to test. Lower `train_sizes`."
             )
 
@@ -56,13 +56,8 @@ class MeanHoldout(RepeatedStudy):
         if groups is None:
             groups = pd.Series("all samples", index=self._values.index)
         present = sorted(set(groups))
-        chosen = [str(group) for group in self.options.get("groups", present)]
-        for group in chosen:
-            if group not in present:
-                raise InputError(
-                    f"Study {self.name!r}: the data have no group {group!r}. "
-                    f"{suggest(group, present)}"
-                )
+        wanted = self.options.get("groups", present)
+        chosen = [self.find(group, present, "groups", "the data set's groups") for group in wanted]
         return {group: np.flatnonzero(groups == group) for group in chosen}
 
     def _expressed(self, group: str) -> Floats:
@@ -79,8 +74,8 @@ class MeanHoldout(RepeatedStudy):
         selected = self._values.shape[1]
         counts = self.options.get("gene_counts", [selected])
         if max(counts) > selected:
-            raise InputError(
-                f"Study {self.name!r}: `gene_counts` asks for {max(counts)} genes, but only "
+            raise self.error(
+                f"`gene_counts` asks for {max(counts)} genes, but only "
                 f"{selected} are selected ({listing(self._values.columns, 3)}). Lower it, or "
                 "raise `top` under `genes`."
             )

@@ -11,7 +11,6 @@ from scipy.linalg import toeplitz
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.mean.moments import sample_moments
-from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.seeds import derive_seed
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial, averaged
 from shrinkcov.studies.mean_methods import mean_label, mean_method
@@ -35,10 +34,8 @@ class MeanModel(NamedTuple):
 class MeanSimulation(RepeatedStudy):
     """The loss is equation 4.10, scaled so that the sample mean has risk 1."""
 
-    def __init__(
-        self, name: str, options: Mapping[str, Any], seed: int, datasets: Mapping[str, Dataset]
-    ) -> None:
-        super().__init__(name, options, seed, datasets)
+    def __init__(self, name: str, options: Mapping[str, Any], *inputs: Any) -> None:
+        super().__init__(name, options, *inputs)
         self._methods = {
             spec.name: mean_method(spec, min(options["n"])) for spec in self.estimators
         }
@@ -106,8 +103,8 @@ def draw_sample(
     if design.errors == "normal":
         errors = rng.standard_normal((design.n, p))
     else:
-        freedom = int(design.errors.removeprefix("t"))
-        errors = rng.standard_t(freedom, (design.n, p)) * np.sqrt((freedom - 2) / freedom)
+        df = int(design.errors.removeprefix("t"))
+        errors = rng.standard_t(df, (design.n, p)) * np.sqrt((df - 2) / df)
     if design.rho:
         errors = errors @ _correlation_root(design.correlation, design.rho, p)
     return truth, truth + errors * np.sqrt(variances)

@@ -18,7 +18,7 @@ from shrinkcov.errors import InputError
 from shrinkcov.seeds import derive_random_state
 from shrinkcov.studies.base import Study
 
-MOST_VARIABLES = 500
+MAX_VARIABLES = 500
 _WHOLE = slice(None), slice(None)
 _TAIL = 1e-3
 
@@ -69,10 +69,10 @@ class MissingValuesStudy(Study):
         values = self.dataset.measured
         if self.options.get("genes"):
             values = values[self.chosen_genes()["gene"]]
-        if not 2 <= values.shape[1] <= MOST_VARIABLES:
+        if not 2 <= values.shape[1] <= MAX_VARIABLES:
             raise InputError(
                 f"Study {self.name!r} draws every pair of its variables, so it takes 2 to "
-                f"{MOST_VARIABLES} of them, not {values.shape[1]:,}. Choose with "
+                f"{MAX_VARIABLES} of them, not {values.shape[1]:,}. Choose with "
                 "`genes: {top: 100}`, or use `shrinkcov estimate --method corshrink`."
             )
         return values

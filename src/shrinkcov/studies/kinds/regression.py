@@ -9,9 +9,8 @@ from scipy.linalg import block_diag, toeplitz
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.models.lasso import PENALTIES, coefficient_grid, covariance_penalties
-from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
-from shrinkcov.studies.model_methods import model_covariance, refuse_params
+from shrinkcov.studies.model_inputs import model_covariance
 
 _LABELS = {"elastic_net": "Elastic net", "scout1": "Scout(1,1)", "scout2": "Scout(2,1)"}
 
@@ -48,15 +47,12 @@ SCENARIOS = {
 class Regression(RepeatedStudy):
     """Each method fits a grid on the training set, and the validation set chooses one fit."""
 
-    def __init__(
-        self, name: str, options: Mapping[str, Any], seed: int, datasets: Mapping[str, Dataset]
-    ) -> None:
-        super().__init__(name, options, seed, datasets)
-        refuse_params(self.estimators, _LABELS)
-        self._numbers = {f"scenario {number}": number for number in options["scenarios"]}
+    labels = _LABELS
 
-    def label(self, estimator: str) -> str:
-        return _LABELS.get(estimator) or super().label(estimator)
+    def __init__(self, name: str, options: Mapping[str, Any], *inputs: Any) -> None:
+        super().__init__(name, options, *inputs)
+        self.refuse_params(_LABELS)
+        self._numbers = {f"scenario {number}": number for number in options["scenarios"]}
 
     def settings(self) -> list[str]:
         return list(self._numbers)

@@ -16,7 +16,6 @@ from shrinkcov.covariance.fitting import Fitter
 from shrinkcov.covariance.linalg.matrices import to_correlation
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.errors import InputError
 from shrinkcov.seeds import derive_seed
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial, averaged
 from shrinkcov.studies.covariance_models import draw_samples, read_covariance, true_covariance
@@ -72,6 +71,7 @@ class Population(Target):
 class SimulationStudy(RepeatedStudy):
     """A setting for every combination of `models`, `errors`, `n` and `p`."""
 
+    labels = ORACLES
     _population: Population | None = None  # the latest alone: at p = 1,000 each takes 16 MB
 
     def settings(self) -> list[str]:
@@ -89,9 +89,6 @@ class SimulationStudy(RepeatedStudy):
         if "log_likelihood" in metrics:
             metrics["log_likelihood"] = Metric("Expected log-likelihood per new sample", "higher")
         return metrics
-
-    def label(self, estimator: str) -> str:
-        return ORACLES.get(estimator) or super().label(estimator)
 
     def reference_estimators(self) -> list[str]:
         return [spec.name for spec in self.estimators if spec.method in ORACLES]
@@ -136,9 +133,7 @@ class SimulationStudy(RepeatedStudy):
 
     @cached_property
     def _settings(self) -> dict[str, Setting]:
-        for spec in self.estimators:
-            if spec.method in ORACLES and spec.params:
-                raise InputError(f"Study {self.name!r}: {spec.method} takes no `params`.")
+        self.refuse_params(ORACLES)
         settings: list[Setting] = []
         for model in self.options["models"]:
             name = model if isinstance(model, str) else model["name"]
