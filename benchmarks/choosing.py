@@ -40,7 +40,7 @@ PARAMS = {"glasso": {"tol": 1e-3}, "pdsce": {"tol": 1e-4}}
 # NECM, NERCOME and PDSCE tune themselves. So does POET, but only for the covariance.
 GRIDS = {
     "adap": {"delta": [0.1, 0.25, 0.5, 1, 2]},
-    "glasso": {"penalty": [0.025, 0.05, 0.1, 0.2, 0.4]},
+    "glasso": {"penalty": [0.04, 0.1, 0.2, 0.4]},
     "poet": {"n_factors": [0, 1, 2, 4, 8], "threshold": [0.25, 0.5, 1, 4]},
 }
 MIN_TUNING_SAMPLES = 15
@@ -168,7 +168,7 @@ def report(table: pd.DataFrame) -> None:
 @click.command(context_settings={"show_default": True})
 @click.option("--expression", multiple=True, type=Path, help="A further table of log expression.")
 @click.option("--counts", multiple=True, type=Path, help="A further table of counts.")
-@click.option("--draws", default=6, help="Of each setting.")
+@click.option("--draws", default=5, help="Of each setting.")
 @click.option("--seed", default=2026)
 @click.option("--table", type=Path, help="Also write each setting's means to this TSV file.")
 def main(
@@ -193,10 +193,9 @@ def main(
                 state = derive_random_state(seed, name, n, index)
                 keys = {"kind": kind, "data": name, "samples": n, "draw": index}
                 rows += [keys | row for row in scores(draw(state), state)]
-    result = means(pd.DataFrame(rows))
-    if table:
-        result.to_csv(table, sep="\t", float_format="%.4g")
-    report(result)
+            if table:
+                means(pd.DataFrame(rows)).to_csv(table, sep="\t", float_format="%.4g")
+    report(means(pd.DataFrame(rows)))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import norm
 
 from shrinkcov import InputError, flash_impute, soft_impute
-from shrinkcov.covariance.flash.factorisation import Factorisation, Side
+from shrinkcov.covariance.flash import Factorisation, Side
 
 
 def low_rank(seed, n=60, p=80, rank=3, noise=0.5):

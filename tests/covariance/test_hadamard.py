@@ -9,7 +9,7 @@ from scipy.stats import multivariate_t
 from threadpoolctl import threadpool_limits
 
 from shrinkcov import Hadamard, InputError, LinearShrinkage
-from shrinkcov.covariance.linalg.folds import centred_folds
+from shrinkcov.covariance.linalg.matrices import centred_folds
 
 LOSSES = ["likelihood", "frobenius"]
 
@@ -129,6 +129,15 @@ def test_a_gene_in_other_units_leaves_the_other_variances_near_the_samples(loss,
     X[:, 0] *= factor
     ratios = np.diag(Hadamard(loss=loss, random_state=0).fit(X).covariance_) / X.var(axis=0)
     assert 0.8 < np.median(ratios) < 1.25
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+def test_a_sample_in_other_units_leaves_the_estimate_invertible(loss):
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        X = draw(rng, rng.integers(3, 40), rng.integers(2, 30))
+        X[0] *= 1e7
+        assert np.linalg.eigvalsh(Hadamard(loss=loss, random_state=0).fit(X).correlation_)[0] > 1e-5
 
 
 def test_threads_do_not_change_a_digit():

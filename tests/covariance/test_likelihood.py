@@ -4,7 +4,7 @@ from scipy.stats import Covariance, multivariate_normal, norm
 from sklearn.model_selection import GridSearchCV
 
 from shrinkcov import MSG, AdaptiveThreshold, CorShrink
-from shrinkcov.covariance.likelihood import floored_likelihood
+from shrinkcov.covariance.linalg.floors import floored_likelihood
 
 
 def modules(n, p, missing=0.0):

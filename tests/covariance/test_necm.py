@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from shrinkcov import NECM
-from shrinkcov.covariance.linalg.folds import centred_folds
+from shrinkcov.covariance.linalg.matrices import centred_folds
 from shrinkcov.covariance.necm import default_alpha, shrink_eigenvalues
 
 CASES = ["tall_n40_p12", "wide_n15_p30"]

@@ -5,7 +5,7 @@ import peers
 import pytest
 
 from shrinkcov import POET, InputError
-from shrinkcov.covariance.linalg.folds import centred_folds
+from shrinkcov.covariance.linalg.matrices import centred_folds
 from shrinkcov.covariance.poet import THRESHOLDS
 
 

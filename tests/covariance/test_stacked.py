@@ -6,11 +6,10 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from shrinkcov import Stacked, make_estimator
-from shrinkcov.covariance.isotonic import isotonic_shrinkage
 from shrinkcov.covariance.linalg.floors import raise_small_eigenvalues
 from shrinkcov.covariance.linalg.matrices import to_correlation, to_covariance
 from shrinkcov.covariance.linalg.spectrum import gram_axes
-from shrinkcov.covariance.stacked import restore_strong_correlations
+from shrinkcov.covariance.stacked import isotonic_shrinkage, restore_strong_correlations
 from shrinkcov.covariance.stacking import (
     Criterion,
     cautious_weights,

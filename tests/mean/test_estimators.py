@@ -141,7 +141,7 @@ def test_labels_are_kept_and_align_q():
     assert_allclose(estimate, wang(sample(), definite()))
     weights = pd.Series(np.arange(1.0, 13), genes)
     assert_allclose(wang(table, weights[::-1]), wang(sample(), weights.to_numpy()))
-    with pytest.raises(InputError, match="absent: 'NA'"):
+    with pytest.raises(InputError, match=r"lacks labels.*'NA'"):
         wang(table, weights[1:])
 
 

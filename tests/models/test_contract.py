@@ -75,7 +75,7 @@ def test_a_missing_cell_is_named(model):
     X, y = problem(model, 0)
     table = pd.DataFrame(X).add_prefix("g").add_prefix("s", axis=0)
     table.loc["s3", "g7"] = np.nan
-    with pytest.raises(InputError, match="'g7' of sample 's3' is missing"):
+    with pytest.raises(InputError, match="'g7' in sample 's3' is missing"):
         model().fit(table, y)
 
 

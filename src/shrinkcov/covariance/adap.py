@@ -42,10 +42,8 @@ class AdaptiveThreshold(CovarianceEstimator):
 
     Attributes
     ----------
-    covariance_, correlation_, precision_ : ndarray of shape (n_genes, n_genes)
-        The estimate, its correlations and its inverse or pseudo-inverse.
-    location_ : ndarray of shape (n_genes,)
-        The genes' means.
+    covariance_, correlation_, precision_, location_ : ndarray
+        The estimate, its correlations, its inverse or pseudo-inverse, and the genes' means.
 
     References
     ----------
@@ -54,7 +52,6 @@ class AdaptiveThreshold(CovarianceEstimator):
 
     Examples
     --------
-    >>> import numpy as np
     >>> X = np.random.default_rng(0).normal(size=(100, 4))
     >>> X[:, 1] += X[:, 0]
     >>> np.argwhere(np.triu(AdaptiveThreshold().fit(X).covariance_, 1)).tolist()

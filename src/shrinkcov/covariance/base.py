@@ -2,8 +2,9 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from functools import cached_property
-from typing import Any, ClassVar, Self
+from collections.abc import Callable
+from functools import cached_property, wraps
+from typing import Any, ClassVar, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,12 +13,36 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.fitted import all_or_nothing
-from shrinkcov.covariance.likelihood import floored_likelihood, is_nearly_singular
+from shrinkcov.covariance.linalg.floors import floored_likelihood, is_nearly_singular
 from shrinkcov.covariance.linalg.matrices import gaussian_log_likelihood, invert, to_correlation
 from shrinkcov.covariance.linalg.memory import require_dense_memory
-from shrinkcov.covariance.parameters import require_choice
+from shrinkcov.covariance.parameters import require_choice, require_finite
 from shrinkcov.errors import InputError
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def all_or_nothing(fit: Method) -> Method:
+    """Make `fit` forget any earlier fit, and leave no fitted attribute behind if it fails.
+
+    scikit-learn takes any attribute that ends in an underscore for proof of a finished fit.
+    """
+
+    @wraps(fit)
+    def guarded(self: object, *args: Any, **kwargs: Any) -> Any:
+        _forget(self)
+        try:
+            return fit(self, *args, **kwargs)
+        except BaseException:
+            _forget(self)
+            raise
+
+    return cast(Method, guarded)
+
+
+def _forget(estimator: object) -> None:
+    for name in [name for name in vars(estimator) if name.endswith("_") and name[0] != "_"]:
+        delattr(estimator, name)
 
 
 class CovarianceEstimator(BaseEstimator, ABC):
@@ -149,7 +174,11 @@ class CovarianceEstimator(BaseEstimator, ABC):
         with np.errstate(invalid="ignore"):
             mean = data.mean(axis=0)
         if not np.isfinite(mean).all():
-            self._refuse_unusable_cells(data, getattr(X, "index", None))
+            remedy = (
+                f"{type(self).__name__} needs complete data. Use 'corshrink', which takes missing "
+                "values, or drop the gene."
+            )
+            require_finite(data, X, None if self._takes_missing else remedy)
             return self._centre_incomplete(data)
         # The mean of equal numbers can be off by round-off, which would look like variance.
         suspects = np.flatnonzero(data[0] == data[-1])
@@ -183,21 +212,6 @@ class CovarianceEstimator(BaseEstimator, ABC):
         first = data[present.argmax(axis=0), np.arange(data.shape[1])]
         self.location_ = np.where((data == first).sum(axis=0) == counts, first, mean)
         return data - self.location_
-
-    def _refuse_unusable_cells(self, data: Floats, index: Any) -> None:
-        bad = np.isinf(data) if self._takes_missing else ~np.isfinite(data)
-        if not bad.any():
-            return
-        row, column = np.argwhere(bad)[0]
-        sample = row if index is None or callable(index) else index[row]
-        gene = getattr(self, "feature_names_in_", range(data.shape[1]))[column]
-        place = f"Gene {str(gene)!r} in sample {str(sample)!r}"
-        if np.isinf(data[row, column]):
-            raise InputError(f"{place} is infinite. If it is the log of zero, add an offset first.")
-        raise InputError(
-            f"{place} is missing (NaN), and {type(self).__name__} needs complete data. "
-            "Use 'corshrink', which takes missing values, or drop the gene."
-        )
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -64,10 +64,8 @@ class Corpcor(CovarianceEstimator):
 
     Attributes
     ----------
-    covariance_, correlation_, precision_ : ndarray of shape (n_genes, n_genes)
-        The estimate, its correlations and its inverse or pseudo-inverse.
-    location_ : ndarray of shape (n_genes,)
-        The genes' means.
+    covariance_, correlation_, precision_, location_ : ndarray
+        The estimate, its correlations, its inverse or pseudo-inverse, and the genes' means.
     shrinkage_, variance_shrinkage_ : float
         The two intensities: the estimated sampling variance over the squared distance from the
         target.
@@ -79,7 +77,6 @@ class Corpcor(CovarianceEstimator):
 
     Examples
     --------
-    >>> import numpy as np
     >>> X = np.random.default_rng(0).normal(size=(20, 50))
     >>> Corpcor().fit(X).shrinkage_ > 0.8  # independent genes are shrunk hard
     True

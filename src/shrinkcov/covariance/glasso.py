@@ -62,10 +62,8 @@ class Glasso(CovarianceEstimator):
 
     Attributes
     ----------
-    covariance_, correlation_, precision_ : ndarray of shape (n_genes, n_genes)
-        The estimate, its correlations and its inverse or pseudo-inverse.
-    location_ : ndarray of shape (n_genes,)
-        The genes' means.
+    covariance_, correlation_, precision_, location_ : ndarray
+        The estimate, its correlations, its inverse or pseudo-inverse, and the genes' means.
 
     References
     ----------
@@ -74,7 +72,6 @@ class Glasso(CovarianceEstimator):
 
     Examples
     --------
-    >>> import numpy as np
     >>> X = np.random.default_rng(0).normal(size=(100, 4))
     >>> X[:, 1] += X[:, 0]
     >>> np.argwhere(np.triu(Glasso(penalty=0.3).fit(X).precision_, 1)).tolist()

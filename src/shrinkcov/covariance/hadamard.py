@@ -8,15 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import cholesky, lapack, solve_triangular
-from scipy.optimize import nnls
 from scipy.special import polygamma
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.base import CovarianceEstimator
-from shrinkcov.covariance.linalg.folds import centred_folds
-from shrinkcov.covariance.linalg.matrices import standardise, with_constant_genes
+from shrinkcov.covariance.linalg.matrices import centred_folds, standardise, with_constant_genes
+from shrinkcov.covariance.linalg.newton import newton_step
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.covariance.linalg.tiles import Tile, upper_tiles
+from shrinkcov.covariance.linalg.tiles import Tile, from_tiles
 from shrinkcov.covariance.parameters import random_generator, require_choice
 
 # A term is a correlation matrix and the variances that scale it. J is all ones, H is (J + R) / 2.
@@ -82,14 +81,9 @@ class _Genes:
 
     def mixture(self, weights: Floats) -> Floats:
         """The weighted sum of the terms. It is the only matrix of all pairs that is formed."""
-        n_genes = len(self.variances)
-        covariance = np.empty((n_genes, n_genes))
-        for rows, columns in upper_tiles(n_genes, _TILE):
-            block = np.tensordot(weights, self.terms((rows, columns)), axes=1)
-            if rows == columns:
-                block = (block + block.T) / 2
-            covariance[rows, columns], covariance[columns, rows] = block, block.T
-        return covariance
+        return from_tiles(
+            lambda tile: np.tensordot(weights, self.terms(tile), axes=1), len(self.variances), _TILE
+        )
 
 
 def _moderate(variances: Floats, df: int) -> Floats:
@@ -131,32 +125,36 @@ def _folds(centred: Floats, rng: np.random.Generator) -> list[_Fold]:
     return folds
 
 
-def _frobenius_weights(folds: list[_Fold], min_identity: float) -> Floats:
-    """The convex weights that come nearest to the products of the held-out values."""
+def _frobenius_weights(folds: list[_Fold], floor: Floats) -> Floats:
+    """The convex weights, none below `floor`, that best match the held-out products."""
     curvature, slope = np.zeros((len(TERMS), len(TERMS))), np.zeros(len(TERMS))
     for terms, held_out in folds:
         flat = terms.reshape(len(terms), -1)
         curvature += len(held_out) * (flat @ flat.T)
         slope += flat @ (held_out.T @ held_out).ravel()
-    penalty = 1e3 * curvature[-1, -1]  # on the squared distance of the weights' sum from 1
-    return _minimise_quadratic(curvature + penalty, slope + penalty, min_identity)
+    # On the squared distance of the weights' sum from 1. An outlying sample can inflate the slope.
+    penalty = 1e3 * max(curvature[-1, -1], slope[-1])
+    curvature, slope = curvature + penalty, slope + penalty
+    return floor + newton_step(curvature, curvature @ floor - slope, np.zeros(len(TERMS)))
 
 
-def _likelihood_weights(folds: list[_Fold], min_identity: float) -> Floats:
-    """The weights of least held-out deviance, by Newton's method. Their sum is free."""
+def _likelihood_weights(folds: list[_Fold], floor: Floats) -> Floats:
+    """The weights of least held-out deviance, by Newton's method. Their sum is free.
+
+    `floor` holds each one's least share of that sum.
+    """
     # Equal variances can be far from a gene's own, so their terms start without weight.
     start = np.array([variances != "equal" for _, variances in TERMS])
     weights = trial = start / start.sum()
-    least = np.inf
+    best = np.inf
     for _ in range(_MAX_STEPS):
         parts = [_deviance(fold, trial) for fold in folds]
         deviance, gradient, curvature = map(sum, zip(*parts, strict=True))
-        if deviance >= least:
+        if deviance >= best:
             trial = (weights + trial) / 2
             continue
-        weights, least = trial, deviance
-        slope = curvature @ weights - gradient
-        trial = _minimise_quadratic(curvature, slope, min_identity * weights.sum())
+        weights, best = trial, deviance
+        trial = weights + newton_step(curvature, gradient, weights - floor * weights.sum())
         if gradient @ (weights - trial) < _TOL:
             return trial
     return weights
@@ -187,16 +185,6 @@ def _deviance(fold: _Fold, weights: Floats) -> tuple[float, Floats, Floats]:
     return deviance, gradient, curvature - declines @ declines.T / (_T_DF + p)
 
 
-def _minimise_quadratic(curvature: Floats, slope: Floats, min_first: float) -> Floats:
-    """The w >= 0, with w[0] >= `min_first`, that minimises w' curvature w / 2 - w' slope."""
-    ridge = 1e-10 * np.diag(curvature) + 1e-12  # Among few genes, some terms coincide.
-    root = cholesky(curvature + np.diag(ridge))
-    target = solve_triangular(root, slope - min_first * curvature[0], trans="T")
-    weights, _ = nnls(root, target, maxiter=1000)
-    weights[0] += min_first
-    return weights
-
-
 class Hadamard(CovarianceEstimator):
     """A positive-definite mixture of entrywise powers of the sample correlations, made to invert.
 
@@ -215,10 +203,8 @@ class Hadamard(CovarianceEstimator):
 
     Attributes
     ----------
-    covariance_, correlation_, precision_ : ndarray of shape (n_genes, n_genes)
-        The estimate, its correlations and its inverse.
-    location_ : ndarray of shape (n_genes,)
-        The genes' means.
+    covariance_, correlation_, precision_, location_ : ndarray
+        The estimate, its correlations, its inverse or pseudo-inverse, and the genes' means.
     terms_ : list of (str, str)
         Each term's correlation matrix, and the variances that scale it. Powers are entrywise, J is
         all ones, and H is (J + R) / 2. The variances are the "sample" ones, those shrunk on the log
@@ -232,7 +218,6 @@ class Hadamard(CovarianceEstimator):
 
     Examples
     --------
-    >>> import numpy as np
     >>> X = np.random.default_rng(0).normal(size=(12, 40))
     >>> fitted = Hadamard(random_state=0).fit(X)
     >>> round(float(fitted.weights_.sum()), 6), bool(np.linalg.eigvalsh(fitted.covariance_)[0] > 0)
@@ -249,11 +234,12 @@ class Hadamard(CovarianceEstimator):
     def _estimate(self, centred: Floats) -> Floats:
         loss = require_choice("loss", self.loss, tuple(_MIN_IDENTITY))
         rng = random_generator(self.random_state)
-        self.terms_, self.weights_ = list(TERMS), np.eye(len(TERMS))[0]
+        identity = np.eye(len(TERMS))[0]
+        self.terms_, self.weights_ = list(TERMS), identity  # if no gene varies
 
         def estimate(varying: Floats) -> Floats:
             choose = _likelihood_weights if loss == "likelihood" else _frobenius_weights
-            weights = choose(_folds(varying, rng), _MIN_IDENTITY[loss] / len(varying))
+            weights = choose(_folds(varying, rng), identity * _MIN_IDENTITY[loss] / len(varying))
             self.weights_ = weights / weights.sum()
             return _Genes(varying).mixture(self.weights_)
 

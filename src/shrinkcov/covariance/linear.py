@@ -35,10 +35,8 @@ class LinearShrinkage(CovarianceEstimator):
 
     Attributes
     ----------
-    covariance_, correlation_, precision_ : ndarray of shape (n_genes, n_genes)
-        The estimate, its correlations and its inverse or pseudo-inverse.
-    location_ : ndarray of shape (n_genes,)
-        The genes' means.
+    covariance_, correlation_, precision_, location_ : ndarray
+        The estimate, its correlations, its inverse or pseudo-inverse, and the genes' means.
     shrinkage_ : float
         The weight of the target, from 0 to 1.
 
@@ -49,7 +47,6 @@ class LinearShrinkage(CovarianceEstimator):
 
     Examples
     --------
-    >>> import numpy as np
     >>> X = np.random.default_rng(0).normal(size=(20, 50))
     >>> LinearShrinkage().fit(X).shrinkage_ > 0.8  # independent genes are shrunk hard
     True

@@ -6,7 +6,7 @@ import numpy as np
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.base import CovarianceEstimator
-from shrinkcov.covariance.linalg.folds import centred_folds
+from shrinkcov.covariance.linalg.matrices import centred_folds
 from shrinkcov.covariance.linalg.spectrum import from_spectrum, principal_axes
 from shrinkcov.covariance.parameters import (
     random_generator,
@@ -136,10 +136,8 @@ class NECM(CovarianceEstimator):
 
     Attributes
     ----------
-    covariance_, correlation_, precision_ : ndarray of shape (n_genes, n_genes)
-        The estimate, its correlations and its inverse or pseudo-inverse.
-    location_ : ndarray of shape (n_genes,)
-        The genes' means.
+    covariance_, correlation_, precision_, location_ : ndarray
+        The estimate, its correlations, its inverse or pseudo-inverse, and the genes' means.
     penalty_, alpha_ : float
         The values used.
 
@@ -150,7 +148,6 @@ class NECM(CovarianceEstimator):
 
     Examples
     --------
-    >>> import numpy as np
     >>> X = np.random.default_rng(0).normal(size=(10, 30))
     >>> int(np.linalg.matrix_rank(NECM(penalty=5).fit(X).covariance_))
     30

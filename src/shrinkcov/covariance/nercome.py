@@ -93,10 +93,8 @@ class NERCOME(CovarianceEstimator):
 
     Attributes
     ----------
-    covariance_, correlation_, precision_ : ndarray of shape (n_genes, n_genes)
-        The estimate, its correlations and its inverse or pseudo-inverse.
-    location_ : ndarray of shape (n_genes,)
-        The genes' means.
+    covariance_, correlation_, precision_, location_ : ndarray
+        The estimate, its correlations, its inverse or pseudo-inverse, and the genes' means.
     split_ : int
         The size used.
 
@@ -107,7 +105,6 @@ class NERCOME(CovarianceEstimator):
 
     Examples
     --------
-    >>> import numpy as np
     >>> X = np.random.default_rng(0).normal(size=(10, 30))
     >>> int(np.linalg.matrix_rank(NERCOME(random_state=0).fit(X).covariance_))
     30

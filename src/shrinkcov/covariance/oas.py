@@ -25,10 +25,8 @@ class OAS(CovarianceEstimator):
 
     Attributes
     ----------
-    covariance_, correlation_, precision_ : ndarray of shape (n_genes, n_genes)
-        The estimate, its correlations and its inverse or pseudo-inverse.
-    location_ : ndarray of shape (n_genes,)
-        The genes' means.
+    covariance_, correlation_, precision_, location_ : ndarray
+        The estimate, its correlations, its inverse or pseudo-inverse, and the genes' means.
     shrinkage_ : float
         The weight of the target, from 0 to 1.
 
@@ -38,7 +36,6 @@ class OAS(CovarianceEstimator):
 
     Examples
     --------
-    >>> import numpy as np
     >>> X = np.random.default_rng(0).normal(size=(20, 50))
     >>> OAS().fit(X).shrinkage_ > 0.8  # independent genes are shrunk hard
     True

@@ -1,4 +1,4 @@
-"""Checks of estimators' parameters, made at `fit` as scikit-learn asks."""
+"""Checks of estimators' arguments. Parameters are checked at `fit`, as scikit-learn asks."""
 
 from math import inf, isfinite
 from numbers import Integral, Real
@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.arrays import Floats
+from shrinkcov.errors import InputError, listing, suggest
 
 
 def require_number(
@@ -41,7 +42,57 @@ def require_choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
     """`value`, which must be one of `choices`."""
     if value in choices:
         return value
-    raise InputError(f"`{name}` must be one of {listing(choices)}, but is {value!r}.")
+    raise InputError(f"Unknown `{name}` {value!r}. {suggest(value, choices)}")
+
+
+def as_numbers(given: Any, requirement: str) -> Floats:
+    """An array of floats in which every missing value is a plain NaN."""
+    try:
+        if hasattr(given, "iloc"):
+            given = given.to_numpy(dtype=float, na_value=np.nan)
+        numbers = np.asarray(given, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{requirement}: {error}") from None
+    return np.where(np.isnan(numbers), np.nan, numbers)  # R's NA is a signalling NaN.
+
+
+def table_with_gaps(X: Any) -> Floats:
+    """Samples by genes as finite numbers or NaN."""
+    requirement = "X must be a table of finite numbers, in which NaN is missing"
+    data = as_numbers(X, requirement)
+    if data.ndim != 2 or np.isinf(data).any():
+        raise InputError(f"{requirement}.")
+    return data
+
+
+def require_finite(data: Floats, X: Any, if_missing: str | None, source: str = "") -> None:
+    """Name the first unusable cell by `X`'s labels. Without a remedy `if_missing`, NaN passes."""
+    bad = ~np.isfinite(data) if if_missing else np.isinf(data)
+    if not bad.any():
+        return
+    row, column = np.argwhere(bad)[0]
+    sample, gene = (X.index[row], X.columns[column]) if hasattr(X, "iloc") else (row, column)
+    place = f"Gene {str(gene)!r} in sample {str(sample)!r}{source}"
+    if np.isinf(data[row, column]):
+        raise InputError(f"{place} is infinite. If it is the log of zero, add an offset first.")
+    raise InputError(f"{place} is missing (NaN). {if_missing}")
+
+
+def in_order(name: str, given: Any, axes: list[Any]) -> Any:
+    """A Series or DataFrame with its labels in the order of those in `axes`."""
+    remedy = f"To match by position, pass {name}.to_numpy()."
+    for axis, (ours, theirs) in enumerate(zip(axes, given.axes, strict=True)):
+        if ours.equals(theirs):
+            continue
+        if theirs.has_duplicates:
+            repeated = listing(theirs[theirs.duplicated()])
+            raise InputError(f"`{name}` repeats the labels {repeated}. {remedy}")
+        if len(absent := ours.difference(theirs, sort=False)):
+            raise InputError(
+                f"`{name}` lacks labels that the data have: {listing(absent)}. {remedy}"
+            )
+        given = given.reindex(ours, axis=axis)
+    return given
 
 
 def legacy_seed(random_state: Any) -> Any:

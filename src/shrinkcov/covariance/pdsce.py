@@ -8,8 +8,8 @@ import numpy as np
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.base import CovarianceEstimator
-from shrinkcov.covariance.linalg.folds import centred_folds
 from shrinkcov.covariance.linalg.matrices import (
+    centred_folds,
     sample_correlation,
     soft_threshold,
     standardise,
@@ -89,10 +89,8 @@ class PDSCE(CovarianceEstimator):
 
     Attributes
     ----------
-    covariance_, correlation_, precision_ : ndarray of shape (n_genes, n_genes)
-        The estimate, its correlations and its inverse or pseudo-inverse.
-    location_ : ndarray of shape (n_genes,)
-        The genes' means.
+    covariance_, correlation_, precision_, location_ : ndarray
+        The estimate, its correlations, its inverse or pseudo-inverse, and the genes' means.
     penalty_ : float
         The penalty used.
 
@@ -103,7 +101,6 @@ class PDSCE(CovarianceEstimator):
 
     Examples
     --------
-    >>> import numpy as np
     >>> X = np.random.default_rng(0).normal(size=(100, 4))
     >>> X[:, 1] += X[:, 0]
     >>> np.argwhere(np.triu(PDSCE(penalty=0.3).fit(X).covariance_, 1)).tolist()

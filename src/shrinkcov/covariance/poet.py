@@ -10,8 +10,8 @@ from shrinkcov.arrays import Floats
 from shrinkcov.covariance.adap import product_variances
 from shrinkcov.covariance.base import CovarianceEstimator
 from shrinkcov.covariance.linalg.floors import floor_eigenvalues, is_positive_definite
-from shrinkcov.covariance.linalg.folds import centred_folds
 from shrinkcov.covariance.linalg.matrices import (
+    centred_folds,
     sample_covariance,
     soft_threshold,
     with_constant_genes,
@@ -79,10 +79,8 @@ class POET(CovarianceEstimator):
 
     Attributes
     ----------
-    covariance_, correlation_, precision_ : ndarray of shape (n_genes, n_genes)
-        The estimate, its correlations and its inverse or pseudo-inverse.
-    location_ : ndarray of shape (n_genes,)
-        The genes' means.
+    covariance_, correlation_, precision_, location_ : ndarray
+        The estimate, its correlations, its inverse or pseudo-inverse, and the genes' means.
     n_factors_ : int
     threshold_ : float
         The values used.
@@ -94,7 +92,6 @@ class POET(CovarianceEstimator):
 
     Examples
     --------
-    >>> import numpy as np
     >>> rng = np.random.default_rng(0)
     >>> X = rng.normal(size=(40, 2)) @ rng.normal(size=(2, 60)) + rng.normal(size=(40, 60))
     >>> POET(random_state=0).fit(X).n_factors_

@@ -71,10 +71,8 @@ class QIS(CovarianceEstimator):
 
     Attributes
     ----------
-    covariance_, correlation_, precision_ : ndarray of shape (n_genes, n_genes)
-        The estimate, its correlations and its inverse or pseudo-inverse.
-    location_ : ndarray of shape (n_genes,)
-        The genes' means.
+    covariance_, correlation_, precision_, location_ : ndarray
+        The estimate, its correlations, its inverse or pseudo-inverse, and the genes' means.
 
     References
     ----------
@@ -83,7 +81,6 @@ class QIS(CovarianceEstimator):
 
     Examples
     --------
-    >>> import numpy as np
     >>> X = np.random.default_rng(0).normal(size=(10, 30))
     >>> int(np.linalg.matrix_rank(QIS().fit(X).covariance_))
     30

@@ -13,8 +13,12 @@ from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.parameters import random_generator, require_count, require_number
-from shrinkcov.errors import InputError
+from shrinkcov.covariance.parameters import (
+    random_generator,
+    require_count,
+    require_number,
+    table_with_gaps,
+)
 
 _HELD_OUT = 0.1
 _PATH = np.geomspace(1, 0.02, 12)  # In units of the least penalty that gives a fit of zero.
@@ -68,9 +72,7 @@ def soft_impute(
         require_count("rank", rank)
     require_count("max_iter", max_iter)
     require_number("tol", tol)
-    data = np.asarray(X, dtype=float)
-    if data.ndim != 2 or np.isinf(data).any():
-        raise InputError("X must be a table of finite numbers, in which NaN is missing.")
+    data = table_with_gaps(X)
     observed = ~np.isnan(data)
     known = np.where(observed, data, 0)
     means = known.sum(axis=0) / np.maximum(observed.sum(axis=0), 1)
@@ -116,10 +118,8 @@ def _low_rank(
     """Alternate between filling the gaps from the fit and soft-thresholding singular values."""
     for _ in range(max_iter):
         left, values, right = np.linalg.svd(np.where(observed, centred, fit), full_matrices=False)
-        previous, fit = (
-            fit,
-            (left[:, :rank] * np.maximum(values[:rank] - penalty, 0)) @ right[:rank],
-        )
+        previous = fit
+        fit = (left[:, :rank] * np.maximum(values[:rank] - penalty, 0)) @ right[:rank]
         if np.linalg.norm(fit - previous) <= tol * np.linalg.norm(fit):
             return fit, True
     return fit, False

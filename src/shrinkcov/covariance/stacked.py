@@ -5,16 +5,15 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import isotonic_regression
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.base import CovarianceEstimator
 from shrinkcov.covariance.corpcor import corpcor, identity_intensity
 from shrinkcov.covariance.corshrink import CorShrink
-from shrinkcov.covariance.isotonic import isotonic_shrinkage
 from shrinkcov.covariance.linalg.floors import floor_eigenvalues, raise_small_eigenvalues
-from shrinkcov.covariance.linalg.folds import centred_folds
-from shrinkcov.covariance.linalg.matrices import to_correlation, to_covariance
-from shrinkcov.covariance.linalg.spectrum import gram_axes
+from shrinkcov.covariance.linalg.matrices import centred_folds, to_correlation, to_covariance
+from shrinkcov.covariance.linalg.spectrum import from_spectrum, gram_axes
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.linear import linear_shrinkage
 from shrinkcov.covariance.msg import MSG
@@ -31,6 +30,7 @@ _FLOOR = 0.3
 _FOLD_GENES = 200
 _SD_RANGE = 1.25  # Without a bound, a gene in large units would set the others' variances.
 _SD_STEPS = 10
+_ISOTONIC_FOLDS = 4
 
 _SPECTRAL: dict[str, Callable[[Floats, np.random.Generator], Floats]] = {
     "corpcor": lambda centred, _: corpcor(centred)[0],
@@ -40,6 +40,30 @@ _SPECTRAL: dict[str, Callable[[Floats, np.random.Generator], Floats]] = {
 # The first is the anchor: the others get weight only as far as the evidence goes. It and the
 # second enter unrepaired, as the mixture is repaired once.
 _CANDIDATES = ["msgcor", "corshrink", *_SPECTRAL]
+
+
+def isotonic_shrinkage(centred: Floats, axes: Floats, rng: np.random.Generator) -> Floats:
+    """The sample's `axes` and trace, with eigenvalues that held-out rows support.
+
+    The k-th eigenvalue follows the held-out variance along the training rows' k-th axis, made to
+    fall with k by isotonic regression. It is NERCOME's idea at a small part of its cost.
+    """
+    n, p = centred.shape
+    rank = axes.shape[1]
+    if rank == 0:
+        return np.zeros((p, p))
+    # An entry for each of the sample's axes, and one for its null space if it has one.
+    multiplicity = np.append(np.ones(rank), p - rank)[:p]
+    variances = np.zeros(len(multiplicity))
+    for train, held_out in centred_folds(centred @ axes, _ISOTONIC_FOLDS, rng):
+        fold_axes = gram_axes(train)
+        projected, found = held_out @ fold_axes, fold_axes.shape[1]
+        variances[:found] += (projected**2).sum(axis=0)
+        if found < p:
+            variances[found:] += ((held_out - projected @ fold_axes.T) ** 2).sum() / (p - found)
+    variances = isotonic_regression(variances, weights=multiplicity, increasing=False).x
+    variances *= np.vdot(centred, centred) / (n - 1) / (variances @ multiplicity)
+    return from_spectrum(axes, variances[:rank], variances[-1])
 
 
 class _FoldMSG(MSG):
@@ -52,18 +76,18 @@ class _FoldMSG(MSG):
 
 
 def stacking_weights(
-    centred: Floats, n_folds: int, rng: np.random.Generator, most_genes: int
+    centred: Floats, n_folds: int, rng: np.random.Generator, max_genes: int
 ) -> Floats:
     """The candidates' weights. With too few samples to hold any out, the anchor has them all.
 
-    Errors are measured on at most `most_genes`. The candidates are still fitted to all genes,
+    Errors are measured on at most `max_genes`. The candidates are still fitted to all genes,
     since their number decides which is best.
     """
     n = len(centred)
     if n - np.ceil(n / n_folds) < 3 or not centred.any():
         return np.eye(len(_CANDIDATES))[0]
     scaled = centred / centred.std()
-    genes, entries = representative_genes((scaled**2).sum(axis=0), most_genes)
+    genes, entries = representative_genes((scaled**2).sum(axis=0), max_genes)
     order = np.append(genes, np.delete(np.arange(centred.shape[1]), genes))
 
     def criterion(train: Floats, held_out: Floats, spectral: list[Floats]) -> Criterion:
@@ -128,10 +152,8 @@ class Stacked(CovarianceEstimator):
 
     Attributes
     ----------
-    covariance_, correlation_, precision_ : ndarray of shape (n_genes, n_genes)
-        The estimate, its correlations and its inverse.
-    location_ : ndarray of shape (n_genes,)
-        The genes' means.
+    covariance_, correlation_, precision_, location_ : ndarray
+        The estimate, its correlations, its inverse or pseudo-inverse, and the genes' means.
     candidates_ : list of str
         "msgcor", "corshrink", "corpcor", "linear" and "isotonic". The last keeps the sample's
         eigenvectors and takes its eigenvalues from held-out variances, much as NERCOME does.
@@ -148,7 +170,6 @@ class Stacked(CovarianceEstimator):
 
     Examples
     --------
-    >>> import numpy as np
     >>> X = np.random.default_rng(0).normal(size=(12, 20))
     >>> fitted = Stacked(random_state=0).fit(X)
     >>> round(float(fitted.weights_.sum()), 6), bool(np.linalg.eigvalsh(fitted.covariance_)[0] > 0)
@@ -176,8 +197,8 @@ class Stacked(CovarianceEstimator):
         n_folds = require_count("n_folds", self.n_folds, least=2)
         self.candidates_ = list(_CANDIDATES)
         # More samples leave finer differences between the candidates, which take more pairs to see.
-        most_genes = min(max(_FOLD_GENES, 4 * len(centred)), 2 * _FOLD_GENES)
-        self.weights_ = stacking_weights(centred, n_folds, rng, most_genes)
+        max_genes = min(max(_FOLD_GENES, 4 * len(centred)), 2 * _FOLD_GENES)
+        self.weights_ = stacking_weights(centred, n_folds, rng, max_genes)
         mixture, pairwise = self._mix_pairwise(centred)
         with thread_map():
             for weight, candidate in zip(self.weights_[2:], _SPECTRAL.values(), strict=True):

@@ -1,17 +1,24 @@
 """The public functions, each of which checks its input and applies a rule."""
 
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
+from shrinkcov.arrays import Floats
+from shrinkcov.covariance.parameters import (
+    as_numbers,
+    in_order,
+    require_choice,
+    require_finite,
+    require_flag,
+)
 from shrinkcov.errors import InputError
 from shrinkcov.mean import rules
-from shrinkcov.mean.inputs import (
-    Mean,
-    check_choice,
-    checked_flag,
-    checked_moments,
-    labelled,
-    loss_matrix,
-)
+from shrinkcov.mean.moments import Moments, sample_moments
+
+Mean: TypeAlias = Floats | pd.Series
 
 
 def wang(X: ArrayLike, Q: ArrayLike | str | None = None, *, positive_part: bool = False) -> Mean:
@@ -50,10 +57,8 @@ def wang(X: ArrayLike, Q: ArrayLike | str | None = None, *, positive_part: bool 
     >>> print(round(np.square(wang(X)).sum(), 1))
     0.2
     """
-    moments = checked_moments(X, "wang")
-    return labelled(
-        rules.wang_rule(moments, loss_matrix(Q, moments, X), checked_flag(positive_part)), X
-    )
+    moments = _checked_moments(X, "wang", positive_part)
+    return _labelled(rules.wang_rule(moments, _loss_matrix(Q, moments, X), positive_part), X)
 
 
 def james_stein(X: ArrayLike, *, positive_part: bool = False) -> Mean:
@@ -63,33 +68,21 @@ def james_stein(X: ArrayLike, *, positive_part: bool = False) -> Mean:
 
     Parameters
     ----------
-    X
-        Samples by genes, with no missing value.
-    positive_part
-        Stop at the target, which the published rule can overshoot.
-
-    Returns
-    -------
-    array or Series
-        One value per gene; a Series if `X` is a DataFrame.
+    X, positive_part
+        As in `wang`, as is the result.
 
     References
     ----------
-    Wang, Tong, Cao and Miao (2014), "Non-parametric shrinkage mean estimation for quadratic loss
-    functions with unknown covariance matrices",
-    whose tables this form matches: it prints no formula.
+    The paper cited in `wang`, whose tables this form matches: it prints no formula.
 
     Examples
     --------
-    The true means are zero, and the sample means' squared error is 18.0.
-
     >>> X = np.random.default_rng(0).normal(size=(6, 100))
     >>> print(round(np.square(james_stein(X)).sum(), 1))
     0.2
     """
-    return labelled(
-        rules.james_stein_rule(checked_moments(X, "james_stein"), checked_flag(positive_part)), X
-    )
+    moments = _checked_moments(X, "james_stein", positive_part)
+    return _labelled(rules.james_stein_rule(moments, positive_part), X)
 
 
 def berger_bock(
@@ -107,45 +100,33 @@ def berger_bock(
 
     Parameters
     ----------
-    X
-        Samples by genes, with no missing value.
+    X, positive_part
+        As in `wang`, as is the result.
     Q
         As in `wang`, but diagonal.
     target
         "zero", or "grand_mean": the formula then acts on the distances from the average of x̄.
-    positive_part
-        Stop at the target, which the published rule can overshoot.
     precision
         "unbiased", or "plain", for which W is the sample variances over n.
 
-    Returns
-    -------
-    array or Series
-        One value per gene; a Series if `X` is a DataFrame.
-
     References
     ----------
-    Wang, Tong, Cao and Miao (2014), "Non-parametric shrinkage mean estimation for quadratic loss
-    functions with unknown covariance matrices",
-    whose tables this form matches: it prints no formula, and they leave the constant open.
+    The paper cited in `wang`, whose tables this form matches: it prints no formula, and they leave
+    the constant open.
 
     Examples
     --------
-    The true means are zero, and the sample means' squared error is 18.0.
-
     >>> X = np.random.default_rng(0).normal(size=(6, 100))
     >>> print(round(np.square(berger_bock(X)).sum(), 1))
     8.1
     """
-    check_choice("target", target, rules.TARGETS)
-    moments = checked_moments(X, "berger_bock")
-    weights = loss_matrix(Q, moments, X)
+    require_choice("target", target, rules.TARGETS)
+    moments = _checked_moments(X, "berger_bock", positive_part)
+    weights = _loss_matrix(Q, moments, X)
     if weights.ndim == 2:
         raise InputError("berger_bock needs a diagonal Q. Use wang, which takes a full matrix.")
-    check_choice("precision", precision, rules.PRECISIONS)
-    return labelled(
-        rules.berger_bock_rule(moments, weights, target, checked_flag(positive_part), precision), X
-    )
+    require_choice("precision", precision, rules.PRECISIONS)
+    return _labelled(rules.berger_bock_rule(moments, weights, target, positive_part, precision), X)
 
 
 def tong(X: ArrayLike, *, target: str = "grand_mean", positive_part: bool = False) -> Mean:
@@ -157,35 +138,24 @@ def tong(X: ArrayLike, *, target: str = "grand_mean", positive_part: bool = Fals
 
     Parameters
     ----------
-    X
-        Samples by genes, with no missing value.
+    X, positive_part
+        As in `wang`, as is the result.
     target
         "zero", or "grand_mean": the formula then acts on the distances from the average of x̄.
-    positive_part
-        Stop at the target, which the published rule can overshoot.
-
-    Returns
-    -------
-    array or Series
-        One value per gene; a Series if `X` is a DataFrame.
 
     References
     ----------
-    Wang, Tong, Cao and Miao (2014), "Non-parametric shrinkage mean estimation for quadratic loss
-    functions with unknown covariance matrices", whose equation 2.5 has the target "zero".
+    The paper cited in `wang`, whose equation 2.5 has the target "zero".
 
     Examples
     --------
-    The true means are zero, and the sample means' squared error is 18.0.
-
     >>> X = np.random.default_rng(0).normal(size=(6, 100))
     >>> print(round(np.square(tong(X)).sum(), 1))
     0.1
     """
-    check_choice("target", target, rules.TARGETS)
-    return labelled(
-        rules.tong_rule(checked_moments(X, "tong"), target, checked_flag(positive_part)), X
-    )
+    require_choice("target", target, rules.TARGETS)
+    moments = _checked_moments(X, "tong", positive_part)
+    return _labelled(rules.tong_rule(moments, target, positive_part), X)
 
 
 def chetelat_wells(X: ArrayLike, *, positive_part: bool = False) -> Mean:
@@ -197,33 +167,67 @@ def chetelat_wells(X: ArrayLike, *, positive_part: bool = False) -> Mean:
 
     Parameters
     ----------
-    X
-        Samples by genes, with no missing value.
-    positive_part
-        Stop at the target, which the published rule can overshoot.
-
-    Returns
-    -------
-    array or Series
-        One value per gene; a Series if `X` is a DataFrame.
+    X, positive_part
+        As in `wang`, as is the result.
 
     References
     ----------
-    Wang, Tong, Cao and Miao (2014), "Non-parametric shrinkage mean estimation for quadratic loss
-    functions with unknown covariance matrices",
-    whose tables this form matches: it prints no formula.
+    The paper cited in `wang`, whose tables this form matches: it prints no formula.
 
     Examples
     --------
-    The true means are zero, and the sample means' squared error is 18.0.
-
     >>> X = np.random.default_rng(0).normal(size=(6, 100))
     >>> print(round(np.square(chetelat_wells(X)).sum(), 1))
     17.2
     """
-    return labelled(
-        rules.chetelat_wells_rule(
-            checked_moments(X, "chetelat_wells"), checked_flag(positive_part)
-        ),
-        X,
-    )
+    moments = _checked_moments(X, "chetelat_wells", positive_part)
+    return _labelled(rules.chetelat_wells_rule(moments, positive_part), X)
+
+
+def _checked_moments(X: Any, method: str, positive_part: bool) -> Moments:
+    require_flag("positive_part", positive_part or False)
+    data = as_numbers(X, "X must be a table of numbers, samples by genes")
+    if data.ndim != 2 or not data.shape[1]:
+        raise InputError(f"X must be a table of samples by genes, but its shape is {data.shape}.")
+    if len(data) < (least := rules.LEAST_SAMPLES[method]):
+        raise InputError(f"{method} needs at least {least} samples, but got {len(data)}.")
+    require_finite(data, X, f"{method} needs complete data. Drop the gene or the sample.")
+    return sample_moments(data)
+
+
+def _loss_matrix(Q: Any, moments: Moments, X: Any) -> Floats:
+    """Q's diagonal as a vector if that is all of it, else the matrix."""
+    p = len(moments.mean)
+    if Q is None or isinstance(Q, str):
+        require_choice("Q", "identity" if Q is None else Q, ("identity", "estimated"))
+        return rules.inverse_variances(moments) if Q == "estimated" else np.ones(p)
+    if isinstance(X, pd.DataFrame) and isinstance(Q, pd.DataFrame | pd.Series):
+        Q = in_order("Q", Q, [X.columns] * Q.ndim)
+    matrix = as_numbers(Q, "Q must hold numbers")
+    if matrix.shape not in ((p,), (p, p)):
+        raise InputError(
+            f"For {p} genes, Q must be a vector of {p} weights or a {p} x {p} matrix, but its "
+            f"shape is {matrix.shape}."
+        )
+    if not np.isfinite(matrix).all():
+        raise InputError("Q has missing or infinite entries. For constant genes use 'estimated'.")
+    diagonal = matrix if matrix.ndim == 1 else np.diag(matrix)
+    if (diagonal <= 0).any():
+        raise InputError(f"Q's diagonal must be positive, but it holds {diagonal.min():g}.")
+    if np.count_nonzero(matrix) == p:
+        return diagonal
+    # A computed inverse is symmetric only up to round-off.
+    if (np.abs(matrix - matrix.T) > 1e-6 * np.sqrt(np.outer(diagonal, diagonal))).any():
+        raise InputError("Q must be symmetric. (Q + Q.T) / 2 gives the same loss.")
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        raise InputError(
+            "Q must be positive definite. For an inverse covariance, take the precision_ of a "
+            "shrinkage estimator such as 'linear'."
+        ) from None
+    return (matrix + matrix.T) / 2
+
+
+def _labelled(estimate: Floats, X: Any) -> Mean:
+    return pd.Series(estimate, index=X.columns) if isinstance(X, pd.DataFrame) else estimate

@@ -10,9 +10,8 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Transfo
 from sklearn.utils import Tags, check_array
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.fitted import all_or_nothing
-from shrinkcov.covariance.linalg.folds import centred_folds
-from shrinkcov.covariance.linalg.matrices import standardise
+from shrinkcov.covariance.base import all_or_nothing
+from shrinkcov.covariance.linalg.matrices import centred_folds, standardise
 from shrinkcov.covariance.parameters import random_generator, require_count, require_flag
 from shrinkcov.errors import InputError
 from shrinkcov.mean.moments import sample_moments

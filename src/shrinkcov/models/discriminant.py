@@ -79,7 +79,7 @@ class LinearDiscriminant(_OnAnyCovariance):
     [1]
     """
 
-    _least_per_class = 1
+    _min_per_class = 1
 
     def _class_shapes(self, data: Floats, labels: Ints) -> list[Shape]:
         means, residuals = class_moments(data, labels)

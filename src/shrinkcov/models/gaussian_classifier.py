@@ -11,7 +11,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 
 from shrinkcov.arrays import Floats, Ints
-from shrinkcov.covariance.fitted import all_or_nothing
+from shrinkcov.covariance.base import all_or_nothing
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.parameters import require_flag, require_number
 from shrinkcov.errors import InputError, listing
@@ -36,7 +36,7 @@ class GaussianClassifier(ClassifierMixin, BaseEstimator, ABC):
 
     priors: ArrayLike | None
     keep_constant = False
-    _least_per_class: ClassVar[int] = 2
+    _min_per_class: ClassVar[int] = 2
 
     @abstractmethod
     def _class_shapes(self, data: Floats, labels: Ints) -> list[Shape]:
@@ -82,7 +82,7 @@ class GaussianClassifier(ClassifierMixin, BaseEstimator, ABC):
             raise InputError(
                 f"y must hold at least two classes, but has one class: {listing(self.classes_)}."
             )
-        if (small := sizes < self._least_per_class).any():
+        if (small := sizes < self._min_per_class).any():
             raise InputError(
                 f"{type(self).__name__} needs 2 samples of each class, but has 1 sample of "
                 f"{listing(self.classes_[small])}. Drop such classes, or use LinearDiscriminant."

@@ -9,9 +9,8 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.linear_model import lasso_path
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.fitted import all_or_nothing
-from shrinkcov.covariance.linalg.folds import centred_folds
-from shrinkcov.covariance.linalg.matrices import standardise
+from shrinkcov.covariance.base import all_or_nothing
+from shrinkcov.covariance.linalg.matrices import centred_folds, standardise
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.linalg.spectrum import from_spectrum
 from shrinkcov.covariance.parameters import (

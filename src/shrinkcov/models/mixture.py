@@ -10,7 +10,7 @@ from sklearn.cluster import kmeans_plusplus
 from sklearn.exceptions import ConvergenceWarning
 
 from shrinkcov.arrays import Floats, Ints
-from shrinkcov.covariance.fitted import all_or_nothing
+from shrinkcov.covariance.base import all_or_nothing
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.necm import shrink_eigenvalues
 from shrinkcov.covariance.parameters import random_generator, require_count, require_number

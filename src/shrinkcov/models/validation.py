@@ -7,6 +7,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from shrinkcov.arrays import Floats
+from shrinkcov.covariance.parameters import require_finite
 from shrinkcov.errors import InputError
 
 
@@ -36,13 +37,5 @@ def _validated(model: BaseEstimator, X: Any, **options: Any) -> Any:
     except ValueError as error:
         raise InputError(f"{type(model).__name__} cannot use this input: {error}") from None
     data = checked[0] if isinstance(checked, tuple) else checked
-    if not np.isfinite(data).all():
-        row, column = np.argwhere(~np.isfinite(data))[0]
-        cause = "missing (NaN)" if np.isnan(data[row, column]) else "infinite"
-        if hasattr(X, "columns"):
-            row, column = getattr(X, "index", range(len(data)))[row], X.columns[column]
-        raise InputError(
-            f"Column {str(column)!r} of sample {str(row)!r} is {cause}, and "
-            f"{type(model).__name__} needs complete, finite data. Drop or impute it."
-        )
+    require_finite(data, X, f"{type(model).__name__} needs complete data. Drop or impute it.")
     return checked

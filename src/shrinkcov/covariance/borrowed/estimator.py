@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from shrinkcov.arrays import Floats, Ints
+from shrinkcov.covariance.base import all_or_nothing
 from shrinkcov.covariance.borrowed.matching import matched_reference
 from shrinkcov.covariance.borrowed.prior import ReferencePrior, mix
 from shrinkcov.covariance.corshrink import CorShrink
-from shrinkcov.covariance.fitted import all_or_nothing
 from shrinkcov.covariance.linalg.matrices import standardise
 from shrinkcov.covariance.pairwise import EdgePosterior, PairwiseEstimator, Scale
 from shrinkcov.covariance.stacked import Stacked

@@ -7,6 +7,7 @@ import pandas as pd
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.corshrink.scores import FEWEST_SAMPLES
+from shrinkcov.covariance.parameters import as_numbers, require_finite
 from shrinkcov.errors import InputError, listing
 
 _COMPARED = 500  # genes: samples that agree in so many are the same
@@ -18,17 +19,8 @@ def matched_reference(reference: Any, data: Floats, genes: pd.Index | None) -> F
     Samples that `data` holds too are left out: they would agree with it perfectly.
     """
     table = _by_position(reference, data) if genes is None else _by_id(reference, genes)
-    try:
-        values = table.to_numpy(dtype=float, na_value=np.nan)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The reference must hold numbers, samples by genes: {error}") from None
-    values = np.where(np.isnan(values), np.nan, values)  # R's NA is a signalling NaN.
-    if len(infinite := np.argwhere(np.isinf(values))):
-        row, column = infinite[0]
-        raise InputError(
-            f"Gene {str(table.columns[column])!r} in sample {str(table.index[row])!r} of the "
-            "reference is infinite. If it is the log of zero, add an offset first."
-        )
+    values = as_numbers(table, "The reference must hold numbers, samples by genes")
+    require_finite(values, table, None, " of the reference")
     repeats = repeated_samples(values, data)
     values = values[~repeats & ~np.isnan(values).all(axis=1)]
     if len(values) < FEWEST_SAMPLES:

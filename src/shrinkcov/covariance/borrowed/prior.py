@@ -17,7 +17,7 @@ from shrinkcov.steps import Step, StepKind
 
 # With more genes the reference's own noise fills the likelihood, and the share falls for no reason.
 _BLOCK = 200
-_MOST_BLOCKS = 10
+_MAX_BLOCKS = 10
 # The prior chance that a pair departs from the reference altogether, and the variance of such a
 # departure in Fisher's z. Fitting the chance instead mistakes single odd samples for departures.
 _DEPARTING = 0.005
@@ -69,7 +69,7 @@ class ReferencePrior:
         if len(usable) < 2:
             return
         count = -(-len(usable) // _BLOCK)
-        blocks = [usable[start::count] for start in range(min(count, _MOST_BLOCKS))]
+        blocks = [usable[start::count] for start in range(min(count, _MAX_BLOCKS))]
         columns = [(_unit(data[:, genes]), _unit(reference[:, genes])) for genes in blocks]
         with thread_map():  # LAPACK's round-off depends on its number of threads.
             self.agreement = fit_agreement(columns, self._freedom)
@@ -126,8 +126,8 @@ class ReferencePrior:
         odds = np.log(_DEPARTING / (1 - _DEPARTING) * np.sqrt(usual / wide))
         departs = expit(odds + gap**2 * (1 / usual - 1 / wide) / 2)
         # The share of the gap that is kept: the conjugate update's, or nearly all in a departure.
-        freedom = np.maximum(sizes - 1, 1)
-        kept, kept_wide = freedom / (freedom + self.agreement.strength), 1 - noise / wide
+        df = np.maximum(sizes - 1, 1)
+        kept, kept_wide = df / (df + self.agreement.strength), 1 - noise / wide
         further = kept_wide - kept
         kept = kept + departs * further
         variance = kept * noise + departs * (1 - departs) * (further * gap) ** 2

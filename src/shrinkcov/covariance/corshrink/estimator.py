@@ -12,17 +12,16 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from shrinkcov.arrays import Floats, Ints
+from shrinkcov.covariance.base import all_or_nothing
 from shrinkcov.covariance.corshrink.priors import MATRIX_PENALTY, check_prior, estimate_prior
 from shrinkcov.covariance.corshrink.scores import ScoreGrid, Scores, clipped_z, standard_error
-from shrinkcov.covariance.fitted import all_or_nothing
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.linalg.nearest_correlation import nearest_correlation
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.covariance.linalg.tiles import Tile, distinct_pairs, upper_tiles
+from shrinkcov.covariance.linalg.tiles import Tile, distinct_pairs, from_tiles, upper_tiles
 from shrinkcov.covariance.pairwise import EdgePosterior, PairwiseEstimator, Scale
-from shrinkcov.covariance.parameters import require_flag
-from shrinkcov.errors import InputError, suggest
+from shrinkcov.covariance.parameters import require_choice, require_flag
 
 _TILE = 256
 _PRECISE_REPAIR = 300  # Beyond so many genes the repair takes nearly all of a fit's time.
@@ -55,10 +54,8 @@ class CorShrink(PairwiseEstimator):
 
     Attributes
     ----------
-    covariance_, correlation_, precision_ : ndarray of shape (n_genes, n_genes)
-        The estimate, its correlations and its inverse or pseudo-inverse.
-    location_ : ndarray of shape (n_genes,)
-        The genes' means.
+    covariance_, correlation_, precision_, location_ : ndarray
+        The estimate, its correlations, its inverse or pseudo-inverse, and the genes' means.
     prior_ : Mixture
         The prior on Fisher's z scale, with `weights`, `null_weight`, `mode` and `cdf`.
     unrepaired_correlation_ : ndarray of shape (n_genes, n_genes)
@@ -71,7 +68,6 @@ class CorShrink(PairwiseEstimator):
 
     Examples
     --------
-    >>> import numpy as np
     >>> X = np.random.default_rng(0).normal(size=(50, 20))
     >>> X[:, :5] += 2 * X[:, [5]]  # a module
     >>> X[:10, 0] = np.nan
@@ -166,18 +162,12 @@ class CorShrink(PairwiseEstimator):
         n_samples, n_genes = centred.shape
         grid = ScoreGrid(2 * pairs.counts.min() - n_samples, pairs.counts.max())
         binned = not self.exact and n_genes * (n_genes - 1) // 2 > grid.size
+        tiles = upper_tiles(n_genes, _TILE)
         with thread_map() as mapper:
             if binned:
-                tallies = mapper(
-                    lambda tile: grid.tally(*self._scores(tile)),
-                    upper_tiles(self.n_features_in_, _TILE),
-                )
-                scores = grid.scores(tallies)
+                scores = grid.scores(mapper(lambda tile: grid.tally(*self._scores(tile)), tiles))
             else:
-                parts = [
-                    np.broadcast_arrays(*self._scores(tile))
-                    for tile in upper_tiles(self.n_features_in_, _TILE)
-                ]
+                parts = [np.broadcast_arrays(*self._scores(tile)) for tile in tiles]
                 z, sizes = map(np.concatenate, zip(*parts, strict=True))
                 scores = Scores.exact(z, standard_error(sizes))
             self.prior_ = estimate_prior(scores, self.prior, self.mode, MATRIX_PENALTY)
@@ -198,18 +188,12 @@ class CorShrink(PairwiseEstimator):
         return np.tanh(self.prior_.posterior_mean(z.ravel(), errors.ravel())).reshape(z.shape)
 
     def _shrunk_matrix(self) -> Floats:
-        matrix = np.empty((self.n_features_in_, self.n_features_in_))
-        tiles = upper_tiles(self.n_features_in_, _TILE)
+        def block(tile: Tile) -> Floats:
+            return self.posterior_block(*tile, "correlation")
+
         with thread_map() as mapper:
-            blocks = mapper(
-                lambda tile: self.posterior_block(tile[0], tile[1], "correlation"), tiles
-            )
-            for (rows, columns), block in zip(tiles, blocks, strict=True):
-                matrix[rows, columns] = (block + block.T) / 2 if rows == columns else block
-                matrix[columns, rows] = matrix[rows, columns].T
-        return matrix
+            return from_tiles(block, self.n_features_in_, _TILE, mapper)
 
     def _check_query(self, scale: str) -> None:
         check_is_fitted(self, "prior_")
-        if scale not in get_args(Scale):
-            raise InputError(f"Unknown scale {scale!r}. {suggest(scale, get_args(Scale))}")
+        require_choice("scale", scale, get_args(Scale))

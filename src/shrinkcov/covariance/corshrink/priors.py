@@ -11,7 +11,8 @@ from shrinkcov.arrays import Floats
 from shrinkcov.covariance.corshrink.mixtures import Mixture, NormalMixture, UniformMixture
 from shrinkcov.covariance.corshrink.scores import Scores
 from shrinkcov.covariance.corshrink.weights import mixture_weights
-from shrinkcov.errors import InputError, suggest
+from shrinkcov.covariance.parameters import require_choice
+from shrinkcov.errors import InputError
 
 # How far each kind of uniform component reaches below and above the mode, in units of its scale.
 _REACH = {
@@ -27,7 +28,7 @@ FAMILIES = ("normal", *_REACH, "nonparametric")
 VECTOR_PENALTY = 9.0
 MATRIX_PENALTY = 4.5
 
-_MOST_STEPS = 200
+_MAX_STEPS = 200
 _CHUNK = 8192
 
 
@@ -38,8 +39,7 @@ class _Fit(NamedTuple):
 
 def check_prior(family: object, mode: object) -> None:
     """Refuse an unknown family or an impossible mode."""
-    if family not in FAMILIES:
-        raise InputError(f"Unknown prior {family!r}. {suggest(family, FAMILIES)}")
+    require_choice("prior", family, FAMILIES)
     if mode == "estimate":
         if family == "nonparametric":
             raise InputError("The nonparametric prior has no mode to estimate. Leave `mode` out.")
@@ -115,7 +115,7 @@ def _components(family: str, centre: float, scales: Floats) -> Mixture:
 
 def _steps(centre: float, z: Floats, s: Floats) -> UniformMixture:
     """A histogram over the scores' range, with steps too fine for the data to resolve."""
-    width = max(s.min() / 2, np.ptp(z) / _MOST_STEPS)
+    width = max(s.min() / 2, np.ptp(z) / _MAX_STEPS)
     first, last = np.floor((np.array([z.min(), z.max()]) - centre) / width)
     edges = centre + width * np.arange(first, last + 2)
     weights = np.full(len(edges), 1 / len(edges))

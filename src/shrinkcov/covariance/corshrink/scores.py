@@ -24,8 +24,8 @@ def clipped_z(correlations: Floats) -> Floats:
 
 def standard_error(sizes: Floats | Ints) -> Floats:
     """The standard error of a z-score from so many samples: Dey and Stephens' equation 4."""
-    freedom = np.maximum(sizes, FEWEST_SAMPLES) - 1.0
-    return np.where(sizes >= FEWEST_SAMPLES, np.sqrt(1 / freedom + 2 / freedom**2), UNINFORMATIVE)
+    df = np.maximum(sizes, FEWEST_SAMPLES) - 1.0
+    return np.where(sizes >= FEWEST_SAMPLES, np.sqrt(1 / df + 2 / df**2), UNINFORMATIVE)
 
 
 class Scores(NamedTuple):

@@ -14,7 +14,7 @@ from shrinkcov.covariance.corshrink.scores import ScoreGrid, Scores, clipped_z, 
 from shrinkcov.covariance.linalg.correlations import is_ranked, row_correlations
 from shrinkcov.covariance.linalg.nearest_correlation import nearest_correlation
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.covariance.parameters import require_flag
+from shrinkcov.covariance.parameters import as_numbers, require_flag
 from shrinkcov.errors import InputError
 
 
@@ -50,7 +50,6 @@ def shrink_tissue_pairs(
 
     Examples
     --------
-    >>> import numpy as np
     >>> shrink_tissue_pairs(np.random.default_rng(0).normal(size=(40, 12, 3))).shape
     (40, 3, 3)
     """
@@ -112,10 +111,7 @@ def _stack(expression: Any) -> tuple[Floats, pd.Index | None]:
         expression = [
             table.reset_index(drop=True).reindex(index=donors, columns=tissues) for table in tables
         ]
-    try:
-        data = np.asarray(expression, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"`expression` must hold numbers alone: {error}") from None
+    data = as_numbers(expression, "`expression` must hold numbers alone")
     if data.ndim != 3 or len(data) < 2:
         raise InputError(
             f"`expression` must be genes by donors by tissues, with at least 2 genes, but has "

@@ -17,8 +17,8 @@ from shrinkcov.covariance.corshrink.priors import (
 from shrinkcov.covariance.corshrink.scores import UNINFORMATIVE, Scores, clipped_z, standard_error
 from shrinkcov.covariance.linalg.nearest_correlation import nearest_correlation
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.covariance.parameters import require_flag
-from shrinkcov.errors import InputError, listing
+from shrinkcov.covariance.parameters import as_numbers, in_order, require_flag
+from shrinkcov.errors import InputError
 
 _ROUND_OFF = 1e-6
 
@@ -124,7 +124,7 @@ def _z_errors(values: Any, sizes: Any, standard_errors: Any, replicates: Any) ->
 
 
 def _per_value(given: Any, values: Any, name: str) -> Floats:
-    numbers = _numbers(_aligned(given, values, name), name)
+    numbers = as_numbers(_aligned(given, values, name), f"`{name}` must be an array of numbers")
     if numbers.ndim and numbers.shape != np.shape(values):
         raise InputError(
             f"`{name}` has shape {numbers.shape}, but `values` has {np.shape(values)}. "
@@ -154,32 +154,12 @@ def _bootstrap_errors(replicates: Any, values: Any) -> Floats:
 
 def _aligned(given: Any, values: Any, name: str) -> Any:
     """`given` in the order of `values`, if both carry labels."""
-    if not (isinstance(values, pd.Series | pd.DataFrame) and isinstance(given, type(values))):
-        return given
-    for axis, (ours, theirs) in enumerate(zip(values.axes, given.axes, strict=True)):
-        if ours.equals(theirs):
-            continue
-        if theirs.has_duplicates:
-            repeated = listing(theirs[theirs.duplicated()])
-            raise InputError(f"`{name}` repeats the labels {repeated}. Make them unique.")
-        if len(absent := ours.difference(theirs, sort=False)):
-            raise InputError(f"`{name}` lacks labels that `values` has: {listing(absent)}.")
-        given = given.reindex(ours, axis=axis)
-    return given
-
-
-def _numbers(given: Any, name: str) -> Floats:
-    try:
-        if isinstance(given, pd.Series | pd.DataFrame):
-            given = given.to_numpy(dtype=float, na_value=np.nan)
-        numbers = np.asarray(given, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"`{name}` must be an array of numbers: {error}") from None
-    return np.where(np.isnan(numbers), np.nan, numbers)  # R's NA is a signalling NaN.
+    labelled = isinstance(values, pd.Series | pd.DataFrame) and isinstance(given, type(values))
+    return in_order(name, given, values.axes) if labelled else given
 
 
 def _correlations(given: Any, name: str) -> Floats:
-    numbers = _numbers(given, name)
+    numbers = as_numbers(given, f"`{name}` must be an array of numbers")
     if not numbers.ndim or not numbers.size:
         raise InputError(
             f"`{name}` must be a vector or table: the prior is learnt from many values."

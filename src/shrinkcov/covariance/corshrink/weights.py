@@ -8,13 +8,11 @@ Neighbouring components are so alike that EM would need thousands of updates; th
 import warnings
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
-from scipy.optimize import nnls
 from sklearn.exceptions import ConvergenceWarning
 
 from shrinkcov.arrays import Floats
+from shrinkcov.covariance.linalg.newton import newton_step
 
-_RIDGE = 1e-10
 _LARGEST_DROP = 0.9
 
 
@@ -30,7 +28,8 @@ def mixture_weights(likelihood: Floats, counts: Floats, max_iter: int = 200) -> 
     for _ in range(max_iter):
         density = likelihood @ weights
         gradient = 1 - (shares / density) @ likelihood
-        step = _newton_step(likelihood * (np.sqrt(shares) / density)[:, None], gradient, weights)
+        root = likelihood * (np.sqrt(shares) / density)[:, None]
+        step = newton_step(root.T @ root, gradient, weights)
         change, slope = likelihood @ step / density, gradient @ step
         length = _step_length(shares, change, step.sum(), slope)
         weights = np.maximum(weights + length * step, 0)
@@ -40,18 +39,6 @@ def mixture_weights(likelihood: Floats, counts: Floats, max_iter: int = 200) -> 
         message = f"The weights of CorShrink's prior did not converge in {max_iter} steps."
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
     return weights / weights.sum()
-
-
-def _newton_step(root: Floats, gradient: Floats, weights: Floats) -> Floats:
-    """Minimise the quadratic model with Hessian `root.T @ root`, keeping weights non-negative."""
-    hessian = root.T @ root
-    scale = np.sqrt(np.maximum(np.diag(hessian), 1e-6))
-    hessian /= np.outer(scale, scale)
-    hessian[np.diag_indices_from(hessian)] += _RIDGE
-    factor = cholesky(hessian, check_finite=False)
-    pull = solve_triangular(factor, gradient / scale, trans="T", check_finite=False)
-    solution, _ = nnls(factor, factor @ (weights * scale) - pull, maxiter=50 * len(weights))
-    return solution / scale - weights
 
 
 def _step_length(shares: Floats, change: Floats, total: float, slope: float) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from shrinkcov.arrays import Floats, Ints
-from shrinkcov.errors import InputError, suggest
+from shrinkcov.covariance.parameters import require_choice
 
 CORRELATIONS = ("pearson", "spearman")
 
@@ -82,11 +82,7 @@ class PairwiseCorrelations:
 
 def is_ranked(correlation: str) -> bool:
     """Whether the named correlation is one of ranks."""
-    if correlation not in CORRELATIONS:
-        raise InputError(
-            f"Unknown correlation {correlation!r}. {suggest(correlation, CORRELATIONS)}"
-        )
-    return correlation == "spearman"
+    return require_choice("correlation", correlation, CORRELATIONS) == "spearman"
 
 
 def row_correlations(

@@ -4,6 +4,7 @@
   Zhao (2024, section 3.4) use it for MSGCor. Its result is positive definite, but barely.
 - `raise_small_eigenvalues` is for an estimate that will be inverted. It works on correlations, so
   that genes' units do not matter, and its floor is far from zero.
+- `floored_likelihood` scores an estimate that has no ordinary likelihood.
 - `raise_null_space` is for the directions in which dependent genes never vary.
 - `raise_to_usable` lets a model invert any estimator's result without a constant of its own.
 - `nearest_correlation`, in its own module, keeps a unit diagonal, and floors at 1e-8 of the largest
@@ -17,13 +18,21 @@ from scipy.linalg import eigh
 from scipy.linalg.lapack import dpotrf
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.linalg.matrices import to_correlation, to_covariance
+from shrinkcov.covariance.linalg.matrices import (
+    gaussian_log_likelihood,
+    to_correlation,
+    to_covariance,
+)
 from shrinkcov.covariance.linalg.spectrum import from_spectrum
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.errors import InputError
 
 _EXPONENTS = np.linspace(0, 10, 20)
 _THREADED_FROM = 1500  # LAPACK's threads change the last digits, so they have to be worth it
+# A nearest correlation matrix holds its zeros at 1e-8 of the largest eigenvalue.
+_SINGULAR = 1e-7
+# About what `Stacked` takes for 20 samples. It is fixed, so a search's candidates share it.
+_SCORE_FLOOR = 0.1
 
 
 def floor_eigenvalues(matrix: Floats) -> Floats:
@@ -99,3 +108,31 @@ def raise_to_usable(values: Floats, usable: np.ndarray) -> Floats:
     if not usable.any():
         raise InputError("The covariance estimate has no positive eigenvalue. Use another one.")
     return np.maximum(values, values[usable][0])
+
+
+def is_nearly_singular(covariance: Floats) -> bool:
+    """Whether a repair's arbitrary floor, or round-off, would decide the likelihood."""
+    values = np.linalg.eigvalsh(to_correlation(covariance))
+    return bool(values[0] <= _SINGULAR * values[-1])
+
+
+def floored_likelihood(covariance: Floats, residuals: Floats) -> float:
+    """Mean Gaussian log-density of the observed cells of each row, finite for any estimate.
+
+    Shrinking entry by entry seldom gives an invertible matrix, and a search over parameters cannot
+    choose among scores of -inf. So genes without variance are left out, and the small
+    eigenvalues of the correlation matrix are raised first.
+    """
+    varies = np.diag(covariance) > 0
+    covariance, residuals = covariance[np.ix_(varies, varies)], residuals[:, varies]
+    if not varies.any():
+        return -np.inf
+    observed = ~np.isnan(residuals)
+    if not observed.any():
+        raise InputError("X has no observed value of a gene that varied in the fit, so no score.")
+    covariance = raise_small_eigenvalues(covariance, _SCORE_FLOOR)
+    total = 0.0
+    for seen in np.unique(observed[observed.any(axis=1)], axis=0):
+        rows = residuals[np.ix_((observed == seen).all(axis=1), seen)]
+        total += len(rows) * gaussian_log_likelihood(covariance[np.ix_(seen, seen)], rows)
+    return total / len(residuals)

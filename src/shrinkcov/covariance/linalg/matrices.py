@@ -1,6 +1,6 @@
-"""Small operations on covariance matrices."""
+"""Small operations on centred data and on covariance matrices."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.linalg import LinAlgError, cholesky, lapack, pinvh, solve_triangular
@@ -101,3 +101,17 @@ def definite_factor(covariance: Floats) -> Floats | None:
     scaled = factor / np.sqrt(np.diag(covariance))[:, None]
     smallest_eigenvalue, _ = lapack.dpocon(scaled, 1.0, uplo="L")
     return factor if smallest_eigenvalue > 10 * len(factor) * np.finfo(float).eps else None
+
+
+def centred_folds(
+    data: Floats, n_folds: int, rng: np.random.Generator
+) -> Iterator[tuple[Floats, Floats]]:
+    """Training and held-out rows of random folds, both centred on the training rows' mean.
+
+    With fewer rows than folds, each row is a fold.
+    """
+    for held_out in np.array_split(rng.permutation(len(data)), min(n_folds, len(data))):
+        train = np.delete(data, held_out, axis=0)
+        # The mean of equal numbers can be off by round-off, which would look like variance.
+        mean = np.where((train == train[0]).all(axis=0), train[0], train.mean(axis=0))
+        yield train - mean, data[held_out] - mean

@@ -10,7 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from shrinkcov.arrays import Floats, Ints
-from shrinkcov.covariance.fitted import all_or_nothing
+from shrinkcov.covariance.base import all_or_nothing
 from shrinkcov.covariance.linalg.floors import floor_eigenvalues
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.msg.posterior import AtomPosterior

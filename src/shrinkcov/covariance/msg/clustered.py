@@ -11,14 +11,14 @@ from shrinkcov.covariance.msg.likelihood import mirrored
 from shrinkcov.covariance.msg.prior import Prior
 from shrinkcov.covariance.msg.support import random_centres, split_centres, tail_centres
 from shrinkcov.covariance.msg.triples import Genes, Triples
-from shrinkcov.covariance.parameters import require_count, require_number
-from shrinkcov.errors import InputError, suggest
+from shrinkcov.covariance.parameters import require_choice, require_count, require_number
+from shrinkcov.errors import InputError
 
-_MOST_CLUSTERS = 300
+_MAX_CLUSTERS = 300
 _BULK_CLUSTERS = 200
 _STARTS = ("split", "k-means++")
 _FEW_GENES = 100
-_MOST_EXACT_ENTRIES = 2**27  # a likelihood table of 1 GB
+_MAX_EXACT_ENTRIES = 2**27  # a likelihood table of 1 GB
 
 
 class MSG(BaseMSG):
@@ -59,10 +59,8 @@ class MSG(BaseMSG):
 
     Attributes
     ----------
-    covariance_, correlation_, precision_ : ndarray of shape (n_genes, n_genes)
-        The estimate, its correlations and its inverse or pseudo-inverse.
-    location_ : ndarray of shape (n_genes,)
-        The genes' means.
+    covariance_, correlation_, precision_, location_ : ndarray
+        The estimate, its correlations, its inverse or pseudo-inverse, and the genes' means.
     support_ : ndarray of shape (n_atoms, 3)
         The prior's atoms (a, b, gamma).
     weights_ : ndarray of shape (n_atoms,)
@@ -76,7 +74,6 @@ class MSG(BaseMSG):
 
     Examples
     --------
-    >>> import numpy as np
     >>> X = np.random.default_rng(0).normal(size=(50, 20))
     >>> X[:, :5] += 2 * X[:, [5]]  # a module
     >>> edges = MSG().fit(X).edge_posterior([0, 0], [1, 10], scale="correlation")
@@ -112,8 +109,7 @@ class MSG(BaseMSG):
         self.random_state = random_state
 
     def _check_parameters(self) -> None:
-        if self.init not in _STARTS:
-            raise InputError(f"Unknown `init` {self.init!r}. {suggest(self.init, _STARTS)}")
+        require_choice("init", self.init, _STARTS)
         if isinstance(self.n_clusters, float):
             require_number("n_clusters", self.n_clusters, strict=True)
         elif isinstance(self.n_clusters, str) and self.n_clusters != "all":
@@ -128,7 +124,7 @@ class MSG(BaseMSG):
     def _exact_by_default(self, n_genes: int) -> bool:
         if self.support is None or n_genes <= _FEW_GENES:
             return n_genes <= _FEW_GENES
-        return n_genes**2 / 2 * len(np.asarray(self.support)) / 2 <= _MOST_EXACT_ENTRIES
+        return n_genes**2 / 2 * len(np.asarray(self.support)) / 2 <= _MAX_EXACT_ENTRIES
 
     def _default_tol(self, n_genes: int) -> float:
         # A gain of half a unit over all pairs. Stopping earlier helps only when these are few.
@@ -168,7 +164,7 @@ class MSG(BaseMSG):
         if self.n_clusters is not None:
             return int(self.n_clusters)
         # Many samples sharpen the likelihood, and then p atoms would be too few to match it.
-        count = min(max(n_genes, (genes.df + 1) // 2), _MOST_CLUSTERS)
+        count = min(max(n_genes, (genes.df + 1) // 2), _MAX_CLUSTERS)
         return max(count, n_genes) if self.exact else count
 
 

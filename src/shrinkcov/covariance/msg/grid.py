@@ -39,10 +39,8 @@ class GridMSG(BaseMSG):
 
     Attributes
     ----------
-    covariance_, correlation_, precision_ : ndarray of shape (n_genes, n_genes)
-        The estimate, its correlations and its inverse or pseudo-inverse.
-    location_ : ndarray of shape (n_genes,)
-        The genes' means.
+    covariance_, correlation_, precision_, location_ : ndarray
+        The estimate, its correlations, its inverse or pseudo-inverse, and the genes' means.
     support_ : ndarray of shape (n_atoms, 3)
         The prior's atoms (a, b, gamma). The last `n_points`, (a, a, 1), are the variances' prior.
     weights_ : ndarray of shape (n_atoms,)
@@ -56,7 +54,6 @@ class GridMSG(BaseMSG):
 
     Examples
     --------
-    >>> import numpy as np
     >>> X = np.random.default_rng(0).normal(size=(50, 20))
     >>> X[:, :5] += 2 * X[:, [5]]  # a module
     >>> (GridMSG(9).fit(X).correlation_[0, [1, 10]] > 0.5).tolist()

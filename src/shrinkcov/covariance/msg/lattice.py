@@ -17,12 +17,12 @@ from shrinkcov.covariance.pairwise import Scale
 
 _SD_STEP = 0.45  # in standard errors of a log standard deviation
 _Z_STEP = 0.55  # in standard errors of Fisher's z
-_MOST_Z = 3.0
+_MAX_Z = 3.0
 _BEYOND = 0.999999  # a correlation past the last node
 _OUTSIDE = 0.003  # the share of genes beyond each end, so that an outlier adds no nodes
 _TOLERANCE = 0.05  # of interpolation along one axis, in standard errors of the sample's value
 _PAIRS_PER_NODE = 3  # with fewer, the lattice saves too little
-_MOST_NODES = 2**21
+_MAX_NODES = 2**21
 _CHUNK = 2**13
 
 
@@ -71,12 +71,10 @@ def make_lattice(likelihood: PairLikelihood, sd: Floats, df: int, mapper: Mapper
     low, high = np.quantile(np.log(sd), [_OUTSIDE, 1 - _OUTSIDE])
     log_sd = Axis.over(low, high, _SD_STEP / np.sqrt(2 * df))
     reach = bounded_z(likelihood.atoms[:, 2], _BEYOND)
-    ends = np.clip(
-        [reach.min() - 3 / np.sqrt(df), reach.max() + 3 / np.sqrt(df)], -_MOST_Z, _MOST_Z
-    )
+    ends = np.clip([reach.min() - 3 / np.sqrt(df), reach.max() + 3 / np.sqrt(df)], -_MAX_Z, _MAX_Z)
     z = Axis.over(ends[0], ends[1], _Z_STEP / np.sqrt(df))
     n_nodes = log_sd.size * (log_sd.size + 1) // 2 * z.size
-    if n_nodes > min(len(sd) ** 2 / 2 / _PAIRS_PER_NODE, _MOST_NODES):
+    if n_nodes > min(len(sd) ** 2 / 2 / _PAIRS_PER_NODE, _MAX_NODES):
         return None
     rows, columns = np.tril_indices(log_sd.size)
     deviations = np.exp(log_sd.nodes())

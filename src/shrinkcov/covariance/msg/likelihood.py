@@ -11,7 +11,7 @@ from shrinkcov.arrays import Floats
 
 FAINTEST = 1e-18  # Products of two such numbers are not yet subnormal in float32, which is slow.
 _CACHE = 2**16  # entries of a table that are worked on at once
-_MOST_GAMMA = 1 - 1e-6  # duplicated genes put atoms at gamma = 1, which has no density
+_MAX_GAMMA = 1 - 1e-6  # duplicated genes put atoms at gamma = 1, which has no density
 _BITS = 1 / np.log(2)  # NumPy's exp is five times slower than exp2 where float64 underflows
 
 
@@ -33,7 +33,7 @@ class PairLikelihood:
     def __init__(self, atoms: Floats, df: int, weights: Floats | None = None) -> None:
         self.atoms = atoms
         a, b, gamma = atoms.T
-        gamma = np.clip(gamma, -_MOST_GAMMA, _MOST_GAMMA)
+        gamma = np.clip(gamma, -_MAX_GAMMA, _MAX_GAMMA)
         precision = df / 2 / (1 - gamma**2)
         constant = -df * np.log(a * b * np.sqrt(1 - gamma**2))
         if weights is not None:
@@ -109,5 +109,5 @@ def _features(triples: Floats) -> Floats:
     """The sufficient statistics, a one, and minus the largest log-likelihood per sample."""
     first, second, correlation = triples.T
     product = first * second
-    peak = 1 + np.log(product * np.sqrt(np.maximum(1 - correlation**2, 1 - _MOST_GAMMA**2)))
+    peak = 1 + np.log(product * np.sqrt(np.maximum(1 - correlation**2, 1 - _MAX_GAMMA**2)))
     return np.array([first**2, second**2, product * correlation, np.ones(len(peak)), peak]).T

@@ -14,7 +14,8 @@ from shrinkcov.covariance.msg.prior import Prior
 from shrinkcov.covariance.msg.triples import Genes, Observations
 from shrinkcov.covariance.msg.weights import NEGLIGIBLE, Schedule
 from shrinkcov.covariance.pairwise import EdgePosterior, Scale
-from shrinkcov.errors import InputError, suggest
+from shrinkcov.covariance.parameters import require_choice
+from shrinkcov.errors import InputError
 
 _TILE = 2**17  # pairs that are worked on at once; with fewer, threads wait for the interpreter
 _SIGN_SCHEDULE = Schedule(max_iter=100, tol=0, fast=True)
@@ -60,7 +61,7 @@ class AtomPosterior:
 
     def block(self, rows: slice, columns: slice, scale: Scale) -> Floats:
         """A block of the covariances or correlations."""
-        _check_scale(scale)
+        require_choice("scale", scale, get_args(Scale))
         position = self._genes.position
         left, top = position[rows], position[columns]
         block = np.zeros((len(left), len(top)))
@@ -76,7 +77,7 @@ class AtomPosterior:
 
     def edges(self, rows: Ints, columns: Ints, scale: Scale) -> EdgePosterior:
         """Mean, standard deviation and local false sign rate of the listed pairs."""
-        _check_scale(scale)
+        require_choice("scale", scale, get_args(Scale))
         earlier, later = np.sort(self._genes.position[self._checked_pairs(rows, columns)], axis=0)
         mean, sd, lfsr = np.zeros(len(later)), np.zeros(len(later)), np.ones(len(later))
         live = np.flatnonzero(earlier >= 0)
@@ -174,8 +175,3 @@ def _posterior_variances(genes: Genes, a: Floats, weights: Floats) -> Floats:
         table = gene_likelihoods(genes.sd[first : first + 256], a, genes.df, weights)
         variances[first : first + 256] = (table * a**2).sum(axis=1) / table.sum(axis=1)
     return variances * genes.unit**2
-
-
-def _check_scale(scale: Scale) -> None:
-    if scale not in get_args(Scale):
-        raise InputError(f"Unknown scale {scale!r}. {suggest(scale, get_args(Scale))}")

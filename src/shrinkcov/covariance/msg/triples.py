@@ -12,11 +12,11 @@ from shrinkcov.covariance.linalg.matrices import bounded_z
 from shrinkcov.covariance.linalg.memory import require_table_memory
 from shrinkcov.covariance.linalg.threads import Mapper
 
-_MOST_GROUPS = 24
+_MAX_GROUPS = 24
 _SD_WIDTH = 0.3  # of a cell, in standard errors of a log standard deviation
 _Z_WIDTH = 0.5  # in standard errors of Fisher's z
 _COARSE_SD_WIDTH = 1.5
-_MOST_Z = 4.0
+_MAX_Z = 4.0
 _TILE = 2**17
 
 
@@ -66,7 +66,7 @@ class Observations(NamedTuple):
         """
         logs = np.log(self.triples[:, :2].T)
         sds = (logs - logs.min()) * np.sqrt(2 * df) / _COARSE_SD_WIDTH
-        z = bounded_z(self.triples[:, 2], np.tanh(_MOST_Z)) + _MOST_Z
+        z = bounded_z(self.triples[:, 2], np.tanh(_MAX_Z)) + _MAX_Z
         places = np.array([*sds, z * np.sqrt(df) / _Z_WIDTH], dtype=np.intp)
         index = np.ravel_multi_index(tuple(places), places.max(axis=1) + 1)
         _, first, cell = np.unique(index, return_index=True, return_inverse=True)
@@ -113,14 +113,14 @@ def _histogram(genes: Genes, mapper: Mapper) -> Observations:
     directions, sd = genes.directions[order], genes.sd[order]
     groups = _group_genes(np.log(sd), _SD_WIDTH / np.sqrt(2 * genes.df))
     width = _Z_WIDTH / np.sqrt(np.clip(genes.df, 25, 200))
-    n_bins = 2 * int(_MOST_Z / width) + 2
+    n_bins = 2 * int(_MAX_Z / width) + 2
     sizes = np.array([group.stop - group.start for group in groups])
     group_of = np.repeat(np.arange(len(groups)), sizes)
 
     def count(rows: slice) -> Floats:
         """Counts and summed correlations of these genes with earlier ones, by group and bin."""
         correlation = directions[rows] @ directions[: rows.stop].T
-        z = bounded_z(correlation, np.tanh(_MOST_Z))
+        z = bounded_z(correlation, np.tanh(_MAX_Z))
         # Zero, which designed data hit exactly, lies in the middle of a bin.
         cell = (z / width + (n_bins // 2 + 0.5)).astype(np.intp)
         cell += group_of[: rows.stop] * (n_bins + 1)
@@ -151,7 +151,7 @@ def _group_genes(log_sd: Floats, width: float) -> list[slice]:
     values = log_sd.tolist()
     while True:
         starts = [0]
-        while starts[-1] < len(log_sd) and len(starts) <= _MOST_GROUPS:
+        while starts[-1] < len(log_sd) and len(starts) <= _MAX_GROUPS:
             starts.append(bisect_left(values, values[starts[-1]] + width))
         if starts[-1] == len(log_sd):
             return [slice(*ends) for ends in pairwise(starts)]
