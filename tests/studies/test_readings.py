@@ -19,7 +19,7 @@ def test_a_hard_threshold_keeps_the_entries_that_the_peers_soft_one_does():
     hard = make_estimator("adap", delta=0.5, rule="hard").fit(X).covariance_
     assert 0 < (soft == 0).mean() < 0.5
     assert_allclose(hard, np.cov(X.T) * (soft != 0))
-    with pytest.raises(InputError, match="`rule` must be one of 'soft'"):
+    with pytest.raises(InputError, match=r"`rule`.*'soft'"):
         make_estimator("adap", rule="firm").fit(X)
 
 

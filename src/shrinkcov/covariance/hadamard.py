@@ -149,7 +149,7 @@ def _likelihood_weights(folds: list[_Fold], floor: Floats) -> Floats:
     best = np.inf
     for _ in range(_MAX_STEPS):
         parts = [_deviance(fold, trial) for fold in folds]
-        deviance, gradient, curvature = map(sum, zip(*parts, strict=True))
+        deviance, gradient, curvature = (np.sum(part, axis=0) for part in zip(*parts, strict=True))
         if deviance >= best:
             trial = (weights + trial) / 2
             continue

@@ -64,7 +64,7 @@ def _by_id(reference: Any, genes: pd.Index) -> pd.DataFrame:
         )
     ours, theirs = genes.astype(str), reference.columns.astype(str)
     if theirs.isin(ours).sum() < 2 <= reference.index.astype(str).isin(ours).sum():
-        raise InputError("The reference has its genes in rows: transpose it.")
+        raise InputError("The reference's genes are in rows: transpose it.")
     shared = theirs.isin(shared_genes(ours, theirs, "The reference"))
     if len(repeated := theirs[shared & theirs.duplicated()].unique()):
         raise InputError(

@@ -48,13 +48,13 @@ def with_constant_genes(estimate: Callable[[Floats], Floats], centred: Floats) -
 
     These get no covariances, and the smallest of the variances: that of round-off if there is none.
     """
-    varies = centred.any(axis=0)
+    n_genes, varies = centred.shape[1], centred.any(axis=0)
     if varies.all():
         return estimate(centred)
     if not varies.any():
-        return np.finfo(float).eps ** 2 * np.eye(len(varies))
+        return np.finfo(float).eps ** 2 * np.eye(n_genes)
     part = estimate(centred[:, varies])
-    covariance = np.diag(np.full(len(varies), np.diag(part).min()))
+    covariance = np.diag(part).min() * np.eye(n_genes)
     covariance[np.ix_(varies, varies)] = part
     return covariance
 
