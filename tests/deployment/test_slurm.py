@@ -22,8 +22,14 @@ kill_node "$node"
 wait $! && sacct --allocations --duplicates --parsable2 --starttime=now-1hour \\
   --format=Comment,State,NodeList,ReqCPUS,ReqMem,TimelimitRaw >jobs.txt
 """
+OWN_ESTIMATOR = """
+import numpy as np
+
+def diagonal(X):
+    return np.diag(X.var(axis=0, ddof=1))
+"""
 # These hold CPU times, or the time at which they were written.
-MAY_DIFFER = re.compile(r"timings\.tsv|batches/|report\.html|\.xlsx")
+MAY_DIFFER = re.compile(r"timings\.tsv|batches/|fits/|report\.html|\.xlsx")
 
 
 def project(folder):
@@ -31,6 +37,10 @@ def project(folder):
     config = yaml.safe_load((folder / "config.yaml").read_text(encoding="utf-8"))
     config["run"] = ["srbct", "mine"]
     config["studies"]["mine"] = {"kind": "coexpression", "dataset": "mine", "per_group": False}
+    (folder / "mine.py").write_text(OWN_ESTIMATOR)
+    tiny = yaml.safe_load((ROOT / "config/tiny.yaml").read_text(encoding="utf-8"))
+    estimators = [*tiny["studies"]["srbct"]["estimators"], "mine.py:diagonal"]
+    config["studies"]["srbct"] = {"estimators": estimators}
     (folder / "config.yaml").write_text(yaml.safe_dump(config), encoding="utf-8")
     return folder
 
@@ -55,6 +65,8 @@ def test_a_run_that_loses_a_node_gives_the_local_bytes(tmp_path):
     expected, found = results(local), results(cluster)
     assert found.keys() == expected.keys()
     assert {"results/srbct/losses.tsv", "results/mine/edges.tsv"} < found.keys()
+    assert b"\tdiagonal\t" in found["results/srbct/losses.tsv"]
+    assert "results/srbct/networks/all/diagonal.tsv" in found
     different = {name for name in found if found[name] != expected[name]}
     assert [name for name in different if not MAY_DIFFER.search(name)] == []
 
