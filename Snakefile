@@ -41,6 +41,7 @@ rule fetch:
 onstart:
     hooks.set_pages_aside(up_to_date_files())
     hooks.remove_dropped_results(CONFIG)
+    hooks.forget_fits(forced_files())
 
 
 onsuccess:

@@ -3,14 +3,15 @@
 from job import Job, run
 
 from shrinkcov.files import write_table
+from shrinkcov.pipeline.kept_fits import KeptFits
 from shrinkcov.pipeline.stored_study import open_study
-from shrinkcov.studies.runner import run_replicates
 
 
 def main(job: Job) -> None:
     study = open_study(job.params.study, job.input.datasets, job.input.genes)
     replicates = range(int(job.wildcards.start), int(job.wildcards.stop))
-    write_table(job.output.scores, run_replicates(study, replicates))
+    with KeptFits(job.output.scores, study, job.input.datasets + job.input.genes) as kept:
+        write_table(job.output.scores, kept.score(study, replicates))
 
 
 if __name__ == "__main__":

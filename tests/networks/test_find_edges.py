@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from shrinkcov import InputError, make_estimator
 from shrinkcov.networks import find_edges, to_graph
-from shrinkcov.networks.estimates import stability
+from shrinkcov.networks.estimates import stability, strongest_in_halves
 from shrinkcov.pairs import search
 from shrinkcov.pairs.search import Pairs
 
@@ -107,7 +107,8 @@ def test_an_edge_made_by_one_sample_is_found_in_about_half_of_the_resamples():
     values = modular_genes(n_samples=40, modules=1, size=2, correlation=0.99)
     values.iloc[0, [10, 11]] = 100
     pairs = Pairs(np.array([0, 10, 15]), np.array([1, 11, 16]))
-    shares = stability(values, pairs, None, count=2, scale="correlation", resamples=200, seed=0)
+    halves = strongest_in_halves(values, None, count=2, scale="correlation", resamples=200, seed=0)
+    shares = stability(pairs, halves)
     np.testing.assert_allclose(shares, [1, 0.5, 0], atol=0.1)
 
 

@@ -21,7 +21,7 @@ def functions(**attributes):
 def test_no_page_is_kept_or_written_on_a_guess(attributes):
     later = functions(**attributes)
     assert later.is_main_process()
-    assert later.up_to_date_files() == later.unfinished_files() == set()
+    assert later.up_to_date_files() == later.unfinished_files() == later.forced_files() == set()
 
 
 def test_a_config_that_cannot_be_read_as_written_stops_the_run():

@@ -53,7 +53,7 @@ def test_a_miniature_reaches_the_report(name, prepare):
     data = [prepare(config, item) for item in study.datasets]
     definition = {"name": name, "options": study.options, "seed": config.seed}
     inputs = {"datasets": data, "genes": [folder / file for file in outputs.gene_files(study)]}
-    description, batch = folder / "study.json", folder / "batch.tsv"
+    description, batch = folder / "study.json", folder / f"batches/0-{study.count}.tsv"
 
     for genes in inputs["genes"]:
         step("select_genes", inputs, {"genes": genes}, study=definition)
@@ -62,7 +62,7 @@ def test_a_miniature_reaches_the_report(name, prepare):
         written = {**described, "folder": folder / "coexpression"}
         step("analyse_coexpression", inputs, written, study=definition)
     else:
-        step("describe", inputs, described, study=definition)
+        step("describe", inputs, described, study=definition, replicates=study.count)
     if study.count:
         step(
             "evaluate",

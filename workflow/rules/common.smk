@@ -81,6 +81,25 @@ def study_definition(wildcards):
     return {"name": study.name, "options": study.options, "seed": CONFIG.seed}
 
 
+def without(definition, *keys):
+    options = {key: value for key, value in definition["options"].items() if key not in keys}
+    return {**definition, "options": options}
+
+
+def genes_definition(wildcards):
+    return without(study_definition(wildcards), "estimators", "against")
+
+
+def fits_definition(wildcards):
+    """Without what only changes how the fits are shown."""
+    definition = without(study_definition(wildcards), "against")
+    if items := definition["options"].get("estimators"):
+        items = [{"method": item} if isinstance(item, str) else item for item in items]
+        unlabelled = [{key: item[key] for key in item if key != "label"} for item in items]
+        definition["options"]["estimators"] = unlabelled
+    return definition
+
+
 def study_sources(wildcards):
     return in_study(wildcards.study, outputs.source_files)
 
@@ -99,6 +118,13 @@ def study_figures(wildcards):
 
 def study_fingerprint(wildcards):
     return SOFTWARE, fingerprints.contents(CONFIG.study(wildcards.study).paths)
+
+
+def fits_fingerprint(wildcards):
+    estimators = CONFIG.study(wildcards.study).estimators
+    return *study_fingerprint(wildcards), *filter(
+        None, map(fingerprints.estimator_code, estimators)
+    )
 
 
 def batch_files(wildcards):

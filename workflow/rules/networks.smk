@@ -15,9 +15,9 @@ rule networks:
         mem_mb=memory(networking),
         runtime=minutes(networking),
     params:
-        study=study_definition,
+        study=fits_definition,
         options=lambda wildcards: CONFIG.study(wildcards.study).networks,
-        fingerprint=study_fingerprint,
+        fingerprint=fits_fingerprint,
     script:
         "../../scripts/find_networks.py"
 

@@ -14,7 +14,7 @@ rule select_genes:
         mem_mb=memory(fitting),
         runtime=minutes(fitting),
     params:
-        study=study_definition,
+        study=genes_definition,
         fingerprint=study_fingerprint,
     script:
         "../../scripts/select_genes.py"
@@ -39,13 +39,14 @@ rule describe:
         runtime=minutes(fitting),
     params:
         study=study_definition,
-        fingerprint=study_fingerprint,
+        replicates=lambda wildcards: CONFIG.study(wildcards.study).count,
+        fingerprint=fits_fingerprint,
     script:
         "../../scripts/describe.py"
 
 
 rule evaluate:
-    """Split, fit every estimator and score it, for a batch of replicates."""
+    """Split, fit and score, for a batch of replicates. Fits of an earlier run are reused."""
     input:
         datasets=study_data,
         genes=study_genes,
@@ -62,8 +63,8 @@ rule evaluate:
         mem_mb=memory(fitting),
         runtime=minutes(fitting),
     params:
-        study=study_definition,
-        fingerprint=study_fingerprint,
+        study=fits_definition,
+        fingerprint=fits_fingerprint,
     script:
         "../../scripts/evaluate.py"
 

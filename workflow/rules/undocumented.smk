@@ -49,6 +49,15 @@ def up_to_date_files():
         return set()
 
 
+def forced_files():
+    """Otherwise none is, and a forced job reuses its fits until their folder is deleted."""
+    try:
+        dag = workflow.dag
+        return {str(path) for job in dag.jobs if dag.reason(job).forced for path in job.output}
+    except (AttributeError, TypeError):
+        return set()
+
+
 def unfinished_files():
     """Otherwise none is known, and a failed run prints its causes but writes no partial report."""
     try:

@@ -2,7 +2,8 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE, compare_groups, group_pairs
 from shrinkcov.pairs.export import file_names, write_graphml, write_spreadsheet
 from shrinkcov.pairs.group_data import GroupData, with_symbols
-from shrinkcov.problems import Problem, recording
+from shrinkcov.problems import Problem
 from shrinkcov.seeds import derive_random_state
 
 _ESTIMATES = ["covariance", "correlation", *POSTERIOR, "stability", "posterior_from", *EVIDENCE]
@@ -37,8 +38,12 @@ def write_networks(
     options: Mapping[str, Any],
     seed: int,
     folder: Path,
+    remember: Callable[..., Any] | None = None,
 ) -> None:
-    """Write the files of docs/networks.md for each group's `data`."""
+    """Write the files of docs/networks.md for each group's `data`.
+
+    `remember` takes a group's name, and then the arguments of `edges.Remember`.
+    """
     parsed = NetworkOptions.parse(options, estimators)
     symbols = next(iter(data.values())).symbols
     if not parsed.edges_only:
@@ -52,7 +57,8 @@ def write_networks(
             findings.append(f"{name}: No gene is left, so there is no network.")
             notes.append(findings[-1])
             continue
-        finder = EdgeFinder(data[name], estimators, parsed, derive_random_state(seed, name))
+        state, kept = derive_random_state(seed, name), remember and partial(remember, name)
+        finder = EdgeFinder(data[name], estimators, parsed, state, remember=kept)
         group = _find_networks(finder, estimators)
         problems = pd.DataFrame(list(dict.fromkeys(finder.problems)), columns=_COLUMNS["problems"])
         tables["problems"].append(problems.assign(group=name))
@@ -98,8 +104,8 @@ def _find_networks(finder: EdgeFinder, estimators: Sequence[EstimatorSpec]) -> G
     networks = {}
     # The estimator that describes all edges goes first, so that it is fitted only once.
     for spec in sorted(estimators, key=lambda spec: spec is not finder.confidence_spec):
-        with recording(spec.name, finder.problems):
-            networks[spec.name] = finder.edges(spec, finder.fit(spec))
+        if (edges := finder.network(spec)) is not None:
+            networks[spec.name] = edges
     if not networks:
         return None
     networks = {spec.name: networks[spec.name] for spec in estimators if spec.name in networks}

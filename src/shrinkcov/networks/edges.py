@@ -1,14 +1,21 @@
 """From one group's samples to each estimator's edges, and to the table of all of them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from shrinkcov.covariance.pairwise import Scale
 from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
-from shrinkcov.networks.estimates import Estimate, half_size, stability, within_false_sign_rate
+from shrinkcov.networks.estimates import (
+    Estimate,
+    half_size,
+    stability,
+    strongest_in_halves,
+    within_false_sign_rate,
+)
 from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.pairs.confidence import correlation_scores, significant_score
 from shrinkcov.pairs.group_data import GroupData, GroupFitter
@@ -22,6 +29,10 @@ REFIT_GENES = 500
 
 POSTERIOR = ["posterior_mean", "sd", "lfsr"]
 EVIDENCE = ["pearson", "n_samples"]
+
+# Takes a step's name, the estimators and numbers that it depends on, and the function that computes
+# it. It may answer with the result of an earlier run.
+Remember = Callable[[str, Sequence[Any], Callable[[], Any]], Any]
 
 
 class EdgeFinder:
@@ -38,6 +49,7 @@ class EdgeFinder:
         options: NetworkOptions,
         random_state: int,
         progress: bool = False,
+        remember: Remember | None = None,
     ) -> None:
         self.data = data
         self.options = options
@@ -48,6 +60,7 @@ class EdgeFinder:
         self.notes: list[str] = []
         self.problems: list[Problem] = []
         self._estimators = estimators
+        self._remember = remember or (lambda step, depends, compute: compute())
         self._fitter = GroupFitter(data, random_state)
         self._confidence_fit: Estimate | None = None
         self._n_pairs = len(data.genes) * (len(data.genes) - 1) // 2
@@ -82,6 +95,22 @@ class EdgeFinder:
         table = self._with_evidence(table)
         return table.sort_values(self.options.rank, key=np.abs, ascending=False, kind="stable")
 
+    def network(self, spec: EstimatorSpec) -> pd.DataFrame | None:
+        """The edges of a new fit or a remembered one; none if the fit failed."""
+
+        def find() -> tuple[pd.DataFrame, Estimate | None]:
+            estimate = self.fit(spec)
+            edges = self.edges(spec, estimate)
+            return edges, estimate.without_matrix() if estimate.has_posterior else None
+
+        depends: list[Any] = [self._count]
+        if self.options.false_sign_rate:
+            depends += [self.confidence_spec, self.data.tuned.get(self.confidence_spec.name)]
+        edges, posterior = self._recorded("edges", spec, depends, find) or (None, None)
+        if spec is self.confidence_spec and self._confidence_fit is None:
+            self._confidence_fit = posterior
+        return edges
+
     def consensus(self, networks: dict[str, pd.DataFrame]) -> pd.DataFrame:
         """Every edge of `networks`, with who found it, their mean estimate and its confidence."""
         found = pd.concat(
@@ -98,10 +127,26 @@ class EdgeFinder:
     @cached_property
     def sign_model(self) -> Estimate | None:
         """The estimate whose posterior describes all edges; none if its fit failed."""
-        if self._confidence_fit is None:
-            with recording(self.confidence_spec.name, self.problems):
-                self._confidence_fit = self._prior(self.confidence_spec)
-        return self._confidence_fit
+        spec = self.confidence_spec
+        return self._confidence_fit or self._recorded("prior", spec, [], lambda: self._prior(spec))
+
+    def _recorded(
+        self, step: str, spec: EstimatorSpec, depends: list[Any], compute: Callable[[], Any]
+    ) -> Any:
+        """The step's result, or None if it fails. Its notes and problems are remembered with it."""
+
+        def run() -> tuple[Any, list[str], list[Problem]]:
+            result, problems, start = None, list[Problem](), len(self.notes)
+            with recording(spec.name, problems):
+                result = compute()
+            self.notes, notes = self.notes[:start], self.notes[start:]
+            return result, notes, problems
+
+        depends = [spec, self.data.tuned.get(spec.name), *depends]
+        result, notes, problems = self._remember(f"{step} of {spec.name}", depends, run)
+        self.notes += notes
+        self.problems += problems
+        return result
 
     def _prior(self, spec: EstimatorSpec) -> Estimate:
         return Estimate.of_prior(
@@ -163,10 +208,14 @@ class EdgeFinder:
             return n_genes, "one per gene, since no number was asked for"
         listed = (spec for spec in self._estimators if spec.method == "adap" and not spec.tune)
         spec = next(listed, EstimatorSpec("adap", "adap"))
-        found = None
-        with recording(spec.name, []):
-            matrix = self._fitter.fit(spec).covariance
-            found = int(np.count_nonzero(matrix) - np.count_nonzero(np.diag(matrix))) // 2
+
+        def count_edges() -> int | None:
+            with recording(spec.name, []):
+                matrix = self._fitter.fit(spec).covariance
+                return int(np.count_nonzero(matrix) - np.count_nonzero(np.diag(matrix))) // 2
+            return None
+
+        found = self._remember("number of edges", [spec], count_edges)
         if not found:
             why = "could not be fitted to these data" if found is None else "found none"
             return n_genes, f"one per gene, since Adap, which usually sets the number, {why}"
@@ -188,8 +237,7 @@ class EdgeFinder:
                 f"(lfsr), are {label}'s."
             )
         if self.options.resamples:
-            with recording(self.confidence_spec.name, self.problems):
-                table["stability"] = self._stability(pairs, count)
+            table["stability"] = self._stability(pairs, count)
         return table
 
     def _stability(self, pairs: Pairs, count: int) -> np.ndarray | float:
@@ -199,19 +247,26 @@ class EdgeFinder:
             return np.nan
         refit = self.sample.n_genes <= REFIT_GENES and self.sign_model is not None
         scale: Scale = "correlation" if self.options.false_sign_rate else self.options.rank
-        shares = stability(
-            self.data.table_for(self.confidence_spec) if refit else self.data.rotated_measured,
-            pairs,
-            self.data.supplied(self.confidence_spec) if refit else None,
-            count=count,
-            scale=scale,
-            resamples=resamples,
-            seed=self.random_state,
-            progress=self.progress,
+        spec = self.confidence_spec
+        halves = self._recorded(
+            "resamples",
+            spec,
+            [count, refit],
+            lambda: strongest_in_halves(
+                self.data.table_for(spec) if refit else self.data.rotated_measured,
+                self.data.supplied(spec) if refit else None,
+                count=count,
+                scale=scale,
+                resamples=resamples,
+                seed=self.random_state,
+                progress=self.progress,
+            ),
         )
-        by = f"{estimator_label(self.confidence_spec.name)}'s" if refit else "the sample"
+        if halves is None:
+            return np.nan
+        by = f"{estimator_label(spec.name)}'s" if refit else "the sample"
         self.notes.append(
             f"Stability is the share of {resamples} random sets of {half_size(n_samples)} samples "
             f"in which an edge is among the {count:,} strongest by {by} {scale}."
         )
-        return shares
+        return stability(pairs, halves)

@@ -1,5 +1,6 @@
 """Estimates that answer for pairs of genes, with or without a matrix, and their confidence."""
 
+import copy
 from functools import partial
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from shrinkcov.arrays import Floats
+from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.fitting import Fit
 from shrinkcov.covariance.pairwise import EdgePosterior, PairwiseEstimator, Scale
 from shrinkcov.covariance.registry import EstimatorSpec, make_estimator
@@ -49,6 +50,13 @@ class Estimate:
         """Fit no more than the posteriors of single pairs need."""
         estimator = make_estimator(spec.method, **{"random_state": random_state, **spec.params})
         return cls(estimator.fit_prior(data))
+
+    def without_matrix(self) -> "Estimate":
+        """A copy that is small enough to store, and gives the same posteriors."""
+        estimator = copy.copy(self.estimator)
+        for name in ("covariance_", "correlation_"):
+            vars(estimator).pop(name, None)
+        return Estimate(estimator)
 
     def blocks(self, scale: Scale) -> Block:
         """The function that gives a block of the estimate."""
@@ -108,9 +116,8 @@ def half_size(n_samples: int) -> int:
     return max((n_samples + 1) // 2, _MIN_HALF)
 
 
-def stability(
+def strongest_in_halves(
     values: pd.DataFrame,
-    pairs: Pairs,
     spec: EstimatorSpec | None,
     *,
     count: int,
@@ -118,12 +125,12 @@ def stability(
     resamples: int,
     seed: int,
     progress: bool = False,
-) -> Floats:
-    """The share of random halves of the samples in which each pair is among the `count` strongest.
+) -> list[Ints]:
+    """The codes of the `count` strongest pairs in each of some random halves of the samples.
 
     `spec` is refitted to each half; without one, the sample statistic ranks the pairs.
     """
-    found = np.zeros(pairs.size)
+    found = []
     halves = random_subsets(len(values), half_size(len(values)), resamples, seed)
     bar = tqdm(halves, "Resampling", resamples, delay=2, mininterval=1, disable=not progress)
     for resample, samples in enumerate(bar):
@@ -133,5 +140,10 @@ def stability(
         if spec is not None:
             state = derive_random_state(seed, "half", resample)
             block = Estimate.of_prior(half, spec, state).blocks(scale)
-        found += np.isin(pairs.codes(), strongest_pairs(block, sample, count).codes())
-    return found / resamples
+        found.append(strongest_pairs(block, sample, count).codes())
+    return found
+
+
+def stability(pairs: Pairs, halves: list[Ints]) -> Floats:
+    """The share of the `strongest_in_halves` that hold each pair."""
+    return np.mean([np.isin(pairs.codes(), strongest) for strongest in halves], axis=0)

@@ -14,7 +14,7 @@ from shrinkcov.errors import InputError, suggest
 from shrinkcov.names import canonical
 from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.packaged import load_schema, read_packaged
-from shrinkcov.pipeline.estimator_lists import check_methods, resolve_methods
+from shrinkcov.pipeline.estimator_lists import check_methods, metric_files, resolve_methods
 from shrinkcov.pipeline.references import (
     REFERENCE_KEYS,
     reference_datasets,
@@ -47,6 +47,11 @@ class StudyConfig:
         return {key: value for key, value in self.entry.items() if key not in _NOT_OPTIONS}
 
     @property
+    def estimators(self) -> list[EstimatorSpec]:
+        """The methods that it compares."""
+        return list(map(EstimatorSpec.parse, self.entry.get("estimators", [])))
+
+    @property
     def count(self) -> int:
         """The number of splits or replicates; 0 for a study that is done once."""
         return next((self.entry[key] for key in _COUNTS if key in self.entry), 0)
@@ -72,8 +77,8 @@ class StudyConfig:
 
     @property
     def paths(self) -> list[str]:
-        """The user's files and folders that it reads."""
-        return list(marked_paths(self.entry, self.schema))
+        """The user's files and folders that it reads, apart from those of its estimators."""
+        return [*marked_paths(self.entry, self.schema), *metric_files(self.entry)]
 
     @property
     def downloads(self) -> list[dict[str, str]]:
@@ -287,7 +292,7 @@ def _check_networks(entry: dict[str, Any], place: str) -> None:
 
 
 def _missing_rule(study: StudyConfig, dataset: str) -> str | None:
-    methods = {EstimatorSpec.parse(item).method for item in study.entry.get("estimators", [])}
+    methods = {spec.method for spec in study.estimators}
     is_other = dataset in reference_datasets(study.entry) and dataset != study.entry["dataset"]
     if is_other or methods == {"corshrink"}:
         return "keep"

@@ -5,8 +5,10 @@ import platform
 from collections.abc import Iterable
 from functools import cache
 from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
 
+from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.files import sha256
 from shrinkcov.packaged import workflow_root
 
@@ -38,6 +40,25 @@ def software() -> str:
     """A digest of the package and the scripts, with the libraries' versions."""
     libraries = [f"{name}={version}" for name in _LIBRARIES if (version := version_of(name))]
     return " ".join([*libraries, f"source={contents([_PACKAGE, workflow_root() / 'scripts'])}"])
+
+
+def estimator_code(spec: EstimatorSpec) -> str:
+    """A digest of the user's files that an estimator runs, or of the package that it is from."""
+    package, dot, _ = spec.method.partition(".")
+    if spec.files:
+        return contents(spec.files)
+    return _package_code(package) if dot and package != "sklearn" else ""  # `software` has the rest
+
+
+@cache
+def _package_code(name: str) -> str:
+    """Not its version, which stays the same while the author edits it."""
+    if (found := find_spec(name)) is None:
+        return ""
+    folders = found.submodule_search_locations or []
+    files = [file for folder in folders for file in sorted(Path(folder).rglob("*.py"))]
+    digests = checksums(files or filter(None, [found.origin])).values()
+    return hashlib.sha256("".join(digests).encode()).hexdigest()[:16]
 
 
 def contents(paths: Iterable[str | Path]) -> str:

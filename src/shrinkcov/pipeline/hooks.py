@@ -15,7 +15,7 @@ from shrinkcov.errors import InputError
 from shrinkcov.files import read_json, write_text
 from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.manifest import is_outdated
-from shrinkcov.pipeline.outputs import FAILURES, OPTIONAL, PAGE, RESULTS, outputs
+from shrinkcov.pipeline.outputs import FAILURES, OPTIONAL, PAGE, RESULTS, fits_file, outputs
 
 WARNING = "Warning: "  # starts the lines that are shown beside a progress bar too
 _MARKS = Path(".snakemake/outdated")
@@ -78,6 +78,13 @@ def remove_dropped_results(config: Config) -> None:
     for study in map(config.study, config.run):
         for path in (RESULTS / study.name / name for name in OPTIONAL - set(outputs(study))):
             shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
+
+
+def forget_fits(forced: Collection[str]) -> None:
+    """A job that the user forces fits everything again. `forced` are such jobs' outputs."""
+    for output in map(Path, forced):
+        if output.is_relative_to(RESULTS):
+            shutil.rmtree(fits_file(output).parent, ignore_errors=True)
 
 
 def warn_of_failed_estimators(config: Config, start: float) -> None:

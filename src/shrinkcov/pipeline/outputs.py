@@ -42,3 +42,10 @@ def outputs(study: StudyConfig) -> list[str]:
     if study.networks is not None:
         files += _NETWORKS
     return files
+
+
+def fits_file(output: Path) -> Path:
+    """Where the job that writes `output` keeps its fits: a folder for each rule, in `fits/`."""
+    if output.parent.name == "batches" and output.suffix:
+        return output.parents[1] / "fits/batches" / f"{output.stem}.pickle"
+    return output.parent / "fits" / output.name / "all.pickle"

@@ -33,7 +33,8 @@ def study_view(config: Config, name: str) -> dict[str, Any]:
 def run_record(config: Config) -> dict[str, Any]:
     """The config as it runs, and the checksums of the files that studies read themselves."""
     studies = [config.study(name) for name in config.run]
-    own = checksums(path for study in studies for path in study.paths)
+    code = [file for study in studies for spec in study.estimators for file in spec.files]
+    own = checksums([*(path for study in studies for path in study.paths), *code])
     pinned = {item["file"]: item["sha256"] for study in studies for item in study.downloads}
     return {"config": config.as_run(), "checksums": own | pinned}
 

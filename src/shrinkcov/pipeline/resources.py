@@ -46,9 +46,11 @@ def fitting(study: StudyConfig, datasets: Iterable[Path], replicates: int = 1) -
     genes, cells = _size(study, datasets)
     if _edges_only(study) and not study.count:
         return Needs(48 * cells / 1e6, 60)
-    held = 8 + len(study.entry.get("estimators", []))
+    held = 8 + len(study.estimators)
     growth = max(genes / _USUAL_GENES, 1) ** 2 * max(genes / 5000, 1)
-    seconds = study.schema.get("x-seconds", 1) * replicates * growth
+    # The cost of a user's method is unknown: a second per fit is a guess.
+    further = sum(spec.n_fits for spec in study.estimators if spec.tune or spec.is_own)
+    seconds = (study.schema.get("x-seconds", 1) + further) * replicates * growth
     return Needs(8 * (held * genes**2 + 6 * cells) / 1e6, seconds)
 
 

@@ -62,6 +62,9 @@ class Study:
         self.seed_name: str = options.get("seed_name", name)
         self.datasets = datasets
         self._chosen = dict(chosen or {})
+        # Fits outside the replicates go through this: (group, step, depends, compute). The
+        # workflow replaces it with `KeptFits.remember`.
+        self.remember: Callable[..., Any] = lambda group, step, depends, compute: compute()
         self.estimators = [EstimatorSpec.parse(item) for item in options.get("estimators", [])]
 
     @property

@@ -1,6 +1,7 @@
 """Regularised canonical correlation between two data sets on the same samples."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -91,7 +92,8 @@ class CanonicalCorrelation(RepeatedStudy):
         random_state = derive_random_state(self.seed, self.name, "all samples")
         for spec in self.estimators:
             try:
-                model = self._fit(spec, np.arange(len(self._ids)), random_state)
+                fit = partial(self._fit, spec, np.arange(len(self._ids)), random_state)
+                model = self.remember("all samples", spec.name, [spec], fit)
             except (ValueError, ArithmeticError) as error:
                 notes.append(f"{self.label(spec.name)} failed on all samples: {error}")
                 continue

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from shrinkcov.covariance.linalg.memory import require_dense_memory
-from shrinkcov.covariance.registry import EstimatorSpec
+from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
 from shrinkcov.errors import listing
 from shrinkcov.pairs.group_data import GroupData, GroupFitter, takes_gaps, with_symbols
 from shrinkcov.pairs.reference import NOTHING_LEFT, Reference
@@ -154,12 +155,15 @@ class HoldoutStudy(RepeatedStudy):
             problems: list[Problem] = []
             with recording(spec.name, problems):
                 seed = derive_random_state(self.seed, self.seed_name, group)
-                tuned[spec.name] = self._tune(spec, data, setting, seed).params
+                choose = partial(self._tune, spec, data, setting, seed)
+                depends = [spec, *map(Path, self.files(setting))]
+                choice = self.remember(group, f"tuning of {spec.name}", depends, choose)
+                tuned[spec.name] = choice.params
             if spec.name in tuned:
                 chosen = ", ".join(f"{key}={value}" for key, value in tuned[spec.name].items())
-                notes.append(f"{self.label(spec.name)} was tuned on all samples: {chosen}.")
+                notes.append(f"{estimator_label(spec.name)} was tuned on all samples: {chosen}.")
             else:
-                notes.append(f"{self.label(spec.name)} was not tuned. {problems[0].message}")
+                notes.append(f"{estimator_label(spec.name)} was not tuned. {problems[0].message}")
         return replace(data, tuned=tuned, notes=tuple(notes))
 
     def _with_reference(

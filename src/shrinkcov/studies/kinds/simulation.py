@@ -4,8 +4,9 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -123,11 +124,17 @@ class SimulationStudy(RepeatedStudy):
         fit = population.draw(*self.seeds(setting.name, 0), self.options["metrics"][0])
         truth = np.linalg.eigvalsh(population.correlation)[::-1]
         ranks = range(min(self.options["eigenvalues"], setting.p))
+        files = list(map(Path, self.files(setting.name)))
+
+        def eigenvalues(spec: EstimatorSpec) -> Floats:
+            return np.linalg.eigvalsh(to_correlation(fit(spec)[0]))[::-1]
+
         rows = []
         for spec in self.estimators:
             # That replicate puts this fit's warnings and failures on record.
             with warnings.catch_warnings(action="ignore"), suppress(ValueError, ArithmeticError):
-                values = np.linalg.eigvalsh(to_correlation(fit(spec)[0]))[::-1]
+                compute = partial(eigenvalues, spec)
+                values = self.remember(setting.name, spec.name, [spec, *files], compute)
                 rows += [(setting.name, spec.name, i + 1, values[i], truth[i]) for i in ranks]
         return rows
 

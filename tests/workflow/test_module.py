@@ -1,0 +1,89 @@
+"""The workflow as a module of a user's Snakefile, with their own estimators."""
+
+import hashlib
+import re
+import sys
+from collections import Counter
+
+import pandas as pd
+import pytest
+import yaml
+from workflows import LOSSES, ROOT, execute, own_project
+
+pytestmark = pytest.mark.xdist_group("module")
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", 1]
+# The manual's example, as it stands.
+EXAMPLE = re.search(
+    r"(?s)```python\n(.*?\nmodule .*?)```", (ROOT / "docs/workflow.md").read_text(encoding="utf-8")
+)[1]
+ESTIMATOR = """
+import numpy as np
+
+def estimate(X):
+    with open("calls.txt", "a") as calls:
+        print({name!r}, file=calls)
+    return {result}
+"""
+
+
+def project(folder, **study):
+    """The manual's Snakefile, whose config has the study `mine` under one of its keys."""
+    own_project(folder, per_group=False, splits=2, networks=False, **study)
+    ours = yaml.safe_load((folder / "config.yaml").read_text(encoding="utf-8"))
+    ours["figures"] = {"dpi": 40}
+    (folder / "config.yaml").write_text(yaml.safe_dump({"genome": "mm10", "shrinkcov": ours}))
+    (folder / "Snakefile").write_text(EXAMPLE, encoding="utf-8")
+    return folder
+
+
+def test_a_clone_plans_the_modules_config_and_refuses_a_prefix(tmp_path):
+    lines = [
+        "module covariance:",
+        f"    snakefile: {str(ROOT / 'Snakefile')!r}",
+        "    config: {'run': ('simulation',), 'studies': {'simulation': {'replicates': 3}}}",
+        "use rule * from covariance",
+    ]
+    (tmp_path / "Snakefile").write_text("\n".join(lines) + "\n")
+    output = execute([*SNAKEMAKE, "--dry-run", "--config", "genome=mm10"], tmp_path)
+    assert set(re.findall(r"results/\w+/batches/[\d-]+", output)) == {
+        "results/simulation/batches/0-3"
+    }
+
+    lines.insert(1, "    prefix: 'elsewhere'")
+    (tmp_path / "Snakefile").write_text("\n".join(lines) + "\n")
+    output = execute([*SNAKEMAKE, "--dry-run"], tmp_path, succeeds=False)
+    assert "`prefix`" in output
+    assert "Traceback" not in output
+
+
+@pytest.mark.long
+def test_own_estimators_are_fitted_again_only_when_their_file_changes(tmp_path):
+    def write(name, result):
+        (tmp_path / f"{name}.py").write_text(ESTIMATOR.format(name=name, result=result))
+
+    def run(*arguments):
+        (tmp_path / "calls.txt").write_text("")
+        output = execute([*SNAKEMAKE, *arguments], tmp_path)
+        return output, Counter((tmp_path / "calls.txt").read_text().split())
+
+    write("good", "np.cov(X.T)")
+    write("bad", "1 / 0")
+    project(
+        tmp_path, estimators=[{"name": n, "method": f"{n}.py:estimate"} for n in ("good", "bad")]
+    )
+    output, calls = run(LOSSES)
+    assert calls == {"good": 2, "bad": 2}
+    (warning,) = re.findall(r"(?m)^Warning: .*", output)
+    assert "'bad'" in warning
+    assert "division by zero" in warning
+
+    write("bad", "np.eye(X.shape[1])")
+    output, calls = run()
+    assert calls == {"bad": 2}
+    assert "Warning: " not in output
+    losses = pd.read_csv(tmp_path / LOSSES, sep="\t")
+    assert set(losses["estimator"]) == {"good", "bad"}
+    page = (tmp_path / "results/report.html").read_text(encoding="utf-8")
+    assert hashlib.sha256((tmp_path / "bad.py").read_bytes()).hexdigest() in page
+
+    assert run("--force", "results/mine/batches/0-2.tsv")[1] == {"good": 2, "bad": 2}
