@@ -20,7 +20,7 @@ class Problem(NamedTuple):
 def recording(name: str, problems: list[Problem], *raised: type[Exception]) -> Iterator[None]:
     """Turn the block's warnings, or its failure, into an entry of `problems`.
 
-    Errors of the types in `raised` pass through.
+    The machine's faults pass through, as do errors of the types in `raised`.
     """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -28,9 +28,9 @@ def recording(name: str, problems: list[Problem], *raised: type[Exception]) -> I
             warnings.simplefilter("ignore", category)
         try:
             yield
-        except (MemoryError, OSError, *raised):  # The first two are the machine's fault.
-            raise
         except Exception as error:
+            if isinstance(error, (MemoryError, OSError, *raised)):
+                raise
             kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
             problems.append(Problem(name, "failed", " ".join(f"{kind}{error}".split())))
             return
