@@ -5,6 +5,7 @@ import multiprocessing
 import resource
 import sys
 import time
+import tracemalloc
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -115,6 +116,20 @@ def fit_real(method: str, dataset: str, p: int) -> Cost:
     make().fit(X[:, :20])  # loads its modules
     cost, covariance = _timed(lambda: make().fit(X).covariance_)
     return cost._replace(loss=float(np.linalg.norm(covariance - np.cov(unused.T)) / p))
+
+
+def fit_hadamard(loss: str, dataset: str | None, p: int) -> Cost:
+    """One fit to 40 samples of a data set, or to the sparse model. Memory is the fit's alone."""
+    X = (
+        real_data.split(real_data.built_in(dataset), 40, p, 0)[0]
+        if dataset
+        else sparse_sample(100, p)
+    )
+    estimator = make_estimator("hadamard", loss=loss, random_state=0)
+    cost, _ = _timed(lambda: estimator.fit(X))
+    tracemalloc.start()
+    estimator.fit(X)
+    return cost._replace(memory=tracemalloc.get_traced_memory()[1])
 
 
 def fit_ashr(p: int) -> Cost:

@@ -26,6 +26,12 @@ AUTHORS = {
 }
 # The most CPU time on real data, in eigendecompositions of the same size.
 REAL = {("msgcor", 1000): 3, ("corshrink", 1000): 4, ("stacked", 1000): 10, ("stacked", 2000): 6}
+HADAMARD = {
+    ("likelihood", 1000): 1,
+    ("frobenius", 1000): 0.25,
+    ("likelihood", 5000): 0.2,
+    ("frobenius", 5000): 0.2,
+}
 
 
 class Sizes(NamedTuple):
@@ -79,6 +85,22 @@ def real(sizes: Sizes) -> Lines:
                 ratio = cost.cpu / fitted(EIGH, p).cost.cpu
                 aim = f"`{method}`, {label}, p = {p:,}: at most {most} `eigh`"
                 yield Target(aim, f"{ratio:.1f}", ratio <= most)
+
+
+def hadamard(sizes: Sizes) -> Lines:
+    """Hadamard shrinkage"""
+    for (loss, p), most in HADAMARD.items():
+        if p <= sizes.genes[-1]:
+            if loss == "likelihood":
+                yield fitted(EIGH, p)
+            # The real data sets have fewer than 5,000 genes.
+            for dataset, label in DATASETS.items() if p == 1000 else [(None, "sparse model")]:
+                cost = isolated(measure.fit_hadamard, loss, dataset, p)
+                yield Row(task := f"`hadamard`, {loss}, {label}", p, cost)
+                ratio, copies = cost.cpu / fitted(EIGH, p).cost.cpu, cost.memory / (8 * p**2)
+                yield Target(f"{task}, p = {p:,}: {most} `eigh`", f"{ratio:.2f}", ratio <= most)
+                if p == 5000:
+                    yield Target(f"{task}: 3 copies of the matrix", f"{copies:.2f}", copies <= 3)
 
 
 def authors(sizes: Sizes) -> Lines:
@@ -232,6 +254,7 @@ PARTS: dict[str, Callable[[Sizes], Lines]] = {
     part.__name__: part
     for part in (
         real,
+        hadamard,
         authors,
         release,
         scaling,
