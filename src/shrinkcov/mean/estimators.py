@@ -189,7 +189,7 @@ def _checked_moments(X: Any, method: str, positive_part: bool) -> Moments:
     data = as_numbers(X, "X must be a table of numbers, samples by genes")
     if data.ndim != 2 or not data.shape[1]:
         raise InputError(f"X must be a table of samples by genes, but its shape is {data.shape}.")
-    if len(data) < (least := rules.LEAST_SAMPLES[method]):
+    if len(data) < (least := rules.MIN_SAMPLES[method]):
         raise InputError(f"{method} needs at least {least} samples, but got {len(data)}.")
     require_finite(data, X, f"{method} needs complete data. Drop the gene or the sample.")
     return sample_moments(data)

@@ -12,7 +12,7 @@ from shrinkcov.mean.moments import Moments
 
 TARGETS = ("grand_mean", "zero")
 PRECISIONS = ("unbiased", "plain")
-LEAST_SAMPLES = {"wang": 2, "james_stein": 2, "berger_bock": 4, "tong": 4, "chetelat_wells": 4}
+MIN_SAMPLES = {"wang": 2, "james_stein": 2, "berger_bock": 4, "tong": 4, "chetelat_wells": 4}
 
 
 def inverse_variances(moments: Moments) -> Floats:

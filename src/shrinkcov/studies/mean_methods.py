@@ -69,7 +69,7 @@ def _check(spec: EstimatorSpec, least_samples: int) -> None:
             raise InputError(
                 f"Estimator {spec.name!r}: {key} is {value!r}. Choose from {listing(choices[key])}."
             )
-    if least_samples < (needed := rules.LEAST_SAMPLES.get(spec.method, 2)):
+    if least_samples < (needed := rules.MIN_SAMPLES.get(spec.method, 2)):
         raise InputError(
             f"Estimator {spec.name!r} needs at least {needed} samples, but the study has a size of "
             f"{least_samples}. Raise the size or drop the estimator."
