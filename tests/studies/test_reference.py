@@ -8,6 +8,7 @@ from covariance_studies import config, grouped_data, holdout, numbers
 from shrinkcov import InputError, make_estimator
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.networks.analysis import write_networks
+from shrinkcov.pairs.reference import Reference
 from shrinkcov.studies.base import make_study
 from shrinkcov.studies.kinds import holdout as module
 from shrinkcov.studies.members import reference_of
@@ -175,3 +176,9 @@ def test_a_reference_data_set_is_prepared_with_its_gaps():
 def test_a_config_without_a_usable_reference_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         config("mine", kind="holdout", dataset="srbct", **options).validate()
+
+
+def test_an_analysis_whose_subjects_take_several_columns_can_borrow():
+    reference = Reference(DATA, DATA, {"subject": ["disease", "patient"]})
+    own = DATA.values.index[:14]
+    assert set(reference.samples(own)) == set(DATA.values.index[14:])

@@ -40,7 +40,9 @@ def further_entry(option: str, options: Mapping[str, Any], like: Entry) -> Entry
     if _kind_of_file(source) == _kind_of_file(like):
         shared += _LAYOUT
     taken = {key: like.get(key) for key in shared}
-    if (taken.get("values") == "counts" or taken.get("transform")) and "transform" not in keys:
+    transform = taken.get("transform")
+    logs = taken.get("values") == "counts" or (isinstance(transform, dict) and "log" in transform)
+    if logs and "transform" not in keys:
         taken["keep_logged"] = True  # Public tables are often logged already.
     return entry_of(source, taken, keys)
 

@@ -82,8 +82,8 @@ def _subjects(dataset: Dataset, source: Dataset, options: Mapping[str, Any]) -> 
     """The subjects that either sheet names, by sample id. An id may appear twice."""
     found = [pd.Series(dtype=object)]
     for key in ("subject", "reference_subject"):
-        if (wanted := options.get(key)) is None:
-            continue
+        if not isinstance(wanted := options.get(key), str):
+            continue  # Several columns name a subject only in analyses, which hold nothing out.
         sheets = [s for s in (dataset.samples, source.samples) if canonical(wanted, s) in s]
         for sheet in sheets or [dataset.samples]:
             column = find_name(wanted, sheet, key, "the sheet's columns")
