@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import false_discovery_control, norm
+from scipy.stats import false_discovery_control, norm, ttest_rel
 
 from shrinkcov.covariance.corshrink.mixtures import NormalMixture
 from shrinkcov.effects import estimate_effects
 from shrinkcov.effects.design import Design
+from shrinkcov.effects.eigengenes import eigengene_effects
 from shrinkcov.effects.gene_sets import set_effects
 from shrinkcov.errors import InputError
 
@@ -50,6 +51,59 @@ def test_equals_limma(case, asked, trait, options):
     theirs = LIMMA.loc[case]
     ours = table[table["trait"] == trait][: len(theirs)]
     np.testing.assert_allclose(ours[theirs.columns], theirs, rtol=1e-6, atol=1e-12)
+
+
+@pytest.mark.parametrize("paired", [False, True])
+def test_contrasts_equal_those_of_limma(paired):
+    asked = [["day", "d7", "d3"], ["day", ["d3", "d7"], "d0"]]
+    table = estimate_effects(
+        X, SHEET, "genotype*day", subject="mouse" if paired else None, contrasts=asked
+    )
+    theirs = pd.read_csv(FOLDER / "contrasts.csv").query("paired == @paired")
+    assert len(theirs) == 3 * X.shape[1]
+    for (trait, level), rows in theirs.groupby(["trait", "level"]):
+        ours = table[(table["trait"] == trait) & (table["level"] == level)]
+        columns = ["effect", "t", "p_value"]
+        np.testing.assert_allclose(ours[columns], rows[columns], rtol=1e-6, atol=1e-12)
+
+
+def test_a_contrast_changes_no_other_row():
+    sheet = SHEET.assign(state=SHEET["day"].mask(SHEET["genotype"] == "KO", "healthy"))
+    asked = [["state", "d3,d7", "Healthy"], ["state", "d3", "d7"]]
+    plain = estimate_effects(X, sheet, "state", subject="mouse")
+    table = estimate_effects(X, sheet, subject="mouse", contrasts=asked)
+    is_new = table["level"].isin(["d3,d7 vs healthy", "d3 vs d7"])
+    assert is_new.sum() == 2 * X.shape[1]
+    pd.testing.assert_frame_equal(table[~is_new].reset_index(drop=True), plain, check_exact=True)
+
+
+def test_sets_and_modules_are_tested_for_a_contrast_as_for_a_level():
+    asked = Design(SHEET, ["day"], subject="mouse", contrasts=[["day", "d7", "d3"]])
+    turned = Design(SHEET, ["day"], subject="mouse", baseline={"day": "d3"})
+    sets = {"first": X.columns[:10], "second": X.columns[10:30]}
+    ours, theirs = (set_effects(X, design, sets).set_index("level") for design in (asked, turned))
+    np.testing.assert_allclose(ours.loc["d7 vs d3", "z"], theirs.loc["d7", "z"])
+    assert list(ours.loc["d7 vs d3", "genes"]) == list(theirs.loc["d7", "genes"])
+    assert set(ours.loc["d7 vs d3", "genes"].iloc[0]) == set(sets["first"])
+    design = Design(SHEET[SHEET["day"] != "d0"], contrasts=[["day", "d7", "d3"]])
+    modules = eigengene_effects(X.iloc[:, :20], design).set_index("contrast")
+    columns = ["effect", "difference", "p_value"]
+    np.testing.assert_allclose(modules.loc["d7 vs d3", columns], modules.loc["", columns])
+    assert list(modules.loc["d7 vs d3", "higher_in"]) == list(modules.loc["", "higher_in"])
+
+
+@pytest.mark.parametrize("options", [{"subject": "pair"}, {"adjust": "pair"}])
+@pytest.mark.parametrize("repeats", [1, 2])
+def test_many_pairs_with_gaps_get_the_paired_test(options, repeats):
+    rng, sheet, values = two_groups(30, 20, 0)
+    sheet["pair"] = [f"p{number % 30}" for number in range(60)]
+    values = values.mask(rng.random(values.shape) < 0.2)
+    paired = ttest_rel(values[30:], values[:30], nan_policy="omit")
+    copies = repeats if "subject" in options else 1
+    values, sheet = (pd.concat([table] * copies, ignore_index=True) for table in (values, sheet))
+    options = {key: [name] for key, name in options.items()}
+    table = eigengene_effects(values, Design(sheet, ["arm"], **options))
+    np.testing.assert_allclose(table["p_value"], paired.pvalue)
 
 
 def test_a_baseline_turns_the_sign():

@@ -41,6 +41,26 @@ write.csv(rbind(
   case("gaps", replace(y, gaps, NA), ~ mouse + day, "day")
 ), "limma.csv", row.names = FALSE, quote = FALSE, na = "")
 
+contrast <- function(trait, level, formula, weights, kept = TRUE) {
+  design <- model.matrix(formula, droplevels(s[kept, ]))
+  colnames(design) <- make.names(colnames(design))
+  fit <- contrasts.fit(lmFit(y[, kept], design), makeContrasts(contrasts = weights, levels = design))
+  fit <- eBayes(fit, trend = TRUE)
+  rows <- data.frame(effect = c(fit$coefficients), t = c(fit$t), p_value = c(fit$p.value))
+  cbind(paired = "mouse" %in% all.vars(formula) || !all(kept), trait, level, signif(rows, 10))
+}
+s$cell <- interaction(s$genotype, s$day)
+s$ko3 <- 1 * (s$cell == "KO.d3")
+s$ko7 <- 1 * (s$cell == "KO.d7")
+write.csv(rbind(
+  contrast("day", "d7 vs d3", ~ 0 + day + genotype, "dayd7 - dayd3"),
+  contrast("day", "d3,d7 vs d0", ~ 0 + day + mouse, "(dayd3 + dayd7) / 2 - dayd0"),
+  contrast("genotype|day=d3", "KO", ~ 0 + cell, "cellKO.d3 - cellWT.d3"),
+  contrast("day|genotype=KO", "d7 vs d3", ~ 0 + cell, "cellKO.d7 - cellKO.d3"),
+  contrast("day|genotype=KO", "d7", ~ mouse + day + ko3 + ko7, "dayd7 + ko7"),
+  contrast("genotype|day=d7", "KO", ~ 0 + genotype, "genotypeKO - genotypeWT", s$day == "d7")
+), "contrasts.csv", row.names = FALSE)
+
 sets <- list(first = 1:10, second = 11:30, third = 41:48)
 found <- camera(y, sets, model.matrix(~ mouse + day, s), inter.gene.cor = NA, trend.var = TRUE)
 write.csv(found, "camera.csv", quote = FALSE)
