@@ -1,12 +1,14 @@
 """The linear model on real studies: agreement with limma, shrinkage, false findings and speed.
 
 SHRINKCOV_MIRROR=<folder> python benchmarks/effects.py [PART ...] > docs/tables/effects.tsv
-The parts `limma` and `camera` need R with limma.
+The parts `limma`, `contrasts` and `camera` need R with limma.
 """
 
 import argparse
 import os
+import resource
 import subprocess
+import sys
 import tempfile
 import time
 import warnings
@@ -14,39 +16,56 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import product
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import rdata
 
+from shrinkcov.analysis.checks import design_checks
+from shrinkcov.analysis.networks import fit_networks
 from shrinkcov.analysis.traits import module_scores, module_traits
+from shrinkcov.effects import estimate_effects
 from shrinkcov.effects.design import Design
-from shrinkcov.effects.gene_sets import set_effects
-from shrinkcov.effects.genes import fit_genes, gene_effects, q_values
+from shrinkcov.effects.gene_sets import MIN_GENES, set_effects
+from shrinkcov.effects.genes import fit_genes, gene_effects
+from shrinkcov.errors import InputError
 from shrinkcov.pipeline.config import Config
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.normalise import normalise
 from shrinkcov.reading.gene_sets import read_gene_sets
 from shrinkcov.studies.base import make_study
 
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+import random_designs
+
 Rows = Iterator[tuple[str, str, float]]
 RATE = 0.05
+KINDS = ("gene", "set", "module")
 # The folder, matrix and sheet of the studies that do not use the usual names.
 FILES = {
     "prostate": ("experiments", "SRP026387_scaledcounts.csv", "SRP026387_metadata.csv"),
     "mammary": ("experiments", "GSE60450_Lactation-GenewiseCounts.txt", "targets.txt"),
+    "fission": ("experiments", "counts.csv.gz", "sheet.csv"),
     "skin": ("experiments", "matrix.tsv.gz", "samples.csv"),
     "yellow_fever": ("experiments", "matrix.tsv.gz", "samples.csv"),
 }
-COUNTS = {"prostate", "mammary", "bottomly", "pickrell", "yeast48"}
+COUNTS = {"prostate", "mammary", "fission", "bottomly", "pickrell", "yeast48"}
 HUMAN = ("species/h.all.v7.0.symbols.gmt", "species/Pathways_Reactome_Homo_sapiens_GeneSymbol.gmt")
 MOUSE = ("species/Pathways_Reactome_Mus_musculus_GeneSymbol.gmt",)
-YEAST = ("species/Pathways_Reactome_Saccharomyces_cerevisiae_EnsemblID.gmt",)
+CAUSES = {"few_replicates", "unequal_spread"}  # the warnings that a test may not keep its rate
 # Programs for `in_r`, which gives them the values `y`, the sheet `s` and the arguments `a`.
 LIMMA = """
 fit <- eBayes(lmFit(y, model.matrix(as.formula(a[1]), s)), trend = TRUE)
 fit <- fit[, grep(a[2], colnames(fit))]
 out <- data.frame(t = c(fit$t), p_value = c(fit$p.value))
+"""
+CONTRAST = """
+design <- model.matrix(as.formula(a[1]), s)
+colnames(design) <- make.names(colnames(design))
+fit <- contrasts.fit(lmFit(y, design), makeContrasts(contrasts = a[2], levels = design))
+fit <- eBayes(fit, trend = TRUE)
+out <- data.frame(effect = c(fit$coefficients), t = c(fit$t), p_value = c(fit$p.value))
 """
 CAMERA = """
 lines <- strsplit(grep("^#", unlist(lapply(a, readLines)), value = TRUE, invert = TRUE), "\\t")
@@ -127,6 +146,135 @@ def limma() -> Rows:
             yield f"{name}, {formula}", f"largest difference in {column}", difference
 
 
+def contrasts() -> Rows:
+    """The largest differences from `contrasts.fit`, in effect, t and p."""
+    mammary = {"traits": "CellType*Status", "contrasts": [["Status", "pregnant,lactate", "virgin"]]}
+    fission = {"traits": "strain*minute:categorical", "contrasts": [["minute", 60, 15]]}
+    fever = {"traits": "sex*Class", "subject": "subject", "contrasts": [["Class", "g7", "g3"]]}
+    cases = [
+        (
+            *("mammary", mammary, "Status|CellType=luminal", "pregnant,lactate vs virgin"),
+            "~ 0 + CellType:Status",
+            "(CellTypeluminal.Statuspregnant + CellTypeluminal.Statuslactate) / 2"
+            " - CellTypeluminal.Statusvirgin",
+        ),
+        (
+            *("fission", fission, "strain|minute=30", "mut", "~ 0 + strain:minute"),
+            "strainmut.minute30 - strainwt.minute30",
+        ),
+        ("fission", fission, "minute", "60 vs 15", "~ 0 + minute + strain", "minute60 - minute15"),
+        ("yellow_fever", fever, "Class", "g7 vs g3", "~ 0 + Class + subject", "Classg7 - Classg3"),
+        (
+            *("yellow_fever", fever, "Class|sex=F", "g7 vs g3"),
+            "~ 0 + subject + Class + I((sex == 'M') * (day == 3)) + I((sex == 'M') * (day == 7))",
+            "Classg7 - Classg3",
+        ),
+    ]
+    for name, options, trait, level, formula, weights in cases:
+        values, sheet = study(name)
+        values = values.sample(5000, axis=1, random_state=1)
+        ours = estimate_effects(values, sheet, **options)
+        ours = ours[(ours["trait"] == trait) & (ours["level"] == level)]
+        theirs = in_r(CONTRAST, values, sheet, formula, weights)
+        difference = np.abs(ours[theirs.columns].to_numpy() - theirs.to_numpy()).max()
+        yield f"{name}, {trait}, {level}", "largest difference", difference
+
+
+def noise(repeats: int = 40, n_genes: int = 1000) -> Rows:
+    """The share of p values under 0.05 in random designs, overall and in the worst design."""
+    for family in random_designs.FAMILIES:
+        shares = []
+        for seed in range(100, 100 + repeats):
+            case, p_values = random_designs.draw(family, seed), []
+            values = random_designs.noise(case, n_genes, np.random.default_rng(seed))
+            for comparison in Design(case.sheet, **case.options).comparisons:
+                for part in comparison.parts:
+                    tests = fit_genes(values, part)
+                    p_values += [tests.test(term)[2] for term in part.levels.values()]
+                    p_values += [tests.test_all()[1]] if len(part.levels) > 1 else []
+            shares.append((pd.Series(np.concatenate(p_values)).dropna() < RATE).mean())
+        yield family, "p values under 0.05", np.mean(shares)
+        yield family, "the same, in the worst design", np.max(shares)
+
+
+@cache
+def some_genes(name: str) -> tuple[pd.DataFrame, dict[str, frozenset[str]]]:
+    """2,000 random genes of a study that have no gaps, and the sets among them."""
+    values = study(name)[0].dropna(axis=1).sample(2000, axis=1, random_state=1)
+    sets = sets_of(MOUSE if name == "liver_female" else HUMAN)
+    sets = {key: genes.intersection(values.columns) for key, genes in sets.items()}
+    return values, {key: genes for key, genes in sets.items() if len(genes) >= MIN_GENES}
+
+
+def real_samples(
+    case: random_designs.Case, name: str, rng: np.random.Generator
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A study's samples at random places of a design, and the part of its sheet that they fill.
+
+    The samples of a design's subject are those of one real subject.
+    """
+    values, real = some_genes(name)[0], study(name)[1]
+    people = real["subject"] if "subject" in case.sheet else real.index.to_series()
+    supply = [rng.permutation(ids) for ids in people.groupby(people).groups.values()]
+    places = case.sheet.groupby(case.sheet.get("subject", case.sheet.index), sort=False).groups
+    chosen = {}
+    for ids, at in zip(places.values(), rng.permutation(len(supply)), strict=False):
+        chosen.update(zip(ids, supply[at], strict=False))
+    sheet = case.sheet[case.sheet.index.isin(list(chosen))]
+    return values.loc[sheet.index.map(chosen)].set_axis(sheet.index), sheet
+
+
+def made_up_run(family: str, seed: int) -> tuple[pd.DataFrame, Design, set[str]]:
+    """All findings of genes, sets and modules; the design; and the topics of the warnings."""
+    case, rng = random_designs.draw(family, seed), np.random.default_rng(seed)
+    name = "yellow_fever" if "subject" in case.sheet else ("pickrell", "liver_female")[seed % 2]
+    values, sheet = real_samples(case, name, rng)
+    sets = some_genes(name)[1]
+    entry = {"kind": "coexpression", "dataset": "d", "genes": 300, "edges": 10, **case.options}
+    group = entry.pop("group", None)
+    config = {"run": ["s"], "datasets": {"d": {"matrix": "unread"}}, "studies": {"s": entry}}
+    options = Config({**config, "seed": 1}, Path()).study("s").options
+    samples = make_study("s", options, 1, {"d": Dataset(values, sheet, group)}).samples
+    effects = gene_effects(values, samples.design)
+    tables = [effects.assign(of="gene"), set_effects(values, samples.design, sets).assign(of="set")]
+    # Modules do not depend on the table of edges, which would take half of the time.
+    with patch("shrinkcov.coexpression.analysis.edge_table", return_value=(pd.DataFrame(), [])):
+        networks, _ = fit_networks(samples, effects, 1, None)
+    for network in networks:
+        tests = module_traits(samples, network, module_scores(samples, network))
+        tables.append(tests.assign(of="module"))
+    columns = ["of", "trait", "level"]
+    found = pd.concat([table.loc[table["q_value"] <= RATE, columns] for table in tables])
+    topics = {check.topic for check in design_checks(samples, effects)} if len(found) else set()
+    return found, samples.design, topics
+
+
+def made_up(repeats: int = 50) -> Rows:
+    """The share of runs with a false finding and no warning of its cause, in real samples.
+
+    Each run finds its modules anew among 300 genes.
+    """
+    for family in random_designs.FAMILIES:
+        runs = []
+        for seed in range(100, 100 + repeats):
+            try:
+                found, design, topics = made_up_run(family, seed)
+            except InputError:  # The real subjects cannot fill this design.
+                continue
+            found = found[:0] if topics & CAUSES else found
+            first = design.comparisons[0]
+            own = found[found["trait"] == first.trait]
+            genes = own[(own["of"] == "gene") & ((own["level"] == "any") | (not first.has_any))]
+            runs.append(
+                [len(found), *((found["of"] == of).sum() for of in KINDS), len(own), len(genes)]
+            )
+        measures = ["anything", *(f"any {of}" for of in KINDS)]
+        measures += ["anything for the first trait", "a gene in its headline"]
+        yield family, "runs", len(runs)
+        for measure, share in zip(measures, np.mean(np.greater(runs, 0), axis=0), strict=True):
+            yield family, f"runs with {measure}", share
+
+
 def shrinkage(repeats: int = 8, n_genes: int = 2500) -> Rows:
     """Errors against unused samples; and coverage, of known effects added to real residuals."""
     traits = {"skin": "Condition", "yellow_fever": "Class", "bottomly": "strain"}
@@ -160,71 +308,6 @@ def shrinkage(repeats: int = 8, n_genes: int = 2500) -> Rows:
             yield f"{name}, {n} a side", measure, value
 
 
-def shuffle(
-    sheet: pd.DataFrame, trait: str, subject: str | None, n: int | None, rng: np.random.Generator
-) -> pd.DataFrame:
-    """The trait permuted, within subjects if there are any; or `n` alike samples a side."""
-    if n:
-        alike = sheet[sheet[trait] == sheet[trait].iloc[0]]
-        return alike.sample(2 * n, random_state=rng).assign(**{trait: ["a", "b"] * n})
-    labels = sheet.groupby(subject or (lambda _: 0))[trait].transform(rng.permutation)
-    return sheet.assign(**{trait: labels})
-
-
-def shuffled(repeats: int = 100) -> Rows:
-    """The share of runs with any finding, in whole studies and in random subsets of samples."""
-    cases = [
-        ("prostate", "prepost", "replicate", None, HUMAN),
-        ("prostate", "prepost", None, None, HUMAN),
-        ("yellow_fever", "Class", "subject", None, HUMAN),
-        *(("pickrell", "sex", None, n, HUMAN) for n in (3, 6)),
-        *(("pickrell", "sex", None, n, HUMAN[:1]) for n in (2, 3)),
-        *(("liver_female", "sex", None, n, MOUSE) for n in (3, 10)),
-        ("yeast48", "genotype", None, 4, YEAST),
-    ]
-    for name, trait, subject, n, files in cases:
-        rng, (values, sheet), found = np.random.default_rng(1), study(name), []
-        sets = {key: values.columns.intersection(list(own)) for key, own in sets_of(files).items()}
-        sets = {key: list(genes) for key, genes in sets.items() if len(genes) >= 5}
-        for _ in range(repeats):
-            design = Design(shuffle(sheet, trait, subject, n, rng), [trait], subject=subject)
-            moderated = fit_genes(values, design.comparisons[0].parts[0])
-            levels = design.comparisons[0].parts[0].levels.values()
-            genes = min(np.nanmin(q_values(moderated.test(term)[2])) for term in levels)
-            found.append([genes, set_effects(values, design, sets)["q_value"].min()])
-        case = f"{name}, {f'{n} a side' if n else 'paired' if subject else 'unpaired'}"
-        for kind, share in zip(("gene", "set"), np.mean(np.less(found, RATE), 0), strict=True):
-            yield f"{case}, {len(sets)} sets", f"runs with any {kind}", share
-
-
-def modules(repeats: int = 60, n_genes: int = 400) -> Rows:
-    """The share of shuffled runs with any responding module, in any of the study's networks.
-
-    Each run chooses its genes and finds its modules anew, from 2,000 random genes.
-    """
-    cases = [("prostate", "prepost", "replicate", None), ("yellow_fever", "Class", "subject", None)]
-    cases += [("pickrell", "sex", None, 5), ("liver_female", "sex", None, 12)]
-    for (name, trait, subject, n), role in product(cases, ("trait", "group")):
-        rng, (values, sheet), found = np.random.default_rng(1), study(name), []
-        entry = {"kind": "coexpression", "dataset": "d", "genes": n_genes, "edges": 10}
-        entry |= {"traits": [trait]} if role == "trait" else {}
-        entry |= {"subject": subject} if subject else {}
-        config = {"run": ["s"], "datasets": {"d": {"matrix": "unread"}}, "studies": {"s": entry}}
-        options = Config({**config, "seed": 1}, Path()).study("s").options
-        for _ in range(repeats):
-            own = shuffle(sheet, trait, subject, n, rng)[[trait, *[subject] * bool(subject)]]
-            some = values.loc[own.index].sample(2000, axis=1, random_state=rng)
-            dataset = Dataset(some, own.astype(object), trait if role == "group" else None)
-            result = make_study("s", options, 1, {"d": dataset}).analysis()
-            tests = (
-                module_traits(result.samples, network, module_scores(result.samples, network))
-                for network in result.networks
-            )
-            found.append(any((table["q_value"] < RATE).any() for table in tests))
-        case = f"{name}, {f'{n} a side' if n else 'paired'}, as {role}"
-        yield case, "runs with any module", np.mean(found)
-
-
 def programmes() -> Rows:
     """Where the known response stands among all human sets."""
     cases = [
@@ -250,19 +333,21 @@ def camera() -> Rows:
 
 
 def speed() -> Rows:
-    """For 20,000 genes of the prostate study."""
-    values, sheet = study("prostate")
-    values, design = values.iloc[:, :20_000], Design(sheet, ["prepost"], subject="replicate")
-    gaps = np.random.default_rng(1).random(values.shape) < 0.1
-    for case, table in (("prostate, paired", values), ("with 10% gaps", values.mask(gaps))):
+    """For 20,000 simulated genes in 300 samples with 10% gaps. The memory is the process's peak."""
+    rng = np.random.default_rng(1)
+    values = pd.DataFrame(rng.normal(8, 1, (300, 20_000))).mask(rng.random((300, 20_000)) < 0.1)
+    sheet = pd.DataFrame(product(range(150), ["pre", "post"]), columns=["subject", "visit"])
+    sheet["arm"] = np.where(sheet["subject"] % 2, "drug", "placebo")
+    for traits in ("visit", "arm*visit"):
         start = time.process_time()
-        gene_effects(table, design)
-        yield case, "CPU seconds", time.process_time() - start
+        estimate_effects(values, sheet, traits, subject="subject")
+        yield traits, "CPU seconds", time.process_time() - start
+        yield traits, "GB", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
 def main() -> None:
     """Print a row per case and measure."""
-    every = (limma, shrinkage, shuffled, modules, programmes, camera, speed)
+    every = (speed, limma, contrasts, noise, made_up, shrinkage, programmes, camera)
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))

@@ -20,7 +20,7 @@ from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.page import announce_launch, launch_record, run_record
 from shrinkcov.pipeline.yaml_files import merge, read_config
 from shrinkcov.preparing.dataset import Dataset
-from shrinkcov.remedies import remedy_command
+from shrinkcov.remedies import command_with, remedy_command
 
 pytestmark = pytest.mark.xdist_group("analyse")
 COMMAND = [Path(sys.executable).with_name("shrinkcov"), "analyse"]
@@ -107,6 +107,14 @@ def test_the_design_and_the_other_study_become_keys(config_of, folder):
     assert (study["traits"], study["baseline"]) == (["sex*day"], {"day": "03"})
     other = config["datasets"][study["validate"]]
     assert (other["values"], other["species"]) == ("counts", "mouse")
+
+
+def test_contrasts_and_subjects_become_keys_and_stay_in_a_remedy(config_of):
+    options = ["--contrast", "day", "3,7", "0", "--subject", "sex,mouse"]
+    study = config_of("counts.tsv", *options)["studies"]["analysis"]
+    assert (study["contrasts"], study["subject"]) == ([["day", "3,7", "0"]], ["sex", "mouse"])
+    given = {"matrix": "m", "contrast": [["day", "3,7", "0"]], "adjust": None}
+    assert command_with("analyse", given, {"adjust": ["sex"]}).split()[3:7] == options[:4]
 
 
 def failing_with(monkeypatch, **remedy):

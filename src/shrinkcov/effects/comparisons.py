@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -117,19 +118,19 @@ class Question:
         """The covariates."""
         return [*self.adjust, *self.conditions]
 
-    @property
+    @cached_property
     def compared(self) -> pd.Series:
         """The rows that the question is about. The others only help to estimate the variance."""
         return self.rows if self.at is None else self.rows & (self.conditions[0] == self.at)
 
-    @property
+    @cached_property
     def cells(self) -> pd.Series:
         """The level, or the two levels, of each sample that is compared."""
         labelled = [column[self.compared] for column in self.tested if is_categorical(column)]
         names = [":".join(cell) for cell in zip(*labelled, strict=True)]
         return pd.Series(names, labelled[0].index if labelled else [], dtype=object)
 
-    @property
+    @cached_property
     def used_baseline(self) -> dict[str, str]:
         """Each tested column's baseline or, if no compared sample has it, the first level."""
         found = {}
@@ -138,13 +139,13 @@ class Question:
             found[str(column.name)] = wanted if wanted in levels or not levels else levels[0]
         return found
 
-    @property
+    @cached_property
     def levels(self) -> list[str]:
         """The names of the terms, whether or not they can be estimated."""
         columns = [column[self.compared] for column in self.tested]
         return list(treatment_coding(columns, self.used_baseline))
 
-    @property
+    @cached_property
     def sides(self) -> dict[str, Sides]:
         """What each level and contrast of one categorical column compares."""
         if len(self.tested) > 1 or not self.used_baseline:
@@ -227,8 +228,8 @@ class Question:
         return parts
 
     def _part(self, use: str | None) -> tuple[Part, dict[str, Any]]:
-        rows, size = self.rows, int(self.rows.sum())
-        columns, compared = [column[rows] for column in self.tested], self.compared[rows].to_numpy()
+        rows, size = self.rows.to_numpy(), int(self.rows.sum())
+        columns, compared = [column[rows] for column in self.tested], self.compared.to_numpy()[rows]
         coded = treatment_coding(columns, self.used_baseline)
         tested = np.column_stack([term * compared for term in coded.values()] or [np.zeros(size)])
         given: list[Floats] = [np.ones((size, 1))]
@@ -273,7 +274,7 @@ class Question:
             "n_terms": int(outline.n_terms[0]),
             "degrees_of_freedom": int(outline.df[0]),
         }
-        return Part(rows.index[rows], model, levels), facts
+        return Part(self.rows.index[rows], model, levels), facts
 
     def _weights(self) -> dict[str, list[float]]:
         """Each contrast whose levels all have samples, as weights of the levels' terms."""
@@ -286,7 +287,7 @@ class Question:
                 ]
         return found
 
-    def _within_units(self, rows: pd.Series, units: Ints) -> dict[Hashable, Floats]:
+    def _within_units(self, rows: np.ndarray, units: Ints) -> dict[Hashable, Floats]:
         """The terms that are like visits: they vary within units, which share their values.
 
         A measurement such as weight may itself follow the trait. As a covariate it is averaged, and

@@ -24,6 +24,7 @@ COLUMNS = [
     *("p_value", "q_value", "t", "F", "mean"),
 ]
 _INTERVAL = (0.05, 0.95)
+_ENOUGH_GENES = 2000
 _LARGER = 1.3  # the ratio from which two mean squares differ, over all genes
 
 
@@ -81,7 +82,7 @@ def ids_reused(values: pd.DataFrame, design: Design) -> list[str]:
         if not is_paired or record["within"] or question.subject is None:
             continue
         rows = question.rows
-        own = values.loc[rows.index[rows]]
+        own = values.iloc[:, :: values.shape[1] // _ENOUGH_GENES + 1].loc[rows.index[rows]]
         own = (own - own.mean()).fillna(0).to_numpy(dtype=float)
         terms = [*question.others, *([column] for column in question.adjust)]
         given = np.hstack([regressors(*(column[rows] for column in term)) for term in terms])

@@ -84,7 +84,7 @@ class Model:
         parts = [self._solve(values[None, :, complete], np.ones((1, len(values), 1)), range(0))]
         # Each response with gaps needs its own decomposition, whose cost is cubic in the blocks.
         absorbed = self.blocks if len(self.blocks) > _MAX_DECOMPOSED_BLOCKS else range(0)
-        size = min(_CHUNK, _CHUNK_ENTRIES // len(values) ** 2 + 2)
+        size = _CHUNK if self.units is None else min(_CHUNK, _CHUNK_ENTRIES // len(values) ** 2 + 2)
         for chunk in (gapped[start : start + size] for start in range(0, len(gapped), size)):
             stack = np.nan_to_num(values.T[chunk, :, None])
             parts.append(self._solve(stack, seen.T[chunk, :, None], absorbed))
@@ -118,7 +118,7 @@ class Model:
         axes, inverse = _decompose(tested)
         scores = _transposed(axes) @ values
         residuals = values - axes @ scores
-        n_given, n_terms = _rank(basis) + _count(blocks.T @ seen), _rank(axes)
+        n_given, n_terms = _rank(basis) + _count(_sums(seen, blocks)), _rank(axes)
         df = n_units - n_given - n_terms
         estimators = self._estimators(inverse, tested, scale)
         coefficients = np.hstack([each @ values for each in estimators])
@@ -164,14 +164,15 @@ class _Averages:
     def __init__(self, units: Ints, seen: Floats, removed: Floats | None) -> None:
         labels, self.first_samples = np.unique(units, return_index=True)
         members = (labels[:, None] == units).astype(float)
-        self._units, self._seen, self._removed = units, seen, removed
-        self.sizes = members @ seen
+        self._members, self._seen, self._removed = members.T, seen, removed
+        self.sizes = _sums(seen, members.T)
         self._own_error = (self.sizes > 0) / np.maximum(self.sizes, 1)
         self._averaging = members * _transposed(seen * self._own_error[:, units])
         self._shared_error = np.zeros((*self.sizes.shape[:2], 0))
         if removed is not None:
-            basis, self._estimator = _decompose(self._deviations(removed))
-            self._shared_error = self.of(removed) @ (self._estimator @ basis)
+            means = self.of(removed)
+            basis, self._estimator = _decompose((removed - np.take(means, units, axis=1)) * seen)
+            self._shared_error = means @ (self._estimator @ basis)
 
     def of(self, stack: Floats) -> Floats:
         """Each unit's mean."""
@@ -186,8 +187,9 @@ class _Averages:
     def variance_within(self, values: Floats, regressors: Floats) -> tuple[Floats, Floats]:
         """The residual variance within units, and its degrees of freedom."""
         terms = [regressors] if self._removed is None else [regressors, self._removed]
-        basis = _decompose(np.concatenate([self._deviations(term) for term in terms], axis=2))[0]
-        deviations = self._deviations(values)
+        terms = [_centred(term * self._seen, self._members, self._seen) for term in terms]
+        basis = _decompose(np.concatenate(terms, axis=2))[0]
+        deviations = _centred(values, self._members, self._seen)
         df = self.sizes.sum(axis=1, keepdims=True) - _count(self.sizes) - _rank(basis)
         residuals = deviations - basis @ (_transposed(basis) @ deviations)
         return _squares(residuals) / np.maximum(df, 1), df
@@ -200,20 +202,22 @@ class _Averages:
     def total_error(self, blocks: Floats) -> Floats:
         """The summed variance of the means, once the means of the `blocks` are subtracted."""
         seen = self.sizes > 0
-        own = self._own_error * (1 - blocks @ (1 / np.maximum(blocks.T @ seen, 1)))
+        own = self._own_error * (1 - blocks @ (1 / np.maximum(_sums(seen, blocks), 1)))
         shared = np.square(_centred(self._shared_error, blocks, seen)).sum(axis=2, keepdims=True)
         return (own + shared).sum(axis=1, keepdims=True)
-
-    def _deviations(self, stack: Floats) -> Floats:
-        return (stack - np.take(self.of(stack), self._units, axis=1)) * self._seen
 
 
 def _centred(stack: Floats, blocks: Floats, seen: Floats) -> Floats:
     """Less the mean of each block, if there are any."""
     if not blocks.size:
         return stack
-    means = blocks.T @ stack / np.maximum(blocks.T @ seen, 1)
-    return (stack - means[:, blocks.argmax(axis=1)]) * seen
+    means = _sums(stack, blocks) / np.maximum(_sums(seen, blocks), 1)
+    return (stack - np.take(means, blocks.argmax(axis=1), axis=1)) * seen
+
+
+def _sums(stack: Floats, members: Floats) -> Floats:
+    """The sums of the rows that each column of `members` indicates, by one matrix product."""
+    return np.tensordot(members, stack, axes=(0, 1)).swapaxes(0, 1)
 
 
 def _decompose(stack: Floats) -> tuple[Floats, Floats]:
