@@ -16,7 +16,7 @@ import coexpression_measures as measures
 import pandas as pd
 from measure import isolated
 
-from shrinkcov.coexpression.ranking import RANKINGS
+from shrinkcov.coexpression.edges import RANKINGS
 from shrinkcov.data.prepare import read_dataset
 from shrinkcov.reading.download.cache import Cache, Remote
 from shrinkcov.reading.gene_sets import read_gene_sets

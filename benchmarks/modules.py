@@ -23,7 +23,7 @@ from threadpoolctl import threadpool_limits
 
 from shrinkcov.analysis.validation import preservation
 from shrinkcov.coexpression import analyse
-from shrinkcov.coexpression.resampling import among_highest
+from shrinkcov.coexpression.modules import among_highest
 
 N_SAMPLES, N_GENES, N_REPEATED_GENES = 20, 1500, 2000
 PERMUTATIONS, SHUFFLES = 30, 20

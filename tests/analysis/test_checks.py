@@ -152,6 +152,16 @@ def test_swapped_labels_are_named_with_what_is_left_without_them(seed, paired):
 
 
 @seeds
+def test_a_swap_is_named_where_few_genes_respond_but_do_so_clearly(seed):
+    sheet = sheet_of(t=["ctrl"] * 6 + ["drug"] * 6)
+    values = shifted(noise(sheet, np.random.default_rng(seed)), sheet["t"] == "drug", 5, slice(45))
+    sheet.loc[["s01", "s09"], "t"] = ["drug", "ctrl"]
+    check = warnings(values, sheet, traits=["t"])["swapped"]
+    assert check.keys == {"exclude": ["s01", "s09"]}
+    assert check.recounts[0].now == 0 < check.recounts[0].then
+
+
+@seeds
 def test_the_best_swap_is_that_of_trying_each(seed):
     rng = np.random.default_rng(seed)
     sheet = sheet_of(t=rng.permutation(list("abc") * 4), batch=rng.permutation(list("xy") * 6))

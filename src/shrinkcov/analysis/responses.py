@@ -24,7 +24,7 @@ _DETAILED = 2  # levels of a trait, those with most responding genes
 def responses(fit: StudyFit, tables: Tables, caveats: Mapping[str, list[str]]) -> list[Response]:
     """In the order of the first screen. `caveats` are sentences for the headlines, by trait."""
     full, brief = in_reading_order(fit.samples.design, fit.effects)
-    found = [
+    found: list[Response] = [
         _response(fit, each.record, tables)
         | {"brief": place >= len(full), "caveats": caveats.get(each.trait, [])}
         for place, each in enumerate([*full, *brief])

@@ -13,9 +13,9 @@ from shrinkcov.analysis.record import Record
 from shrinkcov.analysis.responses import Response, response_lines
 from shrinkcov.analysis.study import StudyFit, Tables
 from shrinkcov.coexpression.associations import kind_of
-from shrinkcov.coexpression.communities import LEAST_MODULE
+from shrinkcov.coexpression.communities import MIN_MODULE
+from shrinkcov.coexpression.modules import HALVES
 from shrinkcov.coexpression.quality import OUTLYING
-from shrinkcov.coexpression.resampling import HALVES
 from shrinkcov.effects.terms import levels_of
 from shrinkcov.errors import counted, joined, listing
 from shrinkcov.pairs.confidence import longest_within
@@ -79,8 +79,8 @@ def summarise(
         },
         "methods": {
             "gene_rank": rule["rank"],
-            "neighbours": LEAST_MODULE,
-            "least_module": LEAST_MODULE,
+            "neighbours": MIN_MODULE,
+            "least_module": MIN_MODULE,
             "halves": HALVES,
             "least_set": LEAST_SET,
             "outlier_distance": OUTLYING,

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.coexpression.edges import edge_table, reference_prior
+from shrinkcov.coexpression.edges import RANKINGS, edge_table, reference_prior
 from shrinkcov.coexpression.modules import (
     describe_genes,
     describe_modules,
@@ -16,7 +16,6 @@ from shrinkcov.coexpression.modules import (
 )
 from shrinkcov.coexpression.profiles import Profiles, make_profiles
 from shrinkcov.coexpression.quality import sample_quality
-from shrinkcov.coexpression.ranking import RANKINGS
 from shrinkcov.errors import InputError, suggest
 from shrinkcov.steps import Step, sentences
 

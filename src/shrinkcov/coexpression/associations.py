@@ -19,12 +19,12 @@ class Association(NamedTuple):
     effect: Floats
     p_value: Floats
     n_terms: int
-    freedom: int
+    df: int
 
     @property
     def chance(self) -> float:
         """The mean share that a column without any effect explains."""
-        return self.n_terms / (self.n_terms + self.freedom)
+        return self.n_terms / (self.n_terms + self.df)
 
 
 def kind_of(column: pd.Series) -> str:
@@ -44,8 +44,8 @@ def associate(responses: Floats, column: pd.Series, design: Floats) -> Associati
     regressors = design_columns(column)
     model = Model(regressors / np.ptp(regressors, axis=0), design[known])
     outline = model.outline()
-    n_terms, freedom = int(outline.n_terms[0]), int(outline.df[0])
-    if n_terms < 1 or freedom < 1:
+    n_terms, df = int(outline.n_terms[0]), int(outline.df[0])
+    if n_terms < 1 or df < 1:
         return None
     fit = model.fit(responses[known])
-    return Association(np.sqrt(fit.share), fit.p_value, n_terms, freedom)
+    return Association(np.sqrt(fit.share), fit.p_value, n_terms, df)

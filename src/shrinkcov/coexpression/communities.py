@@ -8,14 +8,14 @@ import numpy as np
 from scipy import sparse
 from scipy.cluster.hierarchy import fcluster, linkage, to_tree
 from scipy.special import betainc
+from scipy.stats import rankdata
 from sknetwork.clustering import Louvain
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.damping import nearest_rows, unit_rows
-from shrinkcov.coexpression.tightness import beyond_chance
 from shrinkcov.pairs.graphs import numbered_by_size
 
-LEAST_MODULE = 10  # genes; also the number of neighbours, so that the smallest needs no other links
+MIN_MODULE = 10  # genes; also the number of neighbours, so that the smallest needs no other links
 # At resolution 1, Louvain finds about 15 communities among any few thousand genes, each far larger
 # than a pathway. At 4 it finds about 40 in 1,500 genes; what it cuts needlessly is joined again.
 _RESOLUTION = 4
@@ -24,6 +24,7 @@ _MEMBER_RATE = 0.05  # the false discovery rate of membership
 # Families are joined at this mean correlation, and down to the second while there are over a dozen.
 FAMILY_CORRELATIONS = (0.4, 0.25)
 FAMILIES = 12
+_DIRECTIONS = 100
 
 
 def module_sums(unit: Floats, labels: Ints) -> Floats:
@@ -41,7 +42,7 @@ def centres(unit: Floats, labels: Ints) -> tuple[Ints, Floats]:
 def neighbour_communities(unit: Floats, seed: int) -> Ints:
     """Louvain's communities in the graph that links each gene to its most correlated ones."""
     n_genes = len(unit)
-    count = min(LEAST_MODULE, n_genes - 1)
+    count = min(MIN_MODULE, n_genes - 1)
     nearest, weights = nearest_rows(unit, np.arange(n_genes), count)
     ends = np.repeat(np.arange(n_genes), count), nearest.ravel()
     # Rounded, so that the last digits of a matrix product do not steer the search.
@@ -64,12 +65,12 @@ def refine(
     unit: Floats, labels: Ints, gaps: Floats, design: Floats, rng: np.random.Generator
 ) -> Ints:
     """Turn communities into modules, numbered by falling size. `gaps` is 1 for a missing value."""
-    freedom = len(design) - design.shape[1]
-    labels = _join(unit, _trim(unit, labels, gaps, freedom), freedom)
-    labels = _trim(unit, labels, gaps, freedom)
-    labels[np.bincount(labels)[labels] < LEAST_MODULE] = 0
-    labels = beyond_chance(unit, labels, gaps, design, rng)
-    return numbered_by_size(_adopt(unit, labels, gaps, freedom))
+    df = len(design) - design.shape[1]
+    labels = _join(unit, _trim(unit, labels, gaps, df), df)
+    labels = _trim(unit, labels, gaps, df)
+    labels[np.bincount(labels)[labels] < MIN_MODULE] = 0
+    labels = _beyond_chance(unit, labels, gaps, design, rng)
+    return numbered_by_size(_adopt(unit, labels, gaps, df))
 
 
 def families(unit: Floats, labels: Ints) -> Ints:
@@ -84,13 +85,13 @@ def families(unit: Floats, labels: Ints) -> Ints:
     return numbered_by_size(np.r_[0, found][labels])
 
 
-def _chance_of(correlations: Floats, directions: Floats, gaps: Floats, freedom: int) -> Floats:
+def _p_values(correlations: Floats, directions: Floats, gaps: Floats, df: int) -> Floats:
     """Each gene's one-sided p value: without correlation, (1 + r) / 2 has a symmetric beta law.
 
     A gene with gaps is judged on the samples that it has.
     """
     seen = np.sqrt((1 - (gaps * directions**2).sum(axis=1)).clip(1e-12))
-    shape = (freedom - gaps.sum(axis=1) - 1).clip(1) / 2
+    shape = (df - gaps.sum(axis=1) - 1).clip(1) / 2
     return betainc(shape, shape, (1 - (correlations / seen).clip(-1, 1)) / 2)
 
 
@@ -101,7 +102,7 @@ def _discovered(p_values: Floats) -> np.ndarray:
     return p_values <= small[within].max(initial=-1)
 
 
-def _trim(unit: Floats, labels: Ints, gaps: Floats, freedom: int) -> Ints:
+def _trim(unit: Floats, labels: Ints, gaps: Floats, df: int) -> Ints:
     """Keep the members that a search of all genes for partners of the other members would find."""
     labels = labels.copy()
     for name, centre in zip(*centres(unit, labels), strict=True):
@@ -109,11 +110,11 @@ def _trim(unit: Floats, labels: Ints, gaps: Floats, freedom: int) -> Ints:
         own = unit[members]
         correlations = unit @ centre
         correlations[members] = (own * unit_rows(own.sum(axis=0) - own)).sum(axis=1)
-        labels[members & ~_discovered(_chance_of(correlations, centre, gaps, freedom))] = 0
+        labels[members & ~_discovered(_p_values(correlations, centre, gaps, df))] = 0
     return labels
 
 
-def _join(unit: Floats, labels: Ints, freedom: int) -> Ints:
+def _join(unit: Floats, labels: Ints, df: int) -> Ints:
     """Join the largest branches of the communities' tree that follow one pattern and no second."""
     names, directions = centres(unit, labels)
     if len(names) < 2:
@@ -126,14 +127,14 @@ def _join(unit: Floats, labels: Ints, freedom: int) -> Ints:
             continue
         parts = branch.pre_order()
         members = np.isin(labels, names[parts])
-        if _one_pattern(unit[members], directions[parts], freedom):
+        if _one_pattern(unit[members], directions[parts], df):
             labels[members] = names[parts[0]]
         else:
             branches += [branch.left, branch.right]
     return labels
 
 
-def _one_pattern(unit: Floats, parts: Floats, freedom: int) -> bool:
+def _one_pattern(unit: Floats, parts: Floats, df: int) -> bool:
     """Whether the centre explains half of each part's centre, and leaves only noise in the genes.
 
     The bound is the 99% point of the largest eigenvalue of noise (Johnstone 2001, On the
@@ -143,18 +144,63 @@ def _one_pattern(unit: Floats, parts: Floats, freedom: int) -> bool:
     if (parts @ centre).min() < np.sqrt(0.5):
         return False
     rest = unit_rows(unit - np.outer(unit @ centre, centre))
-    a, b = np.sqrt(len(rest)), np.sqrt(freedom - 1)
+    a, b = np.sqrt(len(rest)), np.sqrt(df - 1)
     bound = (a + b) ** 2 + 2.02 * (a + b) * (1 / a + 1 / b) ** (1 / 3)
-    return bool(np.linalg.eigvalsh(rest.T @ rest)[-1] * (freedom - 1) < bound)
+    return bool(np.linalg.eigvalsh(rest.T @ rest)[-1] * (df - 1) < bound)
 
 
-def _adopt(unit: Floats, labels: Ints, gaps: Floats, freedom: int) -> Ints:
+def _adopt(unit: Floats, labels: Ints, gaps: Floats, df: int) -> Ints:
     """Give a gene without a module to the closest one, if that is closer than chance allows."""
     names, directions = centres(unit, labels)
     if not len(names):
         return labels
     correlations = unit @ directions.T
     closest = correlations.argmax(axis=1)
-    chances = _chance_of(correlations.max(axis=1), directions[closest], gaps, freedom)
-    adopted = (labels == 0) & _discovered(len(names) * chances)
+    p_values = _p_values(correlations.max(axis=1), directions[closest], gaps, df)
+    adopted = (labels == 0) & _discovered(len(names) * p_values)
     return np.where(adopted, names[closest], labels)
+
+
+def _beyond_chance(
+    unit: Floats, labels: Ints, gaps: Floats, design: Floats, rng: np.random.Generator
+) -> Ints:
+    """`labels` with 0 for the modules that shuffled genes match, both as values and as ranks.
+
+    With few samples, any 5,000 genes hold tight clusters. Tightness is the length of the rows' sum.
+    Where many genes have an extreme value, shuffled ones cluster by the sample that gets it, more
+    tightly than real modules. Ranks are free of that, but would miss a contaminated sample's genes.
+    """
+    ranks = rankdata(np.where(gaps, np.inf, unit.round(12)), axis=1)
+    ranks = (ranks - (1 + (1 - gaps).sum(axis=1, keepdims=True)) / 2) * (1 - gaps)
+    names = np.unique(labels[labels > 0])
+    members = names[:, None] == labels
+    sizes, passed = members.sum(axis=1), np.zeros(len(names), dtype=bool)
+    for rows in (unit, _adjusted(ranks, design)) if len(names) else ():
+        longest = _longest_sums(_adjusted(_shuffled(rows, gaps, rng), design), sizes.max(), rng)
+        passed |= np.linalg.norm(members @ rows, axis=1) > longest[sizes - 1]
+    return np.where(np.isin(labels, names[passed]), labels, 0)
+
+
+def _adjusted(rows: Floats, design: Floats) -> Floats:
+    return unit_rows(rows - rows @ design @ design.T)
+
+
+def _shuffled(rows: Floats, gaps: Floats, rng: np.random.Generator) -> Floats:
+    """Each gene shuffled on its own. Gaps and noisy samples stay, as they make genes look alike."""
+    noise = (np.abs(rows).sum(axis=0) / (1 - gaps).sum(axis=0).clip(1)).clip(1e-9)
+    sources = np.argsort(rng.random(gaps.shape) + gaps, axis=1)
+    targets = np.argsort(gaps, axis=1, kind="stable")
+    shuffled = np.empty(gaps.shape)
+    np.put_along_axis(shuffled, targets, np.take_along_axis(rows / noise, sources, 1), 1)
+    return shuffled * noise
+
+
+def _longest_sums(rows: Floats, most: int, rng: np.random.Generator) -> Floats:
+    """Entry m - 1 is for m rows. The tightest set is nearly the set nearest to some direction."""
+    longest = np.zeros(most)
+    for direction in rows[rng.permutation(len(rows))[:_DIRECTIONS]]:
+        distances = rows @ -direction
+        nearest = np.argpartition(distances, most - 1)[:most]
+        sums = rows[nearest[np.argsort(distances[nearest])]].cumsum(axis=0)
+        longest = np.maximum(longest, np.einsum("ij,ij->i", sums, sums))
+    return np.sqrt(longest)

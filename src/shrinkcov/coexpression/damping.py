@@ -12,7 +12,7 @@ import numpy as np
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.linalg.threads import thread_map
 
-LEAST_TO_DAMP = 50  # Among fewer, the leading axis is the very module that is sought.
+MIN_TO_DAMP = 50  # Among fewer, the leading axis is the very module that is sought.
 NEIGHBOURS = 10  # about the size of a protein complex or an operon
 
 _GENES_AT_ONCE = 128

@@ -1,4 +1,4 @@
-"""The table of edges: the best pairs, their forecasts and how far down the list can be trusted."""
+"""The table of edges: the pairs' ranks and expected values, and how far down to trust them."""
 
 from typing import Any
 
@@ -6,17 +6,19 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.arrays import Floats
-from shrinkcov.coexpression.damping import LEAST_TO_DAMP
-from shrinkcov.coexpression.expectation import Expectation, Forecast
+from shrinkcov.coexpression.damping import MIN_TO_DAMP, with_neighbours
+from shrinkcov.coexpression.expectation import Expectation, Posterior
 from shrinkcov.coexpression.flags import flag_edges, near_copies
 from shrinkcov.coexpression.profiles import Profiles
-from shrinkcov.coexpression.ranking import scorer
 from shrinkcov.covariance.borrowed.matching import matched_reference
 from shrinkcov.covariance.borrowed.prior import ReferencePrior, mix
+from shrinkcov.covariance.corpcor import identity_intensity
+from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
+from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.pairwise import EdgePosterior
 from shrinkcov.errors import InputError
 from shrinkcov.pairs.confidence import longest_within, running_mean
-from shrinkcov.pairs.search import Pairs, SampleStatistics, scored_pairs
+from shrinkcov.pairs.search import Block, Pairs, SampleStatistics, scored_pairs
 from shrinkcov.preparing.impute import LSIMPUTE
 from shrinkcov.preparing.inputs import as_table
 from shrinkcov.steps import Step, StepKind
@@ -87,6 +89,8 @@ _NO_EDGES = StepKind(
     "no_edges",
     "Found no edge within a false sign rate of {percent:g}%; the best pair had {best:.2g}%",
 )
+RANKINGS = ("damped", "pearson", "spearman", "partial")
+_MIN_TRUST = 0.01  # Pairs that are all in doubt keep their order.
 
 
 def edge_table(
@@ -109,40 +113,40 @@ def edge_table(
     steps = [] if profiles.adjusted is profiles.residuals else [_IMPUTE_RESIDUALS()]
     rising, method = ranking == "damped", _RANK[ranking]()
     if ranking == "damped" and not profiles.can_damp:
-        ranking, method = "pearson", _RANK_UNDAMPED(least=LEAST_TO_DAMP)
+        ranking, method = "pearson", _RANK_UNDAMPED(least=MIN_TO_DAMP)
     steps += [method, _EXPECT(), *([prior.step()] if prior else [])]
     expectation = Expectation(profiles, seed)
     most = min(EDGES_PER_GENE * len(genes), n_pairs) if count is None else count
-    block = scorer(profiles, expectation, ranking)
+    block = _scorer(profiles, expectation, ranking)
     spare = len(genes) if count and ranking == "damped" else 0  # to replace near copies
     sample = SampleStatistics(profiles.values)
     pairs, scores = scored_pairs(block, sample, most + spare, signed=not negative)
-    forecast = expectation.forecast(pairs)
+    posterior = expectation.posterior(pairs)
     false_sign_probability = np.where(
-        scores * forecast.pearson > 0, forecast.false_sign_probability, 1
+        scores * posterior.pearson > 0, posterior.false_sign_probability, 1
     )
     if ranking == "damped":
         # Near copies say nothing new, so they score no higher than the last other trusted edge.
-        copies = near_copies(profiles, pairs, forecast.pearson) & (scores > 0)
+        copies = near_copies(profiles, pairs, posterior.pearson) & (scores > 0)
         others = ~copies & (negative | (scores > 0))
         if trusted := longest_within(list_rates(false_sign_probability[others], rising), rate):
             scores = np.where(copies, scores.clip(max=abs(scores[others][trusted - 1])), scores)
         order = np.lexsort((copies, -np.abs(scores) if negative else -scores))[:most]
-        pairs, forecast = pairs.take(order), Forecast._make(part[order] for part in forecast)
+        pairs, posterior = pairs.take(order), Posterior._make(part[order] for part in posterior)
         scores, false_sign_probability = scores[order], false_sign_probability[order]
-    rates = np.maximum(list_rates(false_sign_probability, rising), expectation.chance)
-    expected, low, high = (_borrow(forecast, pairs, prior) if prior else forecast).correlations()
+    rates = np.maximum(list_rates(false_sign_probability, rising), expectation.null_p_value)
+    expected, low, high = (_borrow(posterior, pairs, prior) if prior else posterior).correlations()
     table = pd.DataFrame(
         {
             "gene_a": genes[pairs.rows],
             "gene_b": genes[pairs.columns],
-            "pearson": forecast.pearson,
+            "pearson": posterior.pearson,
             "expected": expected,
             "low": low,
             "high": high,
             "score": scores.clip(-1, 1),
             "false_sign_rate": rates,
-            "n_samples": forecast.n_samples,
+            "n_samples": posterior.n_samples,
         }
     )
     ending = _EDGES_BY_COUNT(n_edges=count)
@@ -176,19 +180,52 @@ def reference_prior(profiles: Profiles, reference: Any) -> ReferencePrior:
     )
 
 
-def _borrow(forecast: Forecast, pairs: Pairs, prior: ReferencePrior) -> Forecast:
-    """The forecast, mixed with the posterior around the reference's correlations.
+def _borrow(posterior: Posterior, pairs: Pairs, prior: ReferencePrior) -> Posterior:
+    """The posterior, mixed with the posterior around the reference's correlations.
 
     Which pairs are listed, their order and their false sign rates never borrow. So tests of
     differences between groups, which start from that list, do not either.
     """
     lent = prior.pairs(*pairs)
-    # As in `Expectation.forecast`, a strong pair's z errs by more than normal theory says.
+    # As in `Expectation.posterior`, a strong pair's z errs by more than normal theory says.
     sd = np.sqrt(lent.z_variance * (1 + np.tanh(lent.z_mean) ** 2))
-    theirs = EdgePosterior(lent.z_mean, sd, forecast.false_sign_probability)
+    theirs = EdgePosterior(lent.z_mean, sd, posterior.false_sign_probability)
     mixed = mix(
         theirs,
         lent.share,
-        EdgePosterior(forecast.z_mean, forecast.z_sd, forecast.false_sign_probability),
+        EdgePosterior(posterior.z_mean, posterior.z_sd, posterior.false_sign_probability),
     )
-    return forecast._replace(z_mean=mixed.mean, z_sd=mixed.sd)
+    return posterior._replace(z_mean=mixed.mean, z_sd=mixed.sd)
+
+
+def _scorer(profiles: Profiles, expectation: Expectation, ranking: str) -> Block:
+    """A function that gives blocks of the matrix of scores, which lie between -1 and 1."""
+    if ranking == "damped":
+        blended = with_neighbours(profiles.all_damped, profiles.positions)
+
+        def damped(rows: slice, columns: slice) -> Floats:
+            cosines = blended[rows] @ blended[columns].T
+            trust = expectation.trust(rows, columns) * np.sign(cosines)
+            return cosines * np.maximum(trust, _MIN_TRUST)
+
+        return damped
+    if ranking == "partial":
+        factors = partial_factors(profiles.plain)
+        return lambda rows, columns: factors[rows] @ factors[columns].T
+    pairs = PairwiseCorrelations(profiles.residuals[profiles.genes].to_numpy(), ranking)
+    return lambda rows, columns: pairs.block(rows, columns)[0]
+
+
+def partial_factors(unit: Floats) -> Floats:
+    """Rows whose products are Schäfer and Strimmer's shrunk partial correlations.
+
+    With `unit` = U S V', the inverse of (1 - w) U S² U' + w I is proportional to I - U D U', where
+    D = (1 - w) S² / ((1 - w) S² + w). So no matrix of genes by genes is needed.
+    """
+    with thread_map():
+        # At either end of the intensity's range the inverse would not exist, or hold no order.
+        intensity = np.clip(identity_intensity(unit.T), 1e-8, 1 - 1e-8)
+        scores, sizes, _ = np.linalg.svd(unit, full_matrices=False)
+    kept = (1 - intensity) * sizes**2
+    factors = scores * np.sqrt(kept / (kept + intensity))
+    return factors / np.sqrt(1 - (factors**2).sum(axis=1, keepdims=True))

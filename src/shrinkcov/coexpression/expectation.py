@@ -31,7 +31,7 @@ from shrinkcov.pairs.search import BLOCK_GENES, Block, Pairs
 COVERAGE = 0.9
 
 
-class Forecast(NamedTuple):
+class Posterior(NamedTuple):
     """Pairs' correlations in the data, and what is known of the true ones on Fisher's z scale.
 
     `false_sign_probability` is the chance that the sign of `pearson` is false.
@@ -55,14 +55,14 @@ class Forecast(NamedTuple):
 class Expectation:
     """A prior fitted to all pairs of the analysed genes, which then answers for any of them.
 
-    `chance` is a p-value for there being no correlation at all.
+    `null_p_value` is for the hypothesis that no pair is correlated.
     """
 
     def __init__(self, profiles: Profiles, seed: int) -> None:
         self._pairs = PairwiseCorrelations(profiles.residuals[profiles.genes].to_numpy())
         self._lost = profiles.design.shape[1] - 1
-        self._tails = _tails(self._pairs, self._lost)
-        self._typical_tail = max(float(self._tails.mean()), 1.0)
+        self._kurtosis = _kurtosis(self._pairs, self._lost)
+        self._typical_kurtosis = max(float(self._kurtosis.mean()), 1.0)
         self._grid = grid = ScoreGrid(FEWEST_SAMPLES, profiles.freedom + 1)
         with thread_map() as mapper:
             tiles = upper_tiles(len(profiles.genes), BLOCK_GENES)
@@ -70,27 +70,27 @@ class Expectation:
             self._prior = estimate_prior(grid.scores([tally]), "normal", 0.0, MATRIX_PENALTY)
             used = tally.counts > 0
             self._false_signs = np.ones(grid.size)
-            self._false_signs[used] = self._posterior(*(part[used] for part in grid.nodes()))[2]
-        self.chance = _chance_of_nothing(self._pairs.unit, profiles.design, seed)
+            self._false_signs[used] = self._shrink(*(part[used] for part in grid.nodes()))[2]
+        self.null_p_value = _null_p_value(self._pairs.unit, profiles.design, seed)
 
-    def forecast(self, pairs: Pairs) -> Forecast:
+    def posterior(self, pairs: Pairs) -> Posterior:
         """All that is known of these pairs."""
         pearson, shared = self._pairs.pairs(*pairs)
-        tails = self._pair_tails(self._tails[pairs.rows], self._tails[pairs.columns])
+        kurtosis = self._pair_kurtosis(self._kurtosis[pairs.rows], self._kurtosis[pairs.columns])
         z = clipped_z(pearson)
         with thread_map():
-            mean, sd, false_sign_probability = self._posterior(
-                z, standard_error(self._sizes(shared, tails))
+            mean, sd, false_sign_probability = self._shrink(
+                z, standard_error(self._sizes(shared, kurtosis))
             )
         # Add back what the prior's grid clips off.
         mean += (fisher_z(pearson) - z) * (1 - false_sign_probability)
         # A strong pair's z is the log of how far its shared cause happened to vary. A few samples
         # miss that cause's rare extremes, so z errs by more than their own tails suggest.
-        variance = sd**2 * (1 + np.tanh(mean) ** 2 * tails)
-        # With probability `chance` the prior was fitted to noise, and the truth is zero.
-        real = 1 - self.chance
-        variance = real * (variance + self.chance * mean**2)
-        return Forecast(
+        variance = sd**2 * (1 + np.tanh(mean) ** 2 * kurtosis)
+        # With probability `null_p_value` the prior was fitted to noise, and the truth is zero.
+        real = 1 - self.null_p_value
+        variance = real * (variance + self.null_p_value * mean**2)
+        return Posterior(
             pearson.clip(-1, 1), shared, real * mean, np.sqrt(variance), false_sign_probability
         )
 
@@ -99,7 +99,7 @@ class Expectation:
         z, sizes = self._scores(rows, columns)
         return np.sign(z) * (1 - self._grid.interpolate(self._false_signs, z, sizes))
 
-    def _posterior(self, z: Floats, errors: Floats) -> tuple[Floats, Floats, Floats]:
+    def _shrink(self, z: Floats, errors: Floats) -> tuple[Floats, Floats, Floats]:
         """The mean and standard deviation of the true z, and the chance of a false sign.
 
         The prior cannot tell correlations of zero from tiny ones, whose sign nobody could confirm.
@@ -113,28 +113,28 @@ class Expectation:
 
     def _scores(self, rows: slice, columns: slice) -> tuple[Floats, Ints]:
         correlations, shared = self._pairs.block(rows, columns)
-        tails = self._pair_tails(self._tails[rows, None], self._tails[columns])
-        return clipped_z(correlations), self._sizes(shared, tails)
+        kurtosis = self._pair_kurtosis(self._kurtosis[rows, None], self._kurtosis[columns])
+        return clipped_z(correlations), self._sizes(shared, kurtosis)
 
     @staticmethod
-    def _pair_tails(first: Floats, second: Floats) -> Floats:
+    def _pair_kurtosis(first: Floats, second: Floats) -> Floats:
         return np.maximum(np.sqrt(first) * np.sqrt(second), 1)
 
-    def _sizes(self, shared: Ints, tails: Floats) -> Ints:
+    def _sizes(self, shared: Ints, kurtosis: Floats) -> Ints:
         """How many normal samples would tell as much.
 
         Heavy tails multiply the variance of z by their kurtosis over a normal's (Muirhead and
         Waternaux). A pair's own kurtosis is noisy, and is averaged with that of all genes.
         """
         spare = shared - self._lost - FEWEST_SAMPLES
-        sizes = FEWEST_SAMPLES + np.rint(2 * spare / (tails + self._typical_tail)).astype(int)
-        return sizes * (spare > 0)
+        worth = np.rint(2 * spare / (kurtosis + self._typical_kurtosis)).astype(int)
+        return (FEWEST_SAMPLES + worth) * (spare > 0)
 
 
-def _tails(pairs: PairwiseCorrelations, lost: int) -> Floats:
+def _kurtosis(pairs: PairwiseCorrelations, lost: int) -> Floats:
     """Each gene's kurtosis, over what normal residuals have on average."""
-    freedom = pairs.counts - 1 - lost
-    return (pairs.unit**4).sum(axis=1) * pairs.counts * (freedom + 2) / (3 * freedom)
+    df = pairs.counts - 1 - lost
+    return (pairs.unit**4).sum(axis=1) * pairs.counts * (df + 2) / (3 * df)
 
 
 def _add_tallies(first: Tally, second: Tally) -> Tally:
@@ -142,7 +142,7 @@ def _add_tallies(first: Tally, second: Tally) -> Tally:
     return Tally(first.counts + second.counts, least, greatest)
 
 
-def _chance_of_nothing(plain: Floats, design: Floats, seed: int) -> float:
+def _null_p_value(plain: Floats, design: Floats, seed: int) -> float:
     """Compare the strongest pairs with those of scrambled data, which no normal theory enters.
 
     Shuffling each gene keeps its skew, and flipping signs keeps noisy samples noisy. Ranks keep

@@ -196,7 +196,7 @@ def _sheet_columns(profiles: Profiles) -> dict[str, pd.Series]:
 def _explained(shared: Floats, column: pd.Series, design: Floats) -> np.ndarray:
     """Whether `column` explains most of each row, beyond what so many terms do by chance."""
     test = associate(shared.T, column, design)
-    if test is None or test.freedom < MIN_DF:
+    if test is None or test.df < MIN_DF:
         return np.zeros(len(shared), dtype=bool)
     beyond_chance = (test.effect**2 - test.chance) / (1 - test.chance)  # the adjusted R²
     return (beyond_chance > _EXPLAINED) & (test.p_value < _BY_CHANCE)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.arrays import Floats, Ints
-from shrinkcov.coexpression.damping import LEAST_TO_DAMP, damp, unit_rows
+from shrinkcov.coexpression.damping import MIN_TO_DAMP, damp, unit_rows
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.errors import InputError, listing, suggest, warn
 from shrinkcov.preparing.adjustment import Adjustment
@@ -78,7 +78,7 @@ class Profiles:
     @property
     def can_damp(self) -> bool:
         """Whether there are enough genes to tell broad axes from modules."""
-        return self.given.shape[1] >= LEAST_TO_DAMP
+        return self.given.shape[1] >= MIN_TO_DAMP
 
     @cached_property
     def positions(self) -> Ints:

@@ -22,7 +22,7 @@ from shrinkcov.preparing.covariates import is_categorical
 # Twice as far is four times the variance: in a correlation, the sample weighs as four others do.
 OUTLYING = 2.0
 # Compared with its nearest quarter, a sample of an undeclared group is no outlier.
-_PEERS, _LEAST_PEERS = 1 / 4, 3
+_PEERS, _MIN_PEERS = 1 / 4, 3
 _SHARED_VARIANCE = 1.5  # of a batch's shift, over a usual sample's variance
 
 
@@ -96,7 +96,8 @@ def study_design(columns: pd.DataFrame) -> Adjustment:
         [term for term in terms if is_categorical(term) or term.nunique() == 2], 2
     ):
         cells = a.astype(str) + " " + b.astype(str)
-        terms += [cells.astype("category")] * int(cells.value_counts().min() > 1)
+        if cells.value_counts().min() > 1:
+            terms.append(cells.astype("category"))
     model = Adjustment(columns[[]])
     for number, term in enumerate(terms):
         with suppress(InputError):
@@ -174,7 +175,7 @@ def _distances(residuals: Floats) -> Floats:
     known = ~np.isnan(residuals)
     apart = nan_euclidean_distances(_scaled(residuals - _medians(residuals)))
     np.fill_diagonal(apart, np.nan)  # sorts last
-    count = max(int(_PEERS * len(apart)), _LEAST_PEERS)
+    count = max(int(_PEERS * len(apart)), _MIN_PEERS)
     peers = np.zeros(apart.shape)
     np.put_along_axis(peers, np.argsort(apart, axis=1, kind="stable")[:, :count], 1, axis=1)
     n_peers = peers @ known

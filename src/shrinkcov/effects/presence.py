@@ -14,7 +14,7 @@ COLUMNS = [
     *("gene", "trait", "level", "measured_in", "n_measured", "n_samples"),
     *("n_measured_baseline", "n_samples_baseline", "n_by_chance"),
 ]
-_MAX_SHARE, _MIN_DIFFERENCE = 1 / 5, 2 / 3  # of a side's samples that have a value
+MAX_SHARE, MIN_DIFFERENCE = 1 / 5, 2 / 3  # of a side's samples that have a value
 _MIN_MEASURED = 2
 
 
@@ -51,9 +51,9 @@ def presence(values: pd.DataFrame, design: Design) -> pd.DataFrame:
 
 def _is_one_sided(first: Ints, second: Ints, sizes: tuple[int, int]) -> np.ndarray:
     shares = first / sizes[0], second / sizes[1]
-    apart = np.abs(shares[0] - shares[1]) > _MIN_DIFFERENCE - 1e-9
+    apart = np.abs(shares[0] - shares[1]) > MIN_DIFFERENCE - 1e-9
     measured = np.where(shares[0] > shares[1], first, second)
-    return apart & (np.minimum(*shares) <= _MAX_SHARE) & (measured >= _MIN_MEASURED)
+    return apart & (np.minimum(*shares) <= MAX_SHARE) & (measured >= _MIN_MEASURED)
 
 
 def _by_chance(totals: Ints, sizes: tuple[int, int]) -> float:

@@ -68,34 +68,17 @@ class Recount:
 
 @dataclass(frozen=True)
 class Check:
-    """One warning.
-
-    Attributes
-    ----------
-    topic : str
-        Its name in `summary.json`.
-    title, text, remedy : str
-    keys : dict
-        The remedy as keys of the study or its data set, which each front end words in its own way.
-        `exclude` holds only the samples to add.
-    group : str or None
-        The network that it is about.
-    recounts : list of Recount
-    table : DataFrame or None
-        The numbers of samples, by two columns that overlap.
-    is_warning : bool
-        False if only the recounts are shown, beside their headlines.
-    """
+    """One warning. Each front end words the remedy's `keys` in its own way."""
 
     topic: str
     title: str
     text: str
     remedy: str
-    keys: Mapping[str, Any] = field(default_factory=dict)
-    group: str | None = None
+    keys: Mapping[str, Any] = field(default_factory=dict)  # `exclude` has only the samples to add
+    group: str | None = None  # the network that it is about
     recounts: Sequence[Recount] = ()
-    table: pd.DataFrame | None = None
-    is_warning: bool = True
+    table: pd.DataFrame | None = None  # the numbers of samples, by two columns that overlap
+    is_warning: bool = True  # Otherwise only the recounts are shown, beside their headlines.
 
     def as_data(self) -> dict[str, Any]:
         """For a JSON file. The text ends with the recounts, and `setting` has the keys as YAML."""
@@ -103,16 +86,11 @@ class Check:
         for place, recount in enumerate(self.recounts):
             text += f" {'Also' if place else recount.change}, {recount.outcome}"
         keys = yaml.safe_dump(self.keys, default_flow_style=True, allow_unicode=True, width=10**6)
-        data = asdict(self) | {"text": text, "setting": keys.strip()[1:-1] or None}
+        data: dict[str, Any] = asdict(self) | {"text": text, "setting": keys.strip()[1:-1] or None}
         if (table := self.table) is not None:
-            names = {"rows": table.index.name, "columns": table.columns.name}
-            cells = [list(row) for row in table.itertuples()]
-            data["table"] = {
-                **names,
-                "header": list(table),
-                "cells": cells,
-                "text": table.to_string(),
-            }
+            data["table"] = {"rows": table.index.name, "columns": table.columns.name}
+            data["table"] |= {"header": list(table), "cells": list(table.itertuples(name=None))}
+            data["table"]["text"] = table.to_string()
         return data
 
 
@@ -151,19 +129,11 @@ class Experiment(NamedTuple):
 
     def without(self, ids: list[str]) -> tuple[str, list[Recount]]:
         """What leaving out these samples, as given, would leave of each level and headline."""
-        kept = []
-        for each in self.comparisons:
-            if any(
-                each.trait in other.record["columns"]
-                for other in self.comparisons
-                if other is not each
-            ):
-                continue  # The interaction's cells say more.
-            cells = each.question.cells
+        columns = [each.record["columns"] for each in self.comparisons]
+        crossed, kept = {name for pair in columns if pair[1:] for name in pair}, []
+        for cells in (c.question.cells for c in self.comparisons if c.trait not in crossed):
             before = cells.value_counts(sort=False)
-            after = (
-                cells.drop(ids, errors="ignore").value_counts().reindex(before.index, fill_value=0)
-            )
+            after = (~cells.index.to_series().isin(ids)).groupby(cells, sort=False).sum()
             if len(after) > _LISTED_LEVELS:
                 after = after[after < before]
             kept += [f"{n} of {before[level]} in {level!r}" for level, n in after.items()]

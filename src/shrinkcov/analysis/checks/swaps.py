@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 from scipy.linalg import orth
+from scipy.special import betainc
 
 from shrinkcov.analysis.checks.check import Check, Experiment
 from shrinkcov.arrays import Floats, Ints
@@ -12,6 +13,7 @@ from shrinkcov.effects.terms import nested, regressors
 
 _GENES, _MIN_GENES = 2000, 50
 _MIN_F, _MIN_GAIN = 3.5, 1.6  # the F after the best swap, and its ratio to that before
+_CLEAR, _MIN_CLEAR, _CLEAR_GAIN = 0.001, 0.05, 5  # a p value, and the same for the share below it
 _MIN_LEVEL = 3  # In smaller levels, several swaps fit equally well.
 _MAX_LEVELS = 12
 
@@ -50,6 +52,7 @@ def best_swap(
     """The gain in F and the two samples, if one exchange of labels stands out.
 
     F is pooled over the most variable genes, standardised, after removing the `given` columns.
+    Genes that do not respond dilute it, so the best exchange also counts if it makes many clear.
     """
     n, levels = len(labels), regressors(labels)
     basis = orth(np.hstack([np.ones((n, 1)), *(regressors(c[labels.index]) for c in given)]), 1e-9)
@@ -69,8 +72,13 @@ def best_swap(
     ridge = 1e-6 * np.eye(levels.shape[1])  # The levels add up to the intercept.
     explained = np.linalg.solve(inner + ridge, outer).trace(axis1=1, axis2=2)
     f = explained / n_terms / ((len(genes) - explained).clip(1e-9) / df)
-    best = f.argmax()
-    if f[best] <= max(_MIN_F, _MIN_GAIN * f[0]):
+    best, order = f.argmax(), np.arange(n)
+    order[[i[best], j[best]]] = j[best], i[best]
+    shares = (np.square(orth(rest @ t, 1e-9).T @ unit).sum(axis=0) for t in (levels, levels[order]))
+    before, after = (
+        np.mean(betainc(df / 2, n_terms / 2, (1 - s).clip(0)) < _CLEAR) for s in shares
+    )
+    if f[best] <= max(_MIN_F, _MIN_GAIN * f[0]) and after <= max(_MIN_CLEAR, _CLEAR_GAIN * before):
         return None
     return float(f[best] / max(f[0], 1e-9)), list(labels.index[[i[best], j[best]]])
 
