@@ -24,7 +24,7 @@ ALLOWED = {
     "words": {"covariance", "reading"},
     "pairs": {"covariance", *DATA},
     "networks": {"covariance", *DATA, "pairs"},
-    "effects": {"covariance", *DATA},
+    "effects": {"covariance", *DATA, "pairs"},
     "coexpression": {"covariance", *DATA, "pairs", "effects"},
     "analysis": {"covariance", *DATA, "pairs", "effects", "coexpression"},
     "studies": {"covariance", "mean", *DATA, "models", "words", *NETWORKS, "effects", "analysis"},

@@ -23,8 +23,7 @@ _ADVICE = {
 
 
 class Design:
-    """A comparison for each trait and the group; for `a*b` also the interaction, and each of the
-    two within each level of the other.
+    """A comparison for each trait and the group, and those that `a*b` adds.
 
     `sheet`, typed or not, has a row per sample, in the user's order. `columns` holds the typed
     traits and group. The record of each of the `comparisons` is plain data, and so is `untested`,
@@ -148,17 +147,8 @@ class Design:
         tested, conditions = ([self.columns[name] for name in part] for part in (names, partners))
         rows = pd.concat([*tested, *conditions], axis=1).notna().all(axis=1)
         contrasts = {} if names[1:] else self._contrasts.get(names[0], {})
-        question = Question(
-            tested,
-            conditions,
-            self.adjust,
-            self._terms,
-            self._subject,
-            self.baseline,
-            rows,
-            contrasts,
-            at,
-        )
+        study = self.adjust, self._terms, self._subject, self.baseline
+        question = Question(tested, conditions, *study, rows, contrasts, at)
         if any(column[rows].nunique() < 2 for column in tested):
             others = tuple(name for name in partners if name not in names)
             return self._refuse(question, role, Obstacle("constant", others))
@@ -182,9 +172,8 @@ class Design:
             same = [c for c in self.adjust if is_categorical(c) and _same_labels(c, self._subject)]
             question, left_out = question.without(*same), {c.name: "subject" for c in same}
         alone = question.compare()
-        if group is None or group.name in [
-            c.name for c in (*question.tested, *question.conditions)
-        ]:
+        named = [column.name for column in (*question.tested, *question.conditions)]
+        if group is None or group.name in named:
             return alone, left_out
         given = replace(question, conditions=[*question.conditions, group]).compare()
         if _reach(alone) > _reach(given):

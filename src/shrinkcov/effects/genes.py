@@ -41,16 +41,12 @@ def gene_effects(values: pd.DataFrame, design: Design) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def overall_q_values(values: pd.DataFrame, comparison: Comparison) -> Floats:
-    """Each gene's, for all levels together. Nothing is shrunk, so this takes little time."""
-    return q_values(_overall([fit_genes(values, part) for part in comparison.level_parts])[1])
-
-
 def count_responding(values: pd.DataFrame, comparison: Comparison) -> int | None:
-    """How many genes respond to any level; None if the comparison cannot be made."""
+    """How many genes respond to any level; None if it cannot be tested. Nothing is shrunk."""
     if not comparison.is_testable:
         return None
-    return int((overall_q_values(values, comparison) <= FALSE_DISCOVERY_RATE).sum())
+    _, p_values = _overall([fit_genes(values, part) for part in comparison.level_parts])
+    return int((q_values(p_values) <= FALSE_DISCOVERY_RATE).sum())
 
 
 def level_spreads(values: pd.DataFrame, comparison: Comparison) -> pd.Series:
