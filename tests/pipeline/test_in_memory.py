@@ -66,6 +66,7 @@ def test_genes_are_not_left_out_in_silence():
         ({"group": "tisue", "samples": DATA.samples}, "'tissue'"),
         ({"subject": "mouse"}, "subject"),
         ({"reference": "srbct"}, "other_groups"),
+        ({"kind": "simulation"}, "holdout"),
         ({"missing": "fill"}, "impute"),
     ],
 )

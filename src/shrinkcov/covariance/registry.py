@@ -108,9 +108,10 @@ class EstimatorSpec:
     @classmethod
     def parse(cls, item: str | Mapping[str, Any]) -> "EstimatorSpec":
         """Read `msgcor`, or `{name: ..., method: msgcor, params: {...}}`."""
-        keys = {"method": item} if isinstance(item, str) else {"method": "command", **item}
-        name = re.split("[.:]", keys["method"])[-1]
-        return cls(**{"name": name, **keys, "command": tuple(keys.get("command", ()))})
+        keys: dict[str, Any] = {"method": item} if isinstance(item, str) else dict(item)
+        keys.setdefault("name", re.split("[.:]", keys.setdefault("method", "command"))[-1])
+        keys["command"] = tuple(keys.get("command", ()))
+        return cls(**keys)
 
     @property
     def is_own(self) -> bool:

@@ -91,6 +91,8 @@ def compare(
     >>> result.comparison["verdict"].tolist()
     ['worse', 'best']
     """
+    if keys.get("kind", "holdout") != "holdout" or keys.get("dataset") or keys.get("networks"):
+        raise InputError("`compare` runs a holdout study on X: it has no `dataset` or `networks`.")
     dataset, items = _dataset(X, samples, group, missing), _items(estimators)
     instances = [item.pop("instance", None) for item in items]
     given = _plain(keys) | {"kind": "holdout", "dataset": "X", "estimators": items}
@@ -114,7 +116,7 @@ def compare(
     tables = summary.tables(batches, description)
     result = Comparison(**tables, splits=details["splits"], split_samples=details["split_samples"])
     if "genes" not in keys and (used := len(details["genes"])) < dataset.values.shape[1]:
-        warn(f"Only the {used} most variable genes of X were used. Set `genes` to choose others.")
+        warn(f"Only the {used} highest-ranked genes of X were used. Set `genes` to choose others.")
     for estimator, rows in result.problems.query("status == 'failed'").groupby("estimator"):
         total = plan.count * len(study.settings())
         warn(f"{estimator} failed in {len(rows)} of {total} fits: {rows['message'].iloc[0]}")
@@ -150,7 +152,7 @@ def _items(estimators: Any) -> list[dict[str, Any]]:
 
 def _item(given: Any) -> dict[str, Any]:
     """A config's item. An object that is not one of our estimators goes under `instance`."""
-    item = _plain(given) if isinstance(given, Mapping) else {"method": given}
+    item: dict[str, Any] = _plain(given) if isinstance(given, Mapping) else {"method": given}
     method = item.get("method", "")
     if isinstance(method, str):
         return item

@@ -77,7 +77,7 @@ def _rank(
     def judge(index: int, other: int | None, title: str) -> dict[str, Any]:
         row = {"n": counts[index], "verdict": "unranked", "against": ""}
         if other is not None:
-            rivals = max(np.count_nonzero(contenders != other), 1)
+            rivals = max(len(set(contenders) - {other}), 1)
             row |= _paired(losses[index], losses[other], overlap, rivals) | {
                 "against": names[other]
             }

@@ -99,11 +99,8 @@ class HoldoutStudy(RepeatedStudy):
                 warnings.warn(NOTHING_LEFT, stacklevel=1)
             chosen, seconds = self._tune(spec, data, setting, random_state)
             fit = fitter.fit(spec.with_params(chosen))
-            return {
-                "seconds": seconds + fit.seconds,
-                "chosen": chosen,
-                **score(fit.covariance, metrics),
-            }
+            record = {"seconds": seconds + fit.seconds, "chosen": chosen}
+            return record | score(fit.covariance, metrics)
 
         return run
 
@@ -139,31 +136,25 @@ class HoldoutStudy(RepeatedStudy):
                 yield from ((name, replicate, sample, part) for sample in plan.cohort.samples[mask])
 
     def network_data(self) -> dict[str, GroupData]:
-        genes = self._selection["gene"]
-        return {
-            name: self._tuned(
-                self._with_reference(GroupData.of_cohort(cohort, genes), cohort), name
-            )
-            for name, cohort in self._cohorts.items()
-        }
+        return {group: self._network_data(group) for group in self._cohorts}
 
-    def _tuned(self, data: GroupData, group: str) -> GroupData:
-        """`data` with the parameters that all its samples choose, and a note on each."""
-        tuned, notes = {}, list(data.notes)
+    def _network_data(self, group: str) -> GroupData:
+        """All of a group's samples, with the parameters that they choose and a note on each."""
+        cohort = self._cohorts[group]
+        data = self._with_reference(GroupData.of_cohort(cohort, self._selection["gene"]), cohort)
+        seed = derive_random_state(self.seed, self.seed_name, group)
+        tuned, notes, problems = {}, list(data.notes), list[Problem]()
         for spec in (spec for spec in self.estimators if spec.tune):
             setting = next(name for name, plan in self._settings.items() if plan.group == group)
-            problems: list[Problem] = []
-            with recording(spec.name, problems):
-                seed = derive_random_state(self.seed, self.seed_name, group)
+            with recording(estimator_label(spec.name), problems):
                 choose = partial(self._tune, spec, data, setting, seed)
                 depends = [spec, *map(Path, self.files(setting))]
-                choice = self.remember(group, f"tuning of {spec.name}", depends, choose)
-                tuned[spec.name] = choice.params
-            if spec.name in tuned:
-                chosen = ", ".join(f"{key}={value}" for key, value in tuned[spec.name].items())
+                params, _ = self.remember(group, f"tuning of {spec.name}", depends, choose)
+                tuned[spec.name] = params
+                chosen = ", ".join(f"{key}={value}" for key, value in params.items())
                 notes.append(f"{estimator_label(spec.name)} was tuned on all samples: {chosen}.")
-            else:
-                notes.append(f"{estimator_label(spec.name)} was not tuned. {problems[0].message}")
+        for label, status, message in problems:
+            notes.append(f"{label}{' was not tuned' if status == 'failed' else ''}: {message}")
         return replace(data, tuned=tuned, notes=tuple(notes))
 
     def _with_reference(
@@ -231,9 +222,8 @@ class HoldoutStudy(RepeatedStudy):
         for group, cohort in self._cohorts.items():
             design, genes = self._design(cohort.samples), cohort.usable(self._selection["gene"])
             if isinstance(train, Mapping):
-                design = design.with_quotas(
-                    None if groups is None else groups[cohort.samples], train
-                )
+                own = None if groups is None else groups[cohort.samples]
+                design = design.with_quotas(own, train)
             possible = cohort.genes if self.options["select_on"] == "training" else genes
             complete = has_few_gaps(cohort, possible)
             sizes = sorted(map(design.training_units, train if self._is_curve else [train]))
