@@ -12,7 +12,7 @@ from shrinkcov.errors import InputError, listing
 from shrinkcov.preparing.dataset import MIN_CPM
 from shrinkcov.preparing.tmm import tmm_factors
 from shrinkcov.reading.spec import Spec, excluding
-from shrinkcov.reading.tables.quantities import SCALED_UNIT
+from shrinkcov.reading.tables.columns.headings import SCALED_UNIT
 from shrinkcov.steps import Step, StepKind, left_out
 
 # No logarithm of a count reaches this, and no sequenced library has all its counts below it.

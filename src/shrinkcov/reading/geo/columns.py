@@ -10,7 +10,7 @@ import pandas as pd
 from shrinkcov.errors import InputError, listing
 from shrinkcov.names import find_name
 from shrinkcov.reading.spec import Spec
-from shrinkcov.reading.tables.quantities import split_heading
+from shrinkcov.reading.tables.columns.headings import split_heading
 
 Words = tuple[str, ...]
 

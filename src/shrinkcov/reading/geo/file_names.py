@@ -7,7 +7,7 @@ from itertools import groupby
 from urllib.parse import unquote
 
 from shrinkcov.reading.spec import Spec
-from shrinkcov.reading.tables.quantities import SCALED_UNIT
+from shrinkcov.reading.tables.columns.headings import SCALED_UNIT
 
 ARCHIVE = re.compile(r"(?i)\.(tar|tar\.gz|tgz)$")
 NCBI_COUNTS = re.compile(r"GSE\d+_raw_counts_.+_NCBI\b")

@@ -13,9 +13,10 @@ from shrinkcov.reading.geo.columns import match_columns
 from shrinkcov.reading.geo.samples import Choice
 from shrinkcov.reading.geo.soft import stack_sheets
 from shrinkcov.reading.spec import Spec
-from shrinkcov.reading.tables.column_roles import Matrix, id_column, split_columns
+from shrinkcov.reading.tables.columns.headings import named_quantities
+from shrinkcov.reading.tables.columns.roles import id_column, split_columns
 from shrinkcov.reading.tables.formats import read_numbers
-from shrinkcov.reading.tables.quantities import named_quantities
+from shrinkcov.reading.tables.matrix import Matrix
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Merged:
             )
         used = self.used
         matrix.require_one_quantity(used, spec)
-        if unused := sorted({*matrix.measured, *matrix.described} - set(used)):
+        if unused := sorted(set(matrix.columns) - set(used)):
             headings = listing(matrix.table.columns[index] for index in unused)
             notes.append(f"Left out these columns of {self.name}: {headings}.")
         values = merge_duplicates(matrix.frame(None, used).T, "sample", spec, self.name, notes)
@@ -60,7 +61,7 @@ def read_matrix(path: Path, spec: Spec, notes: list[str], listed: Container[str]
     if named_quantities(dict(enumerate(table.columns))):
         listed = ()  # a sample's plain title may head its normalised values, beside its counts
     ids = id_column(table, spec, notes, listed)
-    return split_columns(table, ids, spec, genes_in_rows=True, listed=listed)
+    return split_columns(table, ids, spec, listed=listed)
 
 
 def sample_names(matrix: Matrix, spec: Spec) -> list[str]:

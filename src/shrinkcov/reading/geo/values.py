@@ -28,16 +28,15 @@ from shrinkcov.reading.geo.store import Store
 from shrinkcov.reading.geo.symbols import platform_file, symbols_of
 from shrinkcov.reading.integrity import open_tar
 from shrinkcov.reading.spec import SourceFile, Spec, excluding
-from shrinkcov.reading.tables.column_roles import Matrix
+from shrinkcov.reading.tables.columns.headings import SCALED_UNIT, is_counted, split_heading
 from shrinkcov.reading.tables.formats import reading, stream_numbers
+from shrinkcov.reading.tables.matrix import Matrix
 from shrinkcov.reading.tables.number_table import NumberTable
 from shrinkcov.reading.tables.per_sample import (
-    one_sample,
     sample_columns,
     sample_table,
     side_by_side,
 )
-from shrinkcov.reading.tables.quantities import SCALED_UNIT, is_counted, split_heading
 
 
 def fetch_geo(spec: Spec, files: Sequence[SourceFile], cache: Cache) -> list[SourceFile]:
@@ -115,11 +114,11 @@ def _geo_tables(paths: list[Path], ids: list[str], spec: Spec) -> Iterator[pd.Da
         for owner, content in read_tables(path):
             if owner in ids:
                 table = stream_numbers(io.BytesIO(content), f"{owner} in {path}", plain, [])
-                yield one_sample(table, owner, {**spec, **plain}, [])
+                yield from sample_columns([(owner, table)], {**spec, **plain}, [])
             elif not owner:
                 table = stream_numbers(io.BytesIO(content), str(path), plain, [])
                 columns = [index for index, name in enumerate(table.columns) if name in ids]
-                yield Matrix(table, table.labels(0), columns, []).frame(None, columns)
+                yield Matrix(table, table.labels(0), columns).frame(None, columns)
 
 
 def _archived(

@@ -6,14 +6,14 @@ from pathlib import Path
 import pandas as pd
 
 from shrinkcov.errors import InputError, listing
-from shrinkcov.names import matches
+from shrinkcov.names import folded, matches
 from shrinkcov.reading.cleaning import is_summary, merge_duplicates
 from shrinkcov.reading.selection import choose_samples
 from shrinkcov.reading.spec import SourceFile, Spec, as_list, path_of
-from shrinkcov.reading.tables.column_headings import is_annotation
-from shrinkcov.reading.tables.column_roles import Matrix, id_column, split_columns
+from shrinkcov.reading.tables.columns.headings import is_annotation
+from shrinkcov.reading.tables.columns.roles import id_column, split_columns
 from shrinkcov.reading.tables.formats import read_numbers, read_sheet
-from shrinkcov.reading.tables.gene_ids import shared_id_column
+from shrinkcov.reading.tables.matrix import Matrix
 from shrinkcov.reading.tables.number_table import NumberTable, lacks_header
 from shrinkcov.reading.tables.orientation import (
     is_symmetric,
@@ -122,7 +122,7 @@ def _orient(
         listed = set(pair(table.columns, list(sheet[1].iloc[:, position])))
     ids = id_column(table, spec, notes, listed)
     if sheet is not None and not listed and "ids" not in spec:
-        ids = shared_id_column(table, ids, sheet[1])
+        ids = _shared_id_column(table, ids, sheet[1])
     if axis is None and sheet is not None:
         headings = [name for index, name in enumerate(table.columns) if index != ids]
         rows = [] if ids is None else table.labels(ids)
@@ -142,6 +142,19 @@ def _orient(
             "`samples_in: rows`."
         )
     return matrix, axis == "rows"
+
+
+def _shared_id_column(table: NumberTable, ids: int | None, sheet: pd.DataFrame) -> int | None:
+    """Instead of mere row numbers, a column that the sample sheet has too, if there is one."""
+    if ids is not None and not table.numbers_rows(ids):
+        return ids
+    theirs = {folded(name): set(cells) for name, cells in sheet.items() if name}
+    for index, name in enumerate(table.columns):
+        if index != ids and folded(name) in theirs:
+            labels = set(table.labels(index))
+            if len(labels) == len(table.lines) < 2 * len(labels & theirs[folded(name)]):
+                return index
+    return ids
 
 
 def _require_header(matrix: Matrix, ids: int | None) -> None:
@@ -188,9 +201,7 @@ def _own_sheet(matrix: Matrix, in_rows: bool, notes: list[str]) -> pd.DataFrame:
         )
     if matrix.described:
         names = listing((table.columns[index] for index in matrix.described), 30)
-        reasons = (
-            f" ({matrix.describe(matrix.selection.reasons)})" if matrix.selection.reasons else ""
-        )
+        reasons = f" ({matrix.describe(matrix.reasons)})" if matrix.reasons else ""
         role = "genes" if in_rows else "samples"
         notes.append(f"Not {role}, in {table.name}: the columns {names}{reasons}.")
     ids = matrix.ids if in_rows else matrix.names

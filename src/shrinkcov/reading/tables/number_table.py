@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from itertools import chain, compress, cycle, islice
 
@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.errors import InputError
-from shrinkcov.names import folded, tidy
-from shrinkcov.reading.labels import is_id_heading
+from shrinkcov.names import find_name, folded, tidy
+from shrinkcov.reading.labels import is_id_heading, is_row_number_heading
 from shrinkcov.reading.spec import Spec, as_list
 from shrinkcov.reading.tables.header import HeaderFinder, matrix_header, split_header, take_head
 from shrinkcov.reading.tables.numerals import (
@@ -101,7 +101,7 @@ class NumberTable:
     `text` keeps the cells of the first column and of others that may be labels. `faults` has, for
     each column with cells that are neither numbers nor missing, their count and the first of them.
     `symbols` and `sheet` have what a file says of its genes and samples apart from the matrix.
-    With a `spelling`, numbers such as 1,234 are provisional until `settle_mark` is called.
+    With a `spelling`, numbers such as 1,234 are provisional until `require_numbers` is called.
     """
 
     name: str
@@ -132,11 +132,32 @@ class NumberTable:
         cells = self.text.get(column) or map(cell_text, self.numbers[:, column].tolist())
         return [tidy(cell) for cell in cells]
 
-    def settle_mark(self, samples: Iterable[int]) -> None:
-        """Read the columns of the `samples` with the decimal mark that they alone show."""
-        if not (spelling := self.spelling):
-            return
-        columns = set(samples)
+    def position(self, name: object, key: str) -> int:
+        """The column that the config's `key` names."""
+        return self.columns.index(find_name(name, self.columns, key, self.name))
+
+    def numbers_rows(self, column: int) -> bool:
+        """Whether a column has the rows' numbers, in any order, as R keeps them after sorting."""
+        ordered = np.sort(self.numbers[:, column])
+        counts_up = ordered[0] in (0, 1) and bool((np.diff(ordered) == 1).all())
+        return counts_up and is_row_number_heading(self.columns[column])
+
+    def require_numbers(
+        self, columns: list[int], ids: Sequence[str], others: Iterable[int] = ()
+    ) -> None:
+        """Read `columns` with the decimal mark that they and `others` show, and refuse any text."""
+        if self.spelling:
+            self._settle_mark({*columns, *others}, self.spelling)
+        for column in filter(self.faults.__contains__, columns):
+            _, row, cell = self.faults[column]
+            raise InputError(
+                f"{self.name}, line {self.lines[row]}: {cell[:40]!r} in row {ids[row]!r}, column "
+                f"{self.columns[column]!r}, is not a finite number like the others. Correct the "
+                "cell. A row that describes the samples belongs in the sample sheet, and a column "
+                "without measurements under `annotations`."
+            )
+
+    def _settle_mark(self, columns: set[int], spelling: Spelling) -> None:
         votes, unclear = spelling.votes(columns)
         if unclear and len(votes) != 1:
             # Counts are whole, so their mark separates thousands.

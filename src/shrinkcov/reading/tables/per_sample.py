@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.errors import InputError, listing
-from shrinkcov.names import find_name
 from shrinkcov.reading.cleaning import clean_genes
 from shrinkcov.reading.spec import Spec, excluding
-from shrinkcov.reading.tables.column_roles import Matrix, id_column, split_columns
+from shrinkcov.reading.tables.columns.headings import SCALED_UNIT
+from shrinkcov.reading.tables.columns.roles import id_column, split_columns
 from shrinkcov.reading.tables.formats import reading, stream_numbers
 from shrinkcov.reading.tables.layouts.quantifiers import quantifier, star_columns, star_strand
+from shrinkcov.reading.tables.matrix import Matrix
 from shrinkcov.reading.tables.number_table import NumberTable
-from shrinkcov.reading.tables.quantities import SCALED_UNIT
 from shrinkcov.reading.tables.text_cells import check_size
 
 _COUNT_COLUMN = re.compile(r"(?i)^(?!.*(norm|per.?million)).*(count|reads|unstranded)")
@@ -41,7 +41,7 @@ def sample_columns(
         if first is None:
             first = (table.name, kind)
             notes.append(f"Took {kind} from {table.name}, and likewise for the other samples.")
-            others = sorted({*matrix.measured, *matrix.described} - {column})
+            others = [index for index in matrix.columns if index != column]
             if others:
                 names = listing((table.columns[index] for index in others), 30)
                 notes.append(f"Left out, in each sample's file: the columns {names}.")
@@ -56,18 +56,11 @@ def sample_columns(
         yield matrix.frame(None, [column])
 
 
-def one_sample(table: NumberTable, sample: str, spec: Spec, notes: list[str]) -> pd.DataFrame:
-    """The values in one sample's table, as genes by one column."""
-    matrix, column, _ = _values(table, spec, notes)
-    table.columns[column] = sample
-    return matrix.frame(None, [column])
-
-
 def _values(table: NumberTable, spec: Spec, notes: list[str]) -> tuple[Matrix, int, str]:
     """The table, the column of its values, and what kind of value they are."""
     wanted, counts = spec.get("value_column"), spec.get("values") == "counts"
     ids = id_column(table, spec, notes)
-    matrix = split_columns(table, ids, spec, genes_in_rows=True, by_values=False)
+    matrix = split_columns(table, ids, spec, by_values=False)
     if tool := quantifier(table):
         table.spelling = None  # its other numbers have shown the decimal mark
     if tool and (table.columns[0] in ("target_id", "transcript_id") or "quant.sf" in table.name):
@@ -77,8 +70,7 @@ def _values(table: NumberTable, spec: Spec, notes: list[str]) -> tuple[Matrix, i
         )
     if wanted is not None:
         by_number = str(wanted).isdecimal() and 0 < int(str(wanted)) <= len(table.columns)
-        name = "" if by_number else find_name(wanted, table.columns, "value_column", table.name)
-        column = int(str(wanted)) - 1 if by_number else table.columns.index(name)
+        column = int(str(wanted)) - 1 if by_number else table.position(wanted, "value_column")
         return matrix, column, f"the column {wanted!r}"
     if tool:
         name = (tool.counts if counts else None) or tool.expression

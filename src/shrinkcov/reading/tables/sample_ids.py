@@ -15,7 +15,7 @@ from shrinkcov.reading.labels import (
     words,
 )
 from shrinkcov.reading.spec import Spec
-from shrinkcov.reading.tables.quantities import sample_in_heading
+from shrinkcov.reading.tables.columns.headings import sample_in_heading
 from shrinkcov.reading.tables.sample_files import without_ending
 
 MOST_SAMPLES = 2000

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from shrinkcov.names import find_name
 from shrinkcov.reading.labels import words
 from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.layouts.long import spread
@@ -44,17 +43,16 @@ def from_report(table: NumberTable, spec: Spec, notes: list[str]) -> NumberTable
     if not set(known) >= REPORT_MARKS:
         return None
     wanted = spec.get("value_column", table.columns[known["PG.MaxLFQ"]])
-    value = find_name(wanted, table.columns, "value_column", table.name)
-    known[value] = table.columns.index(value)
+    value = table.position(wanted, "value_column")
     limits = {name: most for name, most in _MOST_Q.items() if name in known}
-    passed = table.numbers[:, known[value]] > 0
+    passed = table.numbers[:, value] > 0
     for name, most in limits.items():
         passed &= ~(table.numbers[:, known[name]] > most)
     rule = ", ".join(f"{name} <= {most}" for name, most in limits.items())
     notes.append(
-        f"{table.name} is a DIA-NN report. Took {value} from the {passed.sum():,} of "
-        f"{len(passed):,} rows with a quantity and {rule}. Its pg_matrix.tsv may differ a little."
+        f"{table.name} is a DIA-NN report. Took {table.columns[value]} from the {passed.sum():,} "
+        f"of {len(passed):,} rows with a quantity and {rule}. Its pg_matrix.tsv may differ a bit."
     )
     genes = [known["Genes"]] if "Genes" in known else []
     rows = np.flatnonzero(passed)
-    return spread(table, known["Protein.Group"], known["Run"], known[value], rows, of_genes=genes)
+    return spread(table, known["Protein.Group"], known["Run"], value, rows, of_genes=genes)

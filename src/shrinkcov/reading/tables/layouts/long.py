@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.errors import InputError, listing
-from shrinkcov.names import find_name
 from shrinkcov.reading.labels import words
 from shrinkcov.reading.spec import Spec
+from shrinkcov.reading.tables.columns.headings import is_counted
 from shrinkcov.reading.tables.number_table import Layout, NumberTable
-from shrinkcov.reading.tables.quantities import is_counted
 from shrinkcov.reading.tables.text_cells import check_size
 
 _MOST_COLUMNS = 60
@@ -58,13 +57,7 @@ def spread(
     table: NumberTable, gene: int, sample: int, value: int, rows: np.ndarray, of_genes: list[int]
 ) -> NumberTable:
     """The `value` of some `rows` by `gene` and `sample`, after the columns `of_genes`."""
-    table.settle_mark([value])
-    if value in table.faults:
-        _, row, cell = table.faults[value]
-        raise InputError(
-            f"{table.name}, line {table.lines[row]}: {cell[:40]!r} in column "
-            f"{table.columns[value]!r} is not a finite number. Correct the cell."
-        )
+    table.require_numbers([value], table.labels(gene))
     (down, genes), (across, samples) = (_codes(table, key, rows) for key in (gene, sample))
     if not len(rows):
         raise InputError(f"No row of {table.name} has a value that can be used.")
@@ -121,8 +114,7 @@ def _is_set_by(table: NumberTable, column: int, key: int) -> bool:
 
 def _value_column(table: NumberTable, columns: list[int], spec: Spec) -> int:
     if spec.get("value_column") is not None:
-        wanted = find_name(spec["value_column"], table.columns, "value_column", table.name)
-        return table.columns.index(wanted)
+        return table.position(spec["value_column"], "value_column")
     if spec.get("values") == "counts":
         columns = [index for index in columns if is_counted(words(table.columns[index]))] or columns
     if len(columns) > 1:

@@ -5,12 +5,11 @@ import re
 from shrinkcov.errors import InputError, listing
 from shrinkcov.reading.labels import words
 from shrinkcov.reading.spec import Spec
-from shrinkcov.reading.tables.column_headings import is_annotation
+from shrinkcov.reading.tables.columns.headings import SCALED_UNIT, is_annotation, is_counted
 from shrinkcov.reading.tables.layouts import diann, fragpipe, maxquant, olink
 from shrinkcov.reading.tables.layouts.long import from_long
 from shrinkcov.reading.tables.layouts.quantifiers import quantifier, star_columns
 from shrinkcov.reading.tables.number_table import NumberTable
-from shrinkcov.reading.tables.quantities import SCALED_UNIT, is_counted
 
 # Checked first, so that the recognisers do not scan a table with a column for each gene.
 _PROTEOMIC = re.compile(r"(?i)protein|contaminant|sequences|referenceintensity")

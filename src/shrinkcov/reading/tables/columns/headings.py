@@ -1,4 +1,4 @@
-"""What a numeric column's heading suggests. `column_evidence` asks its values."""
+"""What a heading says: that its column describes genes, is a statistic, or holds which quantity."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -37,6 +37,19 @@ _POSSIBLE_STATISTIC = re.compile(
 # the samples are lettered too.
 _TEST_STATISTICS = {"t", "B", "F", "LR"}
 _CHANGE = re.compile("logFC|log2FoldChange")
+# Not inside a word, and not a numbered gene: Normoxia, unnormalized, CPMV and TPM1 are no units.
+SCALED_UNIT = re.compile(r"(?i)(?<![a-z])([fr]pkm|tpm|cpm|rpm)s?(?![a-z0-9])")
+_COUNTED = r"raw|(raw|read|expected|est|spectral|ms ms)? ?counts?|(num)? ?reads"
+_DERIVED = (
+    r"(log ?(2|10)? ?)?([fr]pkm|tpm|cpm|rpm)s?|log ?(2|10)|tmm|vst|rlog|scaled|z ?scores?|"
+    r"norm(ali[sz]ed)? ?(counts?)?|(max ?)?lfq|ibaq|intensity|abundances?|(avg )?signal|"
+    r"reporter|corrected|razor|ratio h l"
+)
+_WORD = f"(?:{_COUNTED}|{_DERIVED})"
+_QUANTITY = f"{_WORD}(?: {_WORD})*"
+_BEFORE = re.compile(f"(?P<quantity>{_QUANTITY}) (?P<sample>.+)")
+_AFTER = re.compile(f"(?P<sample>.+?) (?P<quantity>{_QUANTITY})")
+UNNAMED = "no unit"
 
 
 def is_annotation(heading: str) -> bool:
@@ -90,3 +103,36 @@ def _search(pattern: re.Pattern[str], headings: Mapping[int, str]) -> dict[int, 
         for index, name in headings.items()
         if (match := pattern.search(words(name)) or pattern.search(words(apart[index])))
     }
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """The sample and the quantity in a heading such as `liver_1_FPKM`, both as `words`."""
+    text = words(heading)
+    match = _AFTER.fullmatch(text) or _BEFORE.fullmatch(text)
+    return (match["sample"], match["quantity"]) if match else (text, UNNAMED)
+
+
+def sample_in_heading(heading: str) -> str:
+    """The sample of a heading that also names a quantity, and otherwise nothing."""
+    sample, quantity = split_heading(heading)
+    return "" if quantity == UNNAMED else sample
+
+
+def is_counted(quantity: str) -> bool:
+    """Whether a quantity's name says that it is a raw count."""
+    return re.fullmatch(f"({_COUNTED})( ({_COUNTED}))*", quantity) is not None
+
+
+def named_quantities(headings: Mapping[int, str]) -> dict[str, list[int]]:
+    """The columns of each quantity, if there are several quantities for the same samples."""
+    found: dict[str, dict[int, str]] = {}
+    for index, heading in headings.items():
+        sample, quantity = split_heading(heading)
+        found.setdefault(quantity, {})[index] = sample
+    paired = {
+        quantity: list(own)
+        for quantity, own in found.items()
+        for other in found.values()
+        if other is not own and len(set(own.values()) & set(other.values())) >= max(2, len(own) / 3)
+    }
+    return paired if len(paired) > 1 else {}

@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 # Fewer rows show a column's scale, but hardly its order or its correlation with the others.
 ENOUGH_ROWS = 20
+_FEW_ROWS = 5
 _OTHER_SCALE = 30
 _CELLS = 100_000
 _MOST_COLUMNS = 400  # for the checks that compare each column with each other
@@ -45,6 +46,16 @@ class Signs(NamedTuple):
     def found(self) -> list[str]:
         """All the signs, as clauses."""
         return self.strong + self.weak
+
+    def is_odd(self, n_rows: int) -> bool:
+        """A table may be sorted by one sample, and few rows show most signs by chance."""
+        strong, has_several = set(self.strong) - {"is sorted"}, len(self.found) > 1
+        if n_rows < _FEW_ROWS:
+            return self.out_of_range
+        if n_rows < ENOUGH_ROWS:
+            is_apart = self.out_of_range or "lies between 0 and 1" in strong
+            return is_apart or (bool(strong) and has_several)
+        return bool(strong) or (not self.correlated and (self.uncorrelated or has_several))
 
 
 class Evidence:

@@ -1,0 +1,1 @@
+"""Which columns of a table are samples: `roles` decides, by their `headings` and `evidence`."""

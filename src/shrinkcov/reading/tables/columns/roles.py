@@ -1,0 +1,297 @@
+"""The role of each column of a table: ids, a sample, or a description of the genes.
+
+A column that a sheet lists is a sample. So is any other, unless one of these takes it out:
+
+1. It holds the ids.
+2. It holds text, is headed like annotation, or is among the config's `annotations`.
+3. It has another quantity of the same samples, such as TPM beside counts.
+4. It is headed like a test's result, or like a statistic and its values agree.
+5. Its values leave no doubt.
+
+Mixed evidence is recorded in the `Matrix`, which refuses such a column if it comes to be used.
+"""
+
+from collections import Counter
+from collections.abc import Container, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from shrinkcov.errors import InputError, listing
+from shrinkcov.names import folded
+from shrinkcov.reading.labels import is_id_heading, is_row_number_heading, is_sample_heading, words
+from shrinkcov.reading.spec import Spec, as_list
+from shrinkcov.reading.tables.columns import headings
+from shrinkcov.reading.tables.columns.evidence import ENOUGH_ROWS, Evidence
+from shrinkcov.reading.tables.columns.headings import (
+    UNNAMED,
+    is_annotation,
+    is_counted,
+    numbered_like,
+)
+from shrinkcov.reading.tables.matrix import Matrix
+from shrinkcov.reading.tables.number_table import Layout, NumberTable
+
+_MAX_ODD = 1 / 3  # with more, the table is no matrix of samples with a few columns added
+_MIN_ROWS = 3
+
+
+def id_column(
+    table: NumberTable, spec: Spec, notes: list[str], listed: Container[str] = ()
+) -> int | None:
+    """Which column holds the row ids, if any."""
+    if spec.get("ids") is False:
+        return None
+    if isinstance(spec.get("ids"), str):
+        return table.position(spec["ids"], "ids")
+    if table.layout:
+        return table.layout.ids
+    first = next((i for i in range(len(table.columns)) if not table.is_blank(i)), 0)
+    heading, is_row_number = table.columns[first], table.numbers_rows(first)
+    is_sample = heading in listed
+    if not is_sample and (first in table.faults or (is_id_heading(heading) and not is_row_number)):
+        return first
+    found = _other_id_column(table, first, is_row_number)
+    if found is None and not is_sample and not (table.numbers[:, first] % 1 > 0).any():
+        found = None if _holds_counts(table, first, spec, bool(listed)) else first
+    if not is_row_number:
+        taken = "their numbers" if found is None else f"the column {table.columns[found]!r}"
+        notes.append(f"The rows of {table.name} are named by {taken}. If that is wrong, set `ids`.")
+    return found
+
+
+def _other_id_column(table: NumberTable, first: int, is_row_number: bool) -> int | None:
+    """A column of mostly distinct labels that has the heading of ids, or follows row numbers."""
+    candidates = []
+    for index in table.text:
+        heading = table.columns[index]
+        is_headed = bool(heading) and is_id_heading(heading)
+        follows = is_row_number and index == first + 1 and table.is_text(index)
+        is_distinct = len(set(table.labels(index))) > len(table.lines) / 2
+        if index > first and (is_headed or follows) and is_distinct:
+            candidates.append(index)
+    return min(candidates, key=lambda i: "symbol" in folded(table.columns[i]), default=None)
+
+
+def _holds_counts(table: NumberTable, first: int, spec: Spec, has_sheet: bool) -> bool:
+    """Whether a first column of whole numbers is a sample's counts, rather than ids."""
+    heading = table.columns[first]
+    others = [i for i in range(first + 1, len(table.columns)) if i not in table.text]
+    others = [i for i in others if not is_annotation(table.columns[i])]
+    is_excused = is_row_number_heading(heading) or is_sample_heading(heading)
+    if len(others) < 2 or is_excused or spec.get("samples_in") == "rows":
+        return False
+    signs = Evidence(table.numbers, [first, *others], others).signs(first)
+    shapes = {numbered_like(table.columns[i]) for i in others} - {None}
+    repeats = len(np.unique(table.numbers[:, first])) < len(table.lines)
+    if numbered_like(heading) in shapes or signs.correlated or (repeats and not signs.found):
+        return True
+    if signs.found or has_sheet:
+        return False
+    raise InputError(
+        f"The first column of {table.name}, {heading!r}, could be a sample's counts or ids. Set "
+        f"`ids: false` if it is a sample, or `ids: {heading}`.",
+        remedy={"ids": False},
+    )
+
+
+def split_columns(
+    table: NumberTable,
+    ids: int | None,
+    spec: Spec,
+    *,
+    genes_in_rows: bool = True,
+    listed: Container[str] = (),
+    by_values: bool = True,
+) -> Matrix:
+    """Tell the samples from the other columns. Without `by_values`, only headings count."""
+    declared = {
+        table.columns[table.position(n, "annotations")] for n in as_list(spec.get("annotations"))
+    }
+    group = None if genes_in_rows or spec.get("group") is None else folded(spec["group"])
+    layout = table.layout or Layout("", 0)
+    columns = [
+        index
+        for index, name in enumerate(table.columns)
+        if not (index == ids or table.is_blank(index) or (not name and index < (ids or 0)))
+    ]
+
+    def is_described(index: int, name: str) -> bool:
+        if genes_in_rows and name in listed:  # text in it is then a fault to report
+            return False
+        is_known = index in layout.described or (genes_in_rows and is_annotation(name))
+        return is_known or name in declared or folded(name) == group or table.is_text(index)
+
+    numeric = {i: table.columns[i] for i in columns if not is_described(i, table.columns[i])}
+    names = [str(row + 1) for row in range(len(table.lines))] if ids is None else table.labels(ids)
+    matrix = Matrix(table, names, list(numeric), columns)
+    rules = _Rules(matrix, spec, listed)
+    if genes_in_rows and layout.quantities:
+        matrix.measured = [
+            i for i in rules.tools_quantity(layout) if table.columns[i] not in declared
+        ]
+    elif genes_in_rows and by_values and numeric:
+        rules.apply()
+    elif genes_in_rows and len(
+        named := headings.tested(numeric) | headings.summaries(numeric)
+    ) < len(numeric):
+        matrix.leave_out(named)
+    if not matrix.measured:
+        raise InputError(
+            f"{table.name} has no column of numbers; its columns are {listing(table.columns)}. "
+            "Check that it is the matrix, with cells separated by tabs, commas or semicolons."
+        )
+    return matrix
+
+
+@dataclass
+class _Rules:
+    """Steps 3 to 5, which take columns out of the `matrix`'s measured ones."""
+
+    matrix: Matrix
+    spec: Spec
+    listed: Container[str]
+
+    def apply(self) -> None:
+        matrix, table = self.matrix, self.matrix.table
+        if self.spec.get("value_column") is not None:
+            named = headings.named_quantities(matrix.headings)
+            matrix.measured = self._asked_quantity(named | {UNNAMED: matrix.measured})
+            self.spec = {**self.spec, "value_column": None}
+        self._choose_quantity(headings.named_quantities(matrix.headings))
+        if not (unlisted := {c: h for c, h in matrix.headings.items() if h not in self.listed}):
+            return
+        results = headings.tested(unlisted)
+        suspects = {
+            c: w for c, w in headings.possible_statistics(unlisted).items() if c not in results
+        }
+        n_plain = len(matrix.measured) - len(results) - len(suspects)
+        if not n_plain:
+            matrix.measured = _values_among_statistics(table, results, suspects)
+            return
+        matrix.leave_out(results)
+        # A word that heads a column for each sample, as in `Ratio a` and `Ratio b`, is no sign.
+        for word, n_columns in Counter(suspects.values()).items():
+            if n_columns > max(2, len(matrix.measured) - len(suspects)):
+                suspects = {column: own for column, own in suspects.items() if own != word}
+        core = [column for column in matrix.measured if column not in suspects]
+        evidence = Evidence(table.numbers, matrix.measured, core)
+        self._check_suspects({column: unlisted[column] for column in suspects}, evidence)
+        if not matrix.quantities and (unnamed := evidence.unnamed_quantities()):
+            self._choose_quantity(unnamed)
+        elif not matrix.quantities and len(table.lines) >= _MIN_ROWS and len(core) > 2:
+            self._check_values([column for column in core if column in unlisted], evidence)
+        matrix.leave_out(matrix.reasons)
+
+    def tools_quantity(self, layout: Layout) -> list[int]:
+        """The columns of the quantity that the config asks for, or else of the tool's best one."""
+        quantities, spec = layout.quantities, self.spec
+        if "" in quantities:
+            return quantities[""]
+        patterns = words(f"{spec.get('include', '')} {spec.get('groups', '')}")
+        mentioned = sorted((name for name in quantities if name in patterns), key=len, reverse=True)
+        counted = filter(is_counted, quantities) if spec.get("values") == "counts" else ()
+        return (
+            self._asked_quantity(quantities) or quantities[(*mentioned, *counted, *quantities)[0]]
+        )
+
+    def _asked_quantity(self, quantities: Mapping[str, list[int]]) -> list[int]:
+        """The columns that `value_column` or the sample sheet asks for, if either does."""
+        table, wanted = self.matrix.table, self.spec.get("value_column")
+        names = {index: table.columns[index] for own in quantities.values() for index in own}
+        if wanted is None:
+            asked = (
+                own for own in quantities.values() if any(names[i] in self.listed for i in own)
+            )
+            return sorted(index for own in asked for index in own)
+        holding = sorted(index for index in names if words(str(wanted)) in words(names[index]))
+        if found := quantities.get(words(str(wanted))) or holding:
+            return found
+        raise InputError(
+            f"`value_column` names {wanted!r}, which is in no heading of the values in "
+            f"{table.name}: {listing(names[index] for index in sorted(names))}."
+        )
+
+    def _choose_quantity(self, quantities: dict[str, list[int]]) -> None:
+        """Keep the quantity that the sheet lists, or the only one that fits `values`."""
+        counted = [name for name in quantities if is_counted(name) or name == "whole numbers"]
+        if not counted and UNNAMED in quantities:
+            some = self.matrix.table.numbers[:2000, quantities[UNNAMED][-1]]
+            counted = [] if (some % 1 > 0).any() else [UNNAMED]
+        others = [name for name in quantities if name not in counted]
+        fitting = {"counts": counted, "expression": others}.get(str(self.spec.get("values")), [])
+        only = quantities[fitting[0]] if len(fitting) == 1 else []
+        if kept := self._asked_quantity(quantities) or only:
+            self.matrix.leave_out(set().union(*quantities.values()) - set(kept))
+        else:
+            self.matrix.quantities = quantities
+
+    def _check_suspects(self, suspects: dict[int, str], evidence: Evidence) -> None:
+        """Columns that are headed like statistics stay only if their values fit."""
+        matrix, table = self.matrix, self.matrix.table
+        computed = evidence.computed(list(suspects), named=True)
+        likely, series = headings.summaries(suspects), Counter(map(numbered_like, matrix.names))
+        core = [table.columns[column] for column in evidence.core]
+        for column, heading in suspects.items():
+            signs, shape = evidence.signs(column), numbered_like(heading)
+            is_replicate = (
+                series[shape] > 1
+                if shape
+                else headings.lettered_like(heading, suspects.values(), core)
+            )
+            if column in computed:
+                matrix.reasons[column] = f"is the {computed[column]} of others"
+            elif signs.strong or (signs.weak and not (is_replicate and signs.correlated)):
+                matrix.reasons[column] = signs.found[0]
+            elif evidence.is_smooth(column):
+                matrix.reasons[column] = "is made from the others"
+            elif is_replicate or (signs.correlated and column not in likely):
+                matrix.warnings[column] = "is named like a statistic, but looks like the others"
+            elif column in likely and len(table.lines) < ENOUGH_ROWS:
+                matrix.reasons[column] = "is named like a statistic"
+            else:
+                matrix.ambiguous[column] = "is named like a statistic, but looks like the others"
+
+    def _check_values(self, columns: list[int], evidence: Evidence) -> None:
+        """Other columns go only if their values leave no doubt."""
+        matrix, table = self.matrix, self.matrix.table
+        shapes = {column: numbered_like(table.columns[column]) for column in evidence.core}
+        all_signs = {column: evidence.signs(column) for column in evidence.core}
+        series, peers, clear = Counter(map(shapes.get, evidence.peers)), set(evidence.peers), {}
+        for column, statistic in evidence.computed(columns, named=False).items():
+            matrix.reasons[column] = f"is the {statistic} of others"
+        # Being in a series is no evidence if all its members are uncorrelated, as PC1 and PC2 are.
+        correlated_series = {shapes[c] for c, signs in all_signs.items() if not signs.uncorrelated}
+        for column in columns:
+            signs, shape = all_signs[column], shapes[column]
+            if column in matrix.reasons or not signs.is_odd(len(table.lines)):
+                continue
+            reason = " and ".join(signs.found)
+            in_series = shape is not None and series[shape] > (column in peers)
+            is_unlike = bool(signs.strong) and len(signs.found) > 1
+            if signs.rescaled and not in_series:
+                matrix.warnings[column] = reason
+            elif in_series and shape in correlated_series and not is_unlike:
+                matrix.warnings |= {column: reason} if signs.strong else {}
+            elif is_unlike and not in_series and not signs.correlated:
+                clear[column] = reason
+            else:
+                matrix.ambiguous[column] = reason
+        is_rare = len(clear) <= max(2, _MAX_ODD * len(columns)) and len(peers) > len(clear)
+        (matrix.reasons if is_rare else matrix.ambiguous).update(clear)
+
+
+def _values_among_statistics(
+    table: NumberTable, results: dict[int, str], suspects: dict[int, str]
+) -> list[int]:
+    """A table of nothing but means, or nothing but fold changes, holds its values in them."""
+    numbered = all(numbered_like(table.columns[column]) for column in suspects)
+    if len(suspects) > 1 and (numbered or len(set(suspects.values())) == 1):
+        return list(suspects)
+    if len({*results.values(), *suspects.values()}) == 1:
+        return [*results, *suspects]
+    names = listing(table.columns[column] for column in sorted(results | suspects))
+    raise InputError(
+        f"{table.name} has statistics, not samples: {names}. Give the table of the samples' "
+        "values, or set `value_column` to what the headings of the right columns share."
+    )
