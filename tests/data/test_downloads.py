@@ -177,7 +177,7 @@ def test_content_encoding(server, cache, name, sent, stored):
 
 
 def test_a_file_over_the_limit_is_refused(server, cache, monkeypatch):
-    monkeypatch.setattr(transfer, "LARGEST_FILE", 1000)
+    monkeypatch.setattr(transfer, "MAX_FILE_BYTES", 1000)
     with pytest.raises(InputError, match="limit of 1,000 bytes"):
         cache.fetch(served(server, BODY))
     assert contents(cache) == []

@@ -351,7 +351,7 @@ def test_an_archive_never_writes_outside(load, tmp_path):
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress], ids=["plain", "compressed"])
 def test_an_oversized_member_is_refused(load, monkeypatch, pack):
-    monkeypatch.setattr(integrity, "LARGEST_UNPACKED", 10_000)
+    monkeypatch.setattr(integrity, "MAX_UNPACKED_BYTES", 10_000)
     with pytest.raises(InputError, match=r"GSM1_a.*limit of 10,000 bytes"):
         load(archived(OWN_FILES | {"GSM1_a.txt.gz": pack(b"g\t1\n" * 10_000)}))
 

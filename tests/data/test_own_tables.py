@@ -359,10 +359,10 @@ def test_a_path_that_is_no_file(tmp_path):
 def test_limits_are_checked_before_reading(read, monkeypatch):
     with pytest.raises(InputError, match="limit is 50,000,000 cells"):
         read(("x" + ",1" * 999 + "\n") * 100 + "unread\n" * 60_000)
-    monkeypatch.setattr(text_cells, "MOST_CELLS", 10)
+    monkeypatch.setattr(text_cells, "MAX_CELLS", 10)
     with pytest.raises(InputError, match="limit is 10 cells"):
         read(MATRICES["xlsx"])
-    monkeypatch.setattr(integrity, "LARGEST_UNPACKED", 1000)
+    monkeypatch.setattr(integrity, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="limit of 1,000 bytes"):
         read(gzip.compress(CLEAN.encode() * 100))
 

@@ -1,13 +1,12 @@
 """Rows that are not genes, and ids that repeat or were turned into dates."""
 
 import re
-from collections import Counter
 
 import numpy as np
 import pandas as pd
 
 from shrinkcov.errors import InputError, listing
-from shrinkcov.reading.labels import repeated
+from shrinkcov.reading.labels import numbered, repeated
 from shrinkcov.reading.spec import Spec
 
 # The tallies that HTSeq and STAR add to their counts, and a spreadsheet's lines of totals.
@@ -51,7 +50,10 @@ def clean_genes(values: pd.DataFrame, spec: Spec, source: str, notes: list[str])
             f"{listing(dates)}. They are kept as they are, and numbered where they repeat. Export "
             "the table again from its source to get the names back."
         )
-        values = values.set_axis(_numbered(list(values.columns), set(dates)), axis=1)
+        distinct = np.array(numbered(values.columns, "{} ({})"), dtype=object)
+        values = values.set_axis(
+            values.columns.where(~values.columns.isin(dates), distinct), axis=1
+        )
     return merge_duplicates(values.T, "gene", spec, source, notes).T
 
 
@@ -61,15 +63,6 @@ def _dates(genes: list[str]) -> list[str]:
     days = [gene for gene in numbers if re.fullmatch(r"3[6-9]\d{3}|4\d{4}", gene)]
     are_few = len(days) == len(numbers) < len(genes) / 2
     return [gene for gene in genes if _DATE.fullmatch(gene)] + (days if are_few else [])
-
-
-def _numbered(genes: list[str], dates: set[str]) -> list[str]:
-    seen: Counter[str] = Counter()
-    names = []
-    for gene in genes:
-        seen[gene] += gene in dates
-        names.append(f"{gene} ({seen[gene]})" if seen[gene] > 1 else gene)
-    return names
 
 
 def merge_duplicates(

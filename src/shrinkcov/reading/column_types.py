@@ -14,8 +14,8 @@ from shrinkcov.reading.labels import is_blank, is_unknown, is_unstated, unify_sp
 from shrinkcov.reading.sheet_numbers import Numbers, column_numbers, sheet_decimal_mark
 
 TYPES = ("categorical", "numeric")
-_MOST_LEVELS = 10
-_MOST_AGE_GROUPS = 4
+_MAX_LEVELS = 10
+_MAX_AGE_GROUPS = 4
 _DASHES = ("-", "--", "---", "\u2013", "\u2014")
 _AROUND_NUMBERS = " ()<>≤≥=~*+-$€£"  # a cell such as <5 or (1.2) is no number, but no label either
 _LEVEL_OR_GAP = re.compile(r"(?i:null|unk)|nan?")  # also knock-outs, and genes of mouse and fly
@@ -151,7 +151,7 @@ def _categories(text: pd.Series) -> pd.Series:
     return text.map(dict(zip(text.dropna(), labels, strict=True))).astype("category")
 
 
-def _are_few(column: pd.Series, most: int = _MOST_LEVELS) -> bool:
+def _are_few(column: pd.Series, most: int = _MAX_LEVELS) -> bool:
     """Whether the values are few and repeated, as the levels of an experiment are."""
     return column.nunique() <= min(most, column.count() / 2)
 
@@ -221,7 +221,7 @@ def _only_numbers(text: pd.Series, numbers: Numbers) -> Typed:
         return _as_numbers(values)
     if heading == "label":
         return Typed(_categories(text))
-    most = {"measured": 2, "age": _MOST_AGE_GROUPS}.get(str(heading), _MOST_LEVELS)
+    most = {"measured": 2, "age": _MAX_AGE_GROUPS}.get(str(heading), _MAX_LEVELS)
     counts = known.value_counts()
     if _are_few(known, most) and not (numbers.unit and (counts == 1).sum() > 1):
         usual = text.groupby(values.round(9)).agg(lambda cells: cells.mode().iloc[0])

@@ -13,8 +13,8 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-LARGEST_FILE = 8 * 10**9
-LARGEST_UNPACKED = 10**9
+MAX_FILE_BYTES = 8 * 10**9
+MAX_UNPACKED_BYTES = 10**9
 
 _MAGIC = {
     "gzip": rb"\x1f\x8b",
@@ -85,7 +85,7 @@ def read_limited(stream: IO[bytes]) -> bytes:
     with _noticing_damage():
         source = _decompressing(stream)
         while block := source.read(1 << 20):
-            check_bytes(content.tell() + len(block), LARGEST_UNPACKED, "unpacked, it")
+            check_bytes(content.tell() + len(block), MAX_UNPACKED_BYTES, "unpacked, it")
             content.write(block)
     return content.getvalue()
 
@@ -105,7 +105,7 @@ def open_tar(path: Path) -> Iterator[dict[str, IO[bytes]]]:
             name = PurePosixPath(member.name.replace("\\", "/"))
             if name.is_absolute() or ".." in name.parts:
                 raise Unusable(f"its member {member.name!r} points outside the archive")
-            check_bytes(member.size, LARGEST_UNPACKED, f"its member {member.name!r}")
+            check_bytes(member.size, MAX_UNPACKED_BYTES, f"its member {member.name!r}")
             if member.isfile() and (stream := archive.extractfile(member)):
                 members[member.name] = stream
         archive.fileobj.seek(archive.offset)
@@ -135,4 +135,4 @@ def check_whole(path: Path, name: str) -> None:
 
 def _read_to_end(stream: IO[bytes]) -> None:
     while stream.read(1 << 20):
-        check_bytes(stream.tell(), LARGEST_FILE, "unpacked, it")
+        check_bytes(stream.tell(), MAX_FILE_BYTES, "unpacked, it")

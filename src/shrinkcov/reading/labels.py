@@ -69,6 +69,16 @@ def repeated(names: Iterable[str]) -> list[str]:
     return [name for name, count in Counter(names).items() if count > 1]
 
 
+def numbered(names: Iterable[str], form: str) -> list[str]:
+    """The names, of which each repeat gets its number in a `form` such as `{} ({})`."""
+    seen: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        seen[name] += 1
+        distinct.append(form.format(name, seen[name]) if seen[name] > 1 else name)
+    return distinct
+
+
 def unify_spelling(labels: pd.Series, notes: list[str]) -> pd.Series:
     """Give labels that differ only in case or spacing their commonest spelling."""
     spellings: dict[str, list[str]] = {}

@@ -153,6 +153,8 @@ def _r_vector(stream: IO[bytes]) -> Iterable[str]:
     """A vector of integers (type 13) or of texts, in each of which a negative number is NA."""
     kind, length = struct.unpack(">ii", stream.read(8))
     if kind == 13:
-        return (str(n) * (n > 0) for n in struct.unpack(f">{length}i", stream.read(4 * length)))
+        return (
+            str(n) if n > 0 else "" for n in struct.unpack(f">{length}i", stream.read(4 * length))
+        )
     sizes = (struct.unpack(">ii", stream.read(8))[1] for _ in range(length))
     return (stream.read(max(size, 0)).decode() for size in sizes)

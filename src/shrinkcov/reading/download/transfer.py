@@ -17,7 +17,7 @@ import urllib3
 
 from shrinkcov.files import sha256
 from shrinkcov.reading.integrity import (
-    LARGEST_FILE,
+    MAX_FILE_BYTES,
     Damaged,
     Unusable,
     check_bytes,
@@ -29,7 +29,7 @@ CONNECT_SECONDS = 10.0
 STALL_SECONDS = 60.0
 ATTEMPTS = 4
 BACKOFF_SECONDS = 1.0
-LONGEST_PAUSE = 60.0
+MAX_PAUSE = 60.0
 log = logging.getLogger(__name__)
 
 
@@ -49,7 +49,7 @@ class Unreachable(Interrupted):
 
 def _pause(state: tenacity.RetryCallState) -> float:
     asked = getattr(state.outcome and state.outcome.exception(), "pause", 0.0)
-    return min(max(asked, BACKOFF_SECONDS * 2 ** (state.attempt_number - 1)), LONGEST_PAUSE)
+    return min(max(asked, BACKOFF_SECONDS * 2 ** (state.attempt_number - 1)), MAX_PAUSE)
 
 
 def retrying() -> tenacity.Retrying:
@@ -74,7 +74,7 @@ def download(url: str, target: Path) -> bool:
             with target.open("wb") as stream:
                 for block in reply.raw.stream(1 << 16, decode_content=not is_packed):
                     stream.write(block)
-                    check_bytes(stream.tell(), LARGEST_FILE)
+                    check_bytes(stream.tell(), MAX_FILE_BYTES)
     except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
         # This is how urllib3 wraps a failure to connect.
         if error.args and isinstance(error.args[0], urllib3.exceptions.MaxRetryError):
@@ -113,7 +113,7 @@ def extract_member(wheel: Path, member: str, target: Path) -> None:
     """Copy one file out of a wheel."""
     try:
         with zipfile.ZipFile(wheel) as archive:
-            check_bytes(archive.getinfo(member).file_size, LARGEST_FILE, member)
+            check_bytes(archive.getinfo(member).file_size, MAX_FILE_BYTES, member)
             with archive.open(member) as source, target.open("wb") as stream:
                 shutil.copyfileobj(source, stream)
     except KeyError:

@@ -1,15 +1,15 @@
-"""Recognising a file of gene sets, and reading those that have a line or a column per set."""
+"""Recognising a file of gene sets, and reading ontologies and lists of a set's genes."""
 
 import csv
 import re
 from collections.abc import Iterable, Sequence, Set
 from contextlib import suppress
+from dataclasses import replace
 from itertools import dropwhile, zip_longest
 from pathlib import Path
 
 from shrinkcov.errors import InputError
 from shrinkcov.names import matches, tidy
-from shrinkcov.reading.gene_sets.ontology import Ontology
 from shrinkcov.reading.gene_sets.tables import (
     BY_HEADINGS,
     FEW_MATCHES,
@@ -25,6 +25,7 @@ from shrinkcov.reading.tables.decoding import decode_bytes
 from shrinkcov.reading.tables.formats import reading
 from shrinkcov.reading.tables.text_cells import find_separator, open_cells, split_lines
 
+_PARENT = re.compile(r"^(?:is_a:|relationship: part_of) (\S+)", re.MULTILINE)
 _FORMAT = "A GMT file has a line per set: its name, a description, then its genes, between tabs."
 _WEIGHT = re.compile(r",-?\d+\.\d+$")  # Enrichr's files may write TP53,1.0
 # The columns of a GAF line that name the gene and the term. In yeast and in plants, the first
@@ -39,6 +40,33 @@ _GAF_HEADINGS = ["DB Object ID", "DB Object Symbol", "Qualifier", "GO ID", "DB O
 _ACCESSION = re.compile(rf"{TERM.pattern}|[A-Za-z]{{0,5}}[-_:]?\d{{3,}}")
 _WORDS = re.compile(r"(?!https?:).*[^\W\d]")
 _COMMENT = re.compile(r"\"?(!|#[ #]|#(?!query|tax_id)[^\t]*$|sep=.$)")
+
+
+class Ontology:
+    """An OBO file. A gene in a term is also in every term that this is a kind or a part of."""
+
+    def __init__(self, text: str) -> None:
+        self.titles: dict[str, str] = {}
+        self.current: dict[str, str] = {}  # also for the former ids of merged terms
+        self.parents: dict[str, list[str]] = {}
+        for stanza in re.split(r"\n(?=\[)", text):
+            fields = dict(re.findall(r"^(id|name): (.*\S)", stanza, re.MULTILINE))
+            if stanza.startswith("[Term]") and (term := fields.get("id")):
+                self.titles[term] = fields.get("name", term)
+                former = re.findall(r"^alt_id: (\S+)", stanza, re.MULTILINE)
+                self.current |= dict.fromkeys([term, *former], term)
+                self.parents[term] = _PARENT.findall(stanza)
+
+    def extend(self, found: FileSets) -> FileSets:
+        """The sets with their titles, and with their ancestors among them."""
+        members: dict[str, set[str]] = {}
+        for name, genes in found.members.items():
+            lineage = [self.current.get(name, name)]
+            for term in lineage:
+                members.setdefault(term, set()).update(genes)
+                lineage += [other for other in self.parents.get(term, []) if other not in lineage]
+        sets = {name: frozenset(genes) for name, genes in members.items()}
+        return replace(found, members=sets, titles=found.titles | self.titles)
 
 
 def read_file(

@@ -7,9 +7,8 @@ from itertools import zip_longest
 
 from shrinkcov.errors import InputError, listing
 from shrinkcov.names import folded, matches
-from shrinkcov.reading.gene_sets.cells import count_known, genes_in, mostly_match, sets_in
 from shrinkcov.reading.gene_sets.titles import TERM
-from shrinkcov.reading.labels import is_row_number_heading, is_unstated, words
+from shrinkcov.reading.labels import is_row_number_heading, is_unknown, is_unstated, plain_id, words
 from shrinkcov.reading.species import are_row_numbers
 from shrinkcov.reading.tables.numerals import is_number
 
@@ -47,6 +46,9 @@ _NO_SET = re.compile(
 _GROUPED = re.compile(r"\d{1,3}([,.'\s]\d{3}){0,2}")  # an Entrez id with thousands separators
 _NUMBER = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
 _NEGATED = re.compile(r"([a-z_]+\|)?NOT([ |_,][a-z_ ]+)?")
+_GO = re.compile(r"GO:\d{7}")
+_REMARK_IN_LIST = re.compile(rf"{_GO.pattern}[(^].*{_GO.pattern}")
+_NO_TERM = re.compile(r"(?i)-*|none|un(annotated|assigned)|no (annotation|hits?)")
 
 
 @dataclass
@@ -95,7 +97,7 @@ def from_table(
     has_row_per_gene = len(genes) > 0.9 * len(columns[gene]) and all(
         len(listed) < 2 for listed in genes.values()
     )
-    names, members = sets_in(columns[taken[0]], has_row_per_gene), dict[str, set[str]]()
+    names, members = _sets_in(columns[taken[0]], has_row_per_gene), dict[str, set[str]]()
     for row, (cell, entry) in enumerate(zip(columns[taken[0]], columns[gene], strict=True)):
         for name in names[cell] if row not in negated else ():
             members.setdefault(name, set()).update(genes[entry])
@@ -134,7 +136,7 @@ def _columns(rows: Rows, path: str, known: Set[str], declared: Sequence[str]) ->
     is_headed = has_headings(rows, declared) or not any(
         folded(top) in map(folded, set(below))
         or TERM.match(top)
-        or count_known(set(genes_in(top, known)), known)
+        or _count_known(set(_genes_in(top, known)), known)
         for top, *below in cells
         if top
     )
@@ -169,18 +171,18 @@ def _gene_column(
         if named and heading not in named and all(map(is_number, filter(None, distinct))):
             continue  # scores and counts would look like Entrez ids
         separators = ",;|/ " if heading in named else ",;|/"
-        split[heading] = {cell: genes_in(cell, known, separators) for cell in distinct}
+        split[heading] = {cell: _genes_in(cell, known, separators) for cell in distinct}
         if (heading in named or not any("." in cell for cell in distinct)) and all(
             map(_GROUPED.fullmatch, (cell for cell in distinct if cell[:1].isdecimal()))
         ):
             grouped = filter(_GROUPED.fullmatch, distinct)
             split[heading] |= {cell: [re.sub(r"\D", "", cell)] for cell in grouped}
         genes = {gene for found in split[heading].values() for gene in found}
-        hits = count_known(genes, known)
+        hits = _count_known(genes, known)
         if heading in named or hits >= max(FEW_MATCHES * min(len(genes), len(known)), 2):
             scores[heading] = hits, heading in named, "symbol" in words(heading)
     if not scores:  # With the sets known, it is for the match to say what is wrong with the genes.
-        rest = [heading for heading in split if not mostly_match(TERM, columns[heading])]
+        rest = [heading for heading in split if not _mostly_match(TERM, columns[heading])]
         if not known and (pair := [heading for heading in list(columns)[:2] if heading in rest]):
             # Without data: the second column, unless the first has far more names.
             rest = pair[:1] if len(split[pair[0]]) > 2 * len(split[pair[-1]]) else pair[-1:]
@@ -203,12 +205,12 @@ def _set_columns(
     possible = {
         heading: cells
         for heading, cells in others.items()
-        if not _GENE.fullmatch(words(heading)) and not mostly_match(_NO_SET, cells)
+        if not _GENE.fullmatch(words(heading)) and not _mostly_match(_NO_SET, cells)
     }
     varied = [heading for heading, cells in possible.items() if len(set(cells) - {""}) > 1]
     named = [heading for heading in possible if _SET.fullmatch(words(heading))]
     named += matches("source", possible) if words(gene) == "target" else []  # as in decoupler
-    terms = [heading for heading, cells in possible.items() if mostly_match(TERM, cells)]
+    terms = [heading for heading, cells in possible.items() if _mostly_match(TERM, cells)]
     labels = [heading for heading in varied if _may_be_labels(possible[heading])]
     finest = sorted(labels, key=lambda heading: len(set(possible[heading])))[-1:]
     broad = [heading for heading in finest if words(heading) in _BROAD_HEADINGS]
@@ -222,16 +224,17 @@ def _set_columns(
     best = candidates[0]
     taken = _with_titles(best, possible)
     of_genes = [
-        h for h in candidates if 2 * count_known(set(others[h]), known) > len(set(others[h]))
+        h for h in candidates if 2 * _count_known(set(others[h]), known) > len(set(others[h]))
     ]
     # Without headings, regulators and their targets could be in either order.
     is_symmetric = best in of_genes and not named and not _GENE.fullmatch(words(gene))
     if is_symmetric or set(candidates) - set(taken):
         best = BY_HEADINGS if len(of_genes) > 1 else best
         shown = (f"{h} ({others[h][-1]})" for h in candidates)
+        either = f" or {gene!r}" if is_symmetric else ""
         raise InputError(
             f"It is not certain which column of {path} names the sets: {listing(shown)}"
-            f"{f' or {gene!r}' * is_symmetric}. Name it in `gene_set_column`, or set that to "
+            f"{either}. Name it in `gene_set_column`, or set that to "
             f"{BY_HEADINGS} if each column is a set.",
             remedy={"gene_set_column": [*declared, best] if declared else best},
         )
@@ -242,7 +245,7 @@ def _may_be_labels(cells: Sequence[str]) -> bool:
     """Words, or whole numbers that repeat as those of clusters do."""
     distinct = set(cells) - {""}
     are_codes = all(map(str.isdecimal, distinct)) and 2 * len(distinct) <= len(cells)
-    return are_codes or not mostly_match(_NUMBER, cells)
+    return are_codes or not _mostly_match(_NUMBER, cells)
 
 
 def _with_titles(heading: str, columns: Columns) -> list[str]:
@@ -253,8 +256,49 @@ def _with_titles(heading: str, columns: Columns) -> list[str]:
         sizes = [len({pair[side] for pair in pairs}) for side in (0, 1)]
         if other != heading and max(sizes) == len(pairs) > 1 and min(sizes) > 0.75 * len(pairs):
             is_id = [
-                mostly_match(TERM, c) or all(map(is_number, set(c) - {""})) for c in (cells, names)
+                _mostly_match(TERM, c) or all(map(is_number, set(c) - {""})) for c in (cells, names)
             ]
             if is_id[0] != is_id[1] and len(pairs) > 0.5 * len(set(cells)):
                 return [heading, other] if is_id[0] else [other, heading]
     return [heading]
+
+
+def _genes_in(cell: str, known: Set[str], separators: str = ",;|/") -> list[str]:
+    """The genes in a cell, which may list several. KEGG writes eco:b0001 for b0001."""
+    if cell in known:
+        return [cell]
+    parts = filter(None, (part.strip("[]'\" ") for part in re.split(f"[{separators}]", cell)))
+    return [re.sub(r"^(?!zgc)[a-z]{3,4}:(?=\w+$)", "", part) for part in parts if part != "-"]
+
+
+def _count_known(genes: Set[str], known: Set[str]) -> int:
+    """How many of these genes the data have."""
+    return len(known & set(map(plain_id, genes)))
+
+
+def _mostly_match(pattern: re.Pattern[str], cells: Sequence[str]) -> bool:
+    """Whether most of the stated cells are of a kind, or start a list of that kind."""
+    stated = {re.split(r"[,;|]|\s(?=\S*\d{5})", c)[0] for c in set(cells) if not is_unstated(c)}
+    return 2 * sum(bool(pattern.fullmatch(cell)) for cell in stated - {"-"}) > len(stated - {"-"})
+
+
+def _sets_in(cells: Sequence[str], has_row_per_gene: bool) -> dict[str, list[str]]:
+    """The sets in each cell.
+
+    Ids may be listed anywhere, but names only in a table with a row per gene: elsewhere, flhD;flhC
+    is one complex. Names have commas too, so these only separate names that also occur alone.
+    """
+    distinct = set(cells)
+    # InterProScan and Trinotate write remarks between the ids.
+    has_remarks = any(_REMARK_IN_LIST.match(cell) for cell in distinct)
+    lists = [re.split(r"\s*,\s*", cell) for cell in distinct if "," in cell]
+    marks = ",;|" if 2 * sum(map(distinct.issuperset, lists)) > len(lists) else ";|"
+    names = {}
+    for cell in distinct:
+        parts = re.split(r"[,;|\s]+", cell.strip(",;|"))
+        if has_remarks and _GO.match(cell):
+            parts = _GO.findall(cell)
+        elif not all(map(TERM.fullmatch, parts)):
+            parts = re.split(rf"\s*[{marks}]\s*", cell) if has_row_per_gene else [cell]
+        names[cell] = [part for part in parts if not (is_unknown(part) or _NO_TERM.fullmatch(part))]
+    return names

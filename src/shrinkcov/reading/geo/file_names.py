@@ -41,7 +41,7 @@ def sounds_normalised(name: str) -> bool:
     return bool(SCALED_UNIT.search(name) or _NORMALISED.search(name))
 
 
-def promise(address: str, spec: Spec) -> float:
+def name_score(address: str, spec: Spec) -> float:
     """How much a name sounds like the values wanted: below 0 is doubtful, below -1.5 unfit.
 
     `.xls` comes just after its like, since it is more often a table of results.
@@ -66,9 +66,9 @@ def tables_among(addresses: Sequence[str], spec: Spec) -> list[str]:
 
 
 def ranked(addresses: Sequence[str], spec: Spec) -> list[list[str]]:
-    """The tables in classes of equal promise, the best first."""
-    tables = sorted(tables_among(addresses, spec), key=lambda address: -promise(address, spec))
-    return [list(same) for _, same in groupby(tables, lambda address: promise(address, spec))]
+    """The tables in classes of equal score, the best first."""
+    tables = sorted(tables_among(addresses, spec), key=lambda address: -name_score(address, spec))
+    return [list(same) for _, same in groupby(tables, lambda address: name_score(address, spec))]
 
 
 def normalised_hint(addresses: Sequence[str], spec: Spec) -> tuple[str, dict[str, str]]:
@@ -78,6 +78,6 @@ def normalised_hint(addresses: Sequence[str], spec: Spec) -> tuple[str, dict[str
     ]
     if spec.get("values") != "counts" or not names:
         return "", {}
-    name = max(names, key=lambda name: promise(name, {"values": "counts"}))
+    name = max(names, key=lambda name: name_score(name, {"values": "counts"}))
     hint = f" {name} seems normalised; to use it, set `files: {name}` and `values: expression`."
     return hint, {"files": name, "values": "expression"}

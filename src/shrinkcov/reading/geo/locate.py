@@ -1,5 +1,6 @@
 """Deciding which of a series' files hold the values, and fetching them."""
 
+import re
 import tarfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -7,21 +8,30 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+import pandas as pd
+
 from shrinkcov.errors import InputError, listing
 from shrinkcov.reading.download.cache import Unavailable
 from shrinkcov.reading.geo.file_names import (
     ARCHIVE,
     XLS,
     file_name,
+    name_score,
     normalised_hint,
-    promise,
     ranked,
 )
-from shrinkcov.reading.geo.merged import read_merged
-from shrinkcov.reading.geo.metadata import fetch_series_matrix
-from shrinkcov.reading.geo.samples import Choice
+from shrinkcov.reading.geo.merged import (
+    match,
+    read_matrix,
+    read_merged,
+    require_one_column_each,
+    sample_names,
+)
+from shrinkcov.reading.geo.samples import Choice, choose, choose_in, fetch_series_matrix
+from shrinkcov.reading.geo.soft import Series
 from shrinkcov.reading.geo.store import Store
-from shrinkcov.reading.spec import Spec, excluding, path_of
+from shrinkcov.reading.selection import choose_samples
+from shrinkcov.reading.spec import Spec, as_list, excluding, path_of
 
 _UNFIT = -1.5
 
@@ -41,14 +51,46 @@ class Location:
         return cls("archive" if packed else "merged", [path])
 
 
+def find_values(spec: Spec, store: Store, notes: list[str]) -> tuple[Choice, Location]:
+    """Choose the samples and fetch their values.
+
+    A `known_table` is tried first: its name is known, though not which series describes it.
+    """
+    name = spec.get("known_table")
+    if not name or spec.get("files"):
+        return _by_metadata(spec, store, notes)
+    if spec.get("matrix"):
+        path = path_of(spec["matrix"], store.files)
+        if Location.of(path).kind == "archive":
+            return _by_metadata(spec, store, notes)
+        return _place_columns(path, spec, store, notes), Location.of(path)
+    try:
+        (path,) = store.fetch([store.supplement(name)])
+    except Unavailable as missing:
+        notes.append(f"{name} could not be fetched, so the files of {spec['geo']} were used.")
+        try:
+            return _by_metadata(spec, store, notes)
+        except InputError as error:
+            raise InputError(
+                f"{error}\n\nThe values are expected in {name}, which may be enough. {missing}",
+                remedy=error.remedy,
+            ) from None
+    return _place_columns(path, spec, store, notes), Location("merged", [path])
+
+
+def _by_metadata(spec: Spec, store: Store, notes: list[str]) -> tuple[Choice, Location]:
+    choice = choose(spec, store, notes)
+    return choice, _locate(choice, spec, store, notes)
+
+
 def value_files(files: Mapping[str, Sequence[str]], spec: Spec) -> dict[str, list[str]]:
-    """Each sample's most promising files.
+    """Each sample's likeliest files.
 
     A word such as `Norm` in only some samples' names may describe those samples, so their files
     stay in if the others' do.
     """
     best = {sample: next(iter(ranked(own, spec)), []) for sample, own in files.items()}
-    fit = any(promise(own[0], spec) > _UNFIT for own in best.values() if own)
+    fit = any(name_score(own[0], spec) > _UNFIT for own in best.values() if own)
     return best if fit else {sample: [] for sample in files}
 
 
@@ -63,7 +105,7 @@ def only_file(sample: str, candidates: list[str], among: Sequence[str]) -> str:
     return candidates[0]
 
 
-def locate(choice: Choice, spec: Spec, store: Store, notes: list[str]) -> Location:
+def _locate(choice: Choice, spec: Spec, store: Store, notes: list[str]) -> Location:
     """Find and fetch the values of the chosen samples."""
     series, ids = choice.series, list(choice.samples.index)
     if spec.get("matrix"):
@@ -77,12 +119,12 @@ def locate(choice: Choice, spec: Spec, store: Store, notes: list[str]) -> Locati
     own = value_files({name: series.sample_files[name] for name in ids}, spec)
     generated = store.by_hand(f"{series.accession}_raw_counts_*_NCBI.tsv")
     merged = ranked([*series.files, *generated], spec)
-    merged = [same for same in merged if promise(same[0], spec) > _UNFIT]
+    merged = [same for same in merged if name_score(same[0], spec) > _UNFIT]
     if any(own.values()) and _prefer_per_sample(own, merged[0] if merged else [], spec, notes):
         chosen = [only_file(name, own[name], series.sample_files[name]) for name in ids]
         return _per_sample(chosen, archives, store)
     is_unlisted = archives and not any(series.sample_files[name] for name in ids)
-    if is_unlisted and (not merged or (not wanted and promise(merged[0][0], spec) < 0)):
+    if is_unlisted and (not merged or (not wanted and name_score(merged[0][0], spec) < 0)):
         return Location("archive", store.fetch([store.supplement(a) for a in archives]))
     if merged:
         return _merged(merged, choice, spec, store, notes)
@@ -132,9 +174,9 @@ def _prefer_per_sample(
     """Decide between files per sample and merged tables, if there is a reason to."""
     if not merged or not all(own.values()):
         return not merged
-    example = max((files[0] for files in own.values()), key=lambda file: promise(file, spec))
+    example = max((files[0] for files in own.values()), key=lambda file: name_score(file, spec))
     tables = listing(map(file_name, merged), 20)
-    lead = promise(example, spec) - promise(merged[0], spec)
+    lead = name_score(example, spec) - name_score(merged[0], spec)
     if lead < 0:
         return False
     if not lead and (spec.get("values") != "counts" or spec.get("files")):
@@ -168,7 +210,7 @@ def _per_sample(addresses: list[str], archives: list[str], store: Store) -> Loca
 def _merged(
     classes: list[list[str]], choice: Choice, spec: Spec, store: Store, notes: list[str]
 ) -> Location:
-    """The most promising class of tables in which the samples have columns; else the first."""
+    """The likeliest class of tables in which the samples have columns; else the first."""
     if len(classes) == 1:
         return Location("merged", _fetch_candidates(classes[0], store))
     for index, addresses in enumerate(classes):
@@ -205,3 +247,59 @@ def _fetch_candidates(addresses: list[str], store: Store) -> list[Path]:
                 "If you set `files` to one, only that is needed.",
             )
         raise
+
+
+def _place_columns(path: Path, spec: Spec, store: Store, notes: list[str]) -> Choice:
+    """By the metadata of `geo`, else of the series that holds the table, else by their names."""
+    matrix, failures = read_matrix(path, spec, []), []
+    for accession in dict.fromkeys([spec["geo"], spec["known_table"].partition("_")[0]]):
+        said: list[str] = []
+        try:
+            # With `matrix` set, sub-series are not fetched merely for their lists of files.
+            choice = choose({**spec, "geo": accession, "matrix": path}, store, said)
+            found = match(path.name, matrix, choice, spec)
+            require_one_column_each([found], choice)
+        except InputError as error:
+            failures.append(f"By the metadata of {accession}: {error}")
+        else:
+            notes += [*said, f"The samples of {path.name} are described by {accession}."]
+            return _excluding_headings(choice, found.columns, spec, notes)
+    names = sample_names(matrix, spec)
+    try:
+        choice = _by_column_names(names, spec, store, notes)
+        used = [i for i in matrix.measured if matrix.table.columns[i] in choice.samples.index]
+        matrix.require_samples(used, spec, notes)
+    except InputError as error:
+        failures.append(f"By the columns' names, {listing(names, 200)}: {error}")
+        reasons = "\n\n".join(failures)
+        raise InputError(
+            f"The columns of {path.name} cannot be matched to samples.\n\n{reasons}",
+            remedy=error.remedy,
+        ) from None
+    notes.append(
+        f"GEO's metadata were absent or did not fit the columns of {path.name}, so the samples "
+        "were chosen and grouped by the columns' names alone. Check them in samples.tsv."
+    )
+    return choice
+
+
+def _excluding_headings(
+    choice: Choice, headings: dict[str, str], spec: Spec, notes: list[str]
+) -> Choice:
+    """`exclude` may name a sample as the table does, where its title is prose."""
+    sheet = choice.samples.assign(heading=pd.Series(headings))
+    bare = [selector for selector in as_list(spec.get("exclude")) if isinstance(selector, str)]
+    kept = choose_samples(sheet, {"exclude": bare}, [], ["heading"]).index
+    if dropped := [heading for sample, heading in headings.items() if sample not in kept]:
+        notes.append(f"`exclude` matches the columns {listing(dropped)}, which were left out.")
+    return Choice(
+        choice.series, choice.samples.loc[kept], [s for s in choice.sheet_order if s in kept]
+    )
+
+
+def _by_column_names(names: list[str], spec: Spec, store: Store, notes: list[str]) -> Choice:
+    if re.search(r"(?i)GSM\d", str([spec.get(key) for key in ("include", "exclude", "groups")])):
+        raise InputError("they cannot say which samples the config's GSM ids are.")
+    words = [re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name) for name in names]
+    sheet = pd.DataFrame({"sample": names, "title": words}, index=names, dtype=object)
+    return choose_in(Series(spec["geo"], "", sheet[~sheet.index.duplicated()]), spec, store, notes)

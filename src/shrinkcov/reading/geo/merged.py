@@ -1,5 +1,7 @@
-"""Tables with a column for each of several samples."""
+"""Tables with a column for each of several samples, and which column is whose."""
 
+import re
+from collections import Counter
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,13 +9,12 @@ from pathlib import Path
 import pandas as pd
 
 from shrinkcov.errors import InputError, listing
-from shrinkcov.names import folded
+from shrinkcov.names import find_name, folded
 from shrinkcov.reading.cleaning import merge_duplicates
-from shrinkcov.reading.geo.columns import match_columns
 from shrinkcov.reading.geo.samples import Choice
 from shrinkcov.reading.geo.soft import stack_sheets
 from shrinkcov.reading.spec import Spec
-from shrinkcov.reading.tables.columns.headings import named_quantities
+from shrinkcov.reading.tables.columns.headings import named_quantities, split_heading
 from shrinkcov.reading.tables.columns.roles import id_column, split_columns
 from shrinkcov.reading.tables.formats import read_numbers
 from shrinkcov.reading.tables.matrix import Matrix
@@ -69,13 +70,6 @@ def sample_names(matrix: Matrix, spec: Spec) -> list[str]:
     return [name for name in matrix.names if folded(spec.get("value_column", "")) in folded(name)]
 
 
-def match(name: str, matrix: Matrix, choice: Choice, spec: Spec) -> Merged:
-    """Find the chosen samples in a table."""
-    sheet = stack_sheets([choice.samples, choice.series.sheet])
-    ids = list(choice.samples.index)
-    return Merged(name, matrix, *match_columns(sample_names(matrix, spec), sheet, ids, spec, name))
-
-
 def read_merged(
     paths: list[Path], choice: Choice, spec: Spec, notes: list[str]
 ) -> Iterator[Merged]:
@@ -115,3 +109,62 @@ def require_one_column_each(tables: list[Merged], choice: Choice) -> None:
             "names (`samples` adds columns of your own), or `value_column` if a sample has several "
             "columns, or drop samples with `exclude`."
         )
+
+
+def match(name: str, matrix: Matrix, choice: Choice, spec: Spec) -> Merged:
+    """Find the chosen samples in a table, by the column of their sheet that finds most."""
+    # With all samples of the series, so that none gets the column of one that is not chosen.
+    sheet = stack_sheets([choice.samples, choice.series.sheet])
+    columns, wanted = sample_names(matrix, spec), list(choice.samples.index)
+    if spec.get("match_by"):
+        keys = [find_name(spec["match_by"], sheet, "match_by", "the sample sheet's columns")]
+    else:
+        keys = ["sample", "title", *(key for key in sheet if key.startswith("description"))]
+    best: dict[str, str] = {}
+    best_key = keys[0]
+    for level in range(4):
+        found = {key: _pairs(columns, sheet[key], level) for key in keys}
+        found = {key: {s: pairs[s] for s in wanted if s in pairs} for key, pairs in found.items()}
+        key = max(found, key=lambda key: len(found[key]))
+        if len(found[key]) > len(best):
+            rivals = [
+                k for k in keys if len(found[k]) == len(found[key]) and found[k] != found[key]
+            ]
+            if rivals and key != "sample":
+                raise InputError(
+                    f"The columns of {name} match the samples' {listing([key, *rivals])}, but "
+                    "not in the same way. Set `match_by` to the right one.",
+                    remedy={"match_by": key},
+                )
+            best, best_key = found[key], key
+        if len(best) == len(wanted):
+            break
+    return Merged(name, matrix, best, best_key)
+
+
+def _pairs(columns: list[str], cells: pd.Series, level: int) -> dict[str, str]:
+    """The samples that fit exactly one column which fits no other sample.
+
+    Level 0 asks for equal names, 1 for the same words, and 2 for one name inside the other. Level 3
+    is 2 without the columns' unit, as in `C1_raw` for `brain C1`.
+    """
+    form = _words if level else str
+    named = [(c, form(split_heading(c)[0] if level == 3 else c)) for c in columns]
+    found = [
+        (sample, column)
+        for sample, cell in cells[cells != ""].map(form).items()
+        for column, name in named
+        if (name == cell if level < 2 else _is_inside(name, cell) or _is_inside(cell, name))
+    ]
+    by_sample, by_column = Counter(s for s, _ in found), Counter(c for _, c in found)
+    return {str(s): c for s, c in found if by_sample[s] == by_column[c] == 1}
+
+
+def _words(name: str) -> str:
+    """A name's runs of letters and of digits between spaces, less the X that R puts first."""
+    signed = re.sub(r"^X(?=\d)", "", name).replace("+", " plus ")
+    return " ".join(["", *re.findall(r"[^\W\d_]+|\d+", signed.casefold()), ""])
+
+
+def _is_inside(part: str, whole: str) -> bool:
+    return part in whole and any(map(str.isalpha, part))

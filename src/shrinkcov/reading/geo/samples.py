@@ -9,13 +9,13 @@ import pandas as pd
 
 from shrinkcov.errors import InputError, listing
 from shrinkcov.files import write_table
-from shrinkcov.reading.geo.metadata import combine, fetch_series
-from shrinkcov.reading.geo.soft import TECHNICAL, Series, read_series
+from shrinkcov.reading.download.cache import Unavailable
+from shrinkcov.reading.geo.soft import TECHNICAL, Series, read_series, stack_sheets
 from shrinkcov.reading.geo.store import Store
 from shrinkcov.reading.selection import choose_samples
 from shrinkcov.reading.spec import Spec, as_list, path_of
 from shrinkcov.reading.tables.formats import read_sheet
-from shrinkcov.reading.tables.sheet_matching import align_sheet, join_sheets
+from shrinkcov.reading.tables.sheets import align_sheet, join_sheets
 
 _OTHER_ASSAY = re.compile(r"(?i)genomic DNA|ChIP|ATAC|Bisulfite|MeDIP|MBD|[DM]Nase|Hi-C|RIP-|CUT&")
 
@@ -38,11 +38,11 @@ def choose(spec: Spec, store: Store, notes: list[str]) -> Choice:
                 f"{spec['soft']} describes {series.accession}, but `geo` is {spec['geo']}."
             )
     else:
-        series = fetch_series(spec["geo"], spec, store)
+        series = _fetch_series(spec["geo"], spec, store)
     if series.subseries:
         parts = _subseries(series, spec, store)
-        with _showing_sheet(combine(series, parts), store):
-            series = combine(series, _choose_subseries(series, parts, spec, store, notes))
+        with _showing_sheet(_combine(series, parts), store):
+            series = _combine(series, _choose_subseries(series, parts, spec, store, notes))
     with _showing_sheet(series, store):
         return choose_in(series, spec, store, notes)
 
@@ -137,7 +137,7 @@ def _subseries(parent: Series, spec: Spec, store: Store) -> list[Series]:
         if len(known) and (spec.get("matrix") or set(known.index) <= set(parent.tables)):
             parts.append(replace(parent, accession=name, title="", sheet=known))
             continue
-        part = fetch_series(name, spec, store)
+        part = _fetch_series(name, spec, store)
         if named or not part.types or any("expression" in kind.lower() for kind in part.types):
             parts.append(part)
     if not parts:
@@ -172,3 +172,62 @@ def _choose_subseries(
     used = listing(part.accession for part in chosen)
     notes.append(f"{parent.accession} is a super-series; used {used}. `subseries` chooses another.")
     return chosen
+
+
+def fetch_series_matrix(accession: str, platform: str | None, store: Store) -> Series:
+    """Read a series matrix. A series on several platforms has one for each."""
+    stems = [f"{accession}-{platform.strip().upper()}"] if platform else []
+    remotes = [
+        store.remote(accession, "matrix", f"{s}_series_matrix.txt.gz") for s in [*stems, accession]
+    ]
+    *others, last = [remote for remote in remotes if store.holds(remote)][:1] or remotes
+    for remote in others:
+        with suppress(Unavailable):
+            return read_series(*store.fetch([remote]))
+    return read_series(*store.fetch([last]))
+
+
+def _fetch_series(accession: str, spec: Spec, store: Store) -> Series:
+    """From the family SOFT file, unless only a series matrix is stored or asked for."""
+    name = f"{accession}.soft.gz" if accession.startswith("GDS") else f"{accession}_family.soft.gz"
+    soft = store.remote(accession, "soft", name)
+    matrix = store.remote(accession, "matrix", f"{accession}_series_matrix.txt.gz")
+    if spec.get("files") == "series_matrix" or not store.holds(soft):
+        if placed := _platform_matrices(accession, spec, store):
+            return placed[0] if len(placed) == 1 else _combine(placed[0], placed)
+        if spec.get("files") == "series_matrix" or store.holds(matrix):
+            return fetch_series_matrix(accession, spec.get("platform"), store)
+    try:
+        return read_series(*store.fetch([soft]))
+    except Unavailable as error:
+        if not error.absent:
+            raise
+        if accession.startswith("GSE"):
+            with suppress(Unavailable):
+                return fetch_series_matrix(accession, spec.get("platform"), store)
+        raise InputError(
+            f"GEO has no {accession}: is it spelt right, and public? {error}"
+        ) from None
+
+
+def _platform_matrices(accession: str, spec: Spec, store: Store) -> list[Series]:
+    """The stored series matrices that have a platform in their name."""
+    if platform := spec.get("platform", "").strip().upper():
+        names = [f"{accession}-{platform}_series_matrix.txt.gz"]
+    else:
+        names = store.by_hand(f"{accession}-GPL*_series_matrix.txt")
+    remotes = [store.remote(accession, "matrix", name) for name in names]
+    return [read_series(path) for path in store.fetch(list(filter(store.holds, remotes)))]
+
+
+def _combine(parent: Series, parts: list[Series]) -> Series:
+    """Several series, or platforms of one, as a single series."""
+    return Series(
+        accession=parts[0].accession if len(parts) == 1 else parent.accession,
+        title=parent.title,
+        sheet=stack_sheets([part.sheet for part in parts]),
+        files=list(dict.fromkeys(file for part in parts for file in part.files)) or parent.files,
+        sample_files={name: files for part in parts for name, files in part.sample_files.items()},
+        tables={name: path for part in parts for name, path in part.tables.items()},
+        platform_tables={k: path for part in parts for k, path in part.platform_tables.items()},
+    )

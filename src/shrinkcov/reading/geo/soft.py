@@ -4,6 +4,7 @@ import csv
 import logging
 import re
 import tempfile
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,10 @@ import pandas as pd
 
 from shrinkcov.names import folded, tidy
 from shrinkcov.reading.geo.file_names import is_file
-from shrinkcov.reading.geo.soft_lines import PLATFORM, metadata_lines
-from shrinkcov.reading.integrity import Unusable
+from shrinkcov.reading.integrity import Unusable, format_of, open_unpacked
+from shrinkcov.reading.tables.decoding import decode_bytes
 from shrinkcov.reading.tables.formats import reading
+from shrinkcov.reading.tables.text_cells import text_lines
 
 Metadata = dict[str, list[str]]
 
@@ -27,6 +29,9 @@ TECHNICAL = {
     "platform": "platform_id",
     "series": "series_id",
 }
+PLATFORM = "platform "  # before its id, as the owner of a table
+_TABLE_EDGE = re.compile(r"(?i)!(\w+)_table_(begin|end)")
+_BLOCK_BYTES = 50_000_000  # a family file can hold gigabytes
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,7 @@ class Series:
 def read_series(path: Path) -> Series:
     """Read the metadata in any of the three formats."""
     with reading(path):
-        lines, filled = metadata_lines(path)
+        lines, filled = _metadata_lines(path)
         if any(line.startswith("!Sample_geo_accession\t") for line in lines):
             about, samples = _parse_series_matrix(lines)
         elif any(line.startswith("^DATASET") for line in lines):
@@ -167,3 +172,74 @@ def _sheet_row(sample: Metadata) -> dict[str, str]:
         cells["description" if number == 1 else f"description {number}"] = [line]
     cells |= {column: sample[key] for column, key in TECHNICAL.items() if key in sample}
     return {column: "; ".join(map(tidy, values)) for column, values in cells.items()}
+
+
+def read_tables(path: Path) -> Iterator[tuple[str, bytes]]:
+    """Each table of values, with its sample's id, or with "" if it is one table for all.
+
+    GEOparse's own tables would turn the gene `NA` into a missing value and `007` into 7.
+    """
+    rows: list[str] = []
+    with reading(path):
+        for owner, line in _walk(path, []):
+            if owner is None or owner.startswith(PLATFORM):
+                continue
+            if line:
+                rows.append(line)
+            else:
+                yield owner, "".join(rows).encode()
+                rows = []
+
+
+def table_rows(path: Path, owners: Collection[str]) -> Iterator[list[str]]:
+    """The cells of the first table that belongs to one of `owners`."""
+    with reading(path):
+        for owner, line in _walk(path, []):
+            if owner in owners and not line:
+                return
+            if owner in owners:
+                yield line.rstrip("\n").split("\t")
+
+
+def _walk(path: Path, notes: list[str] | None) -> Iterator[tuple[str | None, str]]:
+    """Lines with the owner of their table (None outside tables). An empty line ends a table."""
+    entity, table = "", None
+    for written in _lines(path, notes):
+        line = written.replace('"', "", 2) if written.startswith('"!') else written
+        edge = _TABLE_EDGE.match(line) if line.startswith("!") else None
+        if edge and edge[2].lower() == "begin":
+            table = edge[1].lower()
+        elif table in ("sample", "series_matrix", "dataset"):
+            yield (entity if table == "sample" else ""), ("" if edge else line)
+        elif table == "platform":
+            yield PLATFORM + entity, ("" if edge else line)
+        elif table is None:
+            if line.startswith("^"):
+                entity = line.partition("=")[2].strip()
+            yield None, line.rstrip("\n")
+        if edge and edge[2].lower() == "end":
+            table = None
+    if table is not None:
+        raise Unusable("it is cut short inside a table; delete it and download it again")
+
+
+def _lines(path: Path, notes: list[str] | None) -> Iterator[str]:
+    with open_unpacked(path) as stream:
+        while block := stream.read(_BLOCK_BYTES) + stream.readline():
+            if format_of(block) == "web page":
+                raise Unusable("it is a web page, not the file; download the file itself")
+            yield from text_lines(decode_bytes(block, str(path), notes))
+
+
+def _metadata_lines(path: Path) -> tuple[list[str], set[str]]:
+    """The lines outside tables, and the owners of tables that have more than a header."""
+    lines: list[str] = []
+    started: set[str] = set()
+    filled: set[str] = set()
+    for owner, line in _walk(path, None):
+        if owner is None:
+            # GEOparse passes over the lower-case `^sample` of old files.
+            lines.append(re.sub(r"^\^\w+", lambda name: name[0].upper(), line))
+        elif owner not in filled and line.strip():
+            (filled if owner in started else started).add(owner)
+    return lines, filled

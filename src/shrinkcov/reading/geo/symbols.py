@@ -1,14 +1,14 @@
 """The gene symbols of an array's probes, from its platform's table."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from shrinkcov.names import folded, tidy
 from shrinkcov.reading.download.cache import Unavailable
 from shrinkcov.reading.geo.samples import Choice
-from shrinkcov.reading.geo.soft_lines import PLATFORM, table_rows
+from shrinkcov.reading.geo.soft import PLATFORM, table_rows
 from shrinkcov.reading.geo.store import Store
 
 # The makers' headings, the surest first. IDENTIFIER is a curated DataSet's.
@@ -68,7 +68,8 @@ def symbols_of(
 
 def _probe_symbols(path: Path, platform: str) -> tuple[dict[str, str], str]:
     """Each probe's symbol, and the heading that it is under. Several are joined by ` /// `."""
-    rows = _rows(path, platform)
+    # An annotation file does not name its platform, and a DataSet has one table for everything.
+    rows = table_rows(path, [PLATFORM + platform, PLATFORM] if platform else [""])
     header = next(rows, [])
     fitting = [
         index
@@ -86,12 +87,6 @@ def _probe_symbols(path: Path, platform: str) -> tuple[dict[str, str], str]:
         if sum(bool(_SYMBOL.fullmatch(names[0])) for names in found.values()) > 0.8 * len(found):
             return {probe: " /// ".join(names) for probe, names in found.items()}, header[index]
     return {}, ""
-
-
-def _rows(path: Path, platform: str) -> Iterator[list[str]]:
-    # An annotation file does not name its platform, and a DataSet has one table for everything.
-    owners = [PLATFORM + platform, PLATFORM] if platform else [""]
-    return table_rows(path, owners)
 
 
 def _names(cell: str) -> list[str]:

@@ -19,11 +19,10 @@ from shrinkcov.reading.geo.file_names import (
     normalised_hint,
     sounds_normalised,
 )
-from shrinkcov.reading.geo.known_table import find_values
-from shrinkcov.reading.geo.locate import Location, only_file, value_files
+from shrinkcov.reading.geo.locate import Location, find_values, only_file, value_files
 from shrinkcov.reading.geo.merged import Merged, read_merged, require_one_column_each
 from shrinkcov.reading.geo.samples import Choice, choose_in
-from shrinkcov.reading.geo.soft_lines import read_tables
+from shrinkcov.reading.geo.soft import read_tables
 from shrinkcov.reading.geo.store import Store
 from shrinkcov.reading.geo.symbols import platform_file, symbols_of
 from shrinkcov.reading.integrity import open_tar

@@ -11,7 +11,7 @@ import pandas as pd
 from shrinkcov.errors import InputError
 from shrinkcov.names import tidy
 from shrinkcov.reading.integrity import (
-    LARGEST_UNPACKED,
+    MAX_UNPACKED_BYTES,
     Unusable,
     check_bytes,
     format_of,
@@ -19,13 +19,12 @@ from shrinkcov.reading.integrity import (
     read_limited,
 )
 from shrinkcov.reading.spec import Spec
+from shrinkcov.reading.tables.binary import Stored, read_h5ad, read_parquet, read_r_table
 from shrinkcov.reading.tables.header import sheet_header, split_header
 from shrinkcov.reading.tables.layouts.gct import is_gct, read_gct
 from shrinkcov.reading.tables.layouts.recognise import recognised
-from shrinkcov.reading.tables.layouts.unsupported import KALLISTO_H5
 from shrinkcov.reading.tables.number_table import NumberTable, frame_table, frame_text, parse_table
-from shrinkcov.reading.tables.parquet import read_parquet
-from shrinkcov.reading.tables.r_and_anndata import Stored, read_h5ad, read_r_table
+from shrinkcov.reading.tables.sample_files import KALLISTO_H5
 from shrinkcov.reading.tables.symbol_column import chosen_symbols, symbol_map
 from shrinkcov.reading.tables.text_cells import open_cells
 
@@ -124,7 +123,7 @@ def _format(path: Path) -> str:
     if kind == "tar":
         raise Unusable("it is a tar archive; unpack it, and give its table or the whole folder")
     if kind != "hdf5":  # of which only the parts that are needed are read
-        check_bytes(path.stat().st_size, LARGEST_UNPACKED)
+        check_bytes(path.stat().st_size, MAX_UNPACKED_BYTES)
     elif path.name.endswith("abundance.h5"):
         raise InputError(f"{path} is in {KALLISTO_H5}")
     return kind

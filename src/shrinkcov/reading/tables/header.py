@@ -1,5 +1,6 @@
 """Finding a table's header among title lines, and giving every row its width."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
@@ -8,12 +9,11 @@ from statistics import median
 from shrinkcov.errors import InputError, listing
 from shrinkcov.names import folded, tidy
 from shrinkcov.reading.labels import is_id_heading, repeated
-from shrinkcov.reading.tables.layouts.sheets import is_cbioportal_header
-from shrinkcov.reading.tables.layouts.unsupported import refuse_unsupported
 from shrinkcov.reading.tables.numerals import is_missing, is_number
 from shrinkcov.reading.tables.text_cells import Row, TextCells
 
 HeaderFinder = Callable[[list[list[str]], int], int]
+_CLS = re.compile(r"\d+\s+\d+\s+1\n#|#numeric\n#")
 _PERSEUS = "#!{"  # starts its rows of column types and groups, below the header
 
 
@@ -38,7 +38,7 @@ def split_header(
     if len(head) < 2:
         raise InputError(f"{grid.name} is empty or has a single line. Save the whole table again.")
     rows = [cells for _, cells in head]
-    refuse_unsupported(rows, grid.name)
+    _refuse_unsupported(rows, grid.name)
     usual = Counter(map(len, reversed(rows))).most_common(1)[0][0]
     position = find(rows, min(usual, max(map(_width, rows))))
     titles = [cells for cells in rows[:position] if not cells[0].startswith(("#", "!"))]
@@ -50,6 +50,21 @@ def split_header(
         position += 1
     margin = min(len(cells) - _width(cells[::-1]) for cells in rows[position:] or rows)
     return names, _rectangular(chain(head[position:], grid.rows), len(names), margin, grid, notes)
+
+
+def _refuse_unsupported(rows: list[list[str]], name: str) -> None:
+    """Name the format that a file's first `rows` show, if it is one that is not read."""
+    if {"Assay", "OlinkID"} <= {cells[0].strip() for cells in rows[:12]}:
+        raise InputError(
+            f"{name} is Olink's wide export, which is not read. Export the long format, with the "
+            "columns SampleID, OlinkID and NPX. Or keep only the row of assays and the samples' "
+            "rows, and set `samples_in: rows`."
+        )
+    if _CLS.match("\n".join(" ".join(cells[:4]).strip() for cells in rows[:2])):
+        raise InputError(
+            f"{name} is a CLS file, which gives classes but no sample ids. Write a sample sheet "
+            "instead, with a column of the matrix's sample ids and a column of their classes."
+        )
 
 
 def _names(header: list[str], rows: list[list[str]], source: str, notes: list[str]) -> list[str]:
@@ -110,7 +125,10 @@ def sheet_header(*named: object) -> HeaderFinder:
         wide = [index for index, row in enumerate(rows) if _width(row) >= width - 1][:10]
         full = [index for index in wide if _width(rows[index]) >= width]
         uncommented = [index for index in wide if not rows[index][0].startswith("#")]
-        if uncommented and is_cbioportal_header(rows[uncommented[0]]):
+        # cBioPortal's own names follow lines of labels for display.
+        if uncommented and {"patient id", "sample id"} & {
+            folded(c) for c in rows[uncommented[0]] if "_" in c
+        }:
             return uncommented[0]
         # In a transposed sheet, the row that starts with the group's name holds its labels.
         likely = [i for i in wide if not (folded(rows[i][0]) in wanted and _repeats(rows[i]))]

@@ -1,13 +1,16 @@
 """A matrix, or a folder of samples, and its sample sheets, as samples by genes."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from shrinkcov.errors import InputError, listing
 from shrinkcov.names import folded, matches
 from shrinkcov.reading.cleaning import is_summary, merge_duplicates
+from shrinkcov.reading.labels import is_sample_heading, words
 from shrinkcov.reading.selection import choose_samples
 from shrinkcov.reading.spec import SourceFile, Spec, as_list, path_of
 from shrinkcov.reading.tables.columns.headings import is_annotation
@@ -15,12 +18,6 @@ from shrinkcov.reading.tables.columns.roles import id_column, split_columns
 from shrinkcov.reading.tables.formats import read_numbers, read_sheet
 from shrinkcov.reading.tables.matrix import Matrix
 from shrinkcov.reading.tables.number_table import NumberTable, lacks_header
-from shrinkcov.reading.tables.orientation import (
-    is_symmetric,
-    looks_transposed,
-    names_itself,
-    whole_among_fractions,
-)
 from shrinkcov.reading.tables.per_sample import (
     sample_columns,
     sample_table,
@@ -28,10 +25,26 @@ from shrinkcov.reading.tables.per_sample import (
     zeros_as_declared,
 )
 from shrinkcov.reading.tables.sample_files import is_folder, sample_files
-from shrinkcov.reading.tables.sample_ids import MOST_SAMPLES, id_position, pair, samples_axis
-from shrinkcov.reading.tables.sheet_matching import align_sheets, join_sheets
+from shrinkcov.reading.tables.sheets import (
+    MAX_SAMPLES,
+    align_sheets,
+    id_position,
+    join_sheets,
+    pair,
+    samples_axis,
+)
 
 Sheets = list[tuple[Path, pd.DataFrame]]
+_SAMPLE_ID = re.compile(
+    r"(?i)GSM\d|[SED]R[RSX]\d{4}|SAM[NED]|TCGA|GTEX|ACH-\d|"
+    r"(sample|patient|pt|subject|donor|mouse|control|ctrl|ctl|wt|s)[ ._-]?\d+$|"
+    r"(ko|case|healthy|normal|tumou?r|treated|trt|participant|animal|rat)[ ._-]?(rep)?\d+$"
+)
+_GENE_ID = re.compile(
+    r"ENS[A-Z]*\d{6}|[NX][MR]_\d|FBgn\d|ILMN_\d|AT\dG\d{5}|.*_at$|(?i:gene|g)_?\d+$"
+)
+_SYMBOL = re.compile(r"[A-Z]{2}[A-Z0-9]{1,6}$")
+_TRAIT = re.compile(r"group|condition|treatment|diagnosis|sex|gender|age|batch|genotype|bmi")
 
 
 def read_matrix_and_sheets(
@@ -117,7 +130,7 @@ def _orient(
     """The matrix, and whether it has its samples in rows."""
     axis, listed = spec.get("samples_in"), set()
     if sheet is not None and axis != "rows":
-        is_wide = len(table.columns) > MOST_SAMPLES
+        is_wide = len(table.columns) > MAX_SAMPLES
         position = 0 if is_wide else id_position(sheet[1], table.columns, spec, str(sheet[0]))
         listed = set(pair(table.columns, list(sheet[1].iloc[:, position])))
     ids = id_column(table, spec, notes, listed)
@@ -127,7 +140,7 @@ def _orient(
         headings = [name for index, name in enumerate(table.columns) if index != ids]
         rows = [] if ids is None else table.labels(ids)
         axis = samples_axis(sheet[1], headings, rows, spec, table.name)
-    may_be_transposed = axis is None and looks_transposed(table, ids)
+    may_be_transposed = axis is None and _looks_transposed(table, ids)
     # Genes need not be alike, so columns that may be genes are not compared.
     options = {"genes_in_rows": axis != "rows", "by_values": not may_be_transposed}
     matrix = split_columns(table, ids, spec, listed=listed, **options)
@@ -170,7 +183,7 @@ def _require_header(matrix: Matrix, ids: int | None) -> None:
 
 def _point_out(values: pd.DataFrame, table: NumberTable, spec: Spec, notes: list[str]) -> None:
     """Warn of values that are probably not what the user takes them for."""
-    if (is_mirrored := is_symmetric(values.to_numpy())) or names_itself(values):
+    if (is_mirrored := _is_symmetric(values.to_numpy())) or _names_itself(values):
         shape = (
             "is square and symmetric" if is_mirrored else "has the same names for rows and columns"
         )
@@ -178,7 +191,7 @@ def _point_out(values: pd.DataFrame, table: NumberTable, spec: Spec, notes: list
             f"{table.name} {shape}, like a correlation or covariance matrix, but "
             "its columns are taken as samples. Give the measurements that it was computed from."
         )
-    if traits := whole_among_fractions(values):
+    if traits := _whole_among_fractions(values):
         notes.append(
             f"Unlike the other genes of {table.name}, {listing(traits)} has only whole numbers. "
             "Move whatever describes the samples to the sample sheet, or it is analysed as a gene."
@@ -211,3 +224,58 @@ def _own_sheet(matrix: Matrix, in_rows: bool, notes: list[str]) -> pd.DataFrame:
         rows, ids, ["sample", *(table.columns[i] for i in described)], dtype=object
     )
     return sheet.loc[~sheet.index.duplicated()]
+
+
+def _looks_transposed(table: NumberTable, ids: int | None) -> bool:
+    """Whether the ids, the headings or the shape suggest that the rows are samples."""
+    headings = [name for index, name in enumerate(table.columns) if index != ids]
+    rows = [] if ids is None else table.text.get(ids, [])[:200]
+    n_rows, n_columns = table.numbers.shape
+    if _mostly(_GENE_ID, rows) or _mostly(_SAMPLE_ID, headings[:200]):
+        return False
+    if _mostly(_SAMPLE_ID, rows) or _mostly(_GENE_ID, headings[:200]):
+        return True
+    # The corner of a long table of genes is often called `Sample` too, for what stands beside it.
+    is_said = ids is not None and is_sample_heading(table.columns[ids])
+    has_traits = any(_TRAIT.fullmatch(words(name)) for name in headings)
+    # Samples are numbered in a few series, whereas each gene has a name of its own.
+    is_panel = _in_series(rows) and len(headings) >= 6 and not _in_series(headings[:200])
+    is_panel = is_panel and (n_columns > n_rows or _mostly(_SYMBOL, headings[:200]))
+    return (n_rows < 1000 and (is_said or has_traits or is_panel)) or n_columns > max(n_rows, 100)
+
+
+def _in_series(names: list[str]) -> bool:
+    return 0 < len({re.sub(r"(?<!\d)\d{1,3}$", "", name) for name in names}) <= len(names) / 2
+
+
+def _is_symmetric(values: np.ndarray) -> bool:
+    """Whether a table is square and its own mirror image, as correlations and distances are."""
+    if values.shape[0] != values.shape[1] or len(values) < 3:
+        return False
+    corner = values[:200, :200]
+    mirrored = np.isclose(corner, corner.T, rtol=1e-3) | np.isnan(corner) | np.isnan(corner.T)
+    return bool(mirrored.all())
+
+
+def _names_itself(values: pd.DataFrame) -> bool:
+    """Whether rows and columns have the same names, as in half a table of correlations."""
+    is_square = values.shape[0] == values.shape[1] >= 3
+    is_alike = is_square and set(values.index) == set(values.columns)
+    return is_alike and not all(map(str.isdecimal, values.index))
+
+
+def _whole_among_fractions(values: pd.DataFrame) -> list[str]:
+    """The few genes that vary in whole numbers, as a batch or an age does, if the rest do not."""
+    data = values.to_numpy()
+    if len(data) < 6:
+        return []
+    maybe = np.flatnonzero(~(data[:6] % 1 > 0).any(axis=0) & (np.abs(data[:6]) > 0).any(axis=0))
+    if len(maybe) > min(20, data.shape[1] / 10):
+        return []
+    found = pd.DataFrame(data[:, maybe], columns=values.columns[maybe])
+    is_trait = ~(found % 1 > 0).any() & (found.nunique() > 1) & (found.count() >= 6)
+    return [gene for gene in found.columns[is_trait.to_numpy()] if not is_summary(gene)]
+
+
+def _mostly(pattern: re.Pattern[str], names: list[str]) -> bool:
+    return sum(bool(pattern.match(name)) for name in names) > len(names) / 2

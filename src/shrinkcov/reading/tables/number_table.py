@@ -23,8 +23,7 @@ from shrinkcov.reading.tables.numerals import (
     proven_mark,
 )
 from shrinkcov.reading.tables.symbol_column import may_hold_symbols
-from shrinkcov.reading.tables.text_cells import Row, TextCells, check_size
-from shrinkcov.reading.tables.workbooks import cell_text
+from shrinkcov.reading.tables.text_cells import Row, TextCells, cell_text, check_size
 
 BLOCK_CELLS = 50_000
 _PLAIN_NUMBERS = re.compile(r"-?\d+(\.\d+)?(\0-?\d+(\.\d+)?)*")

@@ -14,7 +14,7 @@ from shrinkcov.reading.spec import Spec, excluding
 from shrinkcov.reading.tables.columns.headings import SCALED_UNIT
 from shrinkcov.reading.tables.columns.roles import id_column, split_columns
 from shrinkcov.reading.tables.formats import reading, stream_numbers
-from shrinkcov.reading.tables.layouts.quantifiers import quantifier, star_columns, star_strand
+from shrinkcov.reading.tables.layouts.recognise import quantifier, star_columns, star_strand
 from shrinkcov.reading.tables.matrix import Matrix
 from shrinkcov.reading.tables.number_table import NumberTable
 from shrinkcov.reading.tables.text_cells import check_size

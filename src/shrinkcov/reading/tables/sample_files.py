@@ -7,8 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from shrinkcov.errors import InputError, listing
-from shrinkcov.reading.tables.layouts.unsupported import KALLISTO_H5
 
+KALLISTO_H5 = (
+    "kallisto's HDF5 format, which is not read. Run `kallisto h5dump -o FOLDER abundance.h5` for "
+    "each sample to write abundance.tsv, and give the folder that holds all samples."
+)
 _PACKED = r"(\.(gz|bz2|xz|zip))?$"
 # How each tool ends the names of its results, genes before transcripts.
 _TOOL_FILES = {

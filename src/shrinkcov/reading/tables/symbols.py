@@ -1,4 +1,4 @@
-"""Gene symbols, from a column of the matrix, the file `gene_names` or the species."""
+"""Names for genes: from the matrix's file, `gene_names`, `gene_descriptions` or the species."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,7 +12,6 @@ from shrinkcov.reading.integrity import format_of, open_unpacked
 from shrinkcov.reading.labels import plain_id
 from shrinkcov.reading.spec import SourceFile, Spec, path_of
 from shrinkcov.reading.species import are_row_numbers, gene_table, guess_species, symbol_source
-from shrinkcov.reading.tables.descriptions import gene_descriptions
 from shrinkcov.reading.tables.formats import read_sheet, reading
 from shrinkcov.reading.tables.numerals import is_number
 from shrinkcov.reading.tables.symbol_column import symbol_column, symbol_map
@@ -30,7 +29,7 @@ def gene_symbols(
     notes: list[str],
 ) -> dict[str, str]:
     """The symbols of those `genes` that have one: from `gene_names`, `known` or the `species`."""
-    known = {**gene_descriptions(genes, spec, files, notes), **known}
+    known = {**_descriptions(genes, spec, files, notes), **known}
     if spec.get("gene_names"):
         known = {**known, **_from_file(genes, spec, files, notes)}
     symbols = {gene: known[gene] for gene in genes if gene in known}
@@ -113,12 +112,9 @@ def _from_file(
     headings, cells = list(table.columns), [list(column) for _, column in table.items()]
     shared = [len(wanted.intersection(_unversioned(column))) for column in cells]
     # R's row numbers can look like Entrez ids.
-    if (
-        len(cells) > 2
-        and cells[0] == [str(row + 1) for row in range(len(table))]
-        and any(shared[1:])
-    ):
-        shared[0] *= headings[0] not in ("", "X")
+    is_numbered = headings[0] in ("", "X") and cells[0] == [str(i + 1) for i in range(len(table))]
+    if is_numbered and len(cells) > 2 and any(shared[1:]):
+        shared[0] = 0
     ids = shared.index(max(shared))
     if not shared[ids]:
         raise InputError(
@@ -127,9 +123,8 @@ def _from_file(
         )
     others = {index: heading for index, heading in enumerate(headings) if index != ids}
     if spec.get("symbol_column"):
-        column = headings.index(
-            find_name(spec["symbol_column"], headings, "symbol_column", str(path))
-        )
+        chosen = find_name(spec["symbol_column"], headings, "symbol_column", str(path))
+        column = headings.index(chosen)
     elif (found := symbol_column(others, cells.__getitem__, any_heading=True)) is not None:
         column = found
     elif len(others) == 1 and not all(map(is_number, cells[next(iter(others))])):
@@ -153,3 +148,29 @@ def _from_file(
 
 def _unversioned(ids: Iterable[str]) -> list[str]:
     return list(map(plain_id, ids))
+
+
+def _descriptions(
+    genes: Sequence[str], spec: Spec, files: Sequence[SourceFile], notes: list[str]
+) -> dict[str, str]:
+    """Each gene's description, with the table's own id for it in brackets."""
+    if not (entry := spec.get("gene_descriptions")):
+        return {}
+    if isinstance(entry, dict) and all(file.name != entry["file"] for file in files):
+        notes.append(f"Genes have no descriptions, because {entry['file']} could not be fetched.")
+        return {}
+    path, in_order = path_of(entry, files), spec.get("descriptions_table")
+    table = read_sheet(path, {"samples_table": in_order}, notes)
+    texts = [heading for heading in table.columns if "description" in heading.lower()]
+    ids = [heading for heading in table.columns if heading and heading not in texts]
+    if not (texts and ids):
+        raise InputError(
+            f"{path} needs a column of ids and one with 'description' in its heading, but has "
+            f"{listing(table.columns)}. Rename a column, or remove `gene_descriptions`."
+        )
+    keys = [f"V{row + 1}" for row in range(len(table))] if in_order else table[ids[0]]
+    rows = zip(keys, table[texts[0]], table[ids[0]], strict=True)
+    names = {key: f"{text} [{own or key}]".strip() for key, text, own in rows if text or own}
+    found = {gene: names[gene] for gene in genes if gene in names}
+    notes.append(f"{len(found):,} of {len(genes):,} genes have a description in {path}.")
+    return found

@@ -1,19 +1,23 @@
-"""Text files and worksheets as rows of text cells."""
+"""Text files and Excel's worksheets as rows of text cells."""
 
 import csv
 import io
 import re
+import warnings
 import zipfile
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import Any
 
-from shrinkcov.errors import InputError
+from shrinkcov.errors import InputError, listing
+from shrinkcov.names import find_name
 from shrinkcov.reading.integrity import (
-    LARGEST_UNPACKED,
+    MAX_UNPACKED_BYTES,
     Unusable,
     check_bytes,
     format_of,
@@ -21,13 +25,13 @@ from shrinkcov.reading.integrity import (
 )
 from shrinkcov.reading.tables.decoding import decode_bytes
 from shrinkcov.reading.tables.numerals import is_number
-from shrinkcov.reading.tables.workbooks import workbook_rows, xls_sheets, xlsx_sheets
 
-MOST_CELLS = 50_000_000
+MAX_CELLS = 50_000_000
 MAX_WORKSHEET_ROWS = 1_048_576  # Excel's own
 MAX_EMPTY_CELLS = 5_000_000  # within a worksheet's filled rows and columns
 
 Row = tuple[int, list[str]]
+Worksheets = dict[str, Callable[[], Iterator[list[str]]]]
 
 
 @dataclass(frozen=True)
@@ -41,10 +45,10 @@ class TextCells:
 
 def check_size(name: str, n_rows: int, n_columns: int) -> None:
     """Refuse a table that is too large, before it is read."""
-    if n_rows * n_columns > MOST_CELLS:
+    if n_rows * n_columns > MAX_CELLS:
         raise InputError(
             f"{name} has about {n_rows:,} rows and {n_columns:,} columns, which would take "
-            f"{n_rows * n_columns * 32 / 1e9:.1f} GB to prepare. The limit is {MOST_CELLS:,} "
+            f"{n_rows * n_columns * 32 / 1e9:.1f} GB to prepare. The limit is {MAX_CELLS:,} "
             "cells. Keep fewer samples or genes; sum single cells by sample first."
         )
 
@@ -61,17 +65,15 @@ def open_cells(
     """Split a file into cells. `numeric` says that it is a matrix rather than a sample sheet."""
     kind = format_of(content)
     if kind == "xls":
-        rows = workbook_rows(xls_sheets(content), name, worksheet, numeric, notes)
-        return TextCells(name, _within_limits(rows, name), None)
+        return _worksheet(_xls_sheets(content), name, worksheet, numeric, notes)
     if kind == "web page":
         raise Unusable("it is a web page, not a table; download the file itself")
     if kind == "zip":
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = [m for m in archive.infolist() if not re.search("^__MACOSX|/$", m.filename)]
-            check_bytes(sum(m.file_size for m in members), 2 * LARGEST_UNPACKED, "unpacked, it")
+            check_bytes(sum(m.file_size for m in members), 2 * MAX_UNPACKED_BYTES, "unpacked, it")
             if any(member.filename.startswith("xl/") for member in members):
-                rows = workbook_rows(xlsx_sheets(content), name, worksheet, numeric, notes)
-                return TextCells(name, _within_limits(rows, name), None)
+                return _worksheet(_xlsx_sheets(content), name, worksheet, numeric, notes)
             if len(members) != 1:
                 raise Unusable(
                     "it is neither xlsx nor one zipped table; unpack it, or save it as CSV"
@@ -79,10 +81,10 @@ def open_cells(
             content = read_limited(archive.open(members[0]))
     remedy = "set `encoding` (cp1251, gbk, ...), or save it as UTF-8"
     text = decode_bytes(content, name, notes, encoding or "windows-1252", remedy)
-    return text_cells(text, name, numeric=numeric)
+    return _text_cells(text, name, numeric=numeric)
 
 
-def text_cells(text: str, name: str, *, numeric: bool) -> TextCells:
+def _text_cells(text: str, name: str, *, numeric: bool) -> TextCells:
     """Split text at the separator that its first lines suggest."""
     head, size = [], 0
     for line in islice(filter(str.strip, text_lines(text)), 100):
@@ -170,3 +172,101 @@ def _within_limits(rows: Iterator[list[str]], name: str) -> Iterator[Row]:
                 f"has more empty cells than the limit of {MAX_EMPTY_CELLS:,}. Delete such cells."
             )
         yield line, cells
+
+
+def _worksheet(
+    sheets: Worksheets, name: str, wanted: str | int | None, numeric: bool, notes: list[str]
+) -> TextCells:
+    """The worksheet that is `wanted`, or the only one that fits."""
+    key = "table" if numeric else "samples_table"
+    if wanted is None:
+        wanted = _only_worksheet(sheets, name, key, numeric)
+        if len(sheets) > 1:
+            notes.append(f"Read worksheet {wanted!r} of {name}; `{key}` chooses another.")
+    return TextCells(
+        name, _within_limits(sheets[find_name(wanted, sheets, key, name)](), name), None
+    )
+
+
+def _xlsx_sheets(content: bytes) -> Worksheets:
+    """The worksheets of an xlsx file, each read when it is called."""
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles that it cannot show
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    except Exception as error:  # openpyxl passes on whatever its XML reader raises
+        raise Unusable(f"it is not a workbook that can be read ({error}); save it as CSV") from None
+    return {sheet.title: partial(_xlsx_rows, sheet) for sheet in book.worksheets}
+
+
+def _xlsx_rows(sheet: Any) -> Iterator[list[str]]:
+    sheet.reset_dimensions()  # some programs record them wrongly, which would cut the table short
+    # openpyxl fills each row up to its last cell, even an empty one 16,000 columns away.
+    fill_up = sheet._get_row
+    sheet = copy(sheet)
+    sheet._get_row = lambda cells, *rest: fill_up(_without_strays(cells), *rest)
+    rows = sheet.iter_rows(values_only=True)
+    while True:
+        with warnings.catch_warnings(action="ignore"):  # about extensions that it cannot show
+            block = list(islice(rows, 200))
+        if not block:
+            return
+        yield from ([cell_text(value) for value in row] for row in block)
+
+
+def _without_strays(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A row's cells, but for the empty ones far beyond its last value."""
+    filled = (c["column"] for c in reversed(cells) if cell_text(c["value"]).strip())
+    last = next(filled, None)
+    return [cell for cell in cells if cell["column"] <= last + 50] if last else []
+
+
+def _xls_sheets(content: bytes) -> Worksheets:
+    """The worksheets of a binary xls file."""
+    import xlrd
+
+    def text(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return cell_text(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return str(bool(cell.value))
+        is_error = cell.ctype == xlrd.XL_CELL_ERROR  # whose value is a small whole number
+        return xlrd.error_text_from_code[cell.value] if is_error else cell_text(cell.value)
+
+    def rows(sheet: Any) -> Iterator[list[str]]:
+        width = min(sheet.ncols, 50)  # a stray cell widens the whole sheet
+        found = ([text(cell) for cell in row] for row in sheet.get_rows())
+        return (row + [""] * (width - len(row)) if row else row for row in found)
+
+    try:
+        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+    except Exception:  # a damaged file gives xlrd's own errors, and those of struct and of lists
+        raise Unusable(
+            "it is a damaged or password-protected Excel file; save it as xlsx or CSV"
+        ) from None
+    return {sheet.name: partial(rows, sheet) for sheet in book.sheets()}
+
+
+def cell_text(value: object) -> str:
+    """A typed cell as a spreadsheet shows it."""
+    if isinstance(value, float):
+        return "" if value != value else str(value).removesuffix(".0")
+    return "" if value is None else str(value).removesuffix(" 00:00:00")
+
+
+def _only_worksheet(sheets: Worksheets, name: str, key: str, numeric: bool) -> str:
+    """The one worksheet that holds a table, or else the one that holds a table of this kind."""
+    is_matrix = {}
+    for title, sheet in sheets.items():
+        rows = [row for row in islice(sheet(), 50) if sum(map(bool, row)) > 1]
+        if len(rows) > 1:
+            cells = [cell for row in rows[1:] for cell in row[1:] if cell]
+            is_matrix[title] = sum(map(is_number, cells)) > 0.7 * len(cells)
+    fitting = [title for title in is_matrix if is_matrix[title] == numeric] or list(is_matrix)
+    if len(fitting) > 1:
+        raise InputError(
+            f"{name} has the worksheets {listing(fitting)}. Choose one with `{key}`.",
+            remedy={key: fitting[0]},
+        )
+    return (fitting or list(sheets))[0]

@@ -13,7 +13,7 @@ ENOUGH_ROWS = 20
 _FEW_ROWS = 5
 _OTHER_SCALE = 30
 _CELLS = 100_000
-_MOST_COLUMNS = 400  # for the checks that compare each column with each other
+_MAX_COLUMNS = 400  # for the checks that compare each column with each other
 
 Statistic = Callable[[np.ndarray], np.ndarray]
 _SUMS: dict[str, Statistic] = {"mean": lambda x: x.mean(-1), "sum": lambda x: x.sum(-1)}
@@ -165,7 +165,7 @@ class Evidence:
 
         Columns that are not `named` like statistics must agree more closely, and in more rows.
         """
-        if not 0 < len(columns) <= _MOST_COLUMNS:
+        if not 0 < len(columns) <= _MAX_COLUMNS:
             return {}
         core = np.array([self.place[column] for column in self.core])
         targets = np.array([self.place[column] for column in columns], dtype=int)
@@ -202,7 +202,7 @@ class Evidence:
     def unnamed_quantities(self) -> dict[str, list[int]]:
         """Two sets of columns that seem to hold the same samples, raw and normalised."""
         at = [self.place[column] for column in self.core]
-        if len(at) % 2 or not 4 <= len(at) <= _MOST_COLUMNS or len(self.values) < ENOUGH_ROWS:
+        if len(at) % 2 or not 4 <= len(at) <= _MAX_COLUMNS or len(self.values) < ENOUGH_ROWS:
             return {}
         core, whole = np.array(self.core), self.whole[at]
         if 2 * whole.sum() == len(at) and self.fractional[at][~whole].all():

@@ -1,1 +1,1 @@
-"""One small recogniser for each tool's layout. The general reader knows none of them."""
+"""A recogniser for each tool's layout. The general reader knows none of them."""

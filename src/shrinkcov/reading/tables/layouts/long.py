@@ -12,14 +12,14 @@ from shrinkcov.reading.tables.columns.headings import is_counted
 from shrinkcov.reading.tables.number_table import Layout, NumberTable
 from shrinkcov.reading.tables.text_cells import check_size
 
-_MOST_COLUMNS = 60
+_MAX_COLUMNS = 60
 _SAMPLE = re.compile(r"(sample|run|library|specimen)s? ?(id|name)?|(r )?file ?name|variable")
 _GENE = re.compile(r"(gene|feature|protein|transcript|probe)s? ?(id|name|symbol)?|symbol")
 
 
 def from_long(table: NumberTable, spec: Spec, notes: list[str]) -> NumberTable | None:
     """The table of genes by samples, if two columns cross every gene with every sample."""
-    keys = _crossed_columns(table) if len(table.columns) <= _MOST_COLUMNS else None
+    keys = _crossed_columns(table) if len(table.columns) <= _MAX_COLUMNS else None
     if keys is None:
         return None
     by_sample = [key for key in keys if _SAMPLE.fullmatch(words(table.columns[key]))]

@@ -1,18 +1,79 @@
-"""Trying each recogniser on a table that is to hold all samples."""
+"""Which tool wrote a table, and what RNA-seq tools write for one sample."""
 
 import re
+from typing import NamedTuple
+
+import numpy as np
 
 from shrinkcov.errors import InputError, listing
 from shrinkcov.reading.labels import words
 from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.columns.headings import SCALED_UNIT, is_annotation, is_counted
-from shrinkcov.reading.tables.layouts import diann, fragpipe, maxquant, olink
+from shrinkcov.reading.tables.layouts import proteomics
 from shrinkcov.reading.tables.layouts.long import from_long
-from shrinkcov.reading.tables.layouts.quantifiers import quantifier, star_columns
 from shrinkcov.reading.tables.number_table import NumberTable
 
 # Checked first, so that the recognisers do not scan a table with a column for each gene.
 _PROTEOMIC = re.compile(r"(?i)protein|contaminant|sequences|referenceintensity")
+
+
+class Quantifier(NamedTuple):
+    """A tool, the headings that identify it, and where it puts counts and expression."""
+
+    tool: str
+    marks: tuple[str, ...]
+    counts: str | None
+    expression: str
+
+
+_QUANTIFIERS = (
+    Quantifier("salmon", ("EffectiveLength",), "NumReads", "TPM"),
+    Quantifier("kallisto", ("eff_length",), "est_counts", "tpm"),
+    Quantifier("RSEM", ("effective_length",), "expected_count", "TPM"),
+    Quantifier("StringTie", ("Coverage", "FPKM"), None, "TPM"),
+    Quantifier("Cufflinks", ("FPKM_conf_lo",), None, "FPKM"),
+)
+_STRANDS = ("unstranded", "stranded_first", "stranded_second")  # as the GDC heads STAR's columns
+
+
+def quantifier(table: NumberTable) -> Quantifier | None:
+    """The tool that wrote the table, if it has named columns of counts and expression."""
+    present = set(table.columns)
+    return next(
+        (q for q in _QUANTIFIERS if {*q.marks, q.counts or q.expression, q.expression} <= present),
+        None,
+    )
+
+
+def star_columns(table: NumberTable) -> list[int]:
+    """STAR's counts for either strand, the read's and the opposite one. Empty for other tables."""
+    if set(_STRANDS) <= set(table.columns):
+        return [table.columns.index(name) for name in _STRANDS]
+    first = table.labels(0)[:4] if len(table.columns) == 4 else []
+    if "N_multimapping" not in first:
+        return []
+    # Three samples side by side have the same shape, but different tallies.
+    tallies = table.numbers[first.index("N_multimapping"), 1:]
+    is_headless = all(name.isdecimal() for name in table.columns[1:])
+    return [1, 2, 3] if is_headless and (tallies == tallies[0]).all() else []
+
+
+def star_strand(table: NumberTable) -> int:
+    """The column that fits the library: a stranded one has nearly all its reads on one strand."""
+    either, same, opposite = star_columns(table)
+    genes = [not name.startswith("N_") for name in table.text[0]]
+    on_same, on_opposite = np.nansum(table.numbers[genes][:, [same, opposite]], axis=0)
+    share = on_same / (on_same + on_opposite) if on_same + on_opposite else 0.5
+    if 0.35 <= share <= 0.65:
+        return either
+    if not 0.2 < share < 0.8:
+        return same if share > 0.5 else opposite
+    raise InputError(
+        f"{table.name} has {share:.0%} of its reads on the first strand, which is neither stranded "
+        f"nor unstranded. Set `value_column` to {either + 1} (unstranded), {same + 1} (forward) or "
+        f"{opposite + 1} (reverse).",
+        remedy={"value_column": either + 1},
+    )
 
 
 def recognised(table: NumberTable, spec: Spec, notes: list[str]) -> NumberTable:
@@ -20,8 +81,8 @@ def recognised(table: NumberTable, spec: Spec, notes: list[str]) -> NumberTable:
     if table.layout or spec.get("samples_in") == "rows" or spec.get("ids") is False:
         return table
     is_proteomic = _PROTEOMIC.search("\n".join(table.columns))
-    report = diann.from_report(table, spec, notes) if is_proteomic else None
-    if wide := report or olink.from_export(table, spec, notes) or from_long(table, spec, notes):
+    report = proteomics.diann_report(table, spec, notes) if is_proteomic else None
+    if wide := report or proteomics.olink(table, spec, notes) or from_long(table, spec, notes):
         return wide
     found = quantifier(table)
     if tool := found.tool if found else "STAR" if star_columns(table) else None:
@@ -36,7 +97,9 @@ def recognised(table: NumberTable, spec: Spec, notes: list[str]) -> NumberTable:
         )
     if not is_proteomic:
         return table
-    table.layout = maxquant.recognise(table) or fragpipe.recognise(table) or diann.recognise(table)
+    table.layout = (
+        proteomics.maxquant(table) or proteomics.fragpipe(table) or proteomics.diann(table)
+    )
     if table.layout and (unwanted := table.layout.unwanted):
         notes.append(
             f"Dropped {len(unwanted):,} rows of {table.name} that are decoys, contaminants or "

@@ -1,4 +1,4 @@
-"""Tables inside R and AnnData files."""
+"""Tables inside R, AnnData and Parquet files."""
 
 import warnings
 from collections.abc import Iterator, Mapping
@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.errors import InputError, listing
-from shrinkcov.names import find_name
-from shrinkcov.reading.integrity import Unusable
+from shrinkcov.names import find_name, matches
+from shrinkcov.reading.integrity import Unusable, open_unpacked
+from shrinkcov.reading.tables.layouts.proteomics import REPORT_COLUMNS, REPORT_MARKS
 from shrinkcov.reading.tables.text_cells import check_size
 
 
@@ -116,3 +117,23 @@ def read_h5ad(path: Path, layer: str | int | None) -> Stored:
         raise Unusable(f"it is not an h5ad file that can be read ({error})") from None
     dense = values.toarray() if hasattr(values, "toarray") else values
     return Stored(pd.DataFrame(dense, obs.index, genes.index, copy=False), genes, obs)
+
+
+def read_parquet(path: Path, value_column: object = None) -> pd.DataFrame:
+    """The file's columns, but for those that hold lists or records."""
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    try:
+        with open_unpacked(path) as stream:
+            file = parquet.ParquetFile(stream)
+            names = [f.name for f in file.schema_arrow if not pa.types.is_nested(f.type)]
+            if set(names) >= REPORT_MARKS:  # all its columns would pass the limit on cells
+                needed = {*REPORT_COLUMNS, *matches(value_column, names)}
+                names = [name for name in names if name in needed]
+            check_size(str(path), file.metadata.num_rows, len(names))
+            table = file.read(names, use_threads=False, use_pandas_metadata=True)
+            frame = table.to_pandas(use_threads=False)
+    except pa.ArrowException as error:
+        raise Unusable(f"it is cut short, or no Parquet file ({error})") from None
+    return frame.reset_index() if frame.index.nlevels > 1 else frame
