@@ -9,7 +9,7 @@ import pandas as pd
 from shrinkcov.arrays import Floats
 from shrinkcov.errors import InputError, listing, suggest
 from shrinkcov.names import find_name
-from shrinkcov.reading.column_types import (
+from shrinkcov.preparing.column_types import (
     TYPES,
     describe_column,
     infer_type,
@@ -18,8 +18,8 @@ from shrinkcov.reading.column_types import (
     typed_sheet,
     with_unknown_levels,
 )
+from shrinkcov.preparing.sheet_numbers import sheet_decimal_mark
 from shrinkcov.reading.labels import repeated
-from shrinkcov.reading.sheet_numbers import sheet_decimal_mark
 
 # The types of single columns, for those who import the rest from here.
 __all__ = ["describe_column", "is_categorical", "typed_column", "typed_sheet"]

@@ -10,8 +10,8 @@ import pandas as pd
 
 from shrinkcov.errors import InputError
 from shrinkcov.names import tidy
+from shrinkcov.preparing.sheet_numbers import Numbers, column_numbers, sheet_decimal_mark
 from shrinkcov.reading.labels import is_blank, is_unknown, is_unstated, unify_spelling, words
-from shrinkcov.reading.sheet_numbers import Numbers, column_numbers, sheet_decimal_mark
 
 TYPES = ("categorical", "numeric")
 _MAX_LEVELS = 10
