@@ -16,7 +16,7 @@ from shrinkcov.reading.tables.columns.headings import SCALED_UNIT
 from shrinkcov.steps import Step, StepKind, left_out
 
 # No logarithm of a count reaches this, and no sequenced library has all its counts below it.
-LARGEST_LOG = 50
+_MAX_LOG = 50
 # A typical gene has far fewer reads, whereas mass spectrometers report millions, often whole.
 _MAX_USUAL_COUNT = 100_000
 _MAX_SMALLEST_COUNT = 100  # Where some genes have no reads, others have a few.
@@ -54,14 +54,14 @@ _SCALE_SAMPLES = StepKind("scale_samples", "Scaled each sample to unit variance"
 def seems_unlogged(data: Floats) -> bool:
     """Whether no value is negative, and some are huge, or all whole and some too large for logs."""
     top = np.fmax.reduce(data, axis=None)
-    if np.fmin.reduce(data, axis=None) < 0 or not top > LARGEST_LOG:
+    if np.fmin.reduce(data, axis=None) < 0 or not top > _MAX_LOG:
         return False
     return bool(top > _SURELY_UNLOGGED or not _fractional(data))
 
 
 def seems_logged(data: Floats) -> bool:
     """Whether the values are as small as logarithms, and not whole."""
-    return bool(np.fmax.reduce(data, axis=None) < LARGEST_LOG and _fractional(data))
+    return bool(np.fmax.reduce(data, axis=None) < _MAX_LOG and _fractional(data))
 
 
 def require_logged(values: pd.DataFrame, dataset: str | None = None) -> None:
@@ -117,8 +117,8 @@ def _how_to_log(values: pd.DataFrame) -> tuple[str, dict[str, Any]]:
         )
     if _fractional(data):
         return (
-            "They are not whole, as counts are: for TPM or intensities, set `transform: {offset: "
-            "1, log: 2}`.",
+            "Set `values: counts` if they are estimated read counts, or `transform: {offset: 1, "
+            "log: 2}` for TPM or intensities.",
             {"transform": {"offset": 1, "log": 2}},
         )
     return (
@@ -160,10 +160,10 @@ def _check_counts(values: pd.DataFrame, source: str, notes: list[str]) -> None:
     """Refuse what cannot be counts. Estimated and scaled counts pass."""
     data = values.to_numpy()
     if fault := _why_not_counts(values, source):
-        advice, keys = _how_to_log(values) if seems_unlogged(data) else ("", {})
+        keys = _how_to_log(values)[1] if seems_unlogged(data) else {}
         raise InputError(
-            f"{fault} Give the raw counts, or set `values: expression` (leave out --counts). "
-            f"{advice}".strip(),
+            f"{fault} Give the raw counts, or set `values: expression` (leave out --counts)"
+            f"{' and take logarithms with `transform`' if keys else ''}.",
             remedy={"values": "expression", **keys},
         )
     if _fractional(data):
@@ -213,7 +213,7 @@ def _log_cpm(counts: pd.DataFrame, spec: Spec, source: str, steps: list[Step]) -
     if not keep.any():
         raise InputError(
             f"No gene of {source} has at least {min_cpm:g} CPM in {min_samples} samples"
-            f"{' and a count in every sample' * bool(rule.get('nonzero'))}. Loosen `filter`."
+            f"{' and a count in every sample' if rule.get('nonzero') else ''}. Loosen `filter`."
         )
     if spec.get("normalise") == "tmm":
         factors = tmm_factors(data)
@@ -241,11 +241,8 @@ def _transform(values: pd.DataFrame, asked: Spec, source: str, steps: list[Step]
 
 def _log(values: pd.DataFrame, base: float, source: str) -> pd.DataFrame:
     if (unfit := values.to_numpy() <= 0).any():
-        advice = "Set"
-        if not (values.to_numpy() < 0).any():
-            advice = (
-                "If 0 means not measured, as in proteomics, set `zeros: missing`. Otherwise set"
-            )
+        zeros = "If 0 means not measured, as in proteomics, set `zeros: missing`. Otherwise set"
+        advice = "Set" if (values.to_numpy() < 0).any() else zeros
         raise InputError(
             f"{source} has {_cell(values, unfit)}, which has no logarithm. "
             f"{advice} a `floor` or an `offset` under `transform`."
