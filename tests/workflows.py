@@ -103,6 +103,18 @@ def write_config(folder, dataset=None, top=None, **study):
     (folder / "config.yaml").write_text(yaml.safe_dump(config), encoding="utf-8")
 
 
+def module_project(folder, **study):
+    """The manual's Snakefile, whose config has the study `mine` under one of its keys."""
+    own_project(folder, per_group=False, splits=2, networks=False, **study)
+    ours = yaml.safe_load((folder / "config.yaml").read_text(encoding="utf-8"))
+    ours["figures"] = {"dpi": 40}
+    (folder / "config.yaml").write_text(yaml.safe_dump({"genome": "mm10", "shrinkcov": ours}))
+    manual = (ROOT / "docs/workflow.md").read_text(encoding="utf-8")
+    example = re.search(r"(?s)```python\n(.*?\nmodule .*?)```", manual)[1]
+    (folder / "Snakefile").write_text(example, encoding="utf-8")
+    return folder
+
+
 def srbct_mirror(scratch):
     """A mirror with the SRBCT files: the user's, or one filled from the package index."""
     from shrinkcov import InputError

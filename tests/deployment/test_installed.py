@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from workflows import ROOT, execute, own_project, srbct_mirror
+from workflows import ROOT, execute, module_project, own_project, srbct_mirror
 
 pytestmark = pytest.mark.xdist_group("installed")
 PINS = ["--constraint", ROOT / "envs/requirements.txt"]
@@ -61,3 +61,9 @@ def test_init_run_and_estimate(shrinkcov, venv, tmp_path):
     ours = pd.read_csv(folder / "résultat/covariance.tsv", sep="\t", index_col=0)
     expected = pd.read_csv(folder / "counts.tsv", sep="\t", index_col=0).T.cov()
     np.testing.assert_allclose(ours.loc[expected.index, expected.index], expected, rtol=1e-6)
+
+
+def test_the_installed_workflow_is_a_module(shrinkcov, venv, tmp_path):
+    module_project(tmp_path)
+    command = [venv / "bin/python", "-m", "snakemake", "--dry-run", "--cores", 1]
+    assert "results/mine/batches/0-2.tsv" in execute(command, tmp_path, PATH="/usr/bin:/bin")

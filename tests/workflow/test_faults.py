@@ -73,6 +73,7 @@ def test_kills_during_a_download_and_a_fit_then_a_corrupt_cache(undisturbed, tmp
         snakemake(folder, LOSSES)
         assert (folder / LOSSES).read_bytes() == (undisturbed / LOSSES).read_bytes()
         assert finished.stat().st_mtime_ns == written
+        assert len(list(folder.glob("results/mine/fits/batches/*.pickle"))) == 2
         assert not list(folder.rglob("*.partial"))
 
         for damaged in (body.replace(b"1", b"2"), body.replace(b"1", b"3")):

@@ -7,15 +7,10 @@ from collections import Counter
 
 import pandas as pd
 import pytest
-import yaml
-from workflows import LOSSES, ROOT, execute, own_project
+from workflows import LOSSES, ROOT, execute, module_project
 
 pytestmark = pytest.mark.xdist_group("module")
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", 1]
-# The manual's example, as it stands.
-EXAMPLE = re.search(
-    r"(?s)```python\n(.*?\nmodule .*?)```", (ROOT / "docs/workflow.md").read_text(encoding="utf-8")
-)[1]
 ESTIMATOR = """
 import numpy as np
 
@@ -24,16 +19,6 @@ def estimate(X):
         print({name!r}, file=calls)
     return {result}
 """
-
-
-def project(folder, **study):
-    """The manual's Snakefile, whose config has the study `mine` under one of its keys."""
-    own_project(folder, per_group=False, splits=2, networks=False, **study)
-    ours = yaml.safe_load((folder / "config.yaml").read_text(encoding="utf-8"))
-    ours["figures"] = {"dpi": 40}
-    (folder / "config.yaml").write_text(yaml.safe_dump({"genome": "mm10", "shrinkcov": ours}))
-    (folder / "Snakefile").write_text(EXAMPLE, encoding="utf-8")
-    return folder
 
 
 def test_a_clone_plans_the_modules_config_and_refuses_a_prefix(tmp_path):
@@ -68,7 +53,7 @@ def test_own_estimators_are_fitted_again_only_when_their_file_changes(tmp_path):
 
     write("good", "np.cov(X.T)")
     write("bad", "1 / 0")
-    project(
+    module_project(
         tmp_path, estimators=[{"name": n, "method": f"{n}.py:estimate"} for n in ("good", "bad")]
     )
     output, calls = run(LOSSES)

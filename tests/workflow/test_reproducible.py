@@ -42,6 +42,9 @@ def test_only_what_changed_is_run_again(again):
     assert pending(again, LOSSES) == set()
     write_config(again, title="Another heading", table={"statistic": "median"})
     assert pending(again, LOSSES) == set()
+    labelled = [{"method": "sample", "label": "Plain"}, "nercome", "msgcor"]
+    write_config(again, estimators=labelled, against="sample")
+    assert pending(again, LOSSES) == {"describe", "summarise"}
     write_config(again, top={"seed": 2})
     assert pending(again, LOSSES) == FITS
 

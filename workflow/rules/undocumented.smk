@@ -52,7 +52,9 @@ def up_to_date_files():
 def forced_files():
     """Otherwise none is, and a forced job reuses its fits until their folder is deleted."""
     try:
-        dag = workflow.dag
+        dag, asked = workflow.dag, workflow.dag_settings
+        if not (asked.forceall or asked.forcerun or asked.forcetargets):
+            return set()  # The jobs of a killed run count as forced too.
         return {str(path) for job in dag.jobs if dag.reason(job).forced for path in job.output}
     except (AttributeError, TypeError):
         return set()
