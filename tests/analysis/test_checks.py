@@ -106,7 +106,7 @@ def test_confounded_columns_are_shown_as_counts():
     table = warnings(values, sheet, traits=["treat", "lab"])["confounded"].as_data()["table"]
     assert (table["header"], table["cells"]) == (
         list("xyz"),
-        [["ctrl", 6, 0, 0], ["drug", 0, 3, 3]],
+        [("ctrl", 6, 0, 0), ("drug", 0, 3, 3)],
     )
     with pytest.raises(InputError, match=r"ctrl +6 +0 +0\ndrug +0 +3 +3"):
         fitted(values, sheet, traits=["treat"], adjust=["lab"])
