@@ -44,7 +44,7 @@ def software() -> str:
 
 def estimator_code(spec: EstimatorSpec) -> str:
     """A digest of the user's files that an estimator runs, or of the package that it is from."""
-    package, dot, _ = spec.method.partition(".")
+    package, dot, _ = spec.method.replace(":", ".").partition(".")
     if spec.files:
         return contents(spec.files)
     return _package_code(package) if dot and package != "sklearn" else ""  # `software` has the rest
