@@ -37,6 +37,7 @@ MODELS = ["sparse", "hypercorrelated", "dense_07", "dense_09", "orthogonal", "sp
 SAMPLES, GENES, MIN_UNUSED = (15, 40), 200, 20
 QUESTIONS = {"covariance": "frobenius", "inverse": "prediction_error"}
 PARAMS = {"glasso": {"tol": 1e-3}, "pdsce": {"tol": 1e-4}}
+PRECISE_TOL = 1e-6  # for a second fit, where those quick ones are not positive definite
 # NECM, NERCOME and PDSCE tune themselves. So does POET, but only for the covariance.
 GRIDS = {
     "adap": {"delta": [0.1, 0.25, 0.5, 1, 2]},
@@ -120,6 +121,8 @@ def scores(draw: Draw, seed: int) -> Iterator[dict[str, str | float]]:
     strongest = np.argsort(-np.abs(observed))[:200]
     for spec in contestants(draw.train, seed):
         estimate = fitter.fit(spec).covariance
+        if "tol" in spec.params and np.isinf(target.prediction_error(estimate)):
+            estimate = fitter.fit(spec.with_params({"tol": PRECISE_TOL})).covariance
         errors = (to_correlation(estimate) - target.correlation)[pairs]
         yield {
             "estimator": spec.name,
