@@ -212,11 +212,23 @@ def test_the_shipped_configs_are_valid_and_fit_a_cluster(name):
     assert 0 < sum(len(config.study(item).batches) + 5 for item in config.run) < 500
 
 
+@pytest.mark.parametrize("name", ["demo", "template"])
+def test_the_first_configs_only_add_to_the_papers_study(name):
+    config = load((ROOT / f"config/{name}.yaml").read_text(encoding="utf-8"))
+    ours, papers = config.study("srbct").options, load("run: [srbct]").study("srbct").options
+    assert config.follows_protocol("srbct")
+    assert [item for item in ours["estimators"] if item != "hadamard"] == papers["estimators"]
+    assert "hadamard" in ours["estimators"]
+    assert ours["metrics"] == [*papers["metrics"], "prediction_error"]
+
+
 def test_the_templates_commented_example_is_valid():
     text = (ROOT / "config/template.yaml").read_text(encoding="utf-8")
     head, _, example = text.partition("# datasets:")
     edited = head.replace("[srbct]", "[mine]") + re.sub("(?m)^# ", "", "datasets:" + example)
-    assert load(edited).study("mine").count == 50
+    study = load(edited).study("mine")
+    assert study.count == 50
+    assert "hadamard" in study.options["estimators"]
 
 
 def test_planning_a_run_loads_no_numerical_library():

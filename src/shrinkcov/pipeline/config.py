@@ -149,7 +149,7 @@ class Config:
         return paths
 
     def follows_protocol(self, name: str) -> bool:
-        """Whether a study is built in and as it was, but for added or dropped estimators."""
+        """Whether a study is built in and as it was, but for its estimators and added metrics."""
         if name not in self._built_in["studies"]:
             return False
         study, original = self.study(name), self._resolve_study(name, {})
@@ -157,9 +157,10 @@ class Config:
             {spec.name: spec for spec in map(EstimatorSpec.parse, item.entry.get("estimators", []))}
             for item in (study, original)
         )
-        free = dict.fromkeys(["estimators", "against", *REFERENCE_KEYS])
+        free = dict.fromkeys(["estimators", "against", "metrics", *REFERENCE_KEYS])
         return (
             study.options | free == original.options | free
+            and set(study.options.get("metrics", [])) >= set(original.options.get("metrics", []))
             and all(theirs.get(key, spec) == spec for key, spec in ours.items())
             and all(
                 self.dataset(item) == self._resolve_dataset(item, {}) for item in original.datasets
