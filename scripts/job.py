@@ -32,6 +32,7 @@ def run(step: Callable[[Job], None]) -> None:
     from shrinkcov.files import remove_partials
 
     gc.freeze()
+    gc.set_threshold(50_000)  # Graphs and figures are many small objects, and few are garbage.
     gc.enable()
     given = _SNAKEMAKE
     job = Job(params=given.params, wildcards=given.wildcards, threads=given.threads)
@@ -50,6 +51,7 @@ def run(step: Callable[[Job], None]) -> None:
                 print("Remedy:", json.dumps([error.remedy, error.dataset], default=str), file=log)
             print(message, file=log)
             sys.exit(1)
+    gc.freeze()  # Python would search them all once more as it exits.
 
 
 def _as_paths(files: Any) -> SimpleNamespace:

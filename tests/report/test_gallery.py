@@ -31,7 +31,7 @@ if __name__ == "__main__":
 
 def drawn(folder, processes, method):
     keys = ("name", "options", "estimators", "references", "settings", "metrics")
-    write_json(folder.parent / "study.json", dict.fromkeys(keys, {"kind": {"factors": {}}}))
+    write_json(folder.parent / "study.json", {key: {"kind": {"factors": {}}} for key in keys})
     script = folder.with_suffix(".py")
     script.write_text(SCRIPT)
     command = [sys.executable, script, folder, str(processes), method]

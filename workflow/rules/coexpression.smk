@@ -25,6 +25,7 @@ rule coexpression:
         gene_sets=study_sources,
     output:
         **{table: f"results/{{study}}/{table}.tsv" for table in COEXPRESSION_TABLES},
+        workbook="results/{study}/effects.xlsx",
         folder=directory("results/{study}/coexpression"),
         description="results/{study}/study.json",
         details=directory("results/{study}/details"),

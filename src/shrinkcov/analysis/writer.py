@@ -9,13 +9,15 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from isal.igzip import IGzipFile
 
 from shrinkcov.analysis.study import StudyResults
 from shrinkcov.coexpression.profiles import DEFAULT_GENES
 from shrinkcov.covariance.linalg.threads import thread_map
+from shrinkcov.effects.terms import ANY
 from shrinkcov.files import atomic_path, write_json, write_large_table, write_table
-from shrinkcov.pairs.export import write_graphml
+from shrinkcov.pairs.export import write_graphml, write_spreadsheet
 from shrinkcov.pairs.search import SampleStatistics
 
 _ROWS_AT_ONCE = 250
@@ -25,12 +27,16 @@ def write_results(results: StudyResults, folder: Path, main: Collection[str]) ->
     """Write the `main` tables into `folder`, and all else into its subfolder `coexpression`."""
     further, groups = folder / "coexpression", results.summary["groups"]
     places = {further / groups[name]["folder"]: views for name, views in results.views.items()}
-    # Compressing a correlation matrix takes seconds, during which the other files are written.
+    # The large exports spend their time in libraries, so the other files are written meanwhile.
     with thread_map(), ThreadPoolExecutor(2) as background:
-        matrices = [
+        exports = [
             background.submit(write_correlations, place / "correlation.tsv.gz", views.residuals)
             for place, views in places.items()
         ]
+        by_gene = _by_gene(results)
+        exports.append(
+            background.submit(write_spreadsheet, folder / "effects.xlsx", by_gene, "genes")
+        )
         for place, views in places.items():
             write_table(place / "expression.tsv", views.expression, index=True)
             write_table(place / "heatmap.tsv", views.heat_map, index=True)
@@ -43,8 +49,28 @@ def write_results(results: StudyResults, folder: Path, main: Collection[str]) ->
         with atomic_path(further / "values.npy") as partial, partial.open("wb") as stream:
             np.save(stream, results.values)
         write_json(further / "summary.json", results.summary)
-        for matrix in matrices:
-            matrix.result()
+        for export in exports:
+            export.result()
+
+
+def _by_gene(results: StudyResults) -> pd.DataFrame:
+    """A row per gene, the clearest first: each comparison's effect and q value, then the values."""
+    tables, effects = results.tables, results.tables["effects"]
+    genes = tables["expressed"].set_index("gene", drop=False)
+    parts, rows = (
+        [genes],
+        dict(list(effects.groupby(["trait", "level"]))),
+    )
+    for response in results.summary["responses"]:
+        names = {item["level"]: item["name"] for item in response["contrasts"]} | {ANY: "any level"}
+        for level, name in names.items():
+            if (own := rows.get((response["trait"], level))) is not None:
+                own = own.set_index("gene")[["q_value"] if level == ANY else ["effect", "q_value"]]
+                parts.append(own.add_prefix(f"{response['trait']}, {name}: "))
+    values = results.values.astype(float).round(4)
+    parts.append(pd.DataFrame(values, genes.index, tables["samples"]["sample"]))
+    best = effects.groupby("gene")["p_value"].min().reindex(genes.index)
+    return pd.concat(parts, axis=1).loc[best.sort_values(kind="stable").index]
 
 
 def write_correlations(target: Path, residuals: pd.DataFrame) -> None:
@@ -55,7 +81,7 @@ def write_correlations(target: Path, residuals: pd.DataFrame) -> None:
     """
     residuals = residuals.iloc[:, :DEFAULT_GENES]
     sample, genes = SampleStatistics(residuals), residuals.columns
-    cells = np.array([*(f"\t{number / 1000:g}" for number in range(-1000, 1001)), "\t"], dtype="S8")
+    cells = pa.array([*(f"\t{number / 1000:g}" for number in range(-1000, 1001)), "\t"])
     with (
         atomic_path(target) as partial,
         partial.open("wb") as raw,
@@ -65,12 +91,12 @@ def write_correlations(target: Path, residuals: pd.DataFrame) -> None:
         for start in range(0, len(genes), _ROWS_AT_ONCE):
             block = slice(start, start + _ROWS_AT_ONCE), slice(None)
             codes = np.rint(1000 * sample.block(*block).clip(-1, 1)).astype(np.int16) + 1000
-            letters = cells.take(np.where(sample.shared_in_block(*block) > 2, codes, -1))
-            rows = letters.view(np.uint8)
-            text = rows[rows > 0].tobytes()  # at once, so that other threads can run meanwhile
-            ends = np.count_nonzero(rows, axis=1).cumsum()
-            lines = zip(genes[block[0]], pairwise([0, *ends]), strict=True)
-            stream.write(b"".join(_line([gene]) + text[a:b] + b"\n" for gene, (a, b) in lines))
+            codes[sample.shared_in_block(*block) <= 2] = len(cells) - 1
+            _, starts, text = cells.take(codes.ravel()).buffers()  # Arrow keeps text in one piece.
+            bounds = np.frombuffer(starts, np.int32, codes.size + 1)[:: len(genes)]
+            lines = zip(genes[block[0]], pairwise(bounds), strict=True)
+            parts = (part for gene, (a, b) in lines for part in (_line([gene]), text[a:b], b"\n"))
+            stream.write(b"".join(parts))
 
 
 def _line(cells: list[str]) -> bytes:

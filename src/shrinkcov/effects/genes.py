@@ -12,6 +12,7 @@ from shrinkcov.arrays import Floats
 from shrinkcov.covariance.corshrink.mixtures import NormalMixture
 from shrinkcov.covariance.corshrink.priors import estimate_prior
 from shrinkcov.covariance.corshrink.scores import Scores
+from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.effects.comparisons import Comparison, Part
 from shrinkcov.effects.design import Design
 from shrinkcov.effects.least_squares import LinearFit, Model
@@ -149,7 +150,8 @@ def _shrink(effect: Floats, error: Floats, uncertainty: float) -> Floats:
         prior = cast(NormalMixture, estimate_prior(Scores.exact(z, s), "normal", 0.0, 0.0))
         mean = prior.posterior_mean(z, s)
         wider = replace(prior, sd=np.sqrt(prior.sd**2 + uncertainty))
-        low, high = (wider.posterior_quantile(z, s, level) for level in _INTERVAL)
+        with thread_map() as mapper:
+            low, high = mapper(lambda level: wider.posterior_quantile(z, s, level), _INTERVAL)
         found[:, used] = unit * np.array([mean, np.minimum(low, mean), np.maximum(high, mean)])
     return found
 

@@ -7,6 +7,7 @@ from functools import cache, partial
 from tempfile import mkdtemp
 from typing import Any
 
+from fontTools.subset import Options, Subsetter
 from fontTools.ttLib import TTFont
 from matplotlib import get_data_path
 from matplotlib.figure import Figure
@@ -31,21 +32,22 @@ _FALLBACKS = [
 def font_families() -> list[str]:
     """Matplotlib's own font, then the installed ones that have what it lacks."""
     installed = set(fontManager.get_font_names())
-    return [_plain_font(), *(name for name in _FALLBACKS if name in installed)]
+    return [_plain_font(), "DejaVu Sans", *(name for name in _FALLBACKS if name in installed)]
 
 
 def _plain_font() -> str:
-    """Register DejaVu Sans without its tables of ligatures and marks, and return its name.
+    """Register the Latin letters of DejaVu Sans, with their kerning, and return the font's name.
 
-    Every PDF parses those tables anew to embed the font, which takes longer than drawing most
-    figures. The outlines and the kerning stay.
+    Every PDF parses a font anew to embed it. For all of it, that takes longer than most figures.
     """
     folder = mkdtemp(prefix="shrinkcov-font-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     path = f"{folder}/DejaVuSans.ttf"
     with TTFont(f"{get_data_path()}/fonts/ttf/DejaVuSans.ttf", recalcTimestamp=False) as font:
-        for table in {"GDEF", "GPOS", "GSUB", "MATH"}.intersection(font.keys()):
-            del font[table]
+        options = Options(drop_tables=["FFTM", "GDEF", "GPOS", "GSUB", "MATH"], legacy_kern=True)
+        subsetter = Subsetter(options)
+        subsetter.populate(unicodes=[*range(256), *map(ord, "\N{MINUS SIGN}…≤≥")])
+        subsetter.subset(font)
         font.save(path)
     fontManager.ttflist.append(FontEntry(fname=path, name=_PLAIN, weight=400, size="scalable"))
     return _PLAIN

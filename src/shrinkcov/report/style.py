@@ -84,6 +84,14 @@ def estimator_colours(names: Iterable[str]) -> dict[str, str]:
     return {name: _COLOURS.get(name) or free[others.index(name) % len(free)] for name in names}
 
 
+def _fix_labels(figure: Figure) -> None:
+    """Keep the axes' labels where they were drawn. To place them, all ticks are measured again."""
+    for axes in filter(lambda axes: axes.axison, figure.axes):
+        for axis in (axes.xaxis, axes.yaxis):
+            to_axes = axis.label.get_transform() - axes.transAxes
+            axis.set_label_coords(*to_axes.transform(axis.label.get_position()))
+
+
 def save_figure(figure: Figure, stem: Path, dpi: int = 150, svg: bool = False) -> None:
     """Write `stem`.png, `stem`.pdf and perhaps `stem`.svg, without time stamps."""
     spell_out(figure)
@@ -96,6 +104,7 @@ def save_figure(figure: Figure, stem: Path, dpi: int = 150, svg: bool = False) -
         figure.set_layout_engine(None)
         with atomic_path(stem.with_name(f"{stem.name}.png")) as partial:
             figure.savefig(partial, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
+        _fix_labels(figure)
         with atomic_path(stem.with_name(f"{stem.name}.pdf")) as partial:
             figure.savefig(partial, format="pdf", dpi=dpi, metadata={"CreationDate": None})
         if svg:

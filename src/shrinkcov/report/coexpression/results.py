@@ -182,8 +182,11 @@ class Network:
 
     def preservation(self, module: int) -> list[Any]:
         """A module's tests in other studies or groups, as rows of `preservation.tsv`."""
-        tests = self["preservation"]
-        return list(tests[(tests["module"] == module) & tests["q_value"].notna()].itertuples())
+        return [test for test in self._preservation if test.module == module]
+
+    @cached_property
+    def _preservation(self) -> list[Any]:
+        return list(self["preservation"].dropna(subset="q_value").itertuples())
 
     @cached_property
     def notable(self) -> pd.DataFrame:

@@ -40,7 +40,7 @@ KINDS = {
     "coexpression": Kind(
         "coexpression:CoexpressionStudy",
         ["coexpression:draw"],
-        results=[*(f"{name}.tsv" for name in COEXPRESSION_TABLES), "coexpression"],
+        results=[*(f"{name}.tsv" for name in COEXPRESSION_TABLES), "effects.xlsx", "coexpression"],
         missing="impute",
         drawing_threads=2,
     ),
