@@ -16,7 +16,7 @@ from shrinkcov.coexpression.damping import unit_rows
 from shrinkcov.coexpression.profiles import Profiles
 from shrinkcov.covariance.corshrink.priors import MATRIX_PENALTY, estimate_prior
 from shrinkcov.covariance.corshrink.scores import (
-    FEWEST_SAMPLES,
+    MIN_SAMPLES,
     ScoreGrid,
     Tally,
     clipped_z,
@@ -63,7 +63,7 @@ class Expectation:
         self._lost = profiles.design.shape[1] - 1
         self._kurtosis = _kurtosis(self._pairs, self._lost)
         self._typical_kurtosis = max(float(self._kurtosis.mean()), 1.0)
-        self._grid = grid = ScoreGrid(FEWEST_SAMPLES, profiles.freedom + 1)
+        self._grid = grid = ScoreGrid(MIN_SAMPLES, profiles.freedom + 1)
         with thread_map() as mapper:
             tiles = upper_tiles(len(profiles.genes), BLOCK_GENES)
             tally = reduce(_add_tallies, mapper(self._tally, tiles))
@@ -126,9 +126,9 @@ class Expectation:
         Heavy tails multiply the variance of z by their kurtosis over a normal's (Muirhead and
         Waternaux). A pair's own kurtosis is noisy, and is averaged with that of all genes.
         """
-        spare = shared - self._lost - FEWEST_SAMPLES
+        spare = shared - self._lost - MIN_SAMPLES
         worth = np.rint(2 * spare / (kurtosis + self._typical_kurtosis)).astype(int)
-        return (FEWEST_SAMPLES + worth) * (spare > 0)
+        return (MIN_SAMPLES + worth) * (spare > 0)
 
 
 def _kurtosis(pairs: PairwiseCorrelations, lost: int) -> Floats:

@@ -111,12 +111,12 @@ def adjusted_values(
     source: Dataset, covariates: pd.DataFrame, genes: pd.Index, keep_group_means: bool = False
 ) -> pd.DataFrame | None:
     """Residuals of the samples in `covariates`, for the usable `genes`; None for too little."""
-    from shrinkcov.covariance.corshrink.scores import FEWEST_SAMPLES
+    from shrinkcov.covariance.corshrink.scores import MIN_SAMPLES
 
     if source.groups is not None and not keep_group_means:
         covariates[source.group] = source.groups[covariates.index].astype("category")
     terms = design_of(covariates).shape[1] - 1 if len(covariates) else 0
-    if len(covariates) - terms < (MIN_EFFECTIVE if terms else FEWEST_SAMPLES):
+    if len(covariates) - terms < (MIN_EFFECTIVE if terms else MIN_SAMPLES):
         return None
     cohort = Cohort(source, covariates.index, covariates)
     usable = cohort.usable(genes)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.corshrink.scores import FEWEST_SAMPLES
+from shrinkcov.covariance.corshrink.scores import MIN_SAMPLES
 from shrinkcov.covariance.parameters import as_numbers, require_finite
 from shrinkcov.errors import InputError, listing
 
@@ -23,10 +23,10 @@ def matched_reference(reference: Any, data: Floats, genes: pd.Index | None) -> F
     require_finite(values, table, None, " of the reference")
     repeats = repeated_samples(values, data)
     values = values[~repeats & ~np.isnan(values).all(axis=1)]
-    if len(values) < FEWEST_SAMPLES:
+    if len(values) < MIN_SAMPLES:
         beside = f" beside {repeats.sum()} that repeat the data's own" if repeats.any() else ""
         raise InputError(
-            f"The reference needs at least {FEWEST_SAMPLES} samples, but has {len(values)}"
+            f"The reference needs at least {MIN_SAMPLES} samples, but has {len(values)}"
             f"{beside}. Give other samples of the same kind of tissue, or use 'stacked'."
         )
     return values

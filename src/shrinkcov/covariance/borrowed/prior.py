@@ -7,7 +7,7 @@ from scipy.special import expit, ndtr
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.borrowed.agreement import Agreement, fit_agreement
-from shrinkcov.covariance.corshrink.scores import FEWEST_SAMPLES, clipped_z, standard_error
+from shrinkcov.covariance.corshrink.scores import MIN_SAMPLES, clipped_z, standard_error
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.covariance.linalg.floors import raise_small_eigenvalues
 from shrinkcov.covariance.linalg.matrices import to_correlation, to_covariance
@@ -63,7 +63,7 @@ class ReferencePrior:
         self._data, self._reference = PairwiseCorrelations(data), PairwiseCorrelations(reference)
         self._lost, self._freedom = lost, len(data) - 1 - lost
         self.n_samples = len(reference)
-        self.shared = self._reference.varies & (self._reference.counts >= FEWEST_SAMPLES)
+        self.shared = self._reference.varies & (self._reference.counts >= MIN_SAMPLES)
         self.agreement, self._excess = Agreement(0.0, 1.0), 0.0
         usable = np.flatnonzero(self.shared & self._data.varies)
         if len(usable) < 2:
@@ -132,7 +132,7 @@ class ReferencePrior:
         kept = kept + departs * further
         variance = kept * noise + departs * (1 - departs) * (further * gap) ** 2
         # A pair that only some of the reference's samples hold gets that part of the share.
-        known = (sizes >= FEWEST_SAMPLES) & (their_sizes >= FEWEST_SAMPLES)
+        known = (sizes >= MIN_SAMPLES) & (their_sizes >= MIN_SAMPLES)
         share = self.agreement.share * known * (their_sizes - 1) / (self.n_samples - 1)
         return NearReference(np.broadcast_to(share, gap.shape), centre + kept * gap, variance)
 

@@ -9,7 +9,7 @@ from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.linalg.matrices import bounded_z
 
 LARGEST_CORRELATION = 0.99
-FEWEST_SAMPLES = 3
+MIN_SAMPLES = 3
 UNINFORMATIVE = 1e8  # A standard error that leaves the posterior equal to the prior.
 
 _LARGEST_Z = float(np.arctanh(LARGEST_CORRELATION))
@@ -24,8 +24,8 @@ def clipped_z(correlations: Floats) -> Floats:
 
 def standard_error(sizes: Floats | Ints) -> Floats:
     """The standard error of a z-score from so many samples: Dey and Stephens' equation 4."""
-    df = np.maximum(sizes, FEWEST_SAMPLES) - 1.0
-    return np.where(sizes >= FEWEST_SAMPLES, np.sqrt(1 / df + 2 / df**2), UNINFORMATIVE)
+    df = np.maximum(sizes, MIN_SAMPLES) - 1.0
+    return np.where(sizes >= MIN_SAMPLES, np.sqrt(1 / df + 2 / df**2), UNINFORMATIVE)
 
 
 class Scores(NamedTuple):
@@ -64,8 +64,8 @@ class ScoreGrid:
     """
 
     def __init__(self, fewest: int, most: int) -> None:
-        most = max(most, FEWEST_SAMPLES)
-        levels = [0, max(fewest, FEWEST_SAMPLES)]
+        most = max(most, MIN_SAMPLES)
+        levels = [0, max(fewest, MIN_SAMPLES)]
         while levels[-1] < most:
             levels.append(min(max(levels[-1] + 1, int(levels[-1] * _LEVEL_RATIO)), most))
         self._errors = standard_error(np.array(levels))
@@ -74,7 +74,7 @@ class ScoreGrid:
         self._starts = np.append(0, np.cumsum(self._intervals + 2))
         sizes = np.arange(most + 1)
         place = np.interp(sizes, levels, np.arange(len(levels)))
-        place[:FEWEST_SAMPLES] = 0
+        place[:MIN_SAMPLES] = 0
         self._level = place.astype(int)
         self._beyond = place - self._level
         self.size = int(self._starts[-1])
@@ -106,7 +106,7 @@ class ScoreGrid:
             counts += tally.counts
             least, greatest = np.minimum(least, tally.least), np.maximum(greatest, tally.greatest)
         seen = np.flatnonzero(np.isfinite(least))
-        seen = seen[seen >= FEWEST_SAMPLES]
+        seen = seen[seen >= MIN_SAMPLES]
         extremes = np.append(least[seen], greatest[seen]), np.tile(standard_error(seen), 2)
         z, s = self.nodes()
         used = (counts > 0) & (s < UNINFORMATIVE)

@@ -10,7 +10,7 @@ from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.corshrink import CorShrink
 from shrinkcov.covariance.corshrink.mixtures import Mixture
 from shrinkcov.covariance.corshrink.priors import check_prior
-from shrinkcov.covariance.corshrink.scores import FEWEST_SAMPLES
+from shrinkcov.covariance.corshrink.scores import MIN_SAMPLES
 from shrinkcov.covariance.flash import flash_impute
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.covariance.soft_impute import soft_impute
@@ -54,7 +54,7 @@ class MissingValuesStudy(Study):
         numbers = {
             "null_weight": main.prior_.null_weight,
             "missing_share": 1 - observed.mean(),
-            "pairs_without_evidence": (sizes < FEWEST_SAMPLES).sum(),
+            "pairs_without_evidence": (sizes < MIN_SAMPLES).sum(),
         }
         priors = {label: fit.prior_ for label, fit in fits.items()}
         return {
