@@ -15,6 +15,7 @@ dependencies:
       - geoparse==2.0.4
       - isal==1.9.1
       - jinja2==3.1.6
+      - joblib==1.6.0
       - jsonschema==4.26.0
       - matplotlib==3.11.2
       - networkx==3.6.1
