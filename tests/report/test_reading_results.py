@@ -9,6 +9,7 @@ import pytest
 from workflows import step
 
 from shrinkcov.files import write_table
+from shrinkcov.pipeline.outputs import TABLES
 from shrinkcov.report import reproduction, tables
 from shrinkcov.report.findings import advice, findings
 from shrinkcov.report.results import StudyResults
@@ -44,8 +45,7 @@ def made_up(folder, settings, inverse=None):
         "metrics": metrics,
     }
     (folder / "study.json").write_text(json.dumps(description))
-    names = ("losses", "summary", "comparison", "timings", "problems")
-    outputs = {name: folder / f"{name}.tsv" for name in names}
+    outputs = {name: folder / f"{name}.tsv" for name in TABLES}
     step(
         "summarise",
         {"description": folder / "study.json", "batches": [folder / "batch.tsv"]},

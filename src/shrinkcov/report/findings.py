@@ -71,7 +71,7 @@ def _answer(study: StudyResults, metric: str) -> str:
 def _never_worse(rows: pd.DataFrame) -> list[str]:
     """The estimators that are best or tied in every setting, by their mean place."""
     order = rows["difference"].mask(rows["estimator"] == rows["against"], 0)
-    places = order.mask(rows["standing"] == "best", -float("inf")).groupby(rows["setting"]).rank()
+    places = order.groupby(rows["setting"]).rank().mask(rows["standing"] == "best", 1)
     level = rows["standing"].isin(["best", "tied"])
     found = places[level].groupby(rows["estimator"], sort=False).agg(["size", "mean"])
     everywhere = found[found["size"] == rows.loc[level, "setting"].nunique()]
