@@ -7,8 +7,7 @@ from workflows import ROOT
 
 from shrinkcov.files import read_table
 from shrinkcov.report import reproduction
-from shrinkcov.report.agreement import check_agreement
-from shrinkcov.report.published import read_published
+from shrinkcov.report.published import check_agreement, read_published
 
 KEYS = ["paper", "item", "study", "setting", "estimator", "metric"]
 PUBLISHED = read_published(sorted(ROOT.glob("workflow/published/*.tsv")))

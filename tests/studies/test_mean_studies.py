@@ -7,9 +7,8 @@ from shrinkcov.data.prepare import prepare_dataset
 from shrinkcov.data.sources import fetch_dataset
 from shrinkcov.mean import berger_bock, tong, wang
 from shrinkcov.preparing.dataset import Dataset
-from shrinkcov.report.agreement import check_agreement
-from shrinkcov.report.figures import mean_holdout
-from shrinkcov.report.published import read_published
+from shrinkcov.report.figures import means
+from shrinkcov.report.published import check_agreement, read_published
 from shrinkcov.studies.base import make_study
 from shrinkcov.studies.kinds.mean_simulation import MeanModel, draw_sample, gene_variances
 from shrinkcov.studies.summary import summarise
@@ -90,7 +89,7 @@ def test_small_groups_skip_sizes_and_say_so(tmp_path):
     assert study.settings() == ["$x$, 12 genes, n=5", "$x$, 12 genes, n=10", "007, 12 genes, n=5"]
     sizes = study.details()["groups"]["training sizes"]
     assert list(sizes) == ["5, 10", "5", "none: too few samples"]
-    figure = next(mean_holdout.draw(stored_results(study, tmp_path))).figure
+    figure = next(means.draw_holdout(stored_results(study, tmp_path))).figure
     assert [axes.get_title() for axes in figure.axes] == ["$x$, 12 genes", "007, 12 genes"]
 
 

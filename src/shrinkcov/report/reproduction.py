@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.report.agreement import AGREES, DIFFERS, check_agreement
+from shrinkcov.report.published import AGREES, DIFFERS, check_agreement
 from shrinkcov.report.reproduction_page import CONTRARY, NOT_RUN, OUTCOMES, REDRAWN, TIMED, page
 from shrinkcov.report.results import StudyResults
 

@@ -4,8 +4,8 @@ from collections import Counter
 
 import pandas as pd
 
-from shrinkcov.report.agreement import AGREES, DIFFERS
 from shrinkcov.report.formats import Cell, Table, markdown, markdown_text
+from shrinkcov.report.published import AGREES, DIFFERS
 
 NOT_RUN, REDRAWN, CONTRARY, TIMED = "not run", "redrawn", "redrawn, unlike the paper", "timed"
 OUTCOMES = (

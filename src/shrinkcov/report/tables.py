@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.report.agreement import DIFFERS
 from shrinkcov.report.formats import Cell, Table, as_printed, latex, number, slug, with_error
 from shrinkcov.report.glossary import our_own
+from shrinkcov.report.published import DIFFERS
 from shrinkcov.report.reproduction import agreement_in
 from shrinkcov.report.results import StudyResults
 
