@@ -1,11 +1,10 @@
-"""The wall time of `shrinkcov analyse` beside that of the last release.
+"""The wall time of `shrinkcov analyse`, of an earlier release, and of the same job in R.
 
-Both read the counts of the 20,000 most expressed genes in the first 30 samples of GSE96870. They
-take turns, each time in a new folder, after one run each that fills the caches. Use an idle
-machine. Only this checkout is given `--species`, which the release lacks.
+All read the counts of the 20,000 most expressed genes in the first 30 samples of GSE96870, test
+time given tissue and sex with the mouse's gene sets, and find modules among 5,000 genes. They take
+turns on 2 cores, each time in a new folder. Use an idle machine. R needs limma, edgeR and WGCNA.
 """
 
-import os
 import resource
 import subprocess
 import sys
@@ -15,68 +14,71 @@ from tempfile import TemporaryDirectory
 
 import click
 import pandas as pd
-from released import ROOT, unpack
+import wgcna
 
 from shrinkcov.data.prepare import prepare_dataset
 from shrinkcov.data.sources import fetch_dataset
 from shrinkcov.pipeline.config import Config
 from shrinkcov.reading.download.cache import Cache
+from shrinkcov.reading.gene_sets import load_gene_sets
 
-_TRAIT = ["--samples", "sheet.csv", "--adjust", "tissue,sex", "--traits", "time"]
-CASES = {
-    "no trait": {"this": [], "release": []},
-    "trait and species": {"this": [*_TRAIT, "--species", "mouse"], "release": _TRAIT},
-}
+HERE = Path(__file__).resolve().parent
+ANALYSE = "analyse counts.csv --counts --samples sheet.csv --adjust tissue,sex --traits time"
+OPTIONS = [*ANALYSE.split(), "--species", "mouse", "--cores", "2", "--quiet", "--out"]
 
 
 def write_input(folder: Path) -> None:
-    """Write `counts.csv` and `sheet.csv`."""
-    spec = Config({"run": ["gse96870"], "seed": 1}, ROOT).dataset("gse96870")
+    """Write `counts.csv`, `sheet.csv`, and for R `sets.gmt`. This also fills the species' cache."""
+    spec = Config({"run": ["gse96870"], "seed": 1}, HERE.parent).dataset("gse96870")
     spec["filter"] = {"min_cpm": 0, "min_samples": 1}
     cache = Cache.of_user()
     files = fetch_dataset("gse96870", spec, cache.folder, cache.mirror)
     dataset = prepare_dataset("gse96870", spec, files)
     counts = pd.DataFrame(dataset.counts).head(30).astype(int)
-    counts[counts.sum().nlargest(20_000).index].T.to_csv(folder / "counts.csv", index_label="gene")
+    genes = counts.sum().nlargest(20_000).index
+    counts[genes].T.to_csv(folder / "counts.csv", index_label="gene")
     sheet = dataset.samples.loc[counts.index, ["tissue", "sex", "time"]]
     sheet.to_csv(folder / "sheet.csv", index_label="sample")
+    lines = [
+        "\t".join([f"{source.source} {name}", "", *sorted(members)]) + "\n"
+        for source in load_gene_sets([], genes, dataset.symbols, species="mouse")
+        for name, members in source.sets.items()
+    ]
+    (folder / "sets.gmt").write_text("".join(lines), encoding="utf-8")
 
 
-def timed(checkout: Path, options: list[str], folder: Path) -> dict[str, float]:
-    """The seconds of one command on 2 cores, on the clock and on the CPU."""
-    command = [sys.executable, "-c", "from shrinkcov.cli import main; main()", "analyse"]
-    command += ["counts.csv", "--counts", "--cores", "2", "--quiet", *options]
-    environment = {**os.environ, "PYTHONPATH": str(checkout / "src")}
+def timed(command: list[str | Path], folder: Path) -> dict[str, float]:
+    """The seconds of a command that ends with its output folder, on the clock and on the CPU."""
     with TemporaryDirectory(dir=folder) as out:
         cpu, wall = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]), time.perf_counter()
-        subprocess.run(
-            [*command, "--out", out],
-            cwd=folder,
-            env=environment,
-            stdout=subprocess.DEVNULL,
-            check=True,
-        )
+        subprocess.run([*command, out], cwd=folder, stdout=subprocess.DEVNULL, check=True)
         wall = time.perf_counter() - wall
     return {"wall": wall, "cpu": sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - cpu}
 
 
 @click.command(help=__doc__)
+@click.option(
+    "--release",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="The `shrinkcov` program of another installation.",
+)
 @click.option("--repeats", type=click.IntRange(1), default=3, show_default=True)
-def main(repeats: int) -> None:
-    """Print each run, then the medians and their ratio."""
+def main(release: Path | None, repeats: int) -> None:
+    """Print each run, then the medians and this version's share of each. R runs once."""
+    commands = {"this": [Path(sys.executable).with_name("shrinkcov"), *OPTIONS]}
+    if release:
+        commands["release"] = [release.absolute(), *OPTIONS]
+    turns, rows = [*commands] * repeats, []
+    if wgcna.installed():
+        commands["R"] = ["Rscript", HERE / "analyse.R"]
+        turns.append("R")
     with TemporaryDirectory() as name:
         write_input(folder := Path(name))
-        checkouts, rows = {"this": ROOT, "release": unpack(folder / "release")}, []
-        for side, checkout in checkouts.items():
-            timed(checkout, CASES["trait and species"][side], folder)
-        for case in [*CASES] * repeats:
-            for side, checkout in checkouts.items():
-                seconds = timed(checkout, CASES[case][side], folder)
-                rows.append({"case": case, "checkout": side, **seconds})
-                print("{case}, {checkout}: {wall:.1f} s, {cpu:.1f} CPU s".format(**rows[-1]))
-    medians = pd.DataFrame(rows).pivot_table(["wall", "cpu"], "case", "checkout", "median")
-    medians["wall", "ratio"] = medians["wall", "this"] / medians["wall", "release"]
-    print(medians.round(2))
+        for program in turns:
+            rows.append({"program": program, **timed(commands[program], folder)})
+            print("{program}: {wall:.1f} s, {cpu:.1f} CPU s".format(**rows[-1]), flush=True)
+    medians = pd.DataFrame(rows).groupby("program", sort=False).median()
+    print(medians.assign(this_over_it=medians.at["this", "wall"] / medians["wall"]).round(2))
 
 
 if __name__ == "__main__":

@@ -59,6 +59,45 @@ def coexpression_page(folder, dataset, **entry):
     return folder / "report.html"
 
 
+# Scrolls through the page, and asks of each line in sight what lies on top of it.
+_COVERED = """() => {
+    const walker = document.createTreeWalker(document.querySelector("main"), NodeFilter.SHOW_TEXT);
+    const [texts, covered, range] = [[], new Set(), document.createRange()];
+    while (walker.nextNode()) {
+        const node = walker.currentNode, owner = node.parentElement;
+        if (node.data.trim() && !owner.closest("svg") && owner.checkVisibility()) texts.push(node);
+    }
+    for (let top = 0; top < document.body.scrollHeight; top += innerHeight / 2) {
+        scrollTo(0, top);
+        const bar = document.querySelector("nav").getBoundingClientRect();
+        for (const node of texts) {
+            range.selectNode(node);
+            for (const line of range.getClientRects()) for (const share of [0.1, 0.5, 0.9]) {
+                const [x, y] = [line.left + share * line.width, line.top + line.height / 2];
+                if (y <= bar.bottom || y > innerHeight) continue;
+                const [first, ...below] = document.elementsFromPoint(x, y);
+                const owner = node.parentElement;
+                if (below.includes(owner) && !owner.contains(first)) covered.add(node.data.trim());
+            }
+        }
+    }
+    return [...covered];
+}"""
+
+
+def covered_text(page):
+    """The texts that anything but the bar at the top covers, on a phone, a laptop or a desktop."""
+    before, covered = page.viewport_size, {}
+    for width in (390, 1100, 1920):
+        page.set_viewport_size({"width": width, "height": 800})
+        page.evaluate(
+            "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+        )
+        covered |= dict.fromkeys(page.evaluate(_COVERED), width)
+    page.set_viewport_size(before)
+    return covered
+
+
 @contextmanager
 def chromium():
     from playwright.sync_api import sync_playwright

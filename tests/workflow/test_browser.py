@@ -5,7 +5,7 @@ from urllib.parse import unquote
 
 import pandas as pd
 import pytest
-from pages import chromium, opened
+from pages import chromium, covered_text, opened
 from workflows import own_project, snakemake
 
 from shrinkcov.files import read_json, write_json
@@ -155,3 +155,7 @@ def test_every_table_and_network_has_its_files(page, folder):
     assert all((folder / "results" / unquote(link)).is_file() for link in links)
     names = {link.rpartition("/")[2] for link in links}
     assert {"table.tex", "table.tsv", "comparison.tsv", "corshrink.graphml", "edges.xlsx"} < names
+
+
+def test_nothing_covers_text_while_scrolling(page):
+    assert covered_text(page) == {}

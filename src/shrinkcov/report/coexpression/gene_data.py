@@ -32,8 +32,8 @@ class Contrast(NamedTuple):
     @property
     def title(self) -> str:
         """The name, for a place where the trait is not in sight."""
-        trait = self.response["trait"]
-        return self.name if trait in self.name else f"{trait}: {self.name}"
+        column = self.response["columns"][-1]
+        return self.name if column in self.name else f"{column}: {self.name}"
 
     @property
     def named(self) -> list[str]:

@@ -164,9 +164,9 @@ class Effects {
       name.onkeydown = ({ key }) => key === "Enter" && name.click();
     }
     section.querySelectorAll("[data-direction]").forEach((box) => this.offerDirection(box));
-    for (const headline of section.querySelectorAll(".headline")) {
-      const found = new Map(genes.study.responding).get(headline.dataset.trait);
-      if (found?.length) headline.append(" ", genes.copyButton(found));
+    for (const headline of section.querySelectorAll("[data-counts]")) {
+      const found = new Map(genes.study.responding).get(headline.dataset.counts);
+      if (found?.length) headline.append(" ", genes.copyButton(found, `Copy ${thousands(found.length)}`));
     }
     this.show({ contrast: genes.contrasts[0] });
   }
