@@ -191,7 +191,7 @@ def noise(repeats: int = 40, n_genes: int = 1000) -> Rows:
                 for part in comparison.parts:
                     tests = fit_genes(values, part)
                     p_values += [tests.test(term)[2] for term in part.levels.values()]
-                    p_values += [tests.test_all()[1]] if len(part.levels) > 1 else []
+                    p_values += [tests.test_all()[1]] if comparison.has_any else []
             shares.append((pd.Series(np.concatenate(p_values)).dropna() < RATE).mean())
         yield family, "p values under 0.05", np.mean(shares)
         yield family, "the same, in the worst design", np.max(shares)

@@ -40,6 +40,15 @@ def test_an_arm_that_misses_visits_keeps_the_rate_of_false_findings(spread, trai
     assert 0.038 < (fit_genes(values, part).test(0)[2] < 0.05).mean() < 0.062
 
 
+def test_unequal_repeats_leave_constant_and_one_sided_genes_as_they_are():
+    sheet = table_of(arm="AB", number="abcd", repeat="xyz").iloc[:15]
+    sheet = sheet.assign(number=[*sheet["number"][:12], *"efg"])
+    values = noise(sheet).assign(flat=5.0, absent=lambda table: table[0][:12])
+    table = estimate_effects(values, sheet, "arm", subject="number").set_index("gene")
+    assert list(table.loc["flat", ["effect", "p_value"]]) == [0, 1]
+    assert count_responding(values, Design(sheet, ["arm"], subject="number").comparisons[0]) == 0
+
+
 def test_a_level_that_is_one_batch_is_named_with_it():
     sheet = table_of(cond="ABC", batch="pq", repeat="xy")
     sheet["batch"] = sheet["batch"].mask(sheet["cond"] == "B", "r")

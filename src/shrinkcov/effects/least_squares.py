@@ -103,13 +103,13 @@ class Model:
         """
         scale = np.abs(self.tested).max(axis=0)[:, None]
         scale[scale == 0] = 1
-        given = np.ascontiguousarray(np.delete(self.given, absorbed, axis=1)) * seen
+        given: Floats = (np.delete(self.given, absorbed, 1) if absorbed else self.given) * seen
         tested, blocks, averages = self.tested / scale.T * seen, self.given[:, absorbed], None
         if self.units is not None:
             averages = _Averages(self.units, seen, self.removed)
             within = averages.variance_within(values, np.concatenate([tested, given], axis=2))
             values, given, tested = averages.of_values(values), *map(averages.of, (given, tested))
-            seen, blocks = averages.sizes > 0, blocks[averages.first_samples]
+            seen, blocks = averages.seen, blocks[averages.first_samples]
         n_units = seen.sum(axis=1, keepdims=True)
         mean = values.sum(axis=1, keepdims=True) / np.where(n_units, n_units, np.nan)
         values, given, tested = (_centred(part, blocks, seen) for part in (values, given, tested))
@@ -164,11 +164,12 @@ class _Averages:
     def __init__(self, units: Ints, seen: Floats, removed: Floats | None) -> None:
         labels, self.first_samples = np.unique(units, return_index=True)
         members = (labels[:, None] == units).astype(float)
-        self._members, self._seen, self._removed = members.T, seen, removed
-        self.sizes = _sums(seen, members.T)
-        self._own_error = (self.sizes > 0) / np.maximum(self.sizes, 1)
+        self._members, self._samples_seen, self._removed = members.T, seen, removed
+        self._sizes = _sums(seen, members.T)
+        self.seen = np.minimum(self._sizes, 1)
+        self._own_error = self.seen / np.maximum(self._sizes, 1)
         self._averaging = members * _transposed(seen * self._own_error[:, units])
-        self._shared_error = np.zeros((*self.sizes.shape[:2], 0))
+        self._shared_error = np.zeros((*self._sizes.shape[:2], 0))
         if removed is not None:
             means = self.of(removed)
             basis, self._estimator = _decompose((removed - np.take(means, units, axis=1)) * seen)
@@ -187,10 +188,12 @@ class _Averages:
     def variance_within(self, values: Floats, regressors: Floats) -> tuple[Floats, Floats]:
         """The residual variance within units, and its degrees of freedom."""
         terms = [regressors] if self._removed is None else [regressors, self._removed]
-        terms = [_centred(term * self._seen, self._members, self._seen) for term in terms]
+        terms = [
+            _centred(term * self._samples_seen, self._members, self._samples_seen) for term in terms
+        ]
         basis = _decompose(np.concatenate(terms, axis=2))[0]
-        deviations = _centred(values, self._members, self._seen)
-        df = self.sizes.sum(axis=1, keepdims=True) - _count(self.sizes) - _rank(basis)
+        deviations = _centred(values, self._members, self._samples_seen)
+        df = self._sizes.sum(axis=1, keepdims=True) - _count(self._sizes) - _rank(basis)
         residuals = deviations - basis @ (_transposed(basis) @ deviations)
         return _squares(residuals) / np.maximum(df, 1), df
 
@@ -201,7 +204,7 @@ class _Averages:
 
     def total_error(self, blocks: Floats) -> Floats:
         """The summed variance of the means, once the means of the `blocks` are subtracted."""
-        seen = self.sizes > 0
+        seen = self.seen
         own = self._own_error * (1 - blocks @ (1 / np.maximum(_sums(seen, blocks), 1)))
         shared = np.square(_centred(self._shared_error, blocks, seen)).sum(axis=2, keepdims=True)
         return (own + shared).sum(axis=1, keepdims=True)

@@ -72,9 +72,9 @@ class Inference(NamedTuple):
         residuals have: its means rest on other numbers of samples, and share the error of the
         visits' effects. The difference is added.
         """
-        usual = self.fit.within_in_residuals
-        excess = self.fit.within_in_terms[term] - usual
-        own = (np.abs(excess) > _BALANCED * usual) & (usual > 1e-9) & (self.fit.df > 0)
+        usual, weight = self.fit.within_in_residuals, self.fit.within_in_terms[term]
+        excess, is_tested = weight - usual, (weight > 0) & (self.fit.df > 0) & (self.variance > 0)
+        own = is_tested & (np.abs(excess) > _BALANCED * usual)
         between, excess, within = self.variance[own], excess[own], self.within[own]
         all_of_it = between / usual[own]  # as if subjects did not differ
         within = np.where(self.within_df[own] > 0, within, all_of_it * (excess > 0))

@@ -45,7 +45,7 @@ def presence(values: pd.DataFrame, design: Design) -> pd.DataFrame:
             table = pd.DataFrame(columns).iloc[np.argsort(-difference.abs(), kind="stable")]
             table = table[_is_one_sided(table["n_measured"], table["n_measured_baseline"], sizes)]
             if len(table):
-                tables.append(table.assign(n_by_chance=_by_chance(sum(counts), sizes)))
+                tables.append(table.assign(n_by_chance=_by_chance(counts[0] + counts[1], sizes)))
     return pd.concat(tables or [pd.DataFrame(columns=COLUMNS)], ignore_index=True)
 
 

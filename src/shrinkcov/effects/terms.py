@@ -27,9 +27,7 @@ def regressors(*columns: pd.Series) -> Floats:
     parts = []
     for column in columns:
         if is_categorical(column):
-            parts.append(
-                np.equal.outer(column.cat.codes.to_numpy(), range(len(column.cat.categories))) * 1.0
-            )
+            parts.append(pd.get_dummies(column).to_numpy(dtype=float))
         else:
             spread = column.std() if column.nunique() > 1 else np.inf
             parts.append(np.nan_to_num(((column - column.mean()) / spread).to_numpy())[:, None])
