@@ -99,6 +99,13 @@ def test_annotation_does_not_settle_a_doubt_either(tmp_path):
     assert read_dataset(tmp_path / "m.tsv", decimal=",").values.loc["a", "g1"] == 1234
 
 
+def test_thousands_points_between_commas_are_not_taken_for_decimals(tmp_path):
+    rows = [["gene", "a", "b"], *([f"g{i}", f"1.{i}07", 100 + i] for i in range(10))]
+    write(tmp_path / "m.csv", rows, ",")
+    with pytest.raises(InputError, match="`decimal"):
+        read_dataset(tmp_path / "m.csv")
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_counts_without_ids_keep_their_first_sample(tmp_path, seed):
     rng = np.random.default_rng(seed)

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.stats import false_discovery_control, hypergeom
 
 from shrinkcov.files import join_ids
-from shrinkcov.reading.gene_sets.collection import LEAST_SET, GeneSetCollection
+from shrinkcov.reading.gene_sets.collection import MIN_SET_SIZE, GeneSetCollection
 from shrinkcov.reading.gene_sets.titles import TERM
 
 Key = TypeVar("Key", bound=Hashable)
@@ -105,7 +105,7 @@ def _tests(modules: pd.Series, collection: GeneSetCollection) -> tuple[pd.DataFr
     same = [collection.representative.get(gene, gene) for gene in modules.index]
     place = {gene: index for index, gene in enumerate(dict.fromkeys(same))}
     present = ((name, place.keys() & genes) for name, genes in collection.sets.items())
-    sets = {name: genes for name, genes in present if len(genes) >= LEAST_SET}
+    sets = {name: genes for name, genes in present if len(genes) >= MIN_SET_SIZE}
     members: dict[int, list[tuple[str, str]]] = {}
     for gene, named, module in sorted(zip(modules.index, same, modules, strict=True)):
         if module > 0:

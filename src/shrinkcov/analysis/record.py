@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from shrinkcov.analysis.differences import MIN_COMPARED
-from shrinkcov.analysis.enrichment import LEAST_SET
+from shrinkcov.analysis.enrichment import MIN_SET_SIZE
 from shrinkcov.analysis.study import StudyFit, Tables
 from shrinkcov.analysis.validation import KEPT_SHARE, RANDOM_SETS
 from shrinkcov.coexpression.communities import FAMILY_CORRELATIONS, MIN_MODULE
@@ -132,7 +132,7 @@ def _after_edges(
                 "enrichment",
                 "Tested the modules for the gene sets of {sources} with at least {least} analysed "
                 "genes, by one-sided Fisher's exact tests against all analysed genes",
-            )(**sources, least=LEAST_SET)
+            )(**sources, least=MIN_SET_SIZE)
     if len(tables["traits"]):
         sentence = "Tested the eigengenes by the genes' linear models, without moderation"
         yield _routine("module_traits", sentence)()

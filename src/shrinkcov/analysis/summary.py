@@ -7,7 +7,7 @@ import pandas as pd
 
 from shrinkcov.analysis.checks import Check
 from shrinkcov.analysis.checks.networks import LITTLE_DF
-from shrinkcov.analysis.enrichment import LEAST_SET
+from shrinkcov.analysis.enrichment import MIN_SET_SIZE
 from shrinkcov.analysis.networks import GroupNetwork, gene_rule
 from shrinkcov.analysis.record import Record
 from shrinkcov.analysis.responses import Response, response_lines
@@ -82,7 +82,7 @@ def summarise(
             "neighbours": MIN_MODULE,
             "least_module": MIN_MODULE,
             "halves": HALVES,
-            "least_set": LEAST_SET,
+            "least_set": MIN_SET_SIZE,
             "outlier_distance": OUTLYING,
         },
         "steps": [{"group": group, **step.as_data()} for group, step in steps],

@@ -19,7 +19,7 @@ from shrinkcov.reading.species import (
     species_sources,
 )
 
-LEAST_SET = 3  # genes; a pair is an edge, and testing all pairs would cost power
+MIN_SET_SIZE = 3  # genes; a pair is an edge, and testing all pairs would cost power
 _KINDS = {
     "ensembl": r"ENS[A-Z]*\d+|FBgn\d+|WBGene\d+",
     "entrez": r"\d+",
@@ -36,7 +36,7 @@ class Mismatch(NamedTuple):
     - `species`: the ids are of two species.
     - `letter_case`: many would match in another case, as ACTB and Actb, which also tells species.
     - `id_kind`: two of ensembl, entrez, probe, uniprot and symbol.
-    - `small_sets`: genes match, but no set has `LEAST_SET` of them.
+    - `small_sets`: genes match, but no set has `MIN_SET_SIZE` of them.
     - `other_genes`: none of these.
     """
 
@@ -57,7 +57,7 @@ class GeneSetCollection:
     kind : {"pathway", "regulator"}
         Whether each set is the targets of the regulator that names it.
     sets : dict
-        The data's ids in each set that has at least `LEAST_SET`. Each gene has one id.
+        The data's ids in each set that has at least `MIN_SET_SIZE`. Each gene has one id.
     titles : dict
         Each of these sets' readable title.
     representative : dict
@@ -130,7 +130,7 @@ def match_sets(source: str, found: FileSets, names: GeneNames) -> GeneSetCollect
     sets = {
         name: kept
         for name, genes in found.members.items()
-        if len(kept := frozenset(map(ids.__getitem__, ids.keys() & genes))) >= LEAST_SET
+        if len(kept := frozenset(map(ids.__getitem__, ids.keys() & genes))) >= MIN_SET_SIZE
     }
     titles = {name: set_title(name, found.titles.get(name, ""), theirs) for name in sets}
     n_named = sum(not n.isdecimal() and (n in theirs or n in names.known) for n in found.members)

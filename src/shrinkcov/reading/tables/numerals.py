@@ -65,16 +65,18 @@ def decimal_mark(
         return proven or "."
     seen = {mark for cell in marked for mark in ".," if mark in cell}
     mark = min(seen)  # the comma, if there is one
+    whole = [size for size in _sizes(set(cells) - set(marked), mark) if size]
+    has_hundreds = any(100 <= size < 1000 for size in whole)
     if values:  # Counts can be estimated, so their marks could be of either kind.
+        if mark == "." and has_hundreds and len(marked) >= 10:  # as counts with thousands points
+            return None
         has_three_decimals = values != "counts" and len(seen) == 1 and len(marked) == len(cells)
         return expected or (mark if has_three_decimals else None)
-    whole = [size for size in _sizes(set(cells) - set(marked), mark) if size]
     # Such as 1.363 beside 907: as decimals, the marked numbers would lie far below all the others.
     if whole and 10 * median(_sizes(marked, mark)) < min(whole) <= max(whole) < 1000:
         is_grouped = expected != mark and (expected or min(whole) >= 100)
         return OTHER_MARK[mark] if is_grouped else None
-    is_plain = mark == "." and not any(100 <= size < 1000 for size in whole)
-    return expected or ("." if is_plain else None)
+    return expected or ("." if mark == "." and not has_hundreds else None)
 
 
 def _sizes(cells: Iterable[str], mark: str) -> list[float]:
