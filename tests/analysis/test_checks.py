@@ -156,9 +156,19 @@ def test_a_swap_is_named_where_few_genes_respond_but_do_so_clearly(seed):
     sheet = sheet_of(t=["ctrl"] * 6 + ["drug"] * 6)
     values = shifted(noise(sheet, np.random.default_rng(seed)), sheet["t"] == "drug", 5, slice(45))
     sheet.loc[["s01", "s09"], "t"] = ["drug", "ctrl"]
-    check = warnings(values, sheet, traits=["t"])["swapped"]
+    sheet["batch"] = list("xy") * 6
+    check = warnings(values, sheet, traits=["t"], adjust=["batch"])["swapped"]
     assert check.keys == {"exclude": ["s01", "s09"]}
     assert check.recounts[0].now == 0 < check.recounts[0].then
+
+
+@pytest.mark.parametrize("seed", [1, 3])
+def test_an_interaction_in_small_cells_is_no_swap(seed):
+    case = random_designs.draw("aligned", seed)
+    sheet = case.sheet[["a", "b"]].astype(object)
+    values = shifted(noise(sheet, np.random.default_rng(seed)), sheet["a"] == "a1", 8)
+    values = shifted(values, (sheet["a"] == "a1") & (sheet["b"] == "b1"), 8)
+    assert "swapped" not in warnings(values, sheet, traits=["a", "b"])
 
 
 @seeds

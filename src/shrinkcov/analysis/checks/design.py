@@ -102,10 +102,10 @@ def _overlap(first: pd.Series, second: pd.Series) -> float:
 
 def _crossing(experiment: Experiment, *names: str) -> dict[str, Any]:
     """The study's `traits`, with these two crossed."""
-    samples = experiment.samples
-    crossed = "*".join(name for name in samples.design.columns if name in names)
-    traits = samples.options.get("traits") or []
-    return {"traits": [crossed, *(trait for trait in traits if trait not in names)]}
+    samples, traits = experiment.samples, experiment.samples.options.get("traits") or []
+    typed = {trait.partition(":")[0]: trait for trait in map(str, traits) if "*" not in trait}
+    pair = [typed.get(name, name) for name in samples.design.columns if name in names]
+    return {"traits": ["*".join(pair), *(trait for trait in traits if trait not in pair)]}
 
 
 def few_replicates(experiment: Experiment) -> Iterator[Check]:

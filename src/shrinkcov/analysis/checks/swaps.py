@@ -10,12 +10,14 @@ from scipy.special import betainc
 from shrinkcov.analysis.checks.check import Check, Experiment
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.effects.terms import nested, regressors
+from shrinkcov.preparing.covariates import is_categorical
 
 _GENES, _MIN_GENES = 2000, 50
 _MIN_F, _MIN_GAIN = 3.5, 1.6  # the F after the best swap, and its ratio to that before
 _CLEAR, _MIN_CLEAR, _CLEAR_GAIN = 0.001, 0.05, 5  # a p value, and the same for the share below it
 _MIN_LEVEL = 3  # In smaller levels, several swaps fit equally well.
 _MAX_LEVELS = 12
+_HARDLY_LESS = 0.97  # of the residual sum of squares
 
 
 def swapped_labels(experiment: Experiment) -> Iterator[Check]:
@@ -27,9 +29,9 @@ def swapped_labels(experiment: Experiment) -> Iterator[Check]:
         labels = samples.design.columns[record["trait"]].dropna()
         others = [*samples.design.adjust, *samples.design.columns.values()]
         given = [column for column in others if not nested(column, labels)]
-        if record["subject_use"] == "block":
-            given.append(samples.typed[samples.subject])
-        if swap := best_swap(samples.given.measured, labels, given):
+        blocks = [samples.typed[samples.subject]] if record["subject_use"] == "block" else []
+        swap = best_swap(samples.given.measured, labels, [*given, *blocks])
+        if swap and not _is_interaction(samples.given.measured, labels, given, swap[1]):
             found.append((*swap, labels))
     if found:
         gain, pair, labels = max(found, key=lambda item: item[0])
@@ -81,6 +83,21 @@ def best_swap(
     if f[best] <= max(_MIN_F, _MIN_GAIN * f[0]) and after <= max(_MIN_CLEAR, _CLEAR_GAIN * before):
         return None
     return float(f[best] / max(f[0], 1e-9)), list(labels.index[[i[best], j[best]]])
+
+
+def _is_interaction(
+    values: pd.DataFrame, labels: pd.Series, others: list[pd.Series], pair: list[str]
+) -> bool:
+    """Whether the exchange hardly helps once each combination with another column has a mean."""
+    own, swapped = values.loc[labels.index], labels.copy()
+    swapped[pair] = labels[pair[::-1]].to_numpy()
+    scores = ((own - own.mean()) / own.std()).fillna(0.0).to_numpy(dtype=float)
+    for other in (other[labels.index] for other in others if is_categorical(other)):
+        bases = [orth(regressors(column, other)) for column in (labels, swapped)]
+        before, after = (np.square(scores - basis @ (basis.T @ scores)).sum() for basis in bases)
+        if len(labels) - bases[0].shape[1] >= _MIN_LEVEL and after > _HARDLY_LESS * before:
+            return True
+    return False
 
 
 def _after_swaps(matrix: Floats, levels: Floats, i: Ints, j: Ints) -> Floats:
