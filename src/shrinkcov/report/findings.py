@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.report.formats import joined, number
+from shrinkcov.errors import joined
+from shrinkcov.report.formats import number
 from shrinkcov.report.results import StudyResults
 
 _FEW_SETTINGS = 4

@@ -3,7 +3,6 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
 from typing import NamedTuple
 
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&$~#]|(?<![^\W_])_|_(?![^\W_])")
@@ -99,17 +98,6 @@ def _decimals(error: float) -> int:
 
 def _times_ten(power: int) -> str:
     return " \N{MULTIPLICATION SIGN} 10" + "".join(_RAISED[int(digit)] for digit in str(power))
-
-
-def counted(count: int, noun: str) -> str:
-    """`1 edge`, `1,200 edges`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def joined(names: Iterable[str], word: str = "and") -> str:
-    """`a, b and c`."""
-    *first, last = names
-    return f"{', '.join(first)} {word} {last}" if first else last
 
 
 def slug(text: str) -> str:

@@ -7,9 +7,9 @@ from typing import Any
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from shrinkcov.errors import counted
 from shrinkcov.report.coexpression.section import coexpression_section
 from shrinkcov.report.comparison import comparison_section
-from shrinkcov.report.formats import counted
 from shrinkcov.report.results import StudyResults
 
 

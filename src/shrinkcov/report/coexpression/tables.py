@@ -4,11 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from shrinkcov.errors import counted
 from shrinkcov.files import split_ids
 from shrinkcov.report.coexpression.explorer import with_q
 from shrinkcov.report.coexpression.gene_data import contrasts
 from shrinkcov.report.coexpression.results import CoexpressionResults, Network
-from shrinkcov.report.formats import counted
 from shrinkcov.report.network_tables import HEADINGS
 from shrinkcov.report.searchable import searchable
 

@@ -13,8 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
+from shrinkcov.errors import joined
 from shrinkcov.report.figures import errors
-from shrinkcov.report.formats import joined, slug
+from shrinkcov.report.formats import slug
 from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import MARKERS, Illustration, estimator_colours
 
