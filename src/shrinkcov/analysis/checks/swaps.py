@@ -17,7 +17,7 @@ _MIN_F, _MIN_GAIN = 3.5, 1.6  # the F after the best swap, and its ratio to that
 _CLEAR, _MIN_CLEAR, _CLEAR_GAIN = 0.001, 0.05, 5  # a p value, and the same for the share below it
 _MIN_LEVEL = 3  # In smaller levels, several swaps fit equally well.
 _MAX_LEVELS = 12
-_HARDLY_LESS = 0.97  # of the residual sum of squares
+_HARDLY_LESS = 0.97  # of the residual variance
 
 
 def swapped_labels(experiment: Experiment) -> Iterator[Check]:
@@ -95,7 +95,8 @@ def _is_interaction(
     for other in (other[labels.index] for other in others if is_categorical(other)):
         bases = [orth(regressors(column, other)) for column in (labels, swapped)]
         before, after = (np.square(scores - basis @ (basis.T @ scores)).sum() for basis in bases)
-        if len(labels) - bases[0].shape[1] >= _MIN_LEVEL and after > _HARDLY_LESS * before:
+        df_before, df_after = (len(labels) - basis.shape[1] for basis in bases)
+        if df_before >= _MIN_LEVEL and after * df_before > _HARDLY_LESS * before * df_after:
             return True
     return False
 
