@@ -130,14 +130,14 @@ class GenePlot extends PlotBox {
       const places = dots.filter(({ colour }) => colour === stroke).map(({ x, y }) => `M${Math.round(x)} ${Math.round(y)}h.1`);
       return svg("path", { stroke, d: [...new Set(places)].join(""), class: plot.members ? "faded" : "" });
     });
-    const named = among([plot.marked, ...plot.named]);
+    const [named, members] = [among([plot.marked, ...plot.named]), among(plot.members)];
     const picture = svg("svg", { width, height, class: "gene-plot" },
       ...grid, ...paths,
-      ...among(plot.members).map(({ x, y, colour }) => svg("circle", { cx: x, cy: y, r: 2.8, fill: colour, class: "member" })),
+      ...members.map(({ x, y, colour }) => svg("circle", { cx: x, cy: y, r: 2.8, fill: colour, class: "member" })),
       ...among([plot.marked]).map(({ x, y }) => svg("circle", { cx: x, cy: y, r: 5, fill: "none", class: "ringed" })),
-      ...named.map((dot) => frame.label(dot, cut(dot.name, 20), named, { needed: dot.at === plot.marked })));
+      ...named.map((dot) => frame.label(dot, cut(dot.name, 20), [...named, ...members], { needed: dot.at === plot.marked })));
     // While a set is marked, the faded genes do not take its clicks.
-    this.display(picture, plot.members ? among(plot.members) : dots, ({ point }) => `${point.name}: ${plot.describe(point)}`,
+    this.display(picture, plot.members ? members : dots, ({ point }) => `${point.name}: ${plot.describe(point)}`,
       plot.hint, ({ at }) => this.pick(at));
   }
 }
