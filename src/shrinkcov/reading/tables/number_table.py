@@ -52,13 +52,14 @@ class Spelling:
 
     Each of the `blocks` has its first row, its columns, and their cells row by row, between zero
     bytes: that takes a tenth of the memory. `proofs` has every column with a point or a comma, and
-    its decimal mark if a cell proves it.
+    its decimal mark if a cell proves it. The others are read with the `usual` one at first.
     """
 
     blocks: list[tuple[int, list[int], str]]
     is_comma_separated: bool
     values: str
     proofs: dict[int, str | None] = field(default_factory=dict)
+    usual: str = "."
 
     def __post_init__(self) -> None:
         for _, columns, joined in self.blocks:
@@ -66,14 +67,16 @@ class Spelling:
                 cells = joined.split("\0")
                 for place, column in enumerate(columns):
                     own = [] if self.proofs.get(column) else cells[place :: len(columns)]
-                    if marked := [cell for cell in own if "." in cell or "," in cell]:
-                        self.proofs[column] = proven_mark(dict.fromkeys(marked))
+                    if "." in (together := "".join(own)) or "," in together:
+                        self.proofs[column] = proven_mark(own)
 
     def cells(self, wanted: Set[int]) -> Iterator[tuple[int, list[int], list[str]]]:
         """The blocks, with the cells of the `wanted` columns alone."""
         for row, columns, joined in self.blocks if wanted else ():
             is_wanted = [column in wanted for column in columns]
-            if any(is_wanted):
+            if all(is_wanted):
+                yield row, columns, joined.split("\0")
+            elif any(is_wanted):
                 cells = list(compress(joined.split("\0"), cycle(is_wanted)))
                 yield row, list(compress(columns, is_wanted)), cells
 
@@ -83,7 +86,7 @@ class Spelling:
         unproven = {column for column in columns if not self.proofs.get(column)}
         if not (n_marked := len(unproven & self.proofs.keys())):
             return votes, ""
-        distinct = {cell for *_, cells in self.cells(unproven) for cell in cells}
+        distinct = set(chain.from_iterable(cells for *_, cells in self.cells(unproven)))
         numbers = sorted(filter(is_number, distinct))
         marked = [cell.strip() for cell in numbers if "." in cell or "," in cell]
         has_points = self.values == "counts" or not any("," in cell for cell in marked)
@@ -167,7 +170,8 @@ class NumberTable:
                 remedy={"decimal": likelier},
             )
         for mark, _ in votes.most_common(1):
-            others = {c for c in columns & spelling.proofs.keys() if spelling.proofs[c] != mark}
+            marked = columns & spelling.proofs.keys()
+            others = {c for c in marked if (spelling.proofs[c] or spelling.usual) != mark}
             self.faults = {c: fault for c, fault in self.faults.items() if c not in others}
             for block in spelling.cells(others):
                 self.fill(*block, mark)
@@ -216,7 +220,7 @@ def parse_table(
     spelling = Spelling(blocks, grid.separator in (",", None), spec.get("values") or "expression")
     # The samples are not known yet. Each column takes the mark that it proves, or the usual one.
     votes, _ = spelling.votes(spelling.proofs.keys() - text.keys())
-    usual = max(".,", key=votes.__getitem__)
+    spelling.usual = usual = max(".,", key=votes.__getitem__)
     marks = [spec.get("decimal") or spelling.proofs.get(i) or usual for i in range(len(columns))]
     table = NumberTable(grid.name, columns, lines, np.empty((len(lines), len(columns))), text)
     for mark in set(marks):

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from itertools import filterfalse
 from statistics import median
 
 import numpy as np
@@ -11,17 +12,18 @@ import numpy as np
 MISSING = frozenset(["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", ".", "-", "?"])
 
 _SPACES = " '\u2019\xa0\u202f\u2009"
-OTHER_MARK = {".": ",", ",": "."}
+_OTHER_MARK = {".": ",", ",": "."}
 _NUMBER = {
     mark: re.compile(
         rf"[-+\u2212]?((\d+|[1-9]\d{{0,2}}([{other}{_SPACES}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)"
         r"([eE][-+]?\d+)?"
     )
-    for mark, other in OTHER_MARK.items()
+    for mark, other in _OTHER_MARK.items()
 }
+_EITHER_MARK = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = {
     mark: str.maketrans({mark: ".", "\u2212": "-"} | dict.fromkeys(other + _SPACES))
-    for mark, other in OTHER_MARK.items()
+    for mark, other in _OTHER_MARK.items()
 }
 
 
@@ -44,7 +46,7 @@ def is_failed_number(cell: str) -> bool:
 
 def proven_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark of the first cell that can be read in one way only, unlike `1,234`."""
-    for cell in cells:
+    for cell in filterfalse(_EITHER_MARK.fullmatch, cells):  # quick, for three decimals throughout
         if "." in cell or "," in cell:
             marks = [mark for mark in _NUMBER if _NUMBER[mark].fullmatch(cell.strip())]
             if len(marks) == 1:
@@ -75,7 +77,7 @@ def decimal_mark(
     # Such as 1.363 beside 907: as decimals, the marked numbers would lie far below all the others.
     if whole and 10 * median(_sizes(marked, mark)) < min(whole) <= max(whole) < 1000:
         is_grouped = expected != mark and (expected or min(whole) >= 100)
-        return OTHER_MARK[mark] if is_grouped else None
+        return _OTHER_MARK[mark] if is_grouped else None
     return expected or ("." if mark == "." and not has_hundreds else None)
 
 
@@ -86,7 +88,7 @@ def _sizes(cells: Iterable[str], mark: str) -> list[float]:
 def parse_numbers(cells: list[str], mark: str) -> tuple[np.ndarray, list[int]]:
     """The cells' values, NaN where there is none, and the positions of cells that hold text."""
     joined = "\0".join(cells)
-    if OTHER_MARK[mark] not in joined and "_" not in joined:  # float() takes 1_0 for 10
+    if _OTHER_MARK[mark] not in joined and "_" not in joined:  # float() takes 1_0 for 10
         with suppress(ValueError):
             plain = cells if mark == "." else joined.replace(",", ".").split("\0")
             values = np.array(plain, dtype=float)
