@@ -11,8 +11,20 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from shrinkcov.errors import InputError, suggest
+
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def require_path(name: str, context: str = "") -> None:
+    """Refuse a user's path that does not exist, and suggest a file beside it."""
+    if not (path := Path(name).expanduser()).exists():
+        beside = [item.name for item in path.parent.glob("*") if item.suffix == path.suffix]
+        raise InputError(
+            f"{context}{name!r} does not exist. Paths start from the folder in which the workflow "
+            f"runs, {Path.cwd()}. {suggest(path.name, beside) if beside else ''}"
+        )
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 """`shrinkcov.compare`. tests/test_docs.py holds it to the workflow's numbers on real data."""
 
+import threading
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -73,3 +75,17 @@ def test_genes_are_not_left_out_in_silence():
 def test_a_wrong_key_is_named(keys, named):
     with pytest.raises(InputError, match=named):
         compare(DATA.values, ["linear"], **keys)
+
+
+def test_an_own_estimator_gets_its_parameters_as_they_are(capsys):
+    def shows(X, **params):
+        print(params)
+        return np.cov(X.T)
+
+    params = {"centre": "no", "id": "010", "band": (1, 2)}
+    compare(DATA, [{"method": shows, "params": params}], splits=1, progress=False)
+    assert capsys.readouterr().out == f"{params}\n"
+
+    lock = threading.Lock()
+    with pytest.raises(InputError, match="cannot be copied"):
+        compare(DATA, {"locks": lambda X: lock}, splits=1)

@@ -1,5 +1,6 @@
 """A job that runs again fits only what has changed, and writes what a first run would."""
 
+import multiprocessing
 import shutil
 from collections import Counter
 from dataclasses import replace
@@ -17,6 +18,7 @@ from shrinkcov.pipeline import fingerprints, hooks, kept_fits
 from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.outputs import TABLES
 from shrinkcov.preparing.dataset import Dataset
+from shrinkcov.studies.covariance_models import true_covariance
 
 STUDY = Path("results/s")
 DATA = {"matrix": "counts.tsv", "samples": "samples.csv", "group": "tissue", "values": "counts"}
@@ -146,7 +148,28 @@ def test_an_edited_metric_is_scored_anew(run):
         assert set(pd.read_csv(STUDY / "losses.tsv", sep="\t")["value"]) == {value}
 
 
-def test_an_installed_package_counts_by_its_code(tmp_path, monkeypatch):
+def test_a_file_in_a_parameter_is_read_anew_and_a_stray_thread_ends_with_the_job(run):
+    Path("my.py").write_text(
+        "import numpy, threading, time\n"
+        "def read(X, prior):\n"
+        "    threading.Thread(target=time.sleep, args=[600]).start()\n"
+        "    return numpy.loadtxt(prior)\n"
+    )
+    own = {"method": "my.py:read", "params": {"prior": "prior.tsv"}}
+    entry = SIMULATION | {"models": ["toeplitz"], "estimators": [own, "sample"]}
+    np.savetxt("prior.tsv", np.eye(4))
+    before = set(multiprocessing.active_children())
+    run(entry)
+    assert set(multiprocessing.active_children()) <= before
+    np.savetxt("prior.tsv", true_covariance("toeplitz", 4, None))
+    assert run(entry) == {"read": 2}
+    assert list(pd.read_csv(STUDY / "losses.tsv", sep="\t")["value"][:2]) == [0, 0]
+    command = {"name": "r", "command": ["Rscript", "my.R", "--prior=prior.tsv", "--k=3"]}
+    assert EstimatorSpec.parse(command).files == ["my.R", "prior.tsv"]
+
+
+@pytest.mark.parametrize("method", ["lab.banded.Banded", "lab:Banded"])
+def test_an_installed_package_counts_by_its_code(method, tmp_path, monkeypatch):
     (tmp_path / "lab").mkdir()
     (tmp_path / "lab/__init__.py").write_text("raise SystemExit('It must not be imported.')")
     monkeypatch.syspath_prepend(tmp_path)
@@ -154,5 +177,5 @@ def test_an_installed_package_counts_by_its_code(tmp_path, monkeypatch):
     for text in ("WIDTH = 1", "WIDTH = 2"):
         (tmp_path / "lab/banded.py").write_text(text)
         fingerprints._package_code.cache_clear()
-        digests.add(fingerprints.estimator_code(EstimatorSpec.parse("lab.banded.Banded")))
+        digests.add(fingerprints.estimator_code(EstimatorSpec.parse(method)))
     assert len(digests) == 2

@@ -33,3 +33,9 @@ def test_a_whole_transcriptome_is_not_planned_as_a_dense_matrix(tmp_path):
     for step in (resources.fitting, resources.networking):
         assert step(whole, [facts]).mem_mb(1) < 3000
         assert step(whole, [facts]).runtime(1) < 180
+
+
+def test_a_job_outlasts_a_fit_that_hangs_in_every_split():
+    own = study(estimators=[{"method": "mine.py:slow", "timeout": 120}])
+    assert 50 + 10 < resources.fitting(own, [], replicates=25).runtime(1) < 90
+    assert resources.networking(own, []).runtime(1) < 30

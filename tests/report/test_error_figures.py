@@ -5,6 +5,7 @@ import pandas as pd
 from covariance_studies import grouped_data, holdout, open_study, stored_results
 
 from shrinkcov.report.figures import errors, simulation
+from shrinkcov.report.findings import advice
 from shrinkcov.report.style import figure_style
 from shrinkcov.studies import summary
 from shrinkcov.studies.kinds import KINDS
@@ -81,3 +82,19 @@ def test_a_simulation_plots_its_medians_against_the_sample_size(tmp_path):
     (line,) = figures["errors_frobenius"].axes[0].lines
     assert list(line.get_xdata().round()) == [0, 1]
     assert list(line.get_ydata()) == list(results.summary["median"].dropna())[::-1]
+
+
+def test_a_true_covariance_from_a_file_is_drawn_at_its_own_size(tmp_path):
+    np.savetxt(path := tmp_path / "sigma.tsv", np.eye(6))
+    models = ["hub", {"name": "ours", "covariance": str(path)}]
+    study = open_study("s", kind="simulation", models=models, p=[4, 9], n=8, estimators=["sample"])
+    with figure_style():
+        axes = next(simulation.draw(stored_results(study, tmp_path))).figure.axes[1]
+    (x,) = axes.lines[0].get_xdata()
+    assert (axes.get_title(), axes.get_xticklabels()[round(x)].get_text()) == ("ours", "6")
+
+
+def test_two_splits_give_no_advice(tmp_path):
+    study = holdout(grouped_data({"a": 14}), metrics=["frobenius", "prediction_error"])
+    for count, advises in ((2, False), (3, True)):
+        assert ("judged by" in advice(stored_results(study, tmp_path, count))[0]) == advises

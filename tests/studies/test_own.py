@@ -14,6 +14,7 @@ from shrinkcov.covariance.own import stop_child
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.errors import InputError
 from shrinkcov.networks.analysis import write_networks
+from shrinkcov.pipeline.yaml_files import read_value
 from shrinkcov.studies.covariance_models import read_covariance, true_covariance
 from shrinkcov.studies.runner import run_replicates
 
@@ -48,9 +49,19 @@ def warns(X):
     warnings.warn("did not converge")
     return plain(X).astype("float32")
 
+def talks(X):
+    np.seterr(all="raise")
+    print("from Python")
+    sys.stdout.buffer.write(b"as bytes \\xff\\n")
+    subprocess.run(["echo", "from a program"], stdout=sys.stdout)
+    warnings.warn("long " * 100_000)
+    return plain(X)
+
+def underflows(X): return plain(X) + np.exp(-1000 * np.ones(1))
+
 def raises(X): open("absent.txt")
 def exits(X): sys.exit("gave up")
-def dies(X): os._exit(3)
+def dies(X): print("last words"); os._exit(3)
 def transposed(X): return np.cov(X)
 def gaps(X): return plain(X) * np.nan
 def lopsided(X): return np.tril(plain(X))
@@ -137,7 +148,20 @@ def test_random_fits_depend_on_the_seed_and_not_on_earlier_fits():
     assert run_replicates(study, range(2, 3))["l1"][0] == together[2]
 
 
-def test_a_fit_that_goes_wrong_is_recorded_and_the_others_go_on():
+def test_what_own_code_prints_or_sets_harms_no_fit(capsys):
+    found = scores(["mine.py:talks", "mine.py:underflows"], count=1)
+    assert list(found["status"]) == ["warning", "ok"]
+    assert len(found["message"].iloc[0]) <= 500
+    lines = capsys.readouterr().out.splitlines()
+    assert lines == ["from Python", "as bytes \N{REPLACEMENT CHARACTER}", "from a program"]
+
+
+def test_null_among_the_values_to_tune_is_none():
+    item = {"method": "mine.py:Scaled", "tune": {"factor": read_value("[null, 1e-3]")}}
+    assert holdout(DATA, estimators=[item]).estimators[0].tune == {"factor": [None, 0.001]}
+
+
+def test_a_fit_that_goes_wrong_is_recorded_and_the_others_go_on(capsys):
     faults = {
         "raises": "FileNotFoundError",
         "exits": "gave up",
@@ -161,6 +185,7 @@ def test_a_fit_that_goes_wrong_is_recorded_and_the_others_go_on():
     for name, message in (faults | commands).items():
         assert found.loc[name, "status"] == "failed"
         assert message in found.loc[name, "message"]
+    assert "last words" in capsys.readouterr().out
     assert list(found.loc["warns", ["status", "message"]]) == ["warning", "did not converge"]
     assert found.loc["warns", "frobenius"] == pytest.approx(found.loc["sample", "frobenius"])
     assert scores(["sample"], metrics=["mine.py:undefined"])["status"].eq("failed").all()

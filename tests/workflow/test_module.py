@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import shutil
 import sys
 from collections import Counter
 
@@ -33,6 +34,14 @@ def test_a_clone_plans_the_modules_config_and_refuses_a_prefix(tmp_path):
     assert set(re.findall(r"results/\w+/batches/[\d-]+", output)) == {
         "results/simulation/batches/0-3"
     }
+
+    clone = tmp_path / "clone"  # with the user's Snakefile beside ours
+    clone.mkdir()
+    for name in ("config", "envs", "scripts", "workflow"):
+        shutil.copytree(ROOT / name, clone / name)
+    shutil.copy(ROOT / "Snakefile", clone)
+    (clone / "mine.smk").write_text("\n".join(lines).replace(str(ROOT), str(clone)) + "\n")
+    assert "batches/0-3" in execute([*SNAKEMAKE, "--dry-run", "-s", "mine.smk"], clone)
 
     lines.insert(1, "    prefix: 'elsewhere'")
     (tmp_path / "Snakefile").write_text("\n".join(lines) + "\n")

@@ -5,7 +5,6 @@ fit depends on those before it. It has one thread, since BLAS rounds differently
 """
 
 import inspect
-import io
 import os
 import random
 import runpy
@@ -17,9 +16,9 @@ import time
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import redirect_stderr, redirect_stdout
 from functools import cache
 from pathlib import Path
+from pickle import PicklingError
 from pkgutil import resolve_name
 from typing import Any
 
@@ -28,12 +27,14 @@ import numpy as np
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.registry import TIMEOUT, EstimatorSpec, source_file
 from shrinkcov.errors import InputError, suggest
+from shrinkcov.files import require_path
 from shrinkcov.problems import Problem, recording
 
 _ONE_THREAD = {f"{name}_THREADS": "1" for name in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM")}
 _IDLE_SECONDS = 300  # after which the child leaves, even if its parent was killed
 _ASYMMETRY = 1e-6  # of the largest entry; single precision stays below it
 _MESSAGE_LENGTH = 500
+_OUTPUT_LENGTH = 1_000_000  # characters of one call that reach the log
 
 
 def own_fit(spec: EstimatorSpec, data: Any, random_state: int) -> tuple[Floats, float]:
@@ -60,7 +61,7 @@ def own_loss(name: str, estimate: Floats, target: Floats) -> float:
 def check_own(spec: EstimatorSpec) -> None:
     """Refuse a wrong path, name, program or parameter without fitting anything."""
     for path in spec.files:
-        _require_file(path)
+        require_path(path)
     if not spec.command:
         _isolated(TIMEOUT, _check_estimator, spec)
     elif not shutil.which(Path(spec.command[0]).expanduser()):
@@ -85,19 +86,14 @@ def stop_child() -> None:
     _import_once.cache_clear()
 
 
-def _require_file(name: str) -> None:
-    if not (path := Path(name).expanduser()).is_file():
-        beside = [item.name for item in path.parent.glob(f"*{path.suffix}")]
-        hint = suggest(path.name, beside) if beside else ""
-        raise InputError(f"There is no file {name!r}. Paths start from {Path.cwd()}. {hint}")
-
-
 @cache
 def _child() -> Any:
     # Unlike multiprocessing, loky can kill a process tree and send a class from a notebook.
     from joblib.externals.loky import ProcessPoolExecutor
 
-    return ProcessPoolExecutor(1, timeout=_IDLE_SECONDS, env=_ONE_THREAD)
+    return ProcessPoolExecutor(
+        1, timeout=_IDLE_SECONDS, env=_ONE_THREAD | {"PYTHONUNBUFFERED": "1"}
+    )
 
 
 @cache
@@ -109,20 +105,27 @@ def _import_once(method: str) -> None:
 def _isolated(limit: float, function: Callable[..., Any], *arguments: Any) -> Any:
     """Call `function` in the child. Its output and warnings are repeated here."""
     _child().submit(_seed, 0).result()  # This also keeps the child's start out of the limit.
-    call = _child().submit(_guarded, Path.cwd(), function, *arguments)
-    try:
-        result, problems, printed = call.result(limit)
-    except TimeoutError:
-        stop_child()
-        raise InputError(f"It was stopped after {limit:g} seconds (`timeout`).") from None
-    except BrokenExecutor as error:
-        stop_child()
-        raise InputError(f"Its process ended without a result. {error}") from None
-    print(printed, end="")
+    with tempfile.NamedTemporaryFile("r", encoding="utf-8", errors="replace") as output:
+        call = _child().submit(_guarded, Path.cwd(), output.name, function, *arguments)
+        try:
+            result, problems = call.result(limit)
+        except TimeoutError:
+            stop_child()
+            raise InputError(f"It was stopped after {limit:g} seconds (`timeout`).") from None
+        except BrokenExecutor as error:
+            stop_child()
+            raise InputError(f"Its process ended without a result. {error}") from None
+        except PicklingError:
+            raise InputError(
+                "It runs in another process, but cannot be copied there. Does it use an open "
+                "file, a connection or a lock?"
+            ) from None
+        finally:
+            print(output.read(_OUTPUT_LENGTH), end="")
     for _, status, message in problems:
         if status == "failed":
             raise InputError(message[:_MESSAGE_LENGTH])
-        warnings.warn(message, stacklevel=2)
+        warnings.warn(message[:_MESSAGE_LENGTH], stacklevel=2)
     return result
 
 
@@ -130,17 +133,21 @@ def _isolated(limit: float, function: Callable[..., Any], *arguments: Any) -> An
 
 
 def _guarded(
-    folder: Path, function: Callable[..., Any], *arguments: Any
-) -> tuple[Any, list[Problem], str]:
-    """The result, its failure or warnings, and what was printed."""
+    folder: Path, output: str, function: Callable[..., Any], *arguments: Any
+) -> tuple[Any, list[Problem]]:
+    """The result, and its failure or warnings. What is printed goes to the file `output`."""
     os.chdir(folder)
-    result, problems, printed = None, list[Problem](), io.StringIO()
-    with redirect_stdout(printed), redirect_stderr(printed), recording("", problems):
+    # A file also takes what compiled code prints, and keeps the last words of a fit that dies.
+    with Path(output).open("ab") as stream:
+        os.dup2(stream.fileno(), 1)
+        os.dup2(stream.fileno(), 2)
+    result, problems = None, list[Problem]()
+    with np.errstate(), recording("", problems):  # One's `seterr` must not fail another's fit.
         try:
             result = function(*arguments)
         except (MemoryError, OSError, SystemExit) as error:  # Here these are the code's own fault.
             raise InputError(f"{type(error).__name__}: {error}") from None
-    return result, problems, printed.getvalue()
+    return result, problems
 
 
 def _load(method: str) -> Any:
@@ -150,7 +157,7 @@ def _load(method: str) -> Any:
             return resolve_name(method)
         except (ImportError, AttributeError, ValueError) as error:
             raise InputError(f"{method!r} cannot be imported: {error}.") from None
-    _require_file(file)
+    require_path(file)
     path, name = Path(file).expanduser().resolve(), method.rpartition(":")[2]
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))  # for the modules beside it

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from importlib import import_module
+from itertools import chain
 from math import prod
 from os.path import expanduser, isfile
 from typing import Any
@@ -122,11 +123,16 @@ class EstimatorSpec:
 
     @property
     def files(self) -> list[str]:
-        """The user's files that it runs. Of a command: scripts, and other words that name files."""
-        if file := source_file(self.method):
-            return [file]
+        """The user's files that it names: its code, and any argument or parameter that is one."""
+        if not self.is_own:
+            return []
+        values = chain(self.command, self.params.values(), *self.tune.values())
+        words = [value for value in values if isinstance(value, str)]
+        words += [word.partition("=")[2] for word in words]  # --prior=prior.tsv
         # Unlike pathlib, these take any word, however long or odd.
-        return [w for w in self.command if _SCRIPT.fullmatch(w) or isfile(expanduser(w))]  # noqa: PTH111, PTH113
+        named = [word for word in words if isfile(expanduser(word))]  # noqa: PTH111, PTH113
+        code = [source_file(self.method), *filter(_SCRIPT.fullmatch, self.command)]
+        return list(dict.fromkeys(filter(None, code + named)))
 
     @property
     def n_fits(self) -> int:
@@ -151,6 +157,11 @@ def source_file(method: str) -> str | None:
     """The file of a `file.py:name`."""
     file = method.rpartition(":")[0]
     return file if file.endswith(".py") else None
+
+
+def metric_files(study: Mapping[str, Any]) -> list[str]:
+    """The files of the user's metrics in a study's keys."""
+    return list(filter(None, map(source_file, study.get("metrics", []))))
 
 
 def estimator_label(name: str) -> str:

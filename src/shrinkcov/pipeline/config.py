@@ -9,12 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from shrinkcov.covariance.registry import EstimatorSpec
+from shrinkcov.covariance.registry import EstimatorSpec, metric_files
 from shrinkcov.errors import InputError, suggest
+from shrinkcov.files import require_path
 from shrinkcov.names import canonical
 from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.packaged import load_schema, read_packaged
-from shrinkcov.pipeline.estimator_lists import check_methods, metric_files, resolve_methods
+from shrinkcov.pipeline.estimator_lists import check_methods, resolve_methods
 from shrinkcov.pipeline.references import (
     REFERENCE_KEYS,
     reference_datasets,
@@ -153,15 +154,12 @@ class Config:
         if name not in self._built_in["studies"]:
             return False
         study, original = self.study(name), self._resolve_study(name, {})
-        ours, theirs = (
-            {spec.name: spec for spec in map(EstimatorSpec.parse, item.entry.get("estimators", []))}
-            for item in (study, original)
-        )
+        theirs = {spec.name: spec for spec in original.estimators}
         free = dict.fromkeys(["estimators", "against", "metrics", *REFERENCE_KEYS])
         return (
             study.options | free == original.options | free
             and set(study.options.get("metrics", [])) >= set(original.options.get("metrics", []))
-            and all(theirs.get(key, spec) == spec for key, spec in ours.items())
+            and all(theirs.get(spec.name, spec) == spec for spec in study.estimators)
             and all(
                 self.dataset(item) == self._resolve_dataset(item, {}) for item in original.datasets
             )
@@ -179,9 +177,11 @@ class Config:
                 "config, or the variable SHRINKCOV_MIRROR."
             )
         for name in self.datasets_in_run:
-            _require_paths(self.dataset_paths(name), f"datasets.{name}")
+            for path in self.dataset_paths(name):
+                require_path(path, f"Config, datasets.{name}: ")
         for study in map(self.study, self.run):
-            _require_paths(study.paths, f"studies.{study.name}")
+            for path in study.paths:
+                require_path(path, f"Config, studies.{study.name}: ")
             if {"estimators", "metrics", "models"} & {*self._given["studies"].get(study.name, {})}:
                 check_methods(study.entry, study.schema, f"studies.{study.name}")
 
@@ -298,14 +298,3 @@ def _missing_rule(study: StudyConfig, dataset: str) -> str | None:
     if is_other or methods == {"corshrink"}:
         return "keep"
     return KINDS[study.entry["kind"]].missing
-
-
-def _require_paths(paths: list[str], place: str) -> None:
-    for name in paths:
-        path = Path(name).expanduser()
-        if not path.exists():
-            beside = [item.name for item in path.parent.glob("*") if item.suffix == path.suffix]
-            raise InputError(
-                f"Config, {place}: {name!r} does not exist. Paths start from the folder in which "
-                f"the workflow runs, {Path.cwd()}. {suggest(path.name, beside) if beside else ''}"
-            )

@@ -122,8 +122,3 @@ def check_estimator(spec: EstimatorSpec, schema: Schema) -> None:
         check_own(spec)
     elif spec.method not in schema.get("x-methods", []) and (params or "." in spec.method):
         make_estimator(spec.method, **params)
-
-
-def metric_files(entry: Mapping[str, Any]) -> list[str]:
-    """The files of a study's own metrics."""
-    return list(filter(None, map(source_file, entry.get("metrics", []))))

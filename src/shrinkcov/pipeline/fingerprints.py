@@ -2,13 +2,14 @@
 
 import hashlib
 import platform
+import re
 from collections.abc import Iterable
 from functools import cache
 from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
 
-from shrinkcov.covariance.registry import EstimatorSpec
+from shrinkcov.covariance.registry import EstimatorSpec, source_file
 from shrinkcov.files import sha256
 from shrinkcov.packaged import workflow_root
 
@@ -43,11 +44,12 @@ def software() -> str:
 
 
 def estimator_code(spec: EstimatorSpec) -> str:
-    """A digest of the user's files that an estimator runs, or of the package that it is from."""
-    package, dot, _ = spec.method.replace(":", ".").partition(".")
-    if spec.files:
-        return contents(spec.files)
-    return _package_code(package) if dot and package != "sklearn" else ""  # `software` has the rest
+    """A digest of the user's files that an estimator names, and of the package that it is from."""
+    if not spec.is_own:
+        return ""  # `software` has ours, and scikit-learn's version.
+    package = re.split("[.:]", spec.method)[0]
+    is_installed = not (spec.command or source_file(spec.method) or package == "sklearn")
+    return contents(spec.files) + (_package_code(package) if is_installed else "")
 
 
 @cache

@@ -104,7 +104,8 @@ def warn_of_failed_estimators(config: Config, start: float) -> None:
             if name not in fitted:
                 print(
                     f"{WARNING}Every fit of {name!r} failed in the study {study.name!r}. "
-                    f"{message} (from {problems})",
+                    f"{message} (from {problems}). Failed fits are kept: if the cause lies outside "
+                    "the config and the files that it names, run again with --forceall.",
                     file=sys.stderr,
                 )
 

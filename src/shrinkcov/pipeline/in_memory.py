@@ -76,7 +76,7 @@ def compare(
     **keys
         Those of a holdout study, such as `splits`, `train`, `metrics` and `against`. As there, the
         200 most variable genes are used, in that order. `genes={"rank": "order"}` keeps all genes,
-        in the order of `X`.
+        in the order of `X`. A metric of your own is a `"file.py:name"`.
 
     Returns
     -------
@@ -101,8 +101,10 @@ def compare(
     plan = config.study(name)
     if plan.datasets != ["X"]:
         raise InputError("`reference` can only be 'other_groups' here, as there is one data set.")
-    for item, instance in zip(plan.entry["estimators"], instances, strict=False):
-        item["instance"] = instance
+    for checked, item, instance in zip(plan.entry["estimators"], items, instances, strict=False):
+        # In a config the text "010" or "no" spells a number or a truth value. Here it is text.
+        checked |= {key: item[key] for key in ("params", "tune") if key in item}
+        checked["instance"] = instance
     study = HoldoutStudy(name, plan.options, config.seed, {"X": dataset})
     study.count = plan.count
     try:

@@ -16,6 +16,7 @@ from typing import Any, Self
 
 import pandas as pd
 
+from shrinkcov.covariance.own import stop_child
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.files import atomic_path, remove_partials, sha256
 from shrinkcov.pipeline.fingerprints import contents, estimator_code, software
@@ -82,6 +83,7 @@ class KeptFits:
 
     def __exit__(self, *error: object) -> None:
         """Write the file, even after an error. The results of dropped estimators stay in it."""
+        stop_child()  # A thread that a user's estimator left running would keep the job alive.
         if not self._slots:
             return
         remove_partials(self.file)

@@ -12,6 +12,7 @@ from shrinkcov.files import read_json
 from shrinkcov.pipeline.config import StudyConfig
 
 _BASE_MB = 1000  # Python, Snakemake, the numerical libraries and work on a few hundred genes
+_SLOWER = 4  # how many times slower a cluster's node may be
 _USUAL_GENES = 200  # the size at which a schema's `x-seconds` was measured
 
 
@@ -26,8 +27,8 @@ class Needs(NamedTuple):
         return math.ceil(_BASE_MB + self.megabytes) * 2 ** (attempt - 1)
 
     def runtime(self, attempt: int) -> int:
-        """Run time in minutes, allowing for a node four times slower."""
-        return math.ceil(10 + 4 * self.seconds / 60) * 2 ** (attempt - 1)
+        """Run time in minutes, allowing for a slower node."""
+        return math.ceil(10 + _SLOWER * self.seconds / 60) * 2 ** (attempt - 1)
 
 
 def preparing(manifest: Path) -> Needs:
@@ -41,7 +42,9 @@ def preparing(manifest: Path) -> Needs:
     return Needs(10 * text, 2 * text)
 
 
-def fitting(study: StudyConfig, datasets: Iterable[Path], replicates: int = 1) -> Needs:
+def fitting(
+    study: StudyConfig, datasets: Iterable[Path], replicates: int = 1, resamples: int = 1
+) -> Needs:
     """Dense fits hold several p x p arrays, and their time grows at least with p squared."""
     genes, cells = _size(study, datasets)
     if _edges_only(study) and not study.count:
@@ -50,14 +53,16 @@ def fitting(study: StudyConfig, datasets: Iterable[Path], replicates: int = 1) -
     growth = max(genes / _USUAL_GENES, 1) ** 2 * max(genes / 5000, 1)
     # The cost of a user's method is unknown: a second per fit is a guess.
     further = sum(spec.n_fits for spec in study.estimators if spec.tune or spec.is_own)
-    seconds = (study.schema.get("x-seconds", 1) + further) * replicates * growth
+    seconds = (study.schema.get("x-seconds", 1) + further) * replicates * resamples * growth
+    # A job must outlast the limits that the user has set, or a fit that hangs is never recorded.
+    seconds += sum(spec.timeout or 0 for spec in study.estimators) * replicates / _SLOWER
     return Needs(8 * (held * genes**2 + 6 * cells) / 1e6, seconds)
 
 
 def networking(study: StudyConfig, datasets: Iterable[Path]) -> Needs:
     """Networks refit on resamples; the edges-only path works in blocks of fixed size."""
     if not _edges_only(study):
-        return fitting(study, datasets, replicates=50)
+        return fitting(study, datasets, resamples=50)
     genes, cells = _size(study, datasets)
     return Needs(1500 + 48 * cells / 1e6, 2e-6 * genes**2 * len(study.entry["estimators"]))
 

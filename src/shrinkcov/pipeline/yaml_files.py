@@ -73,7 +73,7 @@ def read_value(text: str) -> Any:
 
 
 def meant(value: Any) -> Any:
-    """The number or truth value that a text spells, if any; in lists and mappings too."""
+    """The number, truth value or `null` that a text spells, if any; in lists and mappings too."""
     if isinstance(value, list):
         return [meant(item) for item in value]
     if isinstance(value, Mapping):
@@ -83,7 +83,7 @@ def meant(value: Any) -> Any:
     for convert in (int, float):
         with suppress(ValueError):
             return convert(value)
-    return _TRUTHS.get(value.strip().lower(), value)
+    return None if value == "null" else _TRUTHS.get(value.strip().lower(), value)
 
 
 def read_config(path: Path) -> dict[str, Any]:

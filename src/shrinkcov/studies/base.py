@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from shrinkcov.covariance.registry import EstimatorSpec, estimator_label, source_file
+from shrinkcov.covariance.registry import EstimatorSpec, estimator_label, metric_files
 from shrinkcov.errors import InputError
 from shrinkcov.names import find_name
 from shrinkcov.preparing.cohort import Cohort
@@ -172,7 +172,7 @@ class RepeatedStudy(Study, ABC):
 
     def files(self, setting: str) -> list[str]:
         """The user's files that all scores of a setting depend on."""
-        return list(filter(None, map(source_file, self.options.get("metrics", []))))
+        return metric_files(self.options)
 
     def factors(self, setting: str) -> dict[str, str | float]:
         """The setting taken apart, for figures: `{"model": "sparse", "p": 100}`."""
