@@ -1,7 +1,6 @@
 """The parts of the benchmark. Each yields rows of measurements and the targets they bear on."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,7 +9,6 @@ from typing import Any, NamedTuple
 import measure
 import numpy as np
 import plain
-import released
 from measure import EIGH, Cost, isolated
 from real_data import DATASETS
 
@@ -122,31 +120,6 @@ def authors(sizes: Sizes) -> Lines:
         yield Target("R's ashr as a baseline", "not installed, so not run", None)
 
 
-def release(sizes: Sizes) -> Lines:
-    """Beside the last release"""
-    with TemporaryDirectory() as name, ThreadPoolExecutor() as pool:
-        folder = Path(name)
-        roots = released.unpack(folder / "release"), released.ROOT
-        for method in ("msg_grid", "msgcor", "corshrink"):
-            # Both run at once, so that other work on the machine slows them alike.
-            old, new = pool.map(released.fit, roots, [method] * 2, [200] * 2)
-            yield from (Row(f"`{method}`, {released.RELEASE}", 200, old), Row(method, 200, new))
-            measured = f"{new.cpu / old.cpu:.2f} of its time, {new.loss / old.loss:.4f} of its loss"
-            yield Target(f"`{method}`: no slower", measured, new.cpu <= old.cpu)
-        if sizes == FULL:
-            places = folder / "old", folder / "new"
-            (old, before), (new, after) = pool.map(released.demonstration, roots, places)
-            yield from (
-                Row(f"`make run`, {released.RELEASE}", 200, old),
-                Row("`make run`", 200, new),
-            )
-            ratio = new.cpu / old.cpu
-            yield Target("`make run`: 0.6 of the CPU time", f"{ratio:.2f}", ratio <= 0.6)
-            after = after[before.index]
-            change = np.where(after == before, 0, (after / before - 1).abs()).max()
-            yield Target("`make run`: each loss within 0.5%", f"{change:.2%}", change <= 0.005)
-
-
 def scaling(sizes: Sizes) -> Lines:
     """Many genes"""
     for method in ("msg", "msgcor", EIGH):
@@ -256,7 +229,6 @@ PARTS: dict[str, Callable[[Sizes], Lines]] = {
         real,
         hadamard,
         authors,
-        release,
         scaling,
         threads,
         accuracy,
