@@ -171,7 +171,7 @@ def report(table: pd.DataFrame) -> None:
 @click.command(context_settings={"show_default": True})
 @click.option("--expression", multiple=True, type=Path, help="A further table of log expression.")
 @click.option("--counts", multiple=True, type=Path, help="A further table of counts.")
-@click.option("--draws", default=5, help="Of each setting.")
+@click.option("--draws", default=4, help="Of each setting.")
 @click.option("--seed", default=2026)
 @click.option("--table", type=Path, help="Also write each setting's means to this TSV file.")
 def main(
@@ -189,10 +189,10 @@ def main(
         for path in paths:
             complete = read_dataset(path, values=values, missing="drop").values
             data[path.resolve().parent.name] = complete.to_numpy()
-    rows = []
+    rows, chosen = [], list(settings(data))
     with threadpool_limits(1):
-        for kind, name, n, draw in tqdm(list(settings(data))):
-            for index in range(draws):
+        for index in range(draws):  # so that a run that is stopped leaves a whole table
+            for kind, name, n, draw in tqdm(chosen, desc=f"Draw {index + 1} of {draws}"):
                 state = derive_random_state(seed, name, n, index)
                 keys = {"kind": kind, "data": name, "samples": n, "draw": index}
                 rows += [keys | row for row in scores(draw(state), state)]

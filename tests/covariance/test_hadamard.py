@@ -41,13 +41,19 @@ def naive_terms(X):
     return np.array([*terms, scaled(np.ones((p, p)), sample), np.cov(X.T)]), np.sqrt(shrunk)
 
 
-def naive_loss(X, loss, seed):
-    """The held-out loss as a function of the weights. `X` has fewer than 200 genes."""
+def naive_folds(X, seed):
+    """Each fold's terms and held-out rows. `X` has fewer than 200 genes."""
     folds = []
     for train, held_out in centred_folds(X, 5, np.random.default_rng(seed)):
         terms, sd = naive_terms(train)
         rows = held_out / sd * np.sqrt(len(train) / (len(train) + 1))
         folds.append((terms / np.outer(sd, sd), rows))
+    return folds
+
+
+def naive_loss(X, loss, seed):
+    """The held-out loss as a function of the weights."""
+    folds = naive_folds(X, seed)
 
     def of_fold(matrix, rows):
         if loss == "likelihood":
@@ -82,7 +88,7 @@ def test_no_other_weights_have_a_clearly_better_held_out_likelihood(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_no_other_convex_weights_have_a_smaller_held_out_squared_error(seed):
+def test_the_best_convex_weights_of_the_folds_move_toward_the_sample(seed):
     rng = np.random.default_rng(seed)
     X = draw(rng, rng.integers(8, 40), rng.integers(10, 30))
     error, even = naive_loss(X, "frobenius", seed), np.full(11, 1 / 11)
@@ -93,8 +99,11 @@ def test_no_other_convex_weights_have_a_smaller_held_out_squared_error(seed):
         constraints={"type": "eq", "fun": lambda weights: weights.sum() - 1},
         tol=1e-9,
     )
+    pairs = np.hstack([t[:, *np.triu_indices(X.shape[1], 1)] for t, _ in naive_folds(X, seed)])
+    gain = min(np.linalg.lstsq(pairs[-1:].T, best.x @ pairs)[0][0], 1) / 5
     weights = Hadamard(loss="frobenius", random_state=seed).fit(X).weights_
-    assert error(weights) / error(even) == pytest.approx(best.fun, abs=1e-5)
+    of_folds = (weights - gain * np.eye(11)[-1]) / (1 - gain)
+    assert error(of_folds) / error(even) == pytest.approx(best.fun, abs=1e-5)
 
 
 @pytest.mark.parametrize("loss", LOSSES)

@@ -126,7 +126,7 @@ def _folds(centred: Floats, rng: np.random.Generator) -> list[_Fold]:
 
 
 def _frobenius_weights(folds: list[_Fold], floor: Floats) -> Floats:
-    """The convex weights, none below `floor`, that best match the held-out products."""
+    """From the convex weights, none below `floor`, that best match the held-out products."""
     curvature, slope = np.zeros((len(TERMS), len(TERMS))), np.zeros(len(TERMS))
     for terms, held_out in folds:
         flat = terms.reshape(len(terms), -1)
@@ -135,7 +135,19 @@ def _frobenius_weights(folds: list[_Fold], floor: Floats) -> Floats:
     # On the squared distance of the weights' sum from 1. An outlying sample can inflate the slope.
     penalty = 1e3 * max(curvature[-1, -1], slope[-1])
     curvature, slope = curvature + penalty, slope + penalty
-    return floor + newton_step(curvature, curvature @ floor - slope, np.zeros(len(TERMS)))
+    weights = floor + newton_step(curvature, curvature @ floor - slope, np.zeros(len(TERMS)))
+    return _for_all_samples(weights / weights.sum(), folds)
+
+
+def _for_all_samples(weights: Floats, folds: list[_Fold]) -> Floats:
+    """Shrink less than the folds ask for, since each of them lacks a fifth of the samples.
+
+    If the mixture keeps the share k of the sample's covariances, the odds k / (1 - k) grow with the
+    samples. To first order, the sample covariance then gains the weight k / 5.
+    """
+    overlaps = np.sum([np.tensordot(terms, np.triu(terms[-1], 1)) for terms, _ in folds], axis=0)
+    gain = np.clip(overlaps @ weights / (overlaps[-1] or 1), 0, 1) / _FOLDS
+    return (1 - gain) * weights + gain * np.eye(len(TERMS))[-1]
 
 
 def _likelihood_weights(folds: list[_Fold], floor: Floats) -> Floats:
