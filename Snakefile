@@ -45,11 +45,11 @@ onstart:
 
 
 onsuccess:
-    hooks.warn_of_failed_estimators(CONFIG, STARTED)
+    hooks.warn_of_failures(CONFIG, STARTED)
 
 
 onerror:
-    hooks.warn_of_failed_estimators(CONFIG, STARTED)
+    hooks.warn_of_failures(CONFIG, STARTED)
     causes = hooks.errors_since(STARTED)
     write_partial_report(CONFIG, unfinished_files(), causes)
     hooks.repeat_errors(causes)

@@ -54,6 +54,23 @@ def test_objects_equal_their_names_and_stay_unfitted():
     assert set(result.comparison["against"]) == {"sample object"}
 
 
+def test_a_function_is_a_metric_for_scores_and_for_tuning():
+    def distance(estimate, target):
+        return np.sqrt(((estimate - target) ** 2).sum())
+
+    adap = [{"method": "adap", "tune": {"delta": [0.1, 1, 3]}}]
+    with pytest.warns(UserWarning, match="ZeroDivisionError"):
+        own = compare(DATA, adap, splits=2, metrics=(distance, lambda A, S: 1 / 0))
+    ours = compare(DATA, adap, splits=2, metrics="frobenius")
+    assert set(own.losses["metric"]) == {"distance"}
+    assert list(own.losses["value"]) == pytest.approx(list(ours.losses["value"]))
+    pd.testing.assert_frame_equal(own.tuning, ours.tuning)
+
+
+def status(estimate, target):
+    return 0
+
+
 def test_genes_are_not_left_out_in_silence():
     X = np.random.default_rng(0).normal(size=(8, 201))
     with pytest.warns(UserWarning, match="200"):
@@ -70,6 +87,9 @@ def test_genes_are_not_left_out_in_silence():
         ({"reference": "srbct"}, "other_groups"),
         ({"kind": "simulation"}, "holdout"),
         ({"missing": "fill"}, "impute"),
+        ({"metrics": status}, "'status' is taken"),
+        ({"metrics": [status, status]}, "status"),
+        ({"metrics": [lambda estimate: 0]}, "estimate, target"),
     ],
 )
 def test_a_wrong_key_is_named(keys, named):
@@ -83,7 +103,7 @@ def test_an_own_estimator_gets_its_parameters_as_they_are(capsys):
         return np.cov(X.T)
 
     params = {"centre": "no", "id": "010", "band": (1, 2)}
-    compare(DATA, [{"method": shows, "params": params}], splits=1, progress=False)
+    compare(DATA, [{"method": shows, "params": params}], splits=1, per_group=False)
     assert capsys.readouterr().out == f"{params}\n"
 
     lock = threading.Lock()

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
-from covariance_studies import config, grouped_data, holdout, numbers, open_study
+from covariance_studies import config, grouped_data, holdout, numbers, open_study, stored_results
 from sklearn.decomposition import PCA
 
 from shrinkcov.covariance.own import stop_child
@@ -81,6 +81,8 @@ def distance(estimate, target):
     return np.sqrt((estimate**2).sum())
 
 def undefined(estimate, target): return np.nan
+def of_inverse(estimate, target):
+    return np.linalg.cholesky(estimate - 1e-9 * np.eye(len(target))).sum()
 """
 SCRIPT = """
 arguments <- commandArgs(trailingOnly = TRUE)
@@ -188,7 +190,23 @@ def test_a_fit_that_goes_wrong_is_recorded_and_the_others_go_on(capsys):
     assert "last words" in capsys.readouterr().out
     assert list(found.loc["warns", ["status", "message"]]) == ["warning", "did not converge"]
     assert found.loc["warns", "frobenius"] == pytest.approx(found.loc["sample", "frobenius"])
-    assert scores(["sample"], metrics=["mine.py:undefined"])["status"].eq("failed").all()
+
+
+def test_a_loss_that_fails_costs_only_its_own_value(tmp_path):
+    metrics = ["mine.py:undefined", "mine.py:of_inverse", "frobenius"]
+    study = holdout(DATA, estimators=["sample", "linear"], metrics=metrics, train=4)
+    results = stored_results(study, tmp_path, count=3)
+    counts = results.summary.set_index(["estimator", "metric"])
+    assert list(counts.loc["sample", "n"]) == [0, 0, 3]
+    assert list(counts.loc["linear", "n"]) == [0, 3, 3]
+    assert (counts["failed"] == 3 - counts["n"]).all()
+    assert "LinAlgError" in results.problems["message"].iloc[0]
+    expected = scores(["sample", "linear"], count=3, train=4)["frobenius"]
+    assert sorted(results.losses.query("metric == 'frobenius'")["value"]) == sorted(expected)
+
+    options = {"kind": "simulation", "models": ["hub"], "p": 3, "n": 4, "samples_per_truth": 2}
+    found = numbers(open_study("s", estimators=["sample"], metrics=metrics, **options), 1)
+    assert list(found[metrics].notna().iloc[0]) == [False, True, True]
 
 
 def test_a_fit_that_hangs_is_stopped_with_all_that_it_started():

@@ -25,7 +25,7 @@ from typing import Any
 import numpy as np
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.registry import TIMEOUT, EstimatorSpec, source_file
+from shrinkcov.covariance.registry import TIMEOUT, EstimatorSpec, name_of, source_file
 from shrinkcov.errors import InputError, suggest
 from shrinkcov.files import require_path
 from shrinkcov.problems import Problem, recording
@@ -50,12 +50,12 @@ def own_fit(spec: EstimatorSpec, data: Any, random_state: int) -> tuple[Floats, 
         return _isolated(limit, _run_command, spec, X, genes, random_state, Path(folder))
 
 
-def own_loss(name: str, estimate: Floats, target: Floats) -> float:
-    """The value of the user's function `name`."""
+def own_loss(loss: Any, estimate: Floats, target: Floats) -> float:
+    """The value of the user's function, or of the one that a `file.py:name` names."""
     try:
-        return _isolated(TIMEOUT, _score, name, estimate, target)
+        return _isolated(TIMEOUT, _score, loss, estimate, target)
     except InputError as error:
-        raise error.within(f"The metric {name}: ") from None
+        raise error.within(f"The metric {name_of(loss)} failed: ") from None
 
 
 def check_own(spec: EstimatorSpec) -> None:
@@ -73,9 +73,9 @@ def check_own(spec: EstimatorSpec) -> None:
         raise InputError(f'The command needs "{{{unused[0]}}}" where that parameter should go.')
 
 
-def check_loss(name: str) -> None:
+def check_loss(loss: Any) -> None:
     """Refuse a metric that is not a function of two matrices."""
-    _isolated(TIMEOUT, _check_loss, name)
+    _isolated(TIMEOUT, _check_loss, loss)
 
 
 def stop_child() -> None:
@@ -150,8 +150,10 @@ def _guarded(
     return result, problems
 
 
-def _load(method: str) -> Any:
-    """The object that `file.py:name` or a dotted path names."""
+def _load(method: Any) -> Any:
+    """The object that `file.py:name` or a dotted path names. Any other object is itself."""
+    if not isinstance(method, str):
+        return method
     if (file := source_file(method)) is None:
         try:
             return resolve_name(method)
@@ -184,12 +186,8 @@ def _parameters(source: Any) -> Mapping[str, inspect.Parameter]:
         return inspect.signature(lambda *args, **kwargs: None).parameters
 
 
-def _source(spec: EstimatorSpec) -> Any:
-    return _load(spec.method) if spec.instance is None else spec.instance
-
-
 def _check_estimator(spec: EstimatorSpec) -> None:
-    source, given = _source(spec), {**spec.params, **spec.tune}
+    source, given = _load(spec.source), {**spec.params, **spec.tune}
     is_class = isinstance(source, type)
     if not (hasattr(source, "fit") or (callable(source) and not is_class)):
         raise InputError("It is neither a function of X nor a class with a method `fit(X)`.")
@@ -199,8 +197,8 @@ def _check_estimator(spec: EstimatorSpec) -> None:
         raise InputError(f"It has no parameter {unknown[0]!r}.")
 
 
-def _check_loss(name: str) -> None:
-    _check_call(_load(name), ["estimate", "target"], {})
+def _check_loss(loss: Any) -> None:
+    _check_call(_load(loss), ["estimate", "target"], {})
 
 
 def _check_call(function: Any, arguments: Sequence[str], keywords: Mapping[str, Any]) -> None:
@@ -215,7 +213,7 @@ def _check_call(function: Any, arguments: Sequence[str], keywords: Mapping[str, 
 
 def _fit(spec: EstimatorSpec, X: Floats, random_state: int) -> tuple[Floats, float]:
     _seed(random_state)
-    source, params, n_genes = _source(spec), dict(spec.params), X.shape[1]
+    source, params, n_genes = _load(spec.source), dict(spec.params), X.shape[1]
     start = time.process_time()
     if hasattr(source, "fit") and not isinstance(source, type):
         if getattr(source, "random_state", 0) is None:
@@ -292,5 +290,7 @@ def _checked(result: Any, n_genes: int) -> Floats:
     return (matrix + matrix.T) / 2
 
 
-def _score(name: str, estimate: Floats, target: Floats) -> float:
-    return float(_load(name)(estimate, target))
+def _score(loss: Any, estimate: Floats, target: Floats) -> float:
+    if np.isnan(value := float(_load(loss)(estimate, target))):
+        raise InputError("It gave NaN.")
+    return value

@@ -122,6 +122,11 @@ class EstimatorSpec:
         return bool(self.command) or self.instance is not None or bool({*".:"} & {*self.method})
 
     @property
+    def source(self) -> Any:
+        """The user's object, or else its name."""
+        return self.method if self.instance is None else self.instance
+
+    @property
     def files(self) -> list[str]:
         """The user's files that it names: its code, and any argument or parameter that is one."""
         if not self.is_own:
@@ -153,9 +158,14 @@ class EstimatorSpec:
         return self.with_params({"reference": reference}) if self.borrows else self
 
 
-def source_file(method: str) -> str | None:
+def name_of(source: Any) -> str:
+    """What results call a name, or a function, class or object that stands in its place."""
+    return source if isinstance(source, str) else getattr(source, "__name__", type(source).__name__)
+
+
+def source_file(source: Any) -> str | None:
     """The file of a `file.py:name`."""
-    file = method.rpartition(":")[0]
+    file = name_of(source).rpartition(":")[0]
     return file if file.endswith(".py") else None
 
 

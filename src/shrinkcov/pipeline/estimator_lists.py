@@ -9,6 +9,7 @@ from shrinkcov.covariance.registry import (
     SCIKIT_LEARN,
     EstimatorSpec,
     make_estimator,
+    name_of,
     source_file,
 )
 from shrinkcov.errors import InputError, suggest
@@ -99,11 +100,12 @@ def check_methods(entry: Mapping[str, Any], schema: Schema, place: str) -> None:
         for spec in map(EstimatorSpec.parse, entry.get("estimators", [])):
             key = f"estimators, {spec.name!r}" if spec.is_own else "estimators"
             check_estimator(spec, schema)
-        for name in filter(source_file, entry.get("metrics", [])):
-            from shrinkcov.covariance.own import check_loss
+        for loss in entry.get("metrics", []):
+            if callable(loss) or source_file(loss):
+                from shrinkcov.covariance.own import check_loss
 
-            key = f"metrics, {name!r}"
-            check_loss(name)
+                key = f"metrics, {name_of(loss)!r}"
+                check_loss(loss)
         for model in (item for item in entry.get("models", []) if not isinstance(item, str)):
             from shrinkcov.studies.covariance_models import read_covariance
 

@@ -9,6 +9,7 @@ import shutil
 import sys
 import time
 from collections.abc import Collection, Mapping
+from itertools import product
 from pathlib import Path
 
 from shrinkcov.errors import InputError
@@ -87,27 +88,31 @@ def forget_fits(forced: Collection[str]) -> None:
             shutil.rmtree(fits_file(output).parent, ignore_errors=True)
 
 
-def warn_of_failed_estimators(config: Config, start: float) -> None:
-    """Name the estimators whose every fit failed, in the studies that have run since `start`."""
+def warn_of_failures(config: Config, start: float) -> None:
+    """Name the estimators and metrics that always failed, in the studies run since `start`."""
     for study in map(config.study, config.run):
         folder = RESULTS / study.name / ("" if study.count else "networks")
         problems = folder / "problems.tsv"
         if not problems.exists() or problems.stat().st_mtime < start - 1:
             continue
+        rows = _rows(problems)
+        causes = {row["estimator"]: row["message"] for row in rows if row["status"] == "failed"}
+        for metric, row in product(study.entry.get("metrics", []), rows):
+            if f"The metric {metric} failed" in row["message"]:
+                causes[metric] = row["message"]
         if study.count:
-            fitted = {row["estimator"] for row in _rows(folder / "summary.tsv") if row["n"] != "0"}
+            scored = [row for row in _rows(folder / "summary.tsv") if row["n"] != "0"]
+            worked = {row[key] for row in scored for key in ("estimator", "metric")}
         else:
             groups = read_json(folder / "networks.json")["groups"].values()
-            fitted = {name for group in groups for name in group["estimators"]}
-        failed = [row for row in _rows(problems) if row["status"] == "failed"]
-        for name, message in {row["estimator"]: row["message"] for row in failed}.items():
-            if name not in fitted:
-                print(
-                    f"{WARNING}Every fit of {name!r} failed in the study {study.name!r}. "
-                    f"{message} (from {problems}). Failed fits are kept: if the cause lies outside "
-                    "the config and the files that it names, run again with --forceall.",
-                    file=sys.stderr,
-                )
+            worked = {name for group in groups for name in group["estimators"]}
+        for name in (name for name in causes if name not in worked):
+            print(
+                f"{WARNING}{name!r} failed in every fit of the study {study.name!r}. "
+                f"{causes[name]} (from {problems}). Failed fits are kept: if the cause lies "
+                "outside the config and the files that it names, run again with --forceall.",
+                file=sys.stderr,
+            )
 
 
 def _rows(table: Path) -> list[dict[str, str]]:

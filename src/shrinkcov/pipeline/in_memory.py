@@ -11,8 +11,8 @@ from threadpoolctl import threadpool_limits
 from tqdm.auto import tqdm
 
 from shrinkcov.covariance.own import stop_child
-from shrinkcov.covariance.registry import ESTIMATORS, make_estimator
-from shrinkcov.errors import InputError, warn
+from shrinkcov.covariance.registry import ESTIMATORS, make_estimator, name_of
+from shrinkcov.errors import InputError, counted, warn
 from shrinkcov.names import find_name
 from shrinkcov.packaged import workflow_root
 from shrinkcov.pipeline.config import Config
@@ -22,7 +22,7 @@ from shrinkcov.preparing.inputs import expression_table, is_anndata, sample_tabl
 from shrinkcov.preparing.values import prepare_values
 from shrinkcov.studies import summary
 from shrinkcov.studies.kinds.holdout import HoldoutStudy
-from shrinkcov.studies.runner import run_replicates
+from shrinkcov.studies.runner import KEYS, RECORD, run_replicates
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,8 @@ def compare(
     **keys
         Those of a holdout study, such as `splits`, `train`, `metrics` and `against`. As there, the
         200 most variable genes are used, in that order. `genes={"rank": "order"}` keeps all genes,
-        in the order of `X`. A metric of your own is a `"file.py:name"`.
+        in the order of `X`. A metric of your own is a function of the estimate and the test
+        samples' covariance, or its `"file.py:name"`.
 
     Returns
     -------
@@ -93,18 +94,9 @@ def compare(
     """
     if keys.get("kind", "holdout") != "holdout" or keys.get("dataset") or keys.get("networks"):
         raise InputError("`compare` runs a holdout study on X: it has no `dataset` or `networks`.")
-    dataset, items = _dataset(X, samples, group, missing), _items(estimators)
-    instances = [item.pop("instance", None) for item in items]
-    given = _plain(keys) | {"kind": "holdout", "dataset": "X", "estimators": items}
-    whole = {"run": [name], "seed": _plain(seed), "studies": {name: given | {"networks": False}}}
-    config = Config(whole | {"datasets": {"X": {"matrix": "X"}}}, workflow_root())
+    dataset = _dataset(X, samples, group, missing)
+    config = _config(name, _plain(seed), _items(estimators), _plain(keys))
     plan = config.study(name)
-    if plan.datasets != ["X"]:
-        raise InputError("`reference` can only be 'other_groups' here, as there is one data set.")
-    for checked, item, instance in zip(plan.entry["estimators"], items, instances, strict=False):
-        # In a config the text "010" or "no" spells a number or a truth value. Here it is text.
-        checked |= {key: item[key] for key in ("params", "tune") if key in item}
-        checked["instance"] = instance
     study = HoldoutStudy(name, plan.options, config.seed, {"X": dataset})
     study.count = plan.count
     try:
@@ -122,7 +114,34 @@ def compare(
     for estimator, rows in result.problems.query("status == 'failed'").groupby("estimator"):
         total = plan.count * len(study.settings())
         warn(f"{estimator} failed in {len(rows)} of {total} fits: {rows['message'].iloc[0]}")
+    for metric in description["metrics"]:
+        if causes := [text for text in result.problems["message"] if f" {metric} failed" in text]:
+            warn(f"In {counted(len(causes), 'fit')}: {causes[0]}")
     return result
+
+
+def _config(name: str, seed: int, items: list[dict[str, Any]], keys: dict[str, Any]) -> Config:
+    """The study, checked as a config is. A config holds no objects, so names stand in for them."""
+    instances = [item.pop("instance", None) for item in items]
+    metrics = _listed(keys.get("metrics") or [])
+    if metrics:
+        keys["metrics"] = [f"own.py:{name_of(m)}" if callable(m) else m for m in metrics]
+    given = keys | {"kind": "holdout", "dataset": "X", "estimators": items, "networks": False}
+    entries = {"studies": {name: given}, "datasets": {"X": {"matrix": "X"}}}
+    config = Config({"run": [name], "seed": seed, **entries}, workflow_root())
+    plan = config.study(name)
+    if plan.datasets != ["X"]:
+        raise InputError("`reference` can only be 'other_groups' here, as there is one data set.")
+    for checked, item, instance in zip(plan.entry["estimators"], items, instances, strict=False):
+        # In a config the text "010" or "no" spells a number or a truth value. Here it is text.
+        checked |= {key: item[key] for key in ("params", "tune") if key in item}
+        checked["instance"] = instance
+    for position, metric in enumerate(metrics):
+        if callable(metric):
+            if name_of(metric) in [*KEYS, *RECORD, *plan.entry["metrics"]]:
+                raise InputError(f"The name {name_of(metric)!r} is taken. Rename that function.")
+            plan.entry["metrics"][position] = metric
+    return config
 
 
 def _dataset(X: Any, samples: pd.DataFrame | None, group: str | None, missing: str) -> Dataset:
@@ -149,7 +168,11 @@ def _dataset(X: Any, samples: pd.DataFrame | None, group: str | None, missing: s
 def _items(estimators: Any) -> list[dict[str, Any]]:
     if isinstance(estimators, Mapping):
         return [_item(item) | {"name": str(name)} for name, item in estimators.items()]
-    return list(map(_item, estimators if isinstance(estimators, list | tuple) else [estimators]))
+    return list(map(_item, _listed(estimators)))
+
+
+def _listed(items: Any) -> list[Any]:
+    return list(items) if isinstance(items, list | tuple) else [items]
 
 
 def _item(given: Any) -> dict[str, Any]:
@@ -158,7 +181,7 @@ def _item(given: Any) -> dict[str, Any]:
     method = item.get("method", "")
     if isinstance(method, str):
         return item
-    name = getattr(method, "__name__", type(method).__name__)
+    name = name_of(method)
     item = {"name": name} | item
     ours = [key for key, entry in ESTIMATORS.items() if entry.class_name == name]
     if not (ours and type(method) is type(make_estimator(ours[0]))):

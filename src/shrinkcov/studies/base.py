@@ -188,7 +188,7 @@ def averaged(trials: Sequence[Trial]) -> Trial:
 
     def run(spec: EstimatorSpec) -> dict[str, Any]:
         scores = [trial(spec) for trial in trials]
-        names = [name for name in scores[0] if name != "chosen"]
+        names = set(scores[0]).intersection(*scores) - {"chosen"}
         means: dict[str, Any] = {name: fmean(score[name] for score in scores) for name in names}
         if spec.tune:
             means["chosen"] = {key: [s["chosen"][key] for s in scores] for key in spec.tune}

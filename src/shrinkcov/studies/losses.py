@@ -1,6 +1,7 @@
 """The metrics: how well an estimate agrees with a true covariance, or with that of test samples."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
@@ -14,9 +15,14 @@ from shrinkcov.covariance.linalg.matrices import (
     to_correlation,
 )
 from shrinkcov.covariance.own import own_loss
+from shrinkcov.covariance.registry import name_of
+from shrinkcov.errors import InputError
 from shrinkcov.studies.base import Metric
 
-METRICS = {
+# A name in `METRICS`, a user's `file.py:name`, or a function that `compare` was given.
+Loss = str | Callable[[Floats, Floats], float]
+
+METRICS: dict[Loss, Metric] = {
     "frobenius": Metric("Frobenius error"),
     "frobenius_over_p": Metric("Frobenius error / p"),
     "spectral": Metric("Spectral error"),
@@ -33,9 +39,9 @@ METRICS = {
 NORMS = ("frobenius", "frobenius_over_p", "spectral", "l1")  # these allow gaps in the target
 
 
-def metric_of(name: str) -> Metric:
-    """One of `METRICS`, or a user's `file.py:name`."""
-    return METRICS.get(name) or Metric(name.rpartition(":")[2])
+def metric_of(loss: Loss) -> Metric:
+    """Its label and direction."""
+    return METRICS[loss] if loss in METRICS else Metric(name_of(loss).rpartition(":")[2])
 
 
 class Target:
@@ -48,14 +54,21 @@ class Target:
     def __init__(self, covariance: Floats) -> None:
         self.covariance = covariance
 
-    def __call__(self, estimate: Floats, metrics: Iterable[str]) -> dict[str, float]:
-        """The estimate's value for each metric."""
-        return {
-            name: float(getattr(self, name)(estimate))
-            if name in METRICS
-            else own_loss(name, estimate, self.covariance)
-            for name in metrics
-        }
+    def __call__(self, estimate: Floats, metrics: Iterable[Loss]) -> dict[str, float]:
+        """The estimate's value for each metric. A user's that fails is left out, with a warning."""
+        values = {}
+        for loss in metrics:
+            try:
+                values[name_of(loss)] = self.measure(estimate, loss)
+            except InputError as error:
+                warnings.warn(str(error), stacklevel=2)
+        return values
+
+    def measure(self, estimate: Floats, loss: Loss) -> float:
+        """The estimate's value for one metric."""
+        if loss in METRICS:
+            return float(getattr(self, name_of(loss))(estimate))
+        return own_loss(loss, estimate, self.covariance)
 
     def error(self, estimate: Floats) -> Floats:
         """The difference from the target. A pair that the target lacks counts for nothing."""

@@ -24,7 +24,7 @@ def run_replicates(
 
     The fits whose `KEYS` are in `done` are left out. `status` is `ok`, `warning` (the values stand)
     or `failed` (there are none). `chosen` holds tuned parameters as JSON. A metric that a trial
-    leaves out does not apply to that estimator.
+    leaves out without a warning does not apply in that setting.
     """
     metrics = study.metrics()
     rows = []

@@ -42,18 +42,21 @@ def tidy_losses(scores: pd.DataFrame) -> pd.DataFrame:
 def summarise(scores: pd.DataFrame) -> pd.DataFrame:
     """Statistics over replicates, with the number of fits that failed or warned.
 
-    `se` is the Monte Carlo error of the mean. An estimator that always failed keeps its rows, with
-    `n` = 0.
+    `se` is the Monte Carlo error of the mean. An estimator or a user's metric that always failed
+    keeps its rows, with `n` = 0.
     """
     metrics = [name for name in scores if name not in (*KEYS, *RECORD)]
+    sound = scores[scores["status"] == "ok"]
+    not_applied = {metric: set(sound.loc[sound[metric].isna(), "setting"]) for metric in metrics}
     rows = []
     for (setting, estimator), fits in scores.groupby(["setting", "estimator"], sort=False):
-        failed, warned = ((fits["status"] == status).sum() for status in ("failed", "warning"))
         for metric in metrics:
             values = fits[metric].dropna().to_numpy(dtype=float)
-            if len(values) or failed == len(fits):
-                statistics = _statistics(values)
-                rows.append((setting, estimator, metric, len(values), *statistics, failed, warned))
+            if len(values) or setting not in not_applied[metric]:
+                counts = len(fits) - len(values), (fits["status"] == "warning").sum()
+                rows.append(
+                    (setting, estimator, metric, len(values), *_statistics(values), *counts)
+                )
     columns = ["setting", "estimator", "metric", "n", "mean", "se", "median", "q25", "q75"]
     return pd.DataFrame(rows, columns=[*columns, "failed", "warned"])
 

@@ -12,15 +12,15 @@ import numpy as np
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.fitting import Fitter
-from shrinkcov.covariance.registry import FOLDS, EstimatorSpec
+from shrinkcov.covariance.registry import FOLDS, EstimatorSpec, name_of
 from shrinkcov.errors import InputError
 from shrinkcov.problems import Problem, recording
-from shrinkcov.studies.losses import metric_of
+from shrinkcov.studies.losses import Loss, metric_of
 from shrinkcov.studies.split_score import SplitScore
 from shrinkcov.studies.splits import SplitDesign
 
 # These need a true covariance's inverse, which no fold has. The likelihood also judges an inverse.
-_STAND_INS = dict.fromkeys(["stein", "partial_absolute_error"], "log_likelihood")
+_STAND_INS: dict[Loss, Loss] = dict.fromkeys(["stein", "partial_absolute_error"], "log_likelihood")
 
 
 class Choice(NamedTuple):
@@ -47,7 +47,7 @@ class Tuner:
     table: Any
     values: Floats
     design: SplitDesign
-    metric: str
+    metric: Loss
     random_state: int
 
     def choose(self, spec: EstimatorSpec) -> Choice:
@@ -69,7 +69,7 @@ class Tuner:
                     with recording(str(params), problems):
                         fit = fitter.fit(spec.with_params(params))
                         seconds += fit.seconds
-                        loss = sign * score(fit.covariance, [metric])[metric]
+                        loss = sign * score.measure(fit.covariance, metric)
                     found.append(math.inf if math.isnan(loss) else loss)
         means = list(map(fmean, losses))
         if failed := [problem for problem in problems if problem.status == "failed"]:
@@ -78,7 +78,7 @@ class Tuner:
             message = f"Tuning left out {failed[0].estimator}, which failed: {failed[0].message}"
             warnings.warn(message, stacklevel=2)
         if min(means) == math.inf:
-            raise InputError(f"No value in `tune` gave a finite {metric}, so none could be chosen.")
+            raise InputError(f"No value in `tune` gave a finite {name_of(metric)}.")
         return Choice(grid[int(np.argmin(means))], seconds)
 
     def _folds(self) -> list[np.ndarray]:

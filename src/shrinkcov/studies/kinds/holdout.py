@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.covariance.linalg.memory import require_dense_memory
-from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
+from shrinkcov.covariance.registry import EstimatorSpec, estimator_label, name_of
 from shrinkcov.errors import listing
 from shrinkcov.pairs.group_data import GroupData, GroupFitter, takes_gaps, with_symbols
 from shrinkcov.pairs.reference import NOTHING_LEFT, Reference
@@ -23,7 +23,7 @@ from shrinkcov.preparing.genes import select_expressed
 from shrinkcov.problems import Problem, recording
 from shrinkcov.seeds import derive_random_state
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
-from shrinkcov.studies.losses import NORMS, metric_of
+from shrinkcov.studies.losses import NORMS, Loss, metric_of
 from shrinkcov.studies.members import choose_genes, chosen_groups, cohorts, reference_of, subjects
 from shrinkcov.studies.split_score import MIN_TEST_SAMPLES, SplitScore
 from shrinkcov.studies.splits import SplitDesign, draw_training, has_few_gaps, split_parts
@@ -65,7 +65,7 @@ class HoldoutStudy(RepeatedStudy):
         usable = {name for setting in self._settings for name in self._metrics_of(setting)}
         if not usable:
             raise self.error(f"{self._obstacle(self.settings()[0], wanted[0])} Add 'frobenius'.")
-        return {name: metric_of(name) for name in wanted if name in usable}
+        return {name_of(loss): metric_of(loss) for loss in wanted if loss in usable}
 
     def seeds(self, setting: str, replicate: int) -> tuple[np.random.Generator, int]:
         return super().seeds(self._settings[setting].group, replicate)
@@ -270,12 +270,12 @@ class HoldoutStudy(RepeatedStudy):
                 "set, use only 'corshrink', which takes missing values, or drop the gene."
             )
 
-    def _metrics_of(self, setting: str) -> list[str]:
+    def _metrics_of(self, setting: str) -> list[Loss]:
         return [name for name in self.options["metrics"] if not self._obstacle(setting, name)]
 
-    def _obstacle(self, setting: str, metric: str) -> str:
+    def _obstacle(self, setting: str, loss: Loss) -> str:
         """Why a metric cannot be had in this setting, or nothing."""
-        plan = self._settings[setting]
+        plan, metric = self._settings[setting], name_of(loss)
         if metric not in NORMS and not plan.complete:
             return f"{metric} needs complete data."
         if metric == "true_squared_error" and plan.design.quotas is not None:
