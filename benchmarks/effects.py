@@ -172,7 +172,7 @@ def contrasts() -> Rows:
     ]
     for name, options, trait, level, formula, weights in cases:
         values, sheet = study(name)
-        values = values.sample(5000, axis=1, random_state=1)
+        values = values.sample(4000, axis=1, random_state=1)
         ours = estimate_effects(values, sheet, **options)
         ours = ours[(ours["trait"] == trait) & (ours["level"] == level)]
         theirs = in_r(CONTRAST, values, sheet, formula, weights)
