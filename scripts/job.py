@@ -44,6 +44,8 @@ def run(step: Callable[[Job], None]) -> None:
                     remove_partials(Path(output))
                 step(job)
         except Exception as error:
+            if isinstance(error, InputError) and (study := given.wildcards.get("study")):
+                error = error.within(f"Study {study!r}: ")
             expected = isinstance(error, InputError | OSError)
             message = f"Error: {error}" if expected else f"{traceback.format_exc()}Error: {error!r}"
             print(message, file=sys.stderr, flush=True)

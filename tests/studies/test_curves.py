@@ -57,14 +57,14 @@ def test_the_target_is_the_same_for_all_sizes_after_adjusting_and_choosing_genes
 
 def test_a_size_that_leaves_no_test_set_is_refused():
     with pytest.raises(InputError, match="asks for 19"):
-        holdout(grouped_data({"a": 20}), train=[5, 19]).settings()
+        holdout(grouped_data({"a": 20}), train=[5, 19]).describe()
 
 
 def test_the_samples_needed_are_interpolated_and_never_extrapolated():
     study = holdout(grouped_data({"a": 50}), train=[10, 20, 40], metrics=["frobenius"])
     # The sample covariance's error is 100 / (n - 1), so it needs 1 + 100 / error samples.
     means = {"sample": [100 / 9, 100 / 19, 100 / 39], "linear": [100 / 26.5, 100 / 40, 50]}
-    summary = pd.DataFrame(means, study.settings()).rename_axis("setting").reset_index()
+    summary = pd.DataFrame(means, list(study.settings)).rename_axis("setting").reset_index()
     summary = summary.melt("setting", var_name="estimator", value_name="mean")
     curve = learning_curve(summary.assign(metric="frobenius", n=5, se=0), study.describe())
     needs = curve.dropna(subset="sample_needs")

@@ -42,8 +42,8 @@ def test_an_error_is_the_distance_to_the_covariance_of_the_other_samples(trainin
 
 def test_groups_stand_alone_when_all_are_large_enough():
     study = holdout(DATA)
-    assert study.settings() == ["NA", "liver"]
-    assert [study.overlap(name) for name in study.settings()] == [7 / 8, 1]
+    assert list(study.settings) == ["NA", "liver"]
+    assert [study.overlap(name) for name in study.settings] == [7 / 8, 1]
     assert {name: len(data.rotated) for name, data in study.network_data().items()} == {
         "NA": 15,
         "liver": 12,
@@ -60,7 +60,7 @@ def test_small_groups_are_pooled_and_the_results_say_so(training_sets):
 
 
 def test_data_without_groups_are_one_setting():
-    assert holdout(replace(DATA, group=None)).settings() == ["all"]
+    assert list(holdout(replace(DATA, group=None)).settings) == ["all"]
 
 
 def test_numbers_depend_neither_on_the_order_of_samples_nor_on_other_groups_or_estimators():
@@ -109,7 +109,7 @@ def with_gaps():
 
 def test_corshrink_is_scored_on_the_pairs_that_the_test_samples_share():
     study = holdout(with_gaps(), estimators=["corshrink"], per_group=False)
-    assert list(study.metrics()) == ["frobenius", "spectral", "l1"]
+    assert list(study.metrics) == ["frobenius", "spectral", "l1"]
     assert np.isfinite(numbers(study)["frobenius"]).all()
 
 
@@ -131,11 +131,11 @@ def test_corshrink_is_scored_on_the_pairs_that_the_test_samples_share():
 )
 def test_a_design_that_cannot_work_is_refused_before_any_fit(data, options, message):
     with pytest.raises(InputError, match=message):
-        holdout(data, **options).metrics()
+        holdout(data, **options).describe()
 
 
 def test_too_many_genes_are_refused_before_any_fit():
     values = pd.DataFrame(np.random.default_rng(0).random((4, 300_000)), DATA.values.index[:4])
     data = replace(DATA, values=values.rename(columns=str), samples=DATA.samples[:4])
     with pytest.raises(InputError, match="GB of memory"):
-        holdout(data, genes={"rank": "order"}).settings()
+        holdout(data, genes={"rank": "order"}).describe()

@@ -10,7 +10,7 @@ from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.report.figures import means
 from shrinkcov.report.published import check_agreement, read_published
 from shrinkcov.studies.base import make_study
-from shrinkcov.studies.kinds.mean_simulation import MeanModel, draw_sample, gene_variances
+from shrinkcov.studies.kinds.means import MeanModel, draw_sample, gene_variances
 from shrinkcov.studies.summary import summarise
 
 
@@ -80,13 +80,19 @@ def test_the_allowance_for_overlap_covers_the_spread_between_data_sets():
         data.values[:] = truth + rng.normal(size=(25, 50))
         study = make_study("mine", options, 1, {"srbct": data})
         gains.append(numbers(study, 60)["epr"])
-    allowed = (1 / 60 + study.overlap(study.settings()[0])) * np.var(gains, axis=1, ddof=1).mean()
+    allowed = (1 / 60 + study.overlap(next(iter(study.settings)))) * np.var(
+        gains, axis=1, ddof=1
+    ).mean()
     assert allowed / 10 < np.mean(gains, axis=1).var(ddof=1) < allowed
 
 
 def test_small_groups_skip_sizes_and_say_so(tmp_path):
     study = own_study(grouped_data({"$x$": 11, "007": 10, "NA": 3}))
-    assert study.settings() == ["$x$, 12 genes, n=5", "$x$, 12 genes, n=10", "007, 12 genes, n=5"]
+    assert list(study.settings) == [
+        "$x$, 12 genes, n=5",
+        "$x$, 12 genes, n=10",
+        "007, 12 genes, n=5",
+    ]
     sizes = study.details()["groups"]["training sizes"]
     assert list(sizes) == ["5, 10", "5", "none: too few samples"]
     figure = next(means.draw_holdout(stored_results(study, tmp_path))).figure
@@ -95,7 +101,7 @@ def test_small_groups_skip_sizes_and_say_so(tmp_path):
 
 def test_data_without_groups_are_one_group():
     data = grouped_data({"a": 8})
-    assert own_study(Dataset(data.values, data.samples)).settings() == [
+    assert list(own_study(Dataset(data.values, data.samples)).settings) == [
         "all samples, 12 genes, n=5"
     ]
 
@@ -127,7 +133,7 @@ def test_leukemia(mirror, tmp_path):
     spec = config("leukemia").dataset("leukemia_scaled")
     files = fetch_dataset("leukemia_scaled", spec, tmp_path, mirror)
     data = prepare_dataset("leukemia_scaled", spec, files)
-    assert len(open_study("leukemia", data).settings()) == 2 * (6 + 4)
+    assert len(open_study("leukemia", data).settings) == 2 * (6 + 4)
     options = {"groups": ["ALL"], "gene_counts": [100], "train_sizes": [5]}
     epr = numbers(open_study("leukemia", data, **options), 2000).groupby("estimator")["epr"].mean()
     assert abs(epr["wang"]) < 0.015

@@ -117,7 +117,7 @@ def test_scaling_removes_the_units_from_a_classification():
     [
         ({"a": 9}, {}, "two or more classes"),
         ({"a": 9, "b": 2}, {}, "fewer of 'b'"),
-        ({"a": 9, "b": 9}, {"estimators": [{"method": "rda", "params": {"x": 1}}]}, "only `alpha`"),
+        ({"a": 9, "b": 9}, {"estimators": [{"method": "rda", "params": {"x": 1}}]}, "alpha"),
     ],
 )
 def test_an_unusable_classification_is_explained(sizes, options, message):

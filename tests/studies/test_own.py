@@ -284,7 +284,7 @@ def test_a_true_covariance_from_a_file_gives_the_numbers_of_the_same_model(tmp_p
     pd.testing.assert_frame_equal(
         numbers(own), numbers(open_study("s", models=["sparse"], p=6, **options))
     )
-    assert own.files(own.settings()[0]) == [path]
+    assert own.files(next(iter(own.settings))) == [path]
 
 
 @pytest.mark.parametrize("p", [2, 3, 7])

@@ -66,7 +66,7 @@ def test_a_study_trains_on_the_counts_of_its_groups():
     for apart, sizes in [(True, [3, 6]), (False, [9])]:
         study = holdout(data, train=train, per_group=apart)
         assert study.details()["splits"]["training samples"].tolist() == sizes
-        assert "true_squared_error" not in study.metrics()
+        assert "true_squared_error" not in study.metrics
 
 
 def test_a_seed_name_gives_another_studys_data():

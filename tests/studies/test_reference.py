@@ -11,7 +11,6 @@ from shrinkcov.networks.analysis import write_networks
 from shrinkcov.pairs.reference import Reference
 from shrinkcov.studies.base import make_study
 from shrinkcov.studies.kinds import holdout as module
-from shrinkcov.studies.members import reference_of
 
 DATA = grouped_data({"liver": 14, "lung": 16, "skin": 18})
 LIVER = {"groups": ["liver"], "train": 8}
@@ -24,7 +23,7 @@ def splits(monkeypatch):
     monkeypatch.setattr(module, "GroupFitter", lambda data, seed: seen.append(data))
 
     def draw(study):
-        study.trial(study.settings()[0], np.random.default_rng(len(seen)), 0)
+        study.trial(next(iter(study.settings)), np.random.default_rng(len(seen)), 0)
         return seen[-1]
 
     return draw
@@ -96,7 +95,7 @@ def test_the_reference_is_adjusted_for_the_covariates_that_it_has():
     sheet = DATA.samples.assign(batch=list("ab") * 24, age=np.arange(48.0).astype(str))
     other = replace(DATA, samples=sheet.drop(columns="age"), group=None)
     study = with_dataset(other, replace(DATA, samples=sheet), adjust=["batch", "age:numeric"])
-    values = reference_of(study).values(DATA.values.index[:14])
+    values = study.reference.values(DATA.values.index[:14])
     expected = DATA.values[14:] - DATA.values[14:].groupby(sheet["batch"]).transform("mean")
     pd.testing.assert_frame_equal(values, expected, check_like=True, check_names=False)
 

@@ -108,7 +108,7 @@ def test_oracles_are_references_and_beat_their_classes():
     names = ["msg", "oracle_msg", "oracle_prior", "qis", "oracle_nonlinear"]
     study = simulation(models=["hypercorrelated"], n=[100], p=[20], estimators=names)
     errors = numbers(study, 5).groupby("estimator")["frobenius"].mean()
-    assert study.reference_estimators() == [name for name in names if name.startswith("oracle")]
+    assert study.describe()["references"] == [name for name in names if name.startswith("oracle")]
     assert max(errors["oracle_msg"], errors["oracle_prior"]) < 0.2 * errors["msg"]
     assert errors["oracle_nonlinear"] < errors["qis"]
 
@@ -135,5 +135,5 @@ def test_eigenvalue_curves_skip_an_estimator_that_fails():
 
 
 def test_oracles_take_no_parameters():
-    with pytest.raises(InputError, match="takes no `params`"):
-        simulation(estimators=[{"method": "oracle_msg", "params": {"tol": 0}}]).settings()
+    with pytest.raises(InputError, match="no parameter"):
+        simulation(estimators=[{"method": "oracle_msg", "params": {"tol": 0}}]).describe()

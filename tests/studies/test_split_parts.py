@@ -68,15 +68,15 @@ def test_an_adjusted_holdout_is_blind_to_the_covariates_effects():
 def test_covariates_that_a_training_part_cannot_fit_are_refused(options, message):
     data = replace(DATA, samples=SHEET.assign(pair=list("abcdefghijkl") * 2))
     with pytest.raises(InputError, match=message):
-        holdout(data, **options).metrics()
+        holdout(data, **options).describe()
 
 
 def test_a_few_gaps_cost_no_method_and_no_metric_and_many_no_method():
     few, many = (holdout(with_gaps(share), adjust=["batch"]) for share in (0.02, 0.2))
-    assert few.metrics() == holdout(DATA).metrics()
-    assert list(many.metrics()) == ["frobenius", "spectral", "l1"]
+    assert few.metrics == holdout(DATA).metrics
+    assert list(many.metrics) == ["frobenius", "spectral", "l1"]
     for study in (few, many):
-        assert numbers(study)[list(study.metrics())].notna().all(axis=None)
+        assert numbers(study)[list(study.metrics)].notna().all(axis=None)
 
 
 def test_studies_of_errors_say_which_silent_genes_they_left_out():

@@ -1,7 +1,7 @@
 """The estimators by name. Importing this module loads no numerical library."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from itertools import chain
@@ -64,13 +64,18 @@ def make_estimator(name: str, /, random_state: Any = None, **params: Any) -> Any
     """
     estimator = _default_estimator(name)
     known = estimator.get_params(deep=False)
-    for key in params:
-        if key not in known:
-            hint = suggest(key, known) if known else "It takes none."
-            raise InputError(f"Estimator {name!r} has no parameter {key!r}. {hint}")
+    require_parameters(name, params, known)
     if "random_state" in known:
         params["random_state"] = random_state
     return estimator.set_params(**params)
+
+
+def require_parameters(name: str, given: Iterable[str], known: Collection[str]) -> None:
+    """Refuse a parameter that the estimator `name` does not have."""
+    for key in given:
+        if key not in known:
+            hint = suggest(key, known) if known else "It takes none."
+            raise InputError(f"Estimator {name!r} has no parameter {key!r}. {hint}")
 
 
 def _default_estimator(name: str) -> Any:

@@ -10,6 +10,7 @@ from shrinkcov.covariance.registry import (
     EstimatorSpec,
     make_estimator,
     name_of,
+    require_parameters,
     source_file,
 )
 from shrinkcov.errors import InputError, suggest
@@ -75,6 +76,8 @@ def _resolve_estimator(item: Any, schema: Schema) -> Any:
         raise InputError(f"unknown estimator {method!r}. {suggest(method, known)}")
     if spec.timeout:
         raise InputError(f"`timeout` is for estimators of your own, and {method!r} is built in.")
+    if method in schema.get("x-methods", {}):
+        require_parameters(spec.name, spec.params, schema["x-methods"][method])
     return method if isinstance(item, str) else {**item, "method": method}
 
 

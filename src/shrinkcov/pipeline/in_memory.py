@@ -112,7 +112,7 @@ def compare(
     if "genes" not in keys and (used := len(details["genes"])) < dataset.values.shape[1]:
         warn(f"Only the {used} highest-ranked genes of X were used. Set `genes` to choose others.")
     for estimator, rows in result.problems.query("status == 'failed'").groupby("estimator"):
-        total = plan.count * len(study.settings())
+        total = plan.count * len(study.settings)
         warn(f"{estimator} failed in {len(rows)} of {total} fits: {rows['message'].iloc[0]}")
     for metric in description["metrics"]:
         if causes := [text for text in result.problems["message"] if f" {metric} failed" in text]:

@@ -63,7 +63,7 @@ class KeptFits:
     def score(self, study: RepeatedStudy, replicates: range) -> pd.DataFrame:
         """The rows of `run_replicates`, which is run for the missing ones alone."""
         wanted: dict[tuple[str, str, int], str] = {}
-        for setting, spec in product(study.settings(), study.estimators):
+        for setting, spec in product(study.settings, study.estimators):
             digest = self._digest([spec, *map(Path, study.files(setting))])
             wanted |= {(setting, spec.name, replicate): digest for replicate in replicates}
         for other in self.file.parent.glob("*-*.pickle"):  # left by another count or batch size

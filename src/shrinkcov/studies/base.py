@@ -1,8 +1,7 @@
 """What a kind of study provides to the shared loop in `runner`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pkgutil import resolve_name
 from statistics import fmean
@@ -12,8 +11,6 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.covariance.registry import EstimatorSpec, estimator_label, metric_files
-from shrinkcov.errors import InputError
-from shrinkcov.names import find_name
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.genes import select_expressed
@@ -47,6 +44,7 @@ class Study:
 
     count = 0  # of splits or replicates, for `details` alone
     labels: Mapping[str, str] = {}  # of the methods that only this kind has
+    oracles: Container[str] = ()  # methods that know the truth, and are shown but never ranked
 
     def __init__(
         self,
@@ -66,6 +64,10 @@ class Study:
         # workflow replaces it with `KeptFits.remember`.
         self.remember: Callable[..., Any] = lambda group, step, depends, compute: compute()
         self.estimators = [EstimatorSpec.parse(item) for item in options.get("estimators", [])]
+        self.prepare()
+
+    def prepare(self) -> None:
+        """Check the options against the data, and compute what all replicates share."""
 
     @property
     def dataset(self) -> Dataset:
@@ -79,47 +81,17 @@ class Study:
     def chosen_genes(self, key: str = "genes") -> pd.DataFrame:
         """`gene, statistic, part` as the option `key` selects them, unless that was done before."""
         if key not in self._chosen:
-            position = KINDS[self.options["kind"]].gene_keys.index(key)
-            several = isinstance(self.options.get("dataset"), list)
-            dataset = self.datasets[self.options["dataset"][position]] if several else self.dataset
-            self._chosen[key] = self._choose_genes(dataset, self.options.get(key) or {})
+            cohorts, options = self.cohorts_for(key), self.options.get(key) or {}
+            self._chosen[key] = select_expressed(cohorts[0].dataset, cohorts, options)
         return self._chosen[key]
 
-    def _choose_genes(self, dataset: Dataset, options: Mapping[str, Any]) -> pd.DataFrame:
-        """A kind that analyses groups apart, or adjusts them, overrides this."""
-        return select_expressed(dataset, [Cohort(dataset, dataset.values.index)], options)
+    def cohorts_for(self, key: str) -> list[Cohort]:
+        """The option `key` selects among the genes that any of these can analyse."""
+        return [all_samples(self.dataset)]
 
-    def find(self, wanted: object, names: Iterable[str], key: str, where: str) -> str:
-        """The one of `names` that the option `key` means."""
-        with self.naming():
-            return find_name(wanted, names, key, where)
-
-    def error(self, message: str, **remedy: Any) -> InputError:
-        """An error that names the study."""
-        return InputError(f"Study {self.name!r}: {message}", remedy=remedy)
-
-    @contextmanager
-    def naming(self, place: str = "") -> Iterator[None]:
-        """Start the message of an `InputError` with the study's name, and `place`."""
-        try:
-            yield
-        except InputError as error:
-            raise error.within(f"Study {self.name!r}: {place}") from None
-
-    def refuse_params(self, methods: Iterable[str]) -> None:
-        """Stop parameters from being silently ignored for `methods`, which take none."""
-        for spec in self.estimators:
-            if spec.method in methods and spec.params:
-                raise self.error(f"{spec.name!r} takes no `params` here. Remove them.")
-
-    def label(self, estimator: str) -> str:
+    def label(self, spec: EstimatorSpec) -> str:
         """How tables and figures spell an estimator's name."""
-        own = {spec.name: spec.label for spec in self.estimators}
-        return self.labels.get(estimator) or own.get(estimator) or estimator_label(estimator)
-
-    def reference_estimators(self) -> list[str]:
-        """Names that are shown but never ranked, such as oracles that know the truth."""
-        return []
+        return spec.label or self.labels.get(spec.name) or estimator_label(spec.name)
 
     def describe(self) -> dict[str, Any]:
         """`study.json`: the options, estimators, settings and metrics, each in table order."""
@@ -127,8 +99,8 @@ class Study:
             "format": 1,
             "name": self.name,
             "options": self.options,
-            "estimators": {spec.name: self.label(spec.name) for spec in self.estimators},
-            "references": self.reference_estimators(),
+            "estimators": {spec.name: self.label(spec) for spec in self.estimators},
+            "references": [spec.name for spec in self.estimators if spec.method in self.oracles],
             "settings": {},
             "metrics": {},
         }
@@ -145,23 +117,19 @@ class Study:
 class RepeatedStudy(Study, ABC):
     """A study that scores its estimators on repeated splits or simulations."""
 
-    @abstractmethod
-    def settings(self) -> list[str]:
-        """The settings' names in table order. They seed the replicates, so keep them stable."""
-
-    @abstractmethod
-    def metrics(self) -> dict[str, Metric]:
-        """The metrics that a trial returns, the headline one first."""
+    # What `trial` needs of each setting, in table order. Names seed replicates: keep them stable.
+    settings: dict[str, Any]
+    metrics: dict[str, Metric]  # that a trial returns, the headline one first
 
     @abstractmethod
     def trial(self, setting: str, rng: np.random.Generator, random_state: int) -> Trial:
         """Draw one replicate's data from `rng`. Every estimator is seeded with `random_state`."""
 
     def describe(self) -> dict[str, Any]:
-        metrics = {name: asdict(metric) for name, metric in self.metrics().items()}
+        metrics = {name: asdict(metric) for name, metric in self.metrics.items()}
         settings = {
             setting: {"factors": self.factors(setting), "overlap": self.overlap(setting)}
-            for setting in self.settings()
+            for setting in self.settings
         }
         return super().describe() | {"settings": settings, "metrics": metrics}
 
@@ -181,6 +149,11 @@ class RepeatedStudy(Study, ABC):
     def overlap(self, setting: str) -> float:
         """Test size over training size if replicates resplit the same samples, else 0."""
         return 0.0
+
+
+def all_samples(dataset: Dataset) -> Cohort:
+    """The whole data set, not adjusted."""
+    return Cohort(dataset, dataset.values.index)
 
 
 def averaged(trials: Sequence[Trial]) -> Trial:

@@ -26,9 +26,9 @@ def run_replicates(
     or `failed` (there are none). `chosen` holds tuned parameters as JSON. A metric that a trial
     leaves out without a warning does not apply in that setting.
     """
-    metrics = study.metrics()
+    metrics = study.metrics
     rows = []
-    for setting, replicate in product(study.settings(), replicates):
+    for setting, replicate in product(study.settings, replicates):
         if specs := [s for s in study.estimators if (setting, s.name, replicate) not in done]:
             trial = study.trial(setting, *study.seeds(setting, replicate))
             rows += [(setting, s.name, replicate, *_score(trial, s, metrics)) for s in specs]

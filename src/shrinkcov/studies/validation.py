@@ -8,7 +8,7 @@ import pandas as pd
 from shrinkcov.arrays import Floats
 from shrinkcov.coexpression.damping import unit_rows
 from shrinkcov.covariance.registry import OTHER_GROUPS
-from shrinkcov.errors import listing
+from shrinkcov.errors import InputError, listing
 from shrinkcov.pairs.reference import adjusted_values, known_covariates
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.normalise import require_logged
@@ -29,11 +29,10 @@ def validation_samples(study: Study) -> dict[str, pd.DataFrame]:
     if not (name := study.options.get("validate")):
         return {}
     other, borrowed = study.datasets[name], study.options.get("reference")
-    with study.naming():
-        require_logged(other.values, name)
+    require_logged(other.values, name)
     ids = _matched_genes(study.dataset, other)
     if len(ids) < min(_MIN_GENES, study.dataset.values.shape[1]):
-        raise study.error(
+        raise InputError(
             f"{name!r} shares only {len(ids)} genes with the data: it has "
             f"{listing(other.values.columns, 3)}, and the data have "
             f"{listing(study.dataset.values.columns, 3)}. Give both `species` or `gene_names`, so "
@@ -44,16 +43,16 @@ def validation_samples(study: Study) -> dict[str, pd.DataFrame]:
         used[f"the reference {borrowed!r}, which was borrowed from"] = study.datasets[borrowed]
     for label, dataset in used.items():
         if len(same := _same_samples(dataset, other)):
-            raise study.error(
-                f"the samples {listing(same, 4)} of {name!r} are also in {label}, so they cannot "
+            raise InputError(
+                f"The samples {listing(same, 4)} of {name!r} are also in {label}, so they cannot "
                 "validate. Give other samples, or leave these out with that data set's `exclude`.",
-                exclude=list(same),
-            ).within("", name)
-    with study.naming():
-        covariates = known_covariates(study.dataset, other, study.options).dropna()
+                remedy={"exclude": list(same)},
+                dataset=name,
+            )
+    covariates = known_covariates(study.dataset, other, study.options).dropna()
     values = adjusted_values(other, covariates, pd.Index(ids))
     if values is None or len(values) < _MIN_SAMPLES:
-        raise study.error(f"{name!r} has too few samples to validate: {_MIN_SAMPLES} are needed.")
+        raise InputError(f"{name!r} has too few samples to validate: {_MIN_SAMPLES} are needed.")
     ids = ids[ids.isin(values.columns)]
     return {name: values[ids.to_numpy()].set_axis(ids.index, axis=1)}
 

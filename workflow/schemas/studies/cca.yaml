@@ -3,7 +3,7 @@ type: object
 additionalProperties: false
 required: [dataset]
 x-seconds: 0.2
-x-methods: [ridge]
+x-methods: {ridge: []}
 properties:
   dataset:
     description: The two data sets.

@@ -3,7 +3,7 @@ type: object
 additionalProperties: false
 x-seconds: 2
 x-registry: false
-x-methods: [necm, em, kmeans]
+x-methods: {necm: [penalty, alpha, concentration], em: [], kmeans: []}
 properties:
   sizes:
     description: The number of points in each cluster.

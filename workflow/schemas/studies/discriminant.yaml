@@ -3,7 +3,7 @@ type: object
 additionalProperties: false
 required: [dataset]
 x-seconds: 0.12
-x-methods: [rda]
+x-methods: {rda: [alpha]}
 properties:
   dataset:
     description: The data sets, one setting each.

@@ -4,7 +4,13 @@ additionalProperties: false
 required: [dataset]
 x-seconds: 0.009
 x-registry: false
-x-methods: [sample, wang, james_stein, berger_bock, tong, chetelat_wells]
+x-methods:
+  sample: []
+  wang: [Q, positive_part]
+  james_stein: [positive_part]
+  berger_bock: [Q, target, precision, positive_part]
+  tong: [target, positive_part]
+  chetelat_wells: [positive_part]
 properties:
   dataset:
     description: The data set. Each of its groups is studied on its own.

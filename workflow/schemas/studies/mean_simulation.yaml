@@ -3,7 +3,7 @@ type: object
 additionalProperties: false
 x-seconds: 0.005
 x-registry: false
-x-methods: [sample, wang, james_stein, berger_bock, tong, chetelat_wells]
+x-methods: {$ref: "mean_holdout.yaml#/x-methods"}
 properties:
   p:
     description: The number of genes.

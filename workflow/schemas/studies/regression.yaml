@@ -2,7 +2,7 @@ description: The lasso on a regularised covariance, on Witten and Tibshirani's s
 type: object
 additionalProperties: false
 x-seconds: 1
-x-methods: [elastic_net, scout1, scout2]
+x-methods: {elastic_net: [], scout1: [], scout2: []}
 properties:
   scenarios:
     description: Which of the six scenarios to run.

@@ -3,7 +3,7 @@ type: object
 additionalProperties: false
 x-seconds: 10
 x-own: true
-x-methods: [oracle_nonlinear, oracle_msg, oracle_prior]
+x-methods: {oracle_nonlinear: [], oracle_msg: [], oracle_prior: []}
 properties:
   models:
     description: The true covariance matrices; docs/simulations.md defines them.

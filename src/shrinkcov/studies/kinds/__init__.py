@@ -51,8 +51,8 @@ KINDS = {
         ["simulation:draw_learning_curves", "errors:draw_differences", "errors:draw"],
         ["genes"],
     ),
-    "mean_holdout": Kind("mean_holdout:MeanHoldout", ["means:draw_holdout"], ["genes"]),
-    "mean_simulation": Kind("mean_simulation:MeanSimulation", ["means:draw_simulation"]),
+    "mean_holdout": Kind("means:MeanHoldout", ["means:draw_holdout"], ["genes"]),
+    "mean_simulation": Kind("means:MeanSimulation", ["means:draw_simulation"]),
     "missing_values": Kind(
         "missing_values:MissingValuesStudy", ["missing_values:draw"], ["genes"], missing="keep"
     ),

@@ -3,7 +3,6 @@
 The paper gives the numbers of clusters and points but not the data, so their layout is ours.
 """
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,13 +13,12 @@ from sklearn.mixture import GaussianMixture
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.errors import InputError, suggest
 from shrinkcov.models.mixture import PenalisedMixture
 from shrinkcov.seeds import derive_random_state, derive_seed
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
 
 _LABELS = {"necm": "Penalised EM", "em": "Plain EM", "kmeans": "k-means"}
-_PARAMETERS = ("penalty", "alpha", "concentration")
+_METRICS = {"adjusted_rand": Metric("Agreement with the truth (adjusted Rand)", "higher")}
 
 
 class Clustering(RepeatedStudy):
@@ -28,22 +26,9 @@ class Clustering(RepeatedStudy):
 
     labels = _LABELS
 
-    def __init__(self, name: str, options: Mapping[str, Any], *inputs: Any) -> None:
-        super().__init__(name, options, *inputs)
-        self.refuse_params(["em", "kmeans"])
-        for spec in self.estimators:
-            for key in spec.params:
-                if key not in _PARAMETERS:
-                    raise InputError(
-                        f"Estimator {spec.name!r} has no parameter {key!r}. "
-                        f"{suggest(key, _PARAMETERS)}"
-                    )
-
-    def settings(self) -> list[str]:
-        return ["simulated"]
-
-    def metrics(self) -> dict[str, Metric]:
-        return {"adjusted_rand": Metric("Agreement with the truth (adjusted Rand)", "higher")}
+    def prepare(self) -> None:
+        self.settings = {"simulated": None}
+        self.metrics = _METRICS
 
     def trial(self, setting: str, rng: np.random.Generator, random_state: int) -> Trial:
         points, truth = draw_clusters(self.options["sizes"], self.options["spread"], rng)

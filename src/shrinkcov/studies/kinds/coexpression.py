@@ -10,19 +10,16 @@ from shrinkcov.analysis.study import StudyResults
 from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.analysis.writer import write_results
 from shrinkcov.preparing.normalise import require_logged
-from shrinkcov.studies.base import Study
+from shrinkcov.studies.inputs import GroupStudy
 from shrinkcov.studies.kinds import COEXPRESSION_TABLES
-from shrinkcov.studies.members import chosen_groups, reference_of
 from shrinkcov.studies.validation import validation_samples
 
 
-class CoexpressionStudy(Study):
+class CoexpressionStudy(GroupStudy):
     """Hands the study's data sets to `analysis.driver`, and its results to `analysis.writer`."""
 
     def details(self) -> dict[str, pd.DataFrame]:
-        samples = self.samples
-        with self.naming():
-            sizes = [(name, len(cohort.samples)) for name, cohort in samples.cohorts().items()]
+        sizes = [(name, len(cohort.samples)) for name, cohort in self.samples.cohorts().items()]
         return {"groups": pd.DataFrame(sizes, columns=["group", "samples"])}
 
     def write(self, folder: Path) -> None:
@@ -32,14 +29,11 @@ class CoexpressionStudy(Study):
     @cached_property
     def samples(self) -> StudySamples:
         """The samples in use, and their design."""
-        groups = chosen_groups(self)
-        with self.naming():
-            require_logged(self.dataset.values)
-            return StudySamples(self.dataset, groups, self.options)
+        require_logged(self.dataset.values)
+        return StudySamples(self.dataset, self.groups, self.options)
 
     def analysis(self) -> StudyResults:
         """The content of the result files."""
         samples, validation = self.samples, validation_samples(self)
-        borrow = reference_of(self).values if self.options.get("reference") else None
-        with self.naming():
-            return run_study(samples, self.seed, borrow, validation)
+        borrow = self.reference.values if self.reference else None
+        return run_study(samples, self.seed, borrow, validation)

@@ -1,6 +1,5 @@
 """Discriminant analysis on repeated splits of data sets with classes (Chi and Lange, Table 1)."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -9,14 +8,13 @@ import pandas as pd
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.errors import listing
+from shrinkcov.errors import InputError, listing
 from shrinkcov.models.discriminant import FriedmanRDA, LinearDiscriminant, QuadraticDiscriminant
-from shrinkcov.preparing.cohort import Cohort
-from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.genes import select_genes
-from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
-from shrinkcov.studies.model_inputs import complete_values, model_covariance, note_table, omissions
+from shrinkcov.studies.base import Metric, RepeatedStudy, Trial, all_samples
+from shrinkcov.studies.inputs import complete_values, model_covariance, note_table
 
+_LABELS = {"rda": "Friedman's RDA"}
 _RULES = {"quadratic": QuadraticDiscriminant, "linear": LinearDiscriminant}
 
 
@@ -32,37 +30,32 @@ class Task(NamedTuple):
 class Discriminant(RepeatedStudy):
     """Each covariance runs under each rule, as `<name>_<rule>`. Genes are chosen within a split."""
 
-    def __init__(self, name: str, options: Mapping[str, Any], *inputs: Any) -> None:
-        super().__init__(name, options, *inputs)
-        if any(s.method == "rda" and s.params.keys() - {"alpha"} for s in self.estimators):
-            raise self.error("rda takes only `alpha` under `params`.")
-        self._tasks = {key: self._task(key, self.datasets[key]) for key in options["dataset"]}
-        self._rules: dict[str, str] = {}
-        labels = {"rda": "Friedman's RDA"}
+    labels = _LABELS
+
+    def prepare(self) -> None:
+        self.settings = {key: self._task(key) for key in self.options["dataset"]}
+        self.metrics = {"accuracy": Metric("Share of test samples classified correctly", "higher")}
         listed, self.estimators = self.estimators, []
         for spec in listed:
             if spec.method == "rda":
                 self.estimators.append(spec)
                 continue
-            for rule in options["rules"]:
-                self.estimators.append(replace(spec, name=f"{spec.name}_{rule}"))
-                self._rules[f"{spec.name}_{rule}"] = rule
-                labels[f"{spec.name}_{rule}"] = f"{self.label(spec.name)}, {rule}"
-        self.labels = labels
+            for rule in self.options["rules"]:
+                name, label = f"{spec.name}_{rule}", f"{self.label(spec)}, {rule}"
+                self.estimators.append(replace(spec, name=name, label=label))
 
-    def _task(self, key: str, dataset: Dataset) -> Task:
+    def _task(self, key: str) -> Task:
+        dataset = self.datasets[key]
         classes = dataset.groups
         if classes is None or classes.nunique() < 2:
-            raise self.error(
-                f"it needs two or more classes in data set {key!r}. Set that data "
+            raise InputError(
+                f"It needs two or more classes in data set {key!r}. Set that data "
                 "set's `group` to the column of its sample sheet that holds them."
             )
-        members: dict[str, Ints] = {
-            name: np.flatnonzero(classes == name) for name in sorted(set(classes))
-        }
+        members = {name: np.flatnonzero(classes == name) for name in sorted(set(classes))}
         if small := [name for name, rows in members.items() if len(rows) < 3]:
-            raise self.error(
-                f"each class needs 2 samples to train and 1 to test, but data "
+            raise InputError(
+                f"Each class needs 2 samples to train and 1 to test, but data "
                 f"set {key!r} has fewer of {listing(small)}. Exclude or merge such classes."
             )
         sizes = {
@@ -72,26 +65,20 @@ class Discriminant(RepeatedStudy):
         # Refuse now what would otherwise stop a split.
         genes = self.options.get("genes")
         # A gene that one class alone expresses is a marker, so only all samples count here.
-        values = Cohort(dataset, dataset.values.index).values
+        values = all_samples(dataset).values
         chosen = select_genes(values, classes, genes) if genes else None
-        complete_values(self, dataset, chosen)
+        complete_values(dataset, chosen)
         return Task(values, classes, members, sizes)
-
-    def settings(self) -> list[str]:
-        return list(self._tasks)
 
     def factors(self, setting: str) -> dict[str, str | float]:
         return {"dataset": setting}
 
     def overlap(self, setting: str) -> float:
-        task = self._tasks[setting]
+        task = self.settings[setting]
         return len(task.values) / sum(task.train_sizes.values()) - 1
 
-    def metrics(self) -> dict[str, Metric]:
-        return {"accuracy": Metric("Share of test samples classified correctly", "higher")}
-
     def trial(self, setting: str, rng: np.random.Generator, random_state: int) -> Trial:
-        task = self._tasks[setting]
+        task = self.settings[setting]
         train = np.zeros(len(task.values), dtype=bool)
         for name, rows in task.members.items():
             train[rng.permutation(rows)[: task.train_sizes[name]]] = True
@@ -117,17 +104,14 @@ class Discriminant(RepeatedStudy):
         if spec.method == "rda":
             return FriedmanRDA(**spec.params, random_state=random_state)
         covariance = model_covariance(spec, random_state)
-        rule, keep = _RULES[self._rules[spec.name]], self.options["keep_constant"]
+        rule, keep = _RULES[spec.name.rpartition("_")[2]], self.options["keep_constant"]
         return rule(covariance, keep_constant=keep, random_state=random_state)
 
     def details(self) -> dict[str, pd.DataFrame]:
         rows = [
             (key, name, size, len(task.members[name]) - size)
-            for key, task in self._tasks.items()
+            for key, task in self.settings.items()
             for name, size in task.train_sizes.items()
         ]
         columns = ["data set", "class", "training samples", "test samples"]
-        return {
-            "classes": pd.DataFrame(rows, columns=columns),
-            **note_table(omissions(self.datasets)),
-        }
+        return {"classes": pd.DataFrame(rows, columns=columns)} | note_table(self.datasets, [])

@@ -1,8 +1,5 @@
 """Correlations from a table with gaps: as observed, by CorShrink, and after imputing."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -26,10 +23,10 @@ _TAIL = 1e-3
 class MissingValuesStudy(Study):
     """Dey and Stephens' analysis of PLIN1 (their Figures 1, 3 and S1), on any data set."""
 
-    def __init__(self, name: str, options: Mapping[str, Any], *inputs: Any) -> None:
-        super().__init__(name, options, *inputs)
-        main = {"prior": options["prior"], "mode": options["mode"]}
-        self._priors = {_prior_label(**item): item for item in [main, *options["other_priors"]]}
+    def prepare(self) -> None:
+        main = {"prior": self.options["prior"], "mode": self.options["mode"]}
+        others = self.options["other_priors"]
+        self._priors = {_prior_label(**item): item for item in [main, *others]}
         for item in self._priors.values():
             check_prior(item["prior"], item["mode"])
 
@@ -71,7 +68,7 @@ class MissingValuesStudy(Study):
             values = values[self.chosen_genes()["gene"]]
         if not 2 <= values.shape[1] <= MAX_VARIABLES:
             raise InputError(
-                f"Study {self.name!r} draws every pair of its variables, so it takes 2 to "
+                "It draws every pair of its variables, so it takes 2 to "
                 f"{MAX_VARIABLES} of them, not {values.shape[1]:,}. Choose with "
                 "`genes: {top: 100}`, or use `shrinkcov estimate --method corshrink`."
             )

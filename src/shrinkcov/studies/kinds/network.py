@@ -1,23 +1,24 @@
 """Networks of a real data set, with no held-out comparison."""
 
-from collections.abc import Mapping
-from functools import cached_property
-from typing import Any
-
 import pandas as pd
 
-from shrinkcov.errors import listing
+from shrinkcov.errors import InputError, listing
 from shrinkcov.pairs.group_data import GroupData
-from shrinkcov.preparing.cohort import Cohort
-from shrinkcov.preparing.dataset import Dataset
-from shrinkcov.studies.base import Study
-from shrinkcov.studies.members import choose_genes, cohorts
+from shrinkcov.studies.inputs import GroupStudy
 
 _MIN_SAMPLES = 3
 
 
-class NetworkStudy(Study):
+class NetworkStudy(GroupStudy):
     """Chooses genes and samples; the workflow's network step does the rest."""
+
+    def prepare(self) -> None:
+        sizes = {name: len(cohort.samples) for name, cohort in self.cohorts.items()}
+        if small := [name for name, size in sizes.items() if size < _MIN_SAMPLES]:
+            raise InputError(
+                f"A network needs at least {_MIN_SAMPLES} samples, more than there are in "
+                f"{listing(small)}. Choose other `groups`, or pool them with `per_group: false`."
+            )
 
     def details(self) -> dict[str, pd.DataFrame]:
         rows = [
@@ -31,17 +32,4 @@ class NetworkStudy(Study):
 
     def network_data(self) -> dict[str, GroupData]:
         genes = self.chosen_genes()["gene"]
-        return {name: GroupData.of_cohort(cohort, genes) for name, cohort in self._cohorts.items()}
-
-    def _choose_genes(self, dataset: Dataset, options: Mapping[str, Any]) -> pd.DataFrame:
-        return choose_genes(self, self._cohorts, options)
-
-    @cached_property
-    def _cohorts(self) -> dict[str, Cohort]:
-        found = cohorts(self)
-        if small := [name for name, cohort in found.items() if len(cohort.samples) < _MIN_SAMPLES]:
-            raise self.error(
-                f"a network needs at least {_MIN_SAMPLES} samples, more than there are in "
-                f"{listing(small)}. Choose other `groups`, or pool them with `per_group: false`."
-            )
-        return found
+        return {name: GroupData.of_cohort(cohort, genes) for name, cohort in self.cohorts.items()}

@@ -1,7 +1,6 @@
 """Covariance-regularised regression on Witten and Tibshirani's six scenarios."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag, toeplitz
@@ -10,7 +9,7 @@ from shrinkcov.arrays import Floats
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.models.lasso import PENALTIES, coefficient_grid, covariance_penalties
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
-from shrinkcov.studies.model_inputs import model_covariance
+from shrinkcov.studies.inputs import model_covariance
 
 _LABELS = {"elastic_net": "Elastic net", "scout1": "Scout(1,1)", "scout2": "Scout(2,1)"}
 
@@ -49,25 +48,18 @@ class Regression(RepeatedStudy):
 
     labels = _LABELS
 
-    def __init__(self, name: str, options: Mapping[str, Any], *inputs: Any) -> None:
-        super().__init__(name, options, *inputs)
-        self.refuse_params(_LABELS)
-        self._numbers = {f"scenario {number}": number for number in options["scenarios"]}
-
-    def settings(self) -> list[str]:
-        return list(self._numbers)
-
-    def factors(self, setting: str) -> dict[str, str | float]:
-        return {"scenario": self._numbers[setting]}
-
-    def metrics(self) -> dict[str, Metric]:
-        return {
+    def prepare(self) -> None:
+        self.settings = {f"scenario {number}": number for number in self.options["scenarios"]}
+        self.metrics = {
             "prediction_error": Metric("Mean squared prediction error"),
             "coefficient_error": Metric("Distance to the true coefficients"),
         }
 
+    def factors(self, setting: str) -> dict[str, str | float]:
+        return {"scenario": self.settings[setting]}
+
     def trial(self, setting: str, rng: np.random.Generator, random_state: int) -> Trial:
-        scenario = SCENARIOS[self._numbers[setting]]
+        scenario = SCENARIOS[self.settings[setting]]
         sizes = scenario.n_train, scenario.n_train, scenario.n_test
         tables = [draw_table(scenario, size, rng) for size in sizes]
         train, validation, test = (table - tables[0].mean(axis=0) for table in tables)

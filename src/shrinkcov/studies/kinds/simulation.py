@@ -4,7 +4,7 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,6 +27,7 @@ from shrinkcov.studies.tuning import Tuner
 
 # Fits an estimator or an oracle to one sample: the estimate, and a `Trial`'s other keys.
 Fitting = Callable[[EstimatorSpec], tuple[Floats, dict[str, Any]]]
+_EXPECTED_LIKELIHOOD = Metric("Expected log-likelihood per new sample", "higher")
 
 
 class Setting(NamedTuple):
@@ -72,30 +73,34 @@ class Population(Target):
 class SimulationStudy(RepeatedStudy):
     """A setting for every combination of `models`, `errors`, `n` and `p`."""
 
-    labels = ORACLES
+    labels = oracles = ORACLES
     _population: Population | None = None  # the latest alone: at p = 1,000 each takes 16 MB
 
-    def settings(self) -> list[str]:
-        return list(self._settings)
+    def prepare(self) -> None:
+        own = [model for model in self.options["models"] if not isinstance(model, str)]
+        self._truth_files = {model["name"]: model["covariance"] for model in own}
+        self._truths = {name: read_covariance(path) for name, path in self._truth_files.items()}
+        settings: list[Setting] = []
+        for model in self.options["models"]:
+            name = model if isinstance(model, str) else model["name"]
+            p = [len(self._truths[name])] if name in self._truths else self.options["p"]
+            require_dense_memory(max(p), copies=8)
+            factors = product([name], self.options["errors"], self.options["n"], p)
+            settings += map(Setting._make, factors)
+        self.settings = {setting.name: setting for setting in settings}
+        self.metrics = {name: metric_of(name) for name in self.options["metrics"]}
+        if "log_likelihood" in self.metrics:
+            self.metrics["log_likelihood"] = _EXPECTED_LIKELIHOOD
 
     def factors(self, setting: str) -> dict[str, str | float]:
-        return self._settings[setting]._asdict()
+        return self.settings[setting]._asdict()
 
     def files(self, setting: str) -> list[str]:
-        truth = self._truth_files.get(self._settings[setting].model)
+        truth = self._truth_files.get(self.settings[setting].model)
         return super().files(setting) + ([truth] if truth else [])
 
-    def metrics(self) -> dict[str, Metric]:
-        metrics = {name: metric_of(name) for name in self.options["metrics"]}
-        if "log_likelihood" in metrics:
-            metrics["log_likelihood"] = Metric("Expected log-likelihood per new sample", "higher")
-        return metrics
-
-    def reference_estimators(self) -> list[str]:
-        return [spec.name for spec in self.estimators if spec.method in ORACLES]
-
     def trial(self, setting: str, rng: np.random.Generator, random_state: int) -> Trial:
-        plan = self._settings[setting]
+        plan = self.settings[setting]
         if not (count := self.options.get("samples_per_truth")):
             return self._trial(self._population_of(plan), rng, random_state)
         population = self._draw_population(plan, rng)
@@ -114,7 +119,7 @@ class SimulationStudy(RepeatedStudy):
     def details(self) -> dict[str, pd.DataFrame]:
         if not self.options["eigenvalues"]:
             return {}
-        rows = [row for setting in self._settings.values() for row in self._eigenvalues(setting)]
+        rows = [row for setting in self.settings.values() for row in self._eigenvalues(setting)]
         columns = ["setting", "estimator", "rank", "eigenvalue", "true eigenvalue"]
         return {"eigenvalues": pd.DataFrame(rows, columns=columns)}
 
@@ -137,28 +142,6 @@ class SimulationStudy(RepeatedStudy):
                 values = self.remember(setting.name, spec.name, [spec, *files], compute)
                 rows += [(setting.name, spec.name, i + 1, values[i], truth[i]) for i in ranks]
         return rows
-
-    @cached_property
-    def _settings(self) -> dict[str, Setting]:
-        self.refuse_params(ORACLES)
-        settings: list[Setting] = []
-        for model in self.options["models"]:
-            name = model if isinstance(model, str) else model["name"]
-            p = [len(self._truths[name])] if name in self._truths else self.options["p"]
-            require_dense_memory(max(p), copies=8)
-            factors = product([name], self.options["errors"], self.options["n"], p)
-            settings += map(Setting._make, factors)
-        return {setting.name: setting for setting in settings}
-
-    @cached_property
-    def _truth_files(self) -> dict[str, str]:
-        own = (model for model in self.options["models"] if not isinstance(model, str))
-        return {model["name"]: model["covariance"] for model in own}
-
-    @cached_property
-    def _truths(self) -> dict[str, Floats]:
-        with self.naming():
-            return {name: read_covariance(path) for name, path in self._truth_files.items()}
 
     def _draw_population(self, setting: Setting, rng: np.random.Generator) -> Population:
         if setting.model in self._truths:
