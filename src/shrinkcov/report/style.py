@@ -43,6 +43,7 @@ MARKERS = "osD^v<>PXph*Hd8+"
 _PARAMETERS: dict[Any, Any] = {
     "text.parse_math": False,  # a gene may be called $x$
     "axes.formatter.use_mathtext": False,
+    "text.hinting": "none",  # Hinted letters take longer, and differ in width from the PDF's.
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.spines.top": False,
