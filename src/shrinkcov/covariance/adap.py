@@ -1,5 +1,7 @@
 """Cai and Liu, "Adaptive thresholding for sparse covariance matrix estimation"."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from shrinkcov.arrays import Floats
@@ -29,6 +31,7 @@ def adaptive_threshold(centred: Floats, delta: float, rule: str = "soft") -> Flo
     return soft_threshold(covariance, threshold)
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class AdaptiveThreshold(CovarianceEstimator):
     """Cai and Liu's sparse estimate, which keeps the variances and need not be positive definite.
 
@@ -58,12 +61,10 @@ class AdaptiveThreshold(CovarianceEstimator):
     [[0, 1]]
     """
 
-    _entrywise = True
-    rule = "soft"  # for pickles from before this parameter
+    delta: float = 2.0
+    rule: str = "soft"
 
-    def __init__(self, *, delta: float = 2.0, rule: str = "soft") -> None:
-        self.delta = delta
-        self.rule = rule
+    _entrywise = True
 
     def _estimate(self, centred: Floats) -> Floats:
         rule = require_choice("rule", self.rule, ("soft", "hard"))

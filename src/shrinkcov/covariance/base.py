@@ -48,6 +48,9 @@ def _forget(estimator: object) -> None:
 class CovarianceEstimator(BaseEstimator, ABC):
     """Base class. A subclass stores its parameters in `__init__` and implements `_estimate`.
 
+    Ours are dataclasses that keep scikit-learn's `repr` and equality. A field's default also serves
+    pickles from before that parameter.
+
     Attributes after `fit`: `covariance_`, `location_`, `n_features_in_`, `feature_names_in_` (for
     a DataFrame), and `correlation_` and `precision_`, which are computed when first asked for.
     """

@@ -3,6 +3,8 @@
 The diagonal is penalised too, as in their R package.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from shrinkcov.arrays import Floats
@@ -42,6 +44,7 @@ def graphical_lasso(
     return invert(precision), precision
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class Glasso(CovarianceEstimator):
     """The graphical lasso on the correlation matrix, scaled by the sample standard deviations.
 
@@ -78,20 +81,12 @@ class Glasso(CovarianceEstimator):
     [[0, 1]]
     """
 
-    _dense_copies = DENSE_COPIES
+    penalty: float = 0.1
+    standardize: bool = True
+    tol: float = 1e-10
+    max_iter: int = 5000
 
-    def __init__(
-        self,
-        *,
-        penalty: float = 0.1,
-        standardize: bool = True,
-        tol: float = 1e-10,
-        max_iter: int = 5000,
-    ) -> None:
-        self.penalty = penalty
-        self.standardize = standardize
-        self.tol = tol
-        self.max_iter = max_iter
+    _dense_copies = DENSE_COPIES
 
     def _estimate(self, centred: Floats) -> Floats:
         penalty = require_number("penalty", self.penalty, strict=True)

@@ -4,6 +4,7 @@ By Schur's product theorem, an entrywise power of a correlation matrix is one to
 that includes the identity is positive definite, with no repair and no eigendecomposition.
 """
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -197,6 +198,7 @@ def _deviance(fold: _Fold, weights: Floats) -> tuple[float, Floats, Floats]:
     return deviance, gradient, curvature - declines @ declines.T / (_T_DF + p)
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class Hadamard(CovarianceEstimator):
     """A positive-definite mixture of entrywise powers of the sample correlations, made to invert.
 
@@ -236,12 +238,11 @@ class Hadamard(CovarianceEstimator):
     (1.0, True)
     """
 
+    loss: str = "likelihood"
+    random_state: Any = None
+
     _min_samples = 3
     _dense_copies = 2
-
-    def __init__(self, *, loss: str = "likelihood", random_state: Any = None) -> None:
-        self.loss = loss
-        self.random_state = random_state
 
     def _estimate(self, centred: Floats) -> Floats:
         loss = require_choice("loss", self.loss, tuple(_MIN_IDENTITY))

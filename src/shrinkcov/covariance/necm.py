@@ -1,5 +1,6 @@
 """Chi and Lange, "Stable estimation of a covariance matrix guided by nuclear norm penalties"."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -110,6 +111,7 @@ def _penalty_unit(mode: float) -> float:
     return (mode + 1 / mode) / 2
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class NECM(CovarianceEstimator):
     """The posterior mode under nuclear-norm penalties on the covariance and on its inverse.
 
@@ -153,22 +155,11 @@ class NECM(CovarianceEstimator):
     30
     """
 
-    tuning = "likelihood"  # for pickles from before this parameter
-
-    def __init__(
-        self,
-        *,
-        penalty: float | None = None,
-        alpha: float | None = None,
-        n_folds: int = 10,
-        tuning: str = "likelihood",
-        random_state: Any = None,
-    ) -> None:
-        self.penalty = penalty
-        self.alpha = alpha
-        self.n_folds = n_folds
-        self.tuning = tuning
-        self.random_state = random_state
+    penalty: float | None = None
+    alpha: float | None = None
+    n_folds: int = 10
+    tuning: str = "likelihood"
+    random_state: Any = None
 
     def _estimate(self, centred: Floats) -> Floats:
         if self.alpha is None:

@@ -1,6 +1,7 @@
 """Lam, "Nonparametric eigenvalue-regularized precision or covariance matrix estimator"."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,6 +74,7 @@ def _average(scores: Floats, permutations: Ints, split: int, p: int) -> _Average
     return _Average(within, elsewhere, float(criterion))
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class NERCOME(CovarianceEstimator):
     """Eigenvectors from one part of the samples and eigenvalues from the rest, averaged.
 
@@ -110,14 +112,11 @@ class NERCOME(CovarianceEstimator):
     30
     """
 
-    _min_samples = 3
+    split: int | None = None
+    n_permutations: int = 50
+    random_state: Any = None
 
-    def __init__(
-        self, *, split: int | None = None, n_permutations: int = 50, random_state: Any = None
-    ) -> None:
-        self.split = split
-        self.n_permutations = n_permutations
-        self.random_state = random_state
+    _min_samples = 3
 
     def _estimate(self, centred: Floats) -> Floats:
         n = len(centred)

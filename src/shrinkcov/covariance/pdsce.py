@@ -1,6 +1,7 @@
 """Rothman, "Positive definite estimators of large covariance matrices"."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -69,6 +70,7 @@ def _off_diagonal_error(estimate: Floats, held_out: Floats) -> float:
     return round(float(len(held_out) * np.vdot(estimate, estimate) - 2 * fit), 6)
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class PDSCE(CovarianceEstimator):
     """Rothman's sparse and positive-definite correlations, scaled by the standard deviations.
 
@@ -107,23 +109,14 @@ class PDSCE(CovarianceEstimator):
     [[0, 1]]
     """
 
+    penalty: float | None = None
+    n_folds: int = 5
+    tol: float = 1e-9
+    max_iter: int = 5000
+    random_state: Any = None
+
     _min_samples = 3
     _dense_copies = DENSE_COPIES + 5
-
-    def __init__(
-        self,
-        *,
-        penalty: float | None = None,
-        n_folds: int = 5,
-        tol: float = 1e-9,
-        max_iter: int = 5000,
-        random_state: Any = None,
-    ) -> None:
-        self.penalty = penalty
-        self.n_folds = n_folds
-        self.tol = tol
-        self.max_iter = max_iter
-        self.random_state = random_state
 
     def _estimate(self, centred: Floats) -> Floats:
         tol, max_iter = require_number("tol", self.tol), require_count("max_iter", self.max_iter)

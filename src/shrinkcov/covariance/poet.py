@@ -2,6 +2,7 @@
 complements"."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,7 @@ def _held_out_errors(residuals: Floats, rng: np.random.Generator) -> Floats:
     return errors
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class POET(CovarianceEstimator):
     """The leading principal components, plus a sparse estimate of the covariance that they leave.
 
@@ -98,20 +100,13 @@ class POET(CovarianceEstimator):
     2
     """
 
+    n_factors: int | None = None
+    threshold: float | None = None
+    random_state: Any = None
+
     _min_samples = 3
     _entrywise = True
     _dense_copies = 8
-
-    def __init__(
-        self,
-        *,
-        n_factors: int | None = None,
-        threshold: float | None = None,
-        random_state: Any = None,
-    ) -> None:
-        self.n_factors = n_factors
-        self.threshold = threshold
-        self.random_state = random_state
 
     def _estimate(self, centred: Floats) -> Floats:
         self.n_factors_, self.threshold_ = 0, 0.0  # if no gene varies

@@ -1,6 +1,7 @@
 """A convex combination of estimators, weighted by cross-validation inside the training data."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -136,6 +137,7 @@ def _matching_deviations(correlation: Floats, covariance: Floats) -> Floats:
     return deviations
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class Stacked(CovarianceEstimator):
     """A positive-definite mixture of MSG, CorShrink, corpcor and two eigenvalue shrinkers.
 
@@ -176,13 +178,12 @@ class Stacked(CovarianceEstimator):
     (1.0, True)
     """
 
+    n_folds: int = 5
+    random_state: Any = None
+
     _min_samples = 3
     _dense_copies = 12
-    _fit_anchor: Callable[[], MSG] | None = None
-
-    def __init__(self, *, n_folds: int = 5, random_state: Any = None) -> None:
-        self.n_folds = n_folds
-        self.random_state = random_state
+    _fit_anchor = None
 
     def _fit_sharing(self, X: ArrayLike, fit_anchor: Callable[[], MSG]) -> Self:
         """`fit`, for a caller who may already have `MSG().fit(X)`."""

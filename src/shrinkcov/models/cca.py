@@ -1,6 +1,7 @@
 """Canonical correlation analysis on regularised covariances (Chi and Lange, section 5.2)."""
 
 from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass
 from itertools import product
 from typing import Any, NamedTuple, Self
 
@@ -29,6 +30,7 @@ class Whitening(NamedTuple):
     factor: Floats  # the two tables' factors multiply to the cross-covariance in them
 
 
+@dataclass(eq=False, repr=False)
 class RegularisedCCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """Pairs of projections of two tables, on the same samples, that correlate most.
 
@@ -75,24 +77,14 @@ class RegularisedCCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     (25, 2)
     """
 
-    def __init__(
-        self,
-        covariance: Any = "necm",
-        *,
-        n_components: int | None = None,
-        x_penalty: float | None = None,
-        y_penalty: float | None = None,
-        scale: bool = True,
-        n_folds: int = 5,
-        random_state: Any = None,
-    ) -> None:
-        self.covariance = covariance
-        self.n_components = n_components
-        self.x_penalty = x_penalty
-        self.y_penalty = y_penalty
-        self.scale = scale
-        self.n_folds = n_folds
-        self.random_state = random_state
+    covariance: Any = "necm"
+    _: KW_ONLY
+    n_components: int | None = None
+    x_penalty: float | None = None
+    y_penalty: float | None = None
+    scale: bool = True
+    n_folds: int = 5
+    random_state: Any = None
 
     @all_or_nothing
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:

@@ -1,6 +1,7 @@
 """Gaussian discriminant analysis on regularised covariances (Chi and Lange, section 5.3)."""
 
 from abc import ABC
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
@@ -19,19 +20,13 @@ from shrinkcov.models.gaussian_classifier import (
 from shrinkcov.models.spectra import fit_covariance
 
 
+@dataclass(eq=False, repr=False)
 class _OnAnyCovariance(GaussianClassifier, ABC):
-    def __init__(
-        self,
-        covariance: Any = "necm",
-        *,
-        priors: ArrayLike | None = None,
-        keep_constant: bool = False,
-        random_state: Any = None,
-    ) -> None:
-        self.covariance = covariance
-        self.priors = priors
-        self.keep_constant = keep_constant
-        self.random_state = random_state
+    covariance: Any = "necm"
+    _: KW_ONLY
+    priors: ArrayLike | None = None
+    keep_constant: bool = False
+    random_state: Any = None
 
     def _fit_shape(self, residuals: Floats) -> Shape:
         return repaired_shape(
@@ -135,6 +130,7 @@ class QuadraticDiscriminant(_OnAnyCovariance):
         return shapes
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class FriedmanRDA(GaussianClassifier):
     """Classification with each class's sample covariance blended with the pooled one.
 
@@ -172,18 +168,10 @@ class FriedmanRDA(GaussianClassifier):
     [1]
     """
 
-    def __init__(
-        self,
-        *,
-        alpha: float | None = None,
-        priors: ArrayLike | None = None,
-        n_folds: int = 5,
-        random_state: Any = None,
-    ) -> None:
-        self.alpha = alpha
-        self.priors = priors
-        self.n_folds = n_folds
-        self.random_state = random_state
+    alpha: float | None = None
+    priors: ArrayLike | None = None
+    n_folds: int = 5
+    random_state: Any = None
 
     def _class_shapes(self, data: Floats, labels: Ints) -> list[Shape]:
         if self.alpha is None:

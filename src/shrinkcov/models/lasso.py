@@ -1,6 +1,7 @@
 """The lasso on a regularised covariance of the predictors (Chi and Lange, section 5.1)."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -29,6 +30,7 @@ PENALTIES = np.logspace(0, -3, 31)
 SEARCH_TOL = 1e-5  # a duality gap small enough to rank penalties
 
 
+@dataclass(eq=False, repr=False)
 class CovarianceLasso(RegressorMixin, BaseEstimator):
     """The lasso on shrunk correlations, which is steadier among correlated predictors.
 
@@ -73,22 +75,13 @@ class CovarianceLasso(RegressorMixin, BaseEstimator):
     7
     """
 
-    def __init__(
-        self,
-        covariance: Any = "necm",
-        *,
-        penalty: float | None = None,
-        covariance_penalty: float | None = None,
-        rescale: bool = True,
-        n_folds: int = 5,
-        random_state: Any = None,
-    ) -> None:
-        self.covariance = covariance
-        self.penalty = penalty
-        self.covariance_penalty = covariance_penalty
-        self.rescale = rescale
-        self.n_folds = n_folds
-        self.random_state = random_state
+    covariance: Any = "necm"
+    _: KW_ONLY
+    penalty: float | None = None
+    covariance_penalty: float | None = None
+    rescale: bool = True
+    n_folds: int = 5
+    random_state: Any = None
 
     @all_or_nothing
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:

@@ -1,6 +1,7 @@
 """EM clustering with NECM's prior on each cluster's covariance (Chi and Lange, section 6)."""
 
 import warnings
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -28,6 +29,7 @@ class Clusters(NamedTuple):
     axes: Floats
 
 
+@dataclass(eq=False, repr=False)
 class PenalisedMixture(ClusterMixin, BaseEstimator):
     """A Gaussian mixture whose covariances stay well conditioned in clusters of a few samples.
 
@@ -70,26 +72,15 @@ class PenalisedMixture(ClusterMixin, BaseEstimator):
     [0, 0, 0, 1, 1]
     """
 
-    def __init__(
-        self,
-        n_clusters: int = 2,
-        *,
-        penalty: float = 10.0,
-        alpha: float = 0.5,
-        concentration: float = 2.0,
-        n_init: int = 10,
-        max_iter: int = 1000,
-        tol: float = 1e-6,
-        random_state: Any = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.penalty = penalty
-        self.alpha = alpha
-        self.concentration = concentration
-        self.n_init = n_init
-        self.max_iter = max_iter
-        self.tol = tol
-        self.random_state = random_state
+    n_clusters: int = 2
+    _: KW_ONLY
+    penalty: float = 10.0
+    alpha: float = 0.5
+    concentration: float = 2.0
+    n_init: int = 10
+    max_iter: int = 1000
+    tol: float = 1e-6
+    random_state: Any = None
 
     @all_or_nothing
     def fit(self, X: ArrayLike, y: object = None) -> Self:

@@ -1,5 +1,6 @@
 """Shrinkage toward the correlations of other samples, as far as these samples support them."""
 
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +18,7 @@ from shrinkcov.covariance.pairwise import EdgePosterior, PairwiseEstimator, Scal
 from shrinkcov.covariance.stacked import Stacked
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class Borrowed(PairwiseEstimator):
     """Shrinks each correlation toward that of other samples, and learns how far to trust them.
 
@@ -56,12 +58,11 @@ class Borrowed(PairwiseEstimator):
     0.8
     """
 
+    reference: Any = None
+    random_state: Any = None
+
     _min_samples = 3
     _dense_copies = 20
-
-    def __init__(self, *, reference: Any = None, random_state: Any = None) -> None:
-        self.reference = reference
-        self.random_state = random_state
 
     @all_or_nothing
     def fit_prior(self, X: ArrayLike) -> Self:

@@ -4,6 +4,7 @@ Dey and Stephens, "CorShrink: Empirical Bayes shrinkage estimation of correlatio
 applications".
 """
 
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Self, get_args
 
@@ -28,6 +29,7 @@ _PRECISE_REPAIR = 300  # Beyond so many genes the repair takes nearly all of a f
 _EXACT_COPIES = 45  # Two tables of all pairs by some forty components.
 
 
+@dataclass(eq=False, repr=False)
 class CorShrink(PairwiseEstimator):
     """Shrinks each correlation under a prior learnt from all pairs. NaN marks a missing value.
 
@@ -75,24 +77,16 @@ class CorShrink(PairwiseEstimator):
     [True, False]
     """
 
+    prior: str = "normal"
+    _: KW_ONLY
+    mode: float | str = 0.0
+    correlation: str = "pearson"
+    repair: bool = True
+    exact: bool = False
+
     _min_samples = 3
     _takes_missing = True
     _dense_copies = 8
-
-    def __init__(
-        self,
-        prior: str = "normal",
-        *,
-        mode: float | str = 0.0,
-        correlation: str = "pearson",
-        repair: bool = True,
-        exact: bool = False,
-    ) -> None:
-        self.prior = prior
-        self.mode = mode
-        self.correlation = correlation
-        self.repair = repair
-        self.exact = exact
 
     @all_or_nothing
     def fit_prior(self, X: ArrayLike) -> Self:

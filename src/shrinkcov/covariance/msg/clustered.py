@@ -1,5 +1,6 @@
 """MSG, matrix shrinkage via g-modelling (Xin and Zhao 2024)."""
 
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -21,6 +22,7 @@ _FEW_GENES = 100
 _MAX_EXACT_ENTRIES = 2**27  # a likelihood table of 1 GB
 
 
+@dataclass(eq=False, repr=False)
 class MSG(BaseMSG):
     """Empirical Bayes shrinkage of each pair's two standard deviations and correlation.
 
@@ -81,32 +83,19 @@ class MSG(BaseMSG):
     [True, False]
     """
 
-    _thinning: ClassVar[int] = 1  # divides the default numbers of atoms beyond 200 genes
+    n_clusters: int | float | Literal["all"] | None = None
+    _: KW_ONLY
+    support: ArrayLike | None = None
+    weights: ArrayLike | None = None
+    init: Literal["split", "k-means++"] = "split"
+    max_iter: int = 1000
+    tol: float | None = None
+    exact: bool | None = None
+    positive_definite: bool = False
+    assume_centered: bool = False
+    random_state: Any = None
 
-    def __init__(
-        self,
-        n_clusters: int | float | Literal["all"] | None = None,
-        *,
-        support: ArrayLike | None = None,
-        weights: ArrayLike | None = None,
-        init: Literal["split", "k-means++"] = "split",
-        max_iter: int = 1000,
-        tol: float | None = None,
-        exact: bool | None = None,
-        positive_definite: bool = False,
-        assume_centered: bool = False,
-        random_state: Any = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.support = support
-        self.weights = weights
-        self.init = init
-        self.max_iter = max_iter
-        self.tol = tol
-        self.exact = exact
-        self.positive_definite = positive_definite
-        self.assume_centered = assume_centered
-        self.random_state = random_state
+    _thinning: ClassVar[int] = 1  # divides the default numbers of atoms beyond 200 genes
 
     def _check_parameters(self) -> None:
         require_choice("init", self.init, _STARTS)

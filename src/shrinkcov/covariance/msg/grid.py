@@ -1,5 +1,7 @@
 """MSG with its atoms on a grid (Xin and Zhao 2021)."""
 
+from dataclasses import KW_ONLY, dataclass
+
 import numpy as np
 
 from shrinkcov.covariance.msg.base import BaseMSG
@@ -12,6 +14,7 @@ _FEW_GENES = 50
 _MANY_SAMPLES = 64
 
 
+@dataclass(eq=False, repr=False)
 class GridMSG(BaseMSG):
     """MSG on equally spaced standard deviations and correlations.
 
@@ -60,24 +63,14 @@ class GridMSG(BaseMSG):
     [True, False]
     """
 
-    def __init__(
-        self,
-        n_points: int = 20,
-        *,
-        mirror: bool = True,
-        max_iter: int = 1000,
-        tol: float | None = None,
-        exact: bool | None = None,
-        positive_definite: bool = False,
-        assume_centered: bool = False,
-    ) -> None:
-        self.n_points = n_points
-        self.mirror = mirror
-        self.max_iter = max_iter
-        self.tol = tol
-        self.exact = exact
-        self.positive_definite = positive_definite
-        self.assume_centered = assume_centered
+    n_points: int = 20
+    _: KW_ONLY
+    mirror: bool = True
+    max_iter: int = 1000
+    tol: float | None = None
+    exact: bool | None = None
+    positive_definite: bool = False
+    assume_centered: bool = False
 
     def _check_parameters(self) -> None:
         require_count("n_points", self.n_points, least=3)
