@@ -6,6 +6,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 _COVARIANCE = {
+    "borrowed.agreement": "borrowed.prior",
     "borrowed.loan": "borrowed.prior",
     "corshrink_mixtures": "corshrink.mixtures",
     "corshrink_pairs": "linalg.correlations",
@@ -22,6 +23,7 @@ _MODULES = {f"shrinkcov.covariance.{old}": f"covariance.{new}" for old, new in _
 _MODULES |= {
     "shrinkcov.data.gene_sets": "reading.gene_sets",
     "shrinkcov.data.genes": "preparing.genes",
+    "shrinkcov.models.gaussian_classifier": "models.discriminant",
     "shrinkcov.reading.table": "reading.spec",
 }
 _RENAMED = {"AtomPosterior": "Posterior", "ZPosterior": "Posterior", "ReferencePrior": "Loan"}

@@ -6,8 +6,7 @@ import pytest
 from scipy.stats import invwishart, multivariate_normal
 
 from shrinkcov import CorShrink, InputError, make_estimator
-from shrinkcov.covariance.borrowed.agreement import SHARES, STRENGTHS, log_evidence
-from shrinkcov.covariance.borrowed.prior import ReferencePrior
+from shrinkcov.covariance.borrowed.prior import SHARES, STRENGTHS, ReferencePrior, log_evidence
 from shrinkcov.covariance.linalg.matrices import to_correlation
 
 P = 40

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.exceptions import ConvergenceWarning
 
-from shrinkcov.covariance.corshrink.weights import mixture_weights
+from shrinkcov.covariance.linalg.newton import mixture_weights
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from shrinkcov.covariance.msg.weights import Schedule, fit_weights
+from shrinkcov.covariance.msg.prior import Schedule, fit_weights
 
 RNG = np.random.default_rng(0)
 TABLE = norm.pdf(RNG.normal(RNG.choice([0, 3], 500, p=[0.8, 0.2]))[:, None], np.arange(-8, 9))

@@ -9,12 +9,13 @@ from shrinkcov import Stacked, make_estimator
 from shrinkcov.covariance.linalg.floors import raise_small_eigenvalues
 from shrinkcov.covariance.linalg.matrices import to_correlation, to_covariance
 from shrinkcov.covariance.linalg.spectrum import gram_axes
-from shrinkcov.covariance.stacked import isotonic_shrinkage, restore_strong_correlations
-from shrinkcov.covariance.stacking import (
+from shrinkcov.covariance.stacked import (
     Criterion,
     cautious_weights,
     fold_criterion,
+    isotonic_shrinkage,
     representative_genes,
+    restore_strong_correlations,
 )
 from shrinkcov.studies.covariance_models import draw_samples, true_covariance
 

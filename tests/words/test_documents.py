@@ -4,7 +4,7 @@ import pytest
 
 from shrinkcov import InputError
 from shrinkcov.words import example_documents, read_documents
-from shrinkcov.words.documents import split_words
+from shrinkcov.words.similarity import split_words
 
 
 def test_phrases_are_single_words_and_the_longest_wins():

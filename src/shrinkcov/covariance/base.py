@@ -14,9 +14,14 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.linalg.floors import floored_likelihood, is_nearly_singular
-from shrinkcov.covariance.linalg.matrices import gaussian_log_likelihood, invert, to_correlation
+from shrinkcov.covariance.linalg.matrices import (
+    gaussian_log_likelihood,
+    invert,
+    observed_means,
+    to_correlation,
+)
 from shrinkcov.covariance.linalg.memory import require_dense_memory
-from shrinkcov.covariance.parameters import require_choice, require_finite
+from shrinkcov.covariance.parameters import require_choice, require_finite, require_samples
 from shrinkcov.errors import InputError
 
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -125,7 +130,10 @@ class CovarianceEstimator(BaseEstimator, ABC):
         return self.precision_
 
     def mahalanobis(self, X: ArrayLike) -> Floats:
-        """Each row's squared Mahalanobis distance from `location_`; NaN if a value is missing."""
+        """Each row's squared Mahalanobis distance from `location_`; NaN if a value is missing.
+
+        It needs a good inverse: MSG's, CorShrink's and `adap`'s distances can be huge or negative.
+        """
         residuals = self._residuals(X)
         return ((residuals @ self.precision_) * residuals).sum(axis=1)
 
@@ -163,11 +171,7 @@ class CovarianceEstimator(BaseEstimator, ABC):
     def _centre(self, X: ArrayLike) -> Floats:
         """Check `X`, set `location_` and return the centred data."""
         data = self._as_array(X)
-        if len(data) < self._min_samples:
-            raise InputError(
-                f"{type(self).__name__} needs at least {self._min_samples} samples, "
-                f"but got {len(data)} sample{'' if len(data) == 1 else 's'}."
-            )
+        require_samples(type(self).__name__, len(data), self._min_samples)
         if _looks_like_a_covariance(data):
             warnings.warn(
                 "X is square and symmetric, like a covariance or correlation matrix, but is fitted "
@@ -182,7 +186,9 @@ class CovarianceEstimator(BaseEstimator, ABC):
                 "values, or drop the gene."
             )
             require_finite(data, X, None if self._takes_missing else remedy)
-            return self._centre_incomplete(data)
+            data = np.where(np.isnan(data), np.nan, data)  # R's NA is a signalling NaN.
+            self.location_ = observed_means(data)
+            return data - self.location_
         # The mean of equal numbers can be off by round-off, which would look like variance.
         suspects = np.flatnonzero(data[0] == data[-1])
         constant = suspects[(data[:, suspects] == data[0, suspects]).all(axis=0)]
@@ -205,16 +211,6 @@ class CovarianceEstimator(BaseEstimator, ABC):
             )
         except ValueError as error:
             raise InputError(f"X must be a table of numbers, samples by genes: {error}") from None
-
-    def _centre_incomplete(self, data: Floats) -> Floats:
-        present = np.isfinite(data)
-        counts = np.maximum(present.sum(axis=0), 1)
-        # Signalling NaNs, which R files hold, mislead NumPy's NaN-aware functions.
-        data = np.where(present, data, np.nan)
-        mean = np.where(present, data, 0).sum(axis=0) / counts
-        first = data[present.argmax(axis=0), np.arange(data.shape[1])]
-        self.location_ = np.where((data == first).sum(axis=0) == counts, first, mean)
-        return data - self.location_
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -9,7 +9,7 @@ import numpy as np
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.base import CovarianceEstimator
-from shrinkcov.covariance.linalg.matrices import sample_covariance, standardise, to_covariance
+from shrinkcov.covariance.linalg.matrices import sample_correlation, standardise, to_covariance
 
 
 def identity_intensity(centred: Floats) -> float:
@@ -26,15 +26,6 @@ def identity_intensity(centred: Floats) -> float:
     return _intensity(n / (n - 1) ** 3 * squared_products - signal / (n - 1), signal)
 
 
-def toward_identity(centred: Floats) -> tuple[Floats, float]:
-    """Correlations moved toward zero, and the intensity."""
-    intensity = identity_intensity(centred)
-    correlation = sample_covariance(standardise(centred)[0])
-    correlation *= 1 - intensity
-    np.fill_diagonal(correlation, 1)
-    return correlation, intensity
-
-
 def shrink_variances(centred: Floats) -> tuple[Floats, float]:
     """Variances moved toward their median, and the intensity."""
     n = len(centred)
@@ -48,7 +39,10 @@ def shrink_variances(centred: Floats) -> tuple[Floats, float]:
 
 def corpcor(centred: Floats) -> tuple[Floats, float, float]:
     """The estimate, and the intensities for its correlations and for its variances."""
-    correlation, intensity = toward_identity(centred)
+    intensity = identity_intensity(centred)
+    correlation = sample_correlation(centred)[0]
+    correlation *= 1 - intensity
+    np.fill_diagonal(correlation, 1)
     variances, variance_intensity = shrink_variances(centred)
     return to_covariance(correlation, np.sqrt(variances)), intensity, variance_intensity
 

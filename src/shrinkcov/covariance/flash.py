@@ -7,13 +7,17 @@ normal noise, and each l and each f has a point-normal prior of its own, learnt 
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.covariance.parameters import require_count, require_flag, table_with_gaps
+from shrinkcov.covariance.parameters import (
+    labelled_like,
+    require_count,
+    require_flag,
+    table_with_gaps,
+)
 
 _PRIOR_STEPS = 3
 _POWER_STEPS = 10
@@ -175,9 +179,8 @@ class Factorisation:
 
     def _fit(self, squares: Floats) -> float:
         """The expected log-likelihood, at the noise that maximises it."""
-        return (
-            float(((self._pooled(self._counts) + 1) * np.log(self._precision(squares))).sum()) / 2
-        )
+        counts = self._pooled(self._counts) + 1
+        return float((counts * np.log(self._precision(squares))).sum()) / 2
 
     def _precision(self, squares: Floats) -> Floats:
         return (self._pooled(self._counts) + 1) / (self._pooled(squares) + self._guard)
@@ -233,11 +236,11 @@ def flash_impute(X: ArrayLike, *, rank: int = 50, standardise: bool = True) -> A
         fit = _fit(filled[:, varies], observed[:, varies], rank, standardise)
         fit = fit.clip(low[varies], high[varies]) if standardise else fit
         filled[:, varies] = np.where(observed[:, varies], data[:, varies], fit)
-    return pd.DataFrame(filled, X.index, X.columns) if isinstance(X, pd.DataFrame) else filled
+    return labelled_like(X, filled)
 
 
 def _fit(known: Floats, observed: np.ndarray, rank: int, standardise: bool) -> Floats:
-    means = known.mean(axis=0, where=observed) * standardise
+    means = known.mean(axis=0, where=observed) if standardise else 0
     centred = (known - means) * observed
     units = np.sqrt(np.mean(centred**2, axis=0 if standardise else None, where=observed))
     model, cells = Factorisation(centred / units, observed, by_column=standardise), observed.sum()

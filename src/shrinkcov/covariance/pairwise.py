@@ -1,12 +1,14 @@
 """The interface of estimators that give each pair of genes a posterior of its own."""
 
 from abc import abstractmethod
-from typing import Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self, get_args
 
 from numpy.typing import ArrayLike
+from sklearn.utils.validation import check_is_fitted
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.base import CovarianceEstimator
+from shrinkcov.covariance.parameters import require_choice
 
 Scale = Literal["covariance", "correlation"]
 
@@ -40,3 +42,7 @@ class PairwiseEstimator(CovarianceEstimator):
         self, rows: Ints, columns: Ints, scale: Scale = "covariance"
     ) -> EdgePosterior:
         """The posterior of the pairs `(rows[i], columns[i])` of distinct genes."""
+
+    def _check_query(self, scale: str) -> None:
+        check_is_fitted(self)
+        require_choice("scale", scale, get_args(Scale))

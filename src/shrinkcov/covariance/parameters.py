@@ -5,6 +5,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from shrinkcov.arrays import Floats
 from shrinkcov.errors import InputError, listing, suggest
@@ -43,6 +44,13 @@ def require_choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
     if value in choices:
         return value
     raise InputError(f"Unknown `{name}` {value!r}. {suggest(value, choices)}")
+
+
+def require_samples(method: str, n: int, least: int) -> None:
+    """Refuse fewer than `least` samples."""
+    if n < least:
+        noun = "sample" if n == 1 else "samples"
+        raise InputError(f"{method} needs at least {least} samples, but got {n} {noun}.")
 
 
 def as_numbers(given: Any, requirement: str) -> Floats:
@@ -93,6 +101,13 @@ def in_order(name: str, given: Any, axes: list[Any]) -> Any:
             )
         given = given.reindex(ours, axis=axis)
     return given
+
+
+def labelled_like(given: Any, numbers: Floats) -> Any:
+    """`numbers` with the labels of `given`, if that is a Series or DataFrame."""
+    if isinstance(given, pd.Series):
+        return pd.Series(numbers, given.index, name=given.name)
+    return pd.DataFrame(numbers, *given.axes) if isinstance(given, pd.DataFrame) else numbers
 
 
 def legacy_seed(random_state: Any) -> Any:

@@ -8,12 +8,13 @@ import warnings
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 
 from shrinkcov.arrays import Floats
+from shrinkcov.covariance.linalg.matrices import observed_means
 from shrinkcov.covariance.parameters import (
+    labelled_like,
     random_generator,
     require_count,
     require_number,
@@ -73,14 +74,8 @@ def soft_impute(
     require_count("max_iter", max_iter)
     require_number("tol", tol)
     data = table_with_gaps(X)
-    observed = ~np.isnan(data)
-    known = np.where(observed, data, 0)
-    means = known.sum(axis=0) / np.maximum(observed.sum(axis=0), 1)
-    # Round-off in a constant column's mean or fit would look like variation.
-    first = known[observed.argmax(axis=0), np.arange(data.shape[1])]
-    varies = (observed & (known != first)).any(axis=0)
-    means = np.where(varies, means, first)
-    centred = (known - means) * observed
+    observed, means = ~np.isnan(data), observed_means(data)
+    centred = (np.nan_to_num(data) - means) * observed
     if penalty is None:
         held_out = observed & (random_generator(random_state).random(data.shape) < _HELD_OUT)
         penalty = _best_penalty(centred, observed & ~held_out, held_out, rank)
@@ -90,8 +85,8 @@ def soft_impute(
     if not converged:
         message = f"softImpute did not converge in {max_iter} steps. Raise `penalty` or `max_iter`."
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
-    filled = np.where(observed, known, means + fit * varies)
-    return pd.DataFrame(filled, X.index, X.columns) if isinstance(X, pd.DataFrame) else filled
+    # Round-off in a constant column's fit would look like variation.
+    return labelled_like(X, np.where(observed, data, means + fit * centred.any(axis=0)))
 
 
 def _best_penalty(

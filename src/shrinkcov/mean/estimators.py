@@ -13,10 +13,10 @@ from shrinkcov.covariance.parameters import (
     require_choice,
     require_finite,
     require_flag,
+    require_samples,
 )
 from shrinkcov.errors import InputError
 from shrinkcov.mean import rules
-from shrinkcov.mean.moments import Moments, sample_moments
 
 Mean: TypeAlias = Floats | pd.Series
 
@@ -184,18 +184,17 @@ def chetelat_wells(X: ArrayLike, *, positive_part: bool = False) -> Mean:
     return _labelled(rules.chetelat_wells_rule(moments, positive_part), X)
 
 
-def _checked_moments(X: Any, method: str, positive_part: bool) -> Moments:
+def _checked_moments(X: Any, method: str, positive_part: bool) -> rules.Moments:
     require_flag("positive_part", positive_part or False)
     data = as_numbers(X, "X must be a table of numbers, samples by genes")
     if data.ndim != 2 or not data.shape[1]:
         raise InputError(f"X must be a table of samples by genes, but its shape is {data.shape}.")
-    if len(data) < (least := rules.MIN_SAMPLES[method]):
-        raise InputError(f"{method} needs at least {least} samples, but got {len(data)}.")
+    require_samples(method, len(data), rules.MIN_SAMPLES[method])
     require_finite(data, X, f"{method} needs complete data. Drop the gene or the sample.")
-    return sample_moments(data)
+    return rules.sample_moments(data)
 
 
-def _loss_matrix(Q: Any, moments: Moments, X: Any) -> Floats:
+def _loss_matrix(Q: Any, moments: rules.Moments, X: Any) -> Floats:
     """Q's diagonal as a vector if that is all of it, else the matrix."""
     p = len(moments.mean)
     if Q is None or isinstance(Q, str):

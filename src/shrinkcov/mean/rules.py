@@ -3,16 +3,32 @@
 Rules that divide by a variance leave constant genes at their value and out of all sums.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from shrinkcov.arrays import Floats
-from shrinkcov.mean.moments import Moments
+from shrinkcov.covariance.linalg.matrices import centre
 
 TARGETS = ("grand_mean", "zero")
 PRECISIONS = ("unbiased", "plain")
 MIN_SAMPLES = {"wang": 2, "james_stein": 2, "berger_bock": 4, "tong": 4, "chetelat_wells": 4}
+
+
+class Moments(NamedTuple):
+    """Sample size, mean, unbiased variances and residuals. A constant gene has variance 0."""
+
+    n: int
+    mean: Floats
+    variances: Floats
+    residuals: Floats
+
+
+def sample_moments(data: Floats) -> Moments:
+    """The moments of finite data with at least two rows."""
+    mean, residuals = centre(data)
+    variances = np.einsum("ij,ij->j", residuals, residuals) / (len(data) - 1)
+    return Moments(len(data), mean, variances, residuals)
 
 
 def inverse_variances(moments: Moments) -> Floats:
@@ -101,8 +117,8 @@ def _deviation(moments: Moments, target: str) -> tuple[Floats, int]:
     """Each varying gene's distance from the target, and the number of such genes."""
     varies = moments.variances > 0
     p = int(np.count_nonzero(varies))
-    centre = moments.mean @ varies / max(p, 1) if target == "grand_mean" else 0.0
-    return (moments.mean - centre) * varies, p
+    origin = moments.mean @ varies / max(p, 1) if target == "grand_mean" else 0.0
+    return (moments.mean - origin) * varies, p
 
 
 def _shrink(mean: Floats, part: Floats, noise: Any, signal: Any, positive_part: bool) -> Floats:

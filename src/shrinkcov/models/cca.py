@@ -12,10 +12,14 @@ from sklearn.utils import Tags, check_array
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.base import all_or_nothing
-from shrinkcov.covariance.linalg.matrices import centred_folds, standardise
-from shrinkcov.covariance.parameters import random_generator, require_count, require_flag
+from shrinkcov.covariance.linalg.matrices import centre, centred_folds, standardise
+from shrinkcov.covariance.parameters import (
+    random_generator,
+    require_count,
+    require_flag,
+    require_samples,
+)
 from shrinkcov.errors import InputError
-from shrinkcov.mean.moments import sample_moments
 from shrinkcov.models.spectra import penalty_grid, spectra
 from shrinkcov.models.validation import new_data, training_data
 
@@ -91,8 +95,8 @@ class RegularisedCCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         """Fit to the tables `X` and `y`, whose rows are the same samples in the same order."""
         require_flag("scale", self.scale)
         first, second = training_data(self, X, y, least=3, multi_output=True, y_numeric=True)
-        _, self.x_mean_, _, first = sample_moments(first)
-        _, self.y_mean_, _, second = sample_moments(_as_table(second))
+        self.x_mean_, first = centre(first)
+        self.y_mean_, second = centre(_as_table(second))
         for name, table in (("X", first), ("y", second)):
             if not table.any():
                 raise InputError(f"Every column of {name} is constant, so nothing can correlate.")
@@ -216,9 +220,8 @@ class RegularisedCCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
 
 def column_correlations(first: Floats, second: Floats) -> Floats:
     """The correlation of each column with its counterpart; 0 where one is constant."""
-    if len(first) < 2:
-        raise InputError("A correlation needs at least 2 samples, but got 1 sample.")
-    first, second = (standardise(sample_moments(table).residuals)[0] for table in (first, second))
+    require_samples("A correlation", len(first), 2)
+    first, second = (standardise(centre(table)[1])[0] for table in (first, second))
     return (first * second).sum(axis=0) / (len(first) - 1)
 
 

@@ -11,7 +11,7 @@ from sklearn.linear_model import lasso_path
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.base import all_or_nothing
-from shrinkcov.covariance.linalg.matrices import centred_folds, standardise
+from shrinkcov.covariance.linalg.matrices import centre, centred_folds, standardise
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.linalg.spectrum import from_spectrum
 from shrinkcov.covariance.parameters import (
@@ -20,7 +20,6 @@ from shrinkcov.covariance.parameters import (
     require_flag,
     require_number,
 )
-from shrinkcov.mean.moments import sample_moments
 from shrinkcov.models.spectra import Spectrum, penalty_grid, spectra
 from shrinkcov.models.validation import new_data, training_data
 
@@ -88,7 +87,7 @@ class CovarianceLasso(RegressorMixin, BaseEstimator):
         """Fit to `X`, samples by predictors, and the response `y`."""
         require_flag("rescale", self.rescale)
         data, response = training_data(self, X, y, least=3, y_numeric=True)
-        _, mean, _, joint = sample_moments(np.column_stack([data, response]).astype(float))
+        mean, joint = centre(np.column_stack([data, response]).astype(float))
         grid = covariance_penalties(self.covariance, joint[:, :-1], self.covariance_penalty)
         penalties = PENALTIES
         if self.penalty is not None:

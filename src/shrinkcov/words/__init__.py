@@ -1,6 +1,5 @@
 """Word similarities from word2vec, shrunk by how much they vary between resampled documents."""
 
-from shrinkcov.words.documents import example_documents, read_documents
-from shrinkcov.words.similarity import similar_words
+from shrinkcov.words.similarity import example_documents, read_documents, similar_words
 
 __all__ = ["example_documents", "read_documents", "similar_words"]

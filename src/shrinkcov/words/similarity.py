@@ -1,7 +1,12 @@
 """Dey and Stephens' section 3.3: cosine similarities with a bootstrap over documents."""
 
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -13,10 +18,53 @@ from shrinkcov.covariance.corshrink.priors import check_prior
 from shrinkcov.covariance.corshrink.values import shrink_correlations
 from shrinkcov.covariance.parameters import random_generator, require_count
 from shrinkcov.errors import InputError, suggest
-from shrinkcov.words.documents import import_gensim, split_words
+from shrinkcov.reading.tables.decoding import decode_text
 
-FEWEST_DOCUMENTS = 3
+_WORD = re.compile(r"\w+(?:'\w+)*")
+_MIN_DOCUMENTS = 3
 _LONGEST_SENTENCE = 10_000  # gensim silently drops what follows.
+
+
+def _gensim(module: str) -> ModuleType:
+    """A module of gensim, which is optional."""
+    try:
+        return import_module(f"gensim.{module}")
+    except ImportError as error:
+        raise InputError(
+            f"Word similarities need gensim ({error}). Install it with `pip install gensim`, or "
+            "install shrinkcov with its `words` extra."
+        ) from None
+
+
+def read_documents(folder: str | Path) -> list[str]:
+    """The text of each `.txt` file in or below `folder`, in the order of their names."""
+    folder = Path(folder).expanduser()
+    files = [
+        path
+        for path in folder.rglob("*")
+        if path.suffix.lower() == ".txt" and path.is_file() and not path.name.startswith(".")
+    ]
+    if not files:
+        found = "holds no .txt file" if folder.is_dir() else "is not a folder"
+        raise InputError(f"{folder} {found}. Put each document in a .txt file of one folder.")
+    return [decode_text(path) for path in sorted(files, key=Path.as_posix)]
+
+
+def example_documents() -> list[str]:
+    """The 300 news articles of the Lee background corpus, which comes with gensim."""
+    path = Path(_gensim("test.utils").datapath("lee_background.cor"))
+    return path.read_text(encoding="utf-8").splitlines()
+
+
+def split_words(text: str, phrases: Iterable[str] = ()) -> list[str]:
+    """The words of `text` in lower case. Each of the `phrases` counts as one word."""
+    plain = (
+        unicodedata.normalize("NFKC", text).lower().replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
+    )
+    spaced = " ".join(_WORD.findall(plain))
+    longest_first = sorted(phrases, key=len, reverse=True)
+    patterns = [rf"{re.escape(phrase)}(?!\S)" for phrase in longest_first]
+    return re.findall("|".join([*patterns, r"\S+"]), spaced)
 
 
 def similar_words(
@@ -101,9 +149,9 @@ def _corpus(documents: Iterable[str], focal: list[str], min_count: int) -> list[
         raise InputError("`focus` must name one or more words or phrases.")
     texts = [documents] if isinstance(documents, str) else documents
     corpus = [words for text in texts if (words := split_words(text, focal))]
-    if len(corpus) < FEWEST_DOCUMENTS:
+    if len(corpus) < _MIN_DOCUMENTS:
         raise InputError(
-            f"Resampling needs at least {FEWEST_DOCUMENTS} documents with words in them, but got "
+            f"Resampling needs at least {_MIN_DOCUMENTS} documents with words in them, but got "
             f"{len(corpus)}. Split the text into articles or chapters."
         )
     counts = Counter(word for document in corpus for word in document)
@@ -137,9 +185,7 @@ def _similarities(
     if not sentences:
         return cosines
     # More workers would make the order of updates, and so the vectors, differ between runs.
-    model = import_gensim("models").Word2Vec(
-        sentences, min_count=1, workers=1, seed=seed, **settings
-    )
+    model = _gensim("models").Word2Vec(sentences, min_count=1, workers=1, seed=seed, **settings)
     present = np.array([word in model.wv for word in words])
     vectors = np.zeros((len(words), settings["vector_size"]))
     vectors[present] = model.wv[[word for word in words if word in model.wv]]

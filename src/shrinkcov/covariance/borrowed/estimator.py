@@ -79,7 +79,7 @@ class Borrowed(PairwiseEstimator):
 
     def posterior_block(self, rows: slice, columns: slice, scale: Scale = "covariance") -> Floats:
         """That block of the pairs' posterior means."""
-        check_is_fitted(self, "reference_weight_")
+        self._check_query(scale)
         own = self._own.posterior_block(rows, columns, scale)
         if self._loan is None:
             return own
@@ -93,7 +93,7 @@ class Borrowed(PairwiseEstimator):
         self, rows: Ints, columns: Ints, scale: Scale = "covariance"
     ) -> EdgePosterior:
         """The posterior of these pairs."""
-        check_is_fitted(self, "reference_weight_")
+        self._check_query(scale)
         own = self._own.edge_posterior(rows, columns, scale)
         if self._loan is None:
             return own
@@ -102,7 +102,7 @@ class Borrowed(PairwiseEstimator):
         if scale == "covariance":
             # As in CorShrink, the standard deviations add an error of their own.
             units = self._deviations[rows] * self._deviations[columns]
-            sd = units * np.sqrt(near.z_variance + (mean**2 + sd**2) / self._freedom)
+            sd = units * np.sqrt(near.z_variance + (mean**2 + sd**2) / self._loan.df)
             mean = units * mean
         return mix(EdgePosterior(mean, sd, lfsr), near.share, own)
 
@@ -115,7 +115,7 @@ class Borrowed(PairwiseEstimator):
             reference = matched_reference(self.reference, np.asarray(X, dtype=float), genes)
             self._loan = ReferencePrior(centred, reference)
         self._own = CorShrink().fit_prior(centred)
-        self._deviations, self._freedom = standardise(centred)[1], len(centred) - 1
+        self._deviations = standardise(centred)[1]
         prior = self._loan
         self.shared_genes_ = prior.shared if prior else np.zeros(centred.shape[1], dtype=bool)
         self.n_reference_samples_ = prior.n_samples if prior else 0

@@ -1,12 +1,17 @@
-"""Each pair's posterior under a prior centred on the reference, and its blend with another."""
+"""A prior centred on a reference's correlations, and each pair's posterior under it.
+
+The data's correlation matrix has an inverse Wishart prior with the mean
+`share * reference + (1 - share) * identity`, which is worth `strength` samples. The marginal
+likelihood chooses both, and weighs all axes alike. A regression of one set of correlations on the
+other would be ruled by the leading axis, whose size a small sample gets badly wrong.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, ndtr
+from scipy.special import expit, gammaln, ndtr, softmax
 
 from shrinkcov.arrays import Floats, Ints
-from shrinkcov.covariance.borrowed.agreement import Agreement, fit_agreement
 from shrinkcov.covariance.corshrink.scores import MIN_SAMPLES, clipped_z, standard_error
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.covariance.linalg.floors import raise_small_eigenvalues
@@ -15,6 +20,8 @@ from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.pairwise import EdgePosterior
 from shrinkcov.steps import Step, StepKind
 
+SHARES = np.arange(50) / 50
+STRENGTHS = np.geomspace(0.1, 1e4, 121)
 # With more genes the reference's own noise fills the likelihood, and the share falls for no reason.
 _BLOCK = 200
 _MAX_BLOCKS = 10
@@ -28,6 +35,45 @@ _BORROW = StepKind(
     "Borrowed from a reference of {n_samples:,} samples and {n_shared:,} of the {n_genes:,} "
     "genes, whose weight in an ordinary pair was {weight:.0%}",
 )
+
+
+class Agreement(NamedTuple):
+    """The two numbers of the prior."""
+
+    share: float
+    strength: float
+
+
+def fit_agreement(blocks: list[tuple[Floats, Floats]], df: int) -> Agreement:
+    """The posterior mean, from blocks of genes: the data's and the reference's unit columns.
+
+    Half of the prior is on a share of zero, so that a few genes add nothing by chance. Blocks
+    hold the same samples, so their evidence is averaged rather than added.
+    """
+    evidence = np.mean([log_evidence(*block, df) for block in blocks], axis=0)
+    evidence[0] += np.log(len(SHARES) - 1)
+    posterior = softmax(evidence)
+    strength = np.exp(posterior.sum(axis=0) @ np.log(STRENGTHS))
+    return Agreement(float(posterior.sum(axis=1) @ SHARES), float(strength))
+
+
+def log_evidence(data: Floats, reference: Floats, df: int) -> Floats:
+    """The marginal likelihood of the scatter `df * data' data`: shares by strengths.
+
+    With the prior's scale matrix V and d = strength + genes + 1 degrees of freedom, it is
+    Γp((d + df)/2) / Γp(d/2) |V|^(d/2) / |V + scatter|^((d + df)/2), up to a constant.
+    """
+    n_genes = data.shape[1]
+    values, axes = np.linalg.eigh(reference.T @ reference)
+    root = np.sqrt(df) * np.linalg.qr(data, mode="r") @ axes
+    variances = 1 + np.outer(SHARES, values.clip(0) - 1)
+    whitened = np.array([np.linalg.eigvalsh((root / row) @ root.T) for row in variances]).clip(0)
+    degrees = STRENGTHS + n_genes + 1
+    halves = (degrees[:, None] - np.arange(n_genes)) / 2
+    constant = (gammaln(halves + df / 2) - gammaln(halves)).sum(axis=1)
+    volume = np.log(variances).sum(axis=1)[:, None] + n_genes * np.log(STRENGTHS)
+    misfit = np.log1p(whitened[:, None] / STRENGTHS[:, None]).sum(axis=2)
+    return constant - df / 2 * volume - (degrees + df) / 2 * misfit
 
 
 class NearReference(NamedTuple):
@@ -61,8 +107,7 @@ class ReferencePrior:
 
     def __init__(self, data: Floats, reference: Floats, lost: int = 0) -> None:
         self._data, self._reference = PairwiseCorrelations(data), PairwiseCorrelations(reference)
-        self._lost, self._freedom = lost, len(data) - 1 - lost
-        self.n_samples = len(reference)
+        self._lost, self.n_samples = lost, len(reference)
         self.shared = self._reference.varies & (self._reference.counts >= MIN_SAMPLES)
         self.agreement, self._excess = Agreement(0.0, 1.0), 0.0
         usable = np.flatnonzero(self.shared & self._data.varies)
@@ -72,17 +117,22 @@ class ReferencePrior:
         blocks = [usable[start::count] for start in range(min(count, _MAX_BLOCKS))]
         columns = [(_unit(data[:, genes]), _unit(reference[:, genes])) for genes in blocks]
         with thread_map():  # LAPACK's round-off depends on its number of threads.
-            self.agreement = fit_agreement(columns, self._freedom)
+            self.agreement = fit_agreement(columns, self.df)
             gaps = np.mean([_mean_square_gap(*block) for block in columns])
         # What the usual gap's variance has beyond normal noise. Departures must stand out from it.
-        noise = float(standard_error(np.array(self._freedom + 1))) ** 2
-        self._excess = max(gaps - noise, noise * self._freedom / self.agreement.strength)
+        noise = float(standard_error(np.array(self.df + 1))) ** 2
+        self._excess = max(gaps - noise, noise * self.df / self.agreement.strength)
+
+    @property
+    def df(self) -> int:
+        """The data's degrees of freedom."""
+        return self._data.unit.shape[1] - 1 - self._lost
 
     @property
     def weight(self) -> float:
         """The reference's weight in an ordinary pair's estimate."""
         share, strength = self.agreement
-        return share * strength / (strength + self._freedom)
+        return share * strength / (strength + self.df)
 
     def step(self) -> Step:
         """How much was borrowed."""

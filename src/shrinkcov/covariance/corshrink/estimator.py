@@ -6,7 +6,7 @@ applications".
 
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Self, get_args
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +22,7 @@ from shrinkcov.covariance.linalg.nearest_correlation import nearest_correlation
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.linalg.tiles import Tile, distinct_pairs, from_tiles, upper_tiles
 from shrinkcov.covariance.pairwise import EdgePosterior, PairwiseEstimator, Scale
-from shrinkcov.covariance.parameters import require_choice, require_flag
+from shrinkcov.covariance.parameters import require_flag
 
 _TILE = 256
 _PRECISE_REPAIR = 300  # Beyond so many genes the repair takes nearly all of a fit's time.
@@ -187,7 +187,3 @@ class CorShrink(PairwiseEstimator):
 
         with thread_map() as mapper:
             return from_tiles(block, self.n_features_in_, _TILE, mapper)
-
-    def _check_query(self, scale: str) -> None:
-        check_is_fitted(self, "prior_")
-        require_choice("scale", scale, get_args(Scale))

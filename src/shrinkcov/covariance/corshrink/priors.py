@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from numbers import Real
-from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -10,7 +9,7 @@ from scipy.optimize import minimize_scalar
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.corshrink.mixtures import Mixture, NormalMixture, UniformMixture
 from shrinkcov.covariance.corshrink.scores import Scores
-from shrinkcov.covariance.corshrink.weights import mixture_weights
+from shrinkcov.covariance.linalg.newton import mixture_weights
 from shrinkcov.covariance.parameters import require_choice
 from shrinkcov.errors import InputError
 
@@ -32,11 +31,6 @@ _MAX_STEPS = 200
 _CHUNK = 8192
 
 
-class _Fit(NamedTuple):
-    prior: Mixture
-    log_likelihood: float
-
-
 def check_prior(family: object, mode: object) -> None:
     """Refuse an unknown family or an impossible mode."""
     require_choice("prior", family, FAMILIES)
@@ -56,14 +50,14 @@ def estimate_prior(scores: Scores, family: str, mode: float | str, penalty: floa
         return _components(family, centre, np.empty(0))
     if mode == "estimate":
         centre = _estimate_mode(scores, family, penalty)
-    return _fit(scores, family, centre, penalty).prior
+    return _fit(scores, family, centre, penalty)[0]
 
 
 def _estimate_mode(scores: Scores, family: str, penalty: float) -> float:
     """Scan, then refine: the likelihood of the mode can have several peaks."""
 
     def loss(centre: float) -> float:
-        return -_fit(scores, family, centre, penalty).log_likelihood
+        return -_fit(scores, family, centre, penalty)[1]
 
     order = np.argsort(scores.z)
     precision = np.cumsum((scores.counts / scores.s**2)[order])
@@ -76,7 +70,8 @@ def _estimate_mode(scores: Scores, family: str, penalty: float) -> float:
     return float(refined.x if refined.fun < losses[best] else candidates[best])
 
 
-def _fit(scores: Scores, family: str, centre: float, penalty: float) -> _Fit:
+def _fit(scores: Scores, family: str, centre: float, penalty: float) -> tuple[Mixture, float]:
+    """The best prior around `centre`, and its log-likelihood."""
     if family == "nonparametric":
         prior: Mixture = _steps(centre, *scores.extremes)
     else:
@@ -93,7 +88,7 @@ def _fit(scores: Scores, family: str, centre: float, penalty: float) -> _Fit:
     likelihood[size, 0] = 1
     weights = mixture_weights(likelihood, np.append(scores.counts, penalty))
     log_likelihood = offset + scores.counts @ np.log(likelihood[:size] @ weights)
-    return _Fit(replace(prior, weights=weights), float(log_likelihood))
+    return replace(prior, weights=weights), float(log_likelihood)
 
 
 def _scales(centre: float, z: Floats, s: Floats) -> Floats:

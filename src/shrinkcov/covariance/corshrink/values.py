@@ -17,7 +17,7 @@ from shrinkcov.covariance.corshrink.priors import (
 from shrinkcov.covariance.corshrink.scores import UNINFORMATIVE, Scores, clipped_z, standard_error
 from shrinkcov.covariance.linalg.nearest_correlation import nearest_correlation
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.covariance.parameters import as_numbers, in_order, require_flag
+from shrinkcov.covariance.parameters import as_numbers, in_order, labelled_like, require_flag
 from shrinkcov.errors import InputError
 
 _ROUND_OFF = 1e-6
@@ -103,9 +103,8 @@ def shrink_correlations(
         if symmetric:
             estimate, sd, lfsr = estimate + estimate.T + np.eye(len(sd)), sd + sd.T, lfsr + lfsr.T
             estimate = nearest_correlation(estimate) if repair else estimate
-    return ShrunkCorrelations(
-        _like(values, estimate), _like(values, sd), _like(values, lfsr), fitted
-    )
+    estimate, sd, lfsr = (labelled_like(values, part) for part in (estimate, sd, lfsr))
+    return ShrunkCorrelations(estimate, sd, lfsr, fitted)
 
 
 def _z_errors(values: Any, sizes: Any, standard_errors: Any, replicates: Any) -> Floats:
@@ -184,11 +183,3 @@ def _is_correlation_matrix(observed: Floats) -> bool:
             "Fill both triangles alike, or pass one of them as a vector."
         )
     return not differs.any()
-
-
-def _like(values: Any, numbers: Floats) -> Any:
-    if isinstance(values, pd.DataFrame):
-        return pd.DataFrame(numbers, index=values.index, columns=values.columns)
-    if isinstance(values, pd.Series):
-        return pd.Series(numbers, index=values.index, name=values.name)
-    return numbers

@@ -41,15 +41,11 @@ class PairwiseCorrelations:
             if self.varies[rows].all() and self.varies[columns].all():
                 return products, size
             return products, size * np.outer(self.varies[rows], self.varies[columns])
-        in_left, in_right = (
-            self._observed[rows].astype(float),
-            self._observed[columns].astype(float),
-        )
+        in_left = self._observed[rows].astype(float)
+        in_right = self._observed[columns].astype(float)
         shared = in_left @ in_right.T
-        sums, squares = (
-            (left @ in_right.T, in_left @ right.T),
-            (left**2 @ in_right.T, in_left @ right.T**2),
-        )
+        sums = left @ in_right.T, in_left @ right.T
+        squares = left**2 @ in_right.T, in_left @ right.T**2
         divisor = np.maximum(shared, 1)
         spreads = [square - total**2 / divisor for square, total in zip(squares, sums, strict=True)]
         sound = (spreads[0] > _CANCELLED * squares[0]) & (spreads[1] > _CANCELLED * squares[1])

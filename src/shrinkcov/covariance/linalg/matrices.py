@@ -8,6 +8,24 @@ from scipy.linalg import LinAlgError, cholesky, lapack, pinvh, solve_triangular
 from shrinkcov.arrays import Floats
 
 
+def centre(data: Floats) -> tuple[Floats, Floats]:
+    """The columns' means, and the residuals from them."""
+    # Measured from the first sample, a constant gene is exactly zero and not round-off.
+    residuals = data - data[0]
+    offset = residuals.sum(axis=0) / len(data)
+    residuals -= offset
+    return data[0] + offset, residuals
+
+
+def observed_means(data: Floats) -> Floats:
+    """Each column's mean without its NaNs, or 0. A constant column's has no round-off."""
+    observed = ~np.isnan(data)
+    counts = np.maximum(observed.sum(axis=0), 1)
+    first = data[observed.argmax(axis=0), np.arange(data.shape[1])]
+    is_constant = (data == first).sum(axis=0) == counts
+    return np.where(is_constant, first, np.where(observed, data, 0).sum(axis=0) / counts)
+
+
 def sample_covariance(centred: Floats) -> Floats:
     """The unbiased covariance of centred data."""
     scatter = centred.T @ centred

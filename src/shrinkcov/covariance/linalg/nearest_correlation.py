@@ -9,7 +9,7 @@ shift in about five eigendecompositions.
 import warnings
 
 import numpy as np
-from scipy.linalg import LinAlgError, cholesky, eigh
+from scipy.linalg import eigh, lapack
 from scipy.sparse.linalg import LinearOperator, cg
 from sklearn.exceptions import ConvergenceWarning
 
@@ -61,11 +61,7 @@ def _exceeds(matrix: Floats, bound: float) -> bool:
     """Whether all eigenvalues exceed `bound`."""
     shifted = matrix.copy()
     shifted[np.diag_indices_from(shifted)] -= bound
-    try:
-        cholesky(shifted.T, overwrite_a=True, check_finite=False)
-    except LinAlgError:
-        return False
-    return True
+    return lapack.dpotrf(shifted.T, overwrite_a=True)[1] == 0
 
 
 class _Dual:

@@ -7,16 +7,14 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import check_is_fitted
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.base import all_or_nothing
 from shrinkcov.covariance.linalg.floors import floor_eigenvalues
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.msg.posterior import AtomPosterior
-from shrinkcov.covariance.msg.prior import Prior
+from shrinkcov.covariance.msg.prior import Prior, Schedule
 from shrinkcov.covariance.msg.triples import Genes, Triples
-from shrinkcov.covariance.msg.weights import Schedule
 from shrinkcov.covariance.pairwise import EdgePosterior, PairwiseEstimator, Scale
 from shrinkcov.covariance.parameters import require_count, require_flag, require_number
 
@@ -29,10 +27,6 @@ class BaseMSG(PairwiseEstimator):
     exact: bool | None
     positive_definite: bool
     assume_centered: bool
-
-    @abstractmethod
-    def _check_parameters(self) -> None:
-        """Raise `InputError` for a bad parameter of the subclass."""
 
     @abstractmethod
     def _exact_by_default(self, n_genes: int) -> bool:
@@ -58,7 +52,7 @@ class BaseMSG(PairwiseEstimator):
 
     def posterior_block(self, rows: slice, columns: slice, scale: Scale = "covariance") -> Floats:
         """That block of the posterior means of the covariances or of the correlations."""
-        check_is_fitted(self, "weights_")
+        self._check_query(scale)
         return self._posterior.block(rows, columns, scale)
 
     def edge_posterior(
@@ -68,7 +62,7 @@ class BaseMSG(PairwiseEstimator):
 
         The sign rates come from a second prior, which can hold exact zeros.
         """
-        check_is_fitted(self, "weights_")
+        self._check_query(scale)
         return self._posterior.edges(rows, columns, scale)
 
     def _estimate(self, centred: Floats) -> Floats:
@@ -91,7 +85,6 @@ class BaseMSG(PairwiseEstimator):
         return self._posterior.matrix("correlation")
 
     def _fit_prior(self, centred: Floats) -> None:
-        self._check_shared_parameters()
         self._check_parameters()
         df = len(centred) - 1
         if self.assume_centered:
@@ -120,7 +113,7 @@ class BaseMSG(PairwiseEstimator):
         self.n_iter_ = fit.n_iter
         self._posterior = AtomPosterior(genes, seen, prior, schedule)
 
-    def _check_shared_parameters(self) -> None:
+    def _check_parameters(self) -> None:
         require_count("max_iter", self.max_iter, least=0)
         require_flag("positive_definite", self.positive_definite)
         require_flag("assume_centered", self.assume_centered)

@@ -98,6 +98,7 @@ class MSG(BaseMSG):
     _thinning: ClassVar[int] = 1  # divides the default numbers of atoms beyond 200 genes
 
     def _check_parameters(self) -> None:
+        super()._check_parameters()
         require_choice("init", self.init, _STARTS)
         if isinstance(self.n_clusters, float):
             require_number("n_clusters", self.n_clusters, strict=True)

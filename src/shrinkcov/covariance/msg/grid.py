@@ -73,6 +73,7 @@ class GridMSG(BaseMSG):
     assume_centered: bool = False
 
     def _check_parameters(self) -> None:
+        super()._check_parameters()
         require_count("n_points", self.n_points, least=3)
         require_flag("mirror", self.mirror)
         if not self.mirror and self.exact is not None and not self.exact:

@@ -59,9 +59,8 @@ class PairLikelihood:
         `rough` takes the logarithms in float32 too, which leaves about four digits.
         """
         kind = np.float32 if rough else np.float64
-        logs = _features(triples).astype(kind, copy=False) @ self._coefficients.astype(
-            kind, copy=False
-        )
+        features = _features(triples).astype(kind, copy=False)
+        logs = features @ self._coefficients.astype(kind, copy=False)
         logs -= logs.max(axis=1, keepdims=True)
         with np.errstate(over="ignore"):
             table = logs.astype(np.float32, copy=False)

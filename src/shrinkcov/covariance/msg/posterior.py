@@ -1,7 +1,6 @@
 """Posterior summaries of genes and pairs under a fitted MSG prior."""
 
 from functools import cached_property
-from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,11 +9,9 @@ from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.msg.lattice import Lattice, make_lattice
 from shrinkcov.covariance.msg.likelihood import PairLikelihood, gene_likelihoods
-from shrinkcov.covariance.msg.prior import Prior
+from shrinkcov.covariance.msg.prior import NEGLIGIBLE, Prior, Schedule
 from shrinkcov.covariance.msg.triples import Genes, Observations
-from shrinkcov.covariance.msg.weights import NEGLIGIBLE, Schedule
 from shrinkcov.covariance.pairwise import EdgePosterior, Scale
-from shrinkcov.covariance.parameters import require_choice
 from shrinkcov.errors import InputError
 
 _TILE = 2**17  # pairs that are worked on at once; with fewer, threads wait for the interpreter
@@ -61,7 +58,6 @@ class AtomPosterior:
 
     def block(self, rows: slice, columns: slice, scale: Scale) -> Floats:
         """A block of the covariances or correlations."""
-        require_choice("scale", scale, get_args(Scale))
         position = self._genes.position
         left, top = position[rows], position[columns]
         block = np.zeros((len(left), len(top)))
@@ -77,7 +73,6 @@ class AtomPosterior:
 
     def edges(self, rows: Ints, columns: Ints, scale: Scale) -> EdgePosterior:
         """Mean, standard deviation and local false sign rate of the listed pairs."""
-        require_choice("scale", scale, get_args(Scale))
         earlier, later = np.sort(self._genes.position[self._checked_pairs(rows, columns)], axis=0)
         mean, sd, lfsr = np.zeros(len(later)), np.zeros(len(later)), np.ones(len(later))
         live = np.flatnonzero(earlier >= 0)

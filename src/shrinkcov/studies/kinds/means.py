@@ -13,7 +13,7 @@ from shrinkcov.arrays import Floats
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.errors import InputError, listing
 from shrinkcov.mean import rules
-from shrinkcov.mean.moments import Moments, sample_moments
+from shrinkcov.mean.rules import Moments, sample_moments
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.seeds import derive_seed
 from shrinkcov.studies.base import Metric, RepeatedStudy, Trial, averaged
