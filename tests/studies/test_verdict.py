@@ -111,6 +111,16 @@ def test_an_equal_with_heavy_tails_is_seldom_called_worse(sigma):
     assert (rows.loc["heavy", "verdict"] == "worse").mean() <= 0.025
 
 
+def test_a_few_huge_gaps_make_no_tie_of_independent_replicates_and_equals_stay_tied():
+    rng = np.random.default_rng(0)
+    a = 1 + rng.random(20)
+    b = a + np.append(0.5 + rng.random(19), 100)
+    assert stats.ttest_rel(b, a).pvalue > 0.05
+    assert judge({"a": a, "b": b}).loc["b", "verdict"] == "worse"
+    equals = dict(zip("ab", rng.lognormal(0, 1.5, (2, 500, 10)), strict=True))
+    assert (judge(equals)["verdict"] == "worse").sum() <= 0.05 * 500
+
+
 def test_against_replaces_the_best_in_all_but_the_standing():
     values = {"a": NOISE[0], "b": NOISE[1] + 3, "c": NOISE[1] + NOISE[2] + 3, "d": NOISE[3] + 6}
     rows = judge(values, against="b")

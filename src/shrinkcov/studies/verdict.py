@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.registry import EstimatorSpec
+from shrinkcov.covariance.registry import estimators_of
 
 __all__ = ["compare"]
 
@@ -16,6 +16,7 @@ COLUMNS = ["setting", "metric", "estimator", "best", "n", "difference", "low", "
 COLUMNS += ["relative", "win_rate", "verdict", "against", "standing", "fixed"]
 LEVEL = 0.95
 MIN_PAIRS = 3
+MIN_CAPPED = 10  # Among fewer pairs, capping calls equals different too often.
 ROUND_OFF = 1e-10  # relative to the losses
 # The parameter that sets a method's threshold, and its default; None if the data choose it.
 THRESHOLDS = {
@@ -37,7 +38,7 @@ def compare(losses: pd.DataFrame, description: Mapping[str, Any]) -> pd.DataFram
     cells = losses.groupby(["setting", "metric"], sort=False, observed=True).indices
     estimators = pd.Index(names).get_indexer(losses["estimator"])
     replicates, values = losses["replicate"].to_numpy(), losses["value"].to_numpy(dtype=float)
-    fixed = dict(_fixed_thresholds(options.get("estimators", [])))
+    fixed = dict(_fixed_thresholds(options))
     rows = []
     for setting, entry in description["settings"].items():
         for metric, about in description["metrics"].items():
@@ -56,9 +57,9 @@ def compare(losses: pd.DataFrame, description: Mapping[str, Any]) -> pd.DataFram
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def _fixed_thresholds(items: list[Any]) -> Iterator[tuple[str, str]]:
+def _fixed_thresholds(options: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """A verdict on these holds for one threshold, which may suit the data badly."""
-    for spec in map(EstimatorSpec.parse, items):
+    for spec in estimators_of(options):
         key, default = THRESHOLDS.get(spec.method, ("", None))
         if key not in spec.tune and (value := spec.params.get(key, default)) is not None:
             yield spec.name, f"{key}={value}"
@@ -146,6 +147,12 @@ def _interval(gaps: Floats, leader: Floats, overlap: float, rivals: int) -> tupl
         # sine is linear for small gaps and logarithmic for those.
         limit = np.arcsinh(mean / spread) - reach * np.arcsinh(gaps / spread).std(ddof=1)
         low = spread * np.sinh(max(limit, np.arcsinh(low / spread)))
+    elif low <= 0 and n >= MIN_CAPPED:
+        # A few huge gaps would likewise make a tie. Capping the gaps can only lower their
+        # expectation, so a lower limit for the capped gaps is one for the gaps themselves.
+        capped = np.minimum(gaps, np.median(gaps))
+        limit = capped.mean() - reach * capped.std(ddof=1)
+        low = limit if limit > 0 else low
     if low <= 0:
         # Gaps may be too unequal even for that. But however they vary, a mean of losses exceeds k
         # times its expectation with a chance of at most 1/k (Markov). To lose every replicate is
