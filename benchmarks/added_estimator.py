@@ -13,6 +13,7 @@ import click
 import yaml
 
 from shrinkcov import workflow_root
+from shrinkcov.packaged import read_packaged
 from shrinkcov.pipeline.config import Config
 
 COMPARISONS = ["srbct", "simulation"]
@@ -29,7 +30,8 @@ def cpu_seconds(folder: Path, *arguments: str) -> float:
 
 def write_addition(target: Path, estimator: str, studies: list[str]) -> None:
     """A config that appends `estimator` to the lists of these studies."""
-    config = Config({"run": studies, "seed": 1}, workflow_root())
+    demo = read_packaged(workflow_root() / "config/demo.yaml")
+    config = Config(demo | {"seed": 1}, workflow_root())
     lists = {name: [*config.study(name).entry["estimators"], estimator] for name in studies}
     entries = {name: {"estimators": estimators} for name, estimators in lists.items()}
     target.write_text(yaml.safe_dump({"studies": entries}), encoding="utf-8")
