@@ -5,7 +5,8 @@ import yaml
 from workflows import ROOT
 
 from shrinkcov import InputError
-from shrinkcov.pipeline.config import MAX_BATCHES, MAX_COUNT, Config
+from shrinkcov.pipeline.config import Config
+from shrinkcov.pipeline.study_keys import MAX_BATCHES, MAX_COUNT
 from shrinkcov.pipeline.yaml_files import check_size, read_config, read_value
 
 

@@ -21,7 +21,7 @@ ENVIRONMENT = str(ROOT / "envs/shrinkcov.yaml")
 PUBLISHED = sorted(str(path) for path in ROOT.glob("workflow/published/*.tsv"))
 
 try:
-    if Path(workflow.main_snakefile).resolve() == (ROOT / "Snakefile").resolve():
+    if main_snakefile().resolve() == (ROOT / "Snakefile").resolve():
         # Snakemake's own `config` has the id 010 as 8, and takes a repeated key silently.
         files, values = config_sources()
     else:  # a module of another workflow

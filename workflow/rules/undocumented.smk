@@ -12,6 +12,11 @@ def is_main_process():
     return getattr(workflow, "is_main_process", True)
 
 
+def main_snakefile():
+    """Otherwise it is the usual name in the main folder, so a module beside it is not noticed."""
+    return Path(str(getattr(workflow, "main_snakefile", Path(workflow.basedir, "Snakefile"))))
+
+
 def config_sources():
     """The files of --configfile and the values of --config. Otherwise the run stops."""
     try:

@@ -158,10 +158,6 @@ class EstimatorSpec:
         """Whether it takes a reference."""
         return self.method == "borrowed"
 
-    def with_reference(self, reference: Any) -> "EstimatorSpec":
-        """The same with that reference, if it takes one."""
-        return self.with_params({"reference": reference}) if self.borrows else self
-
 
 def name_of(source: Any) -> str:
     """What results call a name, or a function, class or object that stands in its place."""
@@ -172,6 +168,11 @@ def source_file(source: Any) -> str | None:
     """The file of a `file.py:name`."""
     file = name_of(source).rpartition(":")[0]
     return file if file.endswith(".py") else None
+
+
+def estimators_of(study: Mapping[str, Any]) -> list[EstimatorSpec]:
+    """The methods that a study's keys compare."""
+    return list(map(EstimatorSpec.parse, study.get("estimators", [])))
 
 
 def metric_files(study: Mapping[str, Any]) -> list[str]:

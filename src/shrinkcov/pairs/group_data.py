@@ -112,7 +112,8 @@ class GroupData:
         """The estimator with its tuned parameters, and the reference if it takes one."""
         if spec.tune:
             spec = spec.with_params(self.tuned.get(spec.name, {}))
-        return spec if self.reference is None else spec.with_reference(self.reference)
+        lends = spec.borrows and self.reference is not None
+        return spec.with_params({"reference": self.reference}) if lends else spec
 
     def table_for(self, spec: EstimatorSpec) -> pd.DataFrame:
         """An estimator that can weigh each pair by its measured values gets no imputed ones."""

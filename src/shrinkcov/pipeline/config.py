@@ -1,37 +1,33 @@
 """The user's config merged with the built-in data sets and studies, checked before any job runs."""
 
-import math
 import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from shrinkcov.covariance.registry import EstimatorSpec, metric_files
+from shrinkcov.covariance.registry import EstimatorSpec, estimators_of, metric_files
 from shrinkcov.errors import InputError, suggest
 from shrinkcov.files import require_path
 from shrinkcov.names import canonical
-from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.packaged import load_schema, read_packaged
-from shrinkcov.pipeline.estimator_lists import check_methods, resolve_methods
-from shrinkcov.pipeline.references import (
-    REFERENCE_KEYS,
-    reference_datasets,
-    resolve_reference,
-    resolve_validation,
-)
 from shrinkcov.pipeline.schema import Schema, check, marked_paths, respell
+from shrinkcov.pipeline.study_keys import (
+    COUNTS,
+    REFERENCE_KEYS,
+    check_methods,
+    one_of,
+    reference_datasets,
+    resolve_keys,
+    within,
+)
 from shrinkcov.pipeline.yaml_files import merge
 from shrinkcov.reading.tables.sample_files import is_folder, sample_files
 from shrinkcov.studies.kinds import KINDS
 
-NAME = r"\w[\w-]*"
-MAX_COUNT = 100_000  # splits or replicates; the papers have up to 10,000
-MAX_BATCHES = 5_000  # Snakemake plans every job before it starts one.
-_COUNTS = ("splits", "replicates")
-_NOT_OPTIONS = (*_COUNTS, "batch", "networks", "table", "title", "description")
+_NOT_OPTIONS = (*COUNTS, "batch", "networks", "table", "title", "description")
 
 
 @dataclass(frozen=True)
@@ -50,12 +46,12 @@ class StudyConfig:
     @property
     def estimators(self) -> list[EstimatorSpec]:
         """The methods that it compares."""
-        return list(map(EstimatorSpec.parse, self.entry.get("estimators", [])))
+        return estimators_of(self.entry)
 
     @property
     def count(self) -> int:
         """The number of splits or replicates; 0 for a study that is done once."""
-        return next((self.entry[key] for key in _COUNTS if key in self.entry), 0)
+        return next((self.entry[key] for key in COUNTS if key in self.entry), 0)
 
     @property
     def batches(self) -> list[range]:
@@ -91,8 +87,7 @@ class Config:
     """`config` over the built-ins of the workflow in `root`. Entries are checked when asked for."""
 
     def __init__(self, config: Mapping[str, Any], root: Path) -> None:
-        self.root = root
-        self._schemas: dict[str, dict[str, Any]] = {}
+        self._schema = cache(lambda name: load_schema(root / f"workflow/schemas/{name}.yaml"))
         self._studies: dict[str, StudyConfig] = {}
         self._built_in: dict[str, Any] = {}
         for path in [root / "config/datasets.yaml", *sorted(root.glob("config/studies/*.yaml"))]:
@@ -112,7 +107,8 @@ class Config:
         }
         mirror = top.get("mirror") or os.environ.get("SHRINKCOV_MIRROR")
         self.mirror = str(Path(mirror).expanduser()) if mirror else None
-        self.run = list(dict.fromkeys(self._find("studies", name, "run") for name in top["run"]))
+        run = (one_of(name, self.names("studies"), "Config, run", "studies") for name in top["run"])
+        self.run = list(dict.fromkeys(run))
 
     def names(self, section: str) -> list[str]:
         """All that `datasets` or `studies` defines."""
@@ -183,7 +179,8 @@ class Config:
             for path in study.paths:
                 require_path(path, f"Config, studies.{study.name}: ")
             if {"estimators", "metrics", "models"} & {*self._given["studies"].get(study.name, {})}:
-                check_methods(study.entry, study.schema, f"studies.{study.name}")
+                with within(f"Config, studies.{study.name}."):
+                    check_methods(study.entry, study.schema)
 
     def forgotten(self) -> list[str]:
         """The user's own studies that `run` leaves out."""
@@ -228,24 +225,12 @@ class Config:
         if given.get("networks") is True:
             given["networks"] = {}
         entry = self._resolve("studies", name, given, schema)
-        resolve_methods(entry, schema, place)
-        find = partial(self._find, "datasets", place=f"{place}.reference")
-        resolve_reference(entry, given, find, place)
-        if "dataset" in entry:
-            wanted, at = entry["dataset"], f"{place}.dataset"
-            entry["dataset"] = (
-                self._find("datasets", wanted, at)
-                if isinstance(wanted, str)
-                else [self._find("datasets", item, at) for item in wanted]
-            )
-        resolve_validation(entry, partial(find, place=f"{place}.validate"), place)
-        if entry.get("networks"):
-            _check_networks(entry, place)
-        _check_count(entry, place)
+        with within(f"Config, {place}."):
+            resolve_keys(entry, given, schema, self.names("datasets"))
         return StudyConfig(name, entry, schema)
 
     def _resolve(self, section: str, name: str, given: Any, schema: Schema) -> dict[str, Any]:
-        if not re.fullmatch(NAME, name) or name == "datasets":
+        if not re.fullmatch(r"\w[\w-]*", name) or name == "datasets":
             raise InputError(
                 f"Config, {section}: {name!r} cannot name a folder of results. Use letters, "
                 "digits, '_' and '-', and not the word 'datasets'."
@@ -253,43 +238,12 @@ class Config:
         built_in = respell(self._built_in[section].get(name, {}), schema)
         return check(merge(built_in, respell(given, schema)), schema, f"{section}.{name}")
 
-    def _find(self, section: str, name: str, place: str) -> str:
-        known = self.names(section)
-        if (found := canonical(name, known)) not in known:
-            raise InputError(
-                f"Config, {place}: {name!r} is not among the {section}. {suggest(name, known)}"
-            )
-        return found
-
-    def _schema(self, name: str) -> dict[str, Any]:
-        if name not in self._schemas:
-            self._schemas[name] = load_schema(self.root / f"workflow/schemas/{name}.yaml")
-        return self._schemas[name]
-
 
 def _with_removals(entry: Any, built_in: Any) -> Any:
     """`entry` with None for the built-in keys that it lacks, which would otherwise come back."""
     if not (isinstance(entry, dict) and isinstance(built_in, dict)):
         return entry
     return {key: _with_removals(entry.get(key), built_in.get(key)) for key in entry | built_in}
-
-
-def _check_count(entry: dict[str, Any], place: str) -> None:
-    for key in entry.keys() & _COUNTS:
-        if entry[key] > MAX_COUNT:
-            raise InputError(f"Config, {place}.{key}: the limit is {MAX_COUNT:,}.")
-        if entry[key] > MAX_BATCHES * entry["batch"]:
-            raise InputError(
-                f"Config, {place}: {entry[key]:,} {key} need more jobs than the limit of "
-                f"{MAX_BATCHES:,}. Raise `batch` to at least {math.ceil(entry[key] / MAX_BATCHES)}."
-            )
-
-
-def _check_networks(entry: dict[str, Any], place: str) -> None:
-    try:
-        NetworkOptions.parse(entry["networks"], list(map(EstimatorSpec.parse, entry["estimators"])))
-    except InputError as error:
-        raise InputError(f"Config, {place}.networks: {error}") from None
 
 
 def _missing_rule(study: StudyConfig, dataset: str) -> str | None:

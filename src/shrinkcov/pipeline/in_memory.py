@@ -16,7 +16,7 @@ from shrinkcov.errors import InputError, counted, warn
 from shrinkcov.names import find_name
 from shrinkcov.packaged import workflow_root
 from shrinkcov.pipeline.config import Config
-from shrinkcov.pipeline.estimator_lists import check_methods
+from shrinkcov.pipeline.study_keys import check_methods
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.inputs import expression_table, is_anndata, sample_table
 from shrinkcov.preparing.values import prepare_values
@@ -100,7 +100,7 @@ def compare(
     study = HoldoutStudy(name, plan.options, config.seed, {"X": dataset})
     study.count = plan.count
     try:
-        check_methods(plan.entry, plan.schema, f"studies.{name}")
+        check_methods(plan.entry, plan.schema)
         with threadpool_limits(1):  # as in the workflow, since BLAS rounds differently on more
             description, details = study.describe(), study.details()
             splits = tqdm(range(plan.count), "Splits", delay=1, disable=not progress)

@@ -21,7 +21,7 @@ from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.files import atomic_path, remove_partials, sha256
 from shrinkcov.pipeline.fingerprints import contents, estimator_code, software
 from shrinkcov.pipeline.outputs import fits_file
-from shrinkcov.pipeline.references import REFERENCE_KEYS, reference_datasets
+from shrinkcov.pipeline.study_keys import REFERENCE_KEYS, reference_datasets
 from shrinkcov.studies.base import RepeatedStudy, Study
 from shrinkcov.studies.runner import run_replicates
 

@@ -40,12 +40,22 @@ class _AsWritten(yaml.SafeLoader):
             raise OverflowError
         return super().compose_node(parent, index)
 
+    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        node, lines = super().compose_mapping_node(anchor), dict[str, int]()
+        for key in (key for key, _ in node.value if isinstance(key, yaml.ScalarNode)):
+            line = key.start_mark.line + 1
+            if key.value in lines:
+                raise InputError(
+                    f"{self.name}, line {line}: the key {key.value!r} is already on line "
+                    f"{lines[key.value]}, and YAML would keep only the last. Join the two."
+                )
+            lines[key.value] = line
+            if _kind(key) != "merge":
+                key.tag = _TEXT
+        return node
+
     def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
-        if isinstance(node, yaml.MappingNode):
-            for key, _ in node.value:
-                if isinstance(key, yaml.ScalarNode) and _kind(key) != "merge":
-                    key.tag = _TEXT
-        elif isinstance(node, yaml.SequenceNode):
+        if isinstance(node, yaml.SequenceNode):
             for item in node.value:
                 if _kind(item) == "null" and item.value:
                     item.tag = _TEXT
@@ -128,12 +138,12 @@ def original(config: Path) -> Path:
 
 def _load(text: str, source: str) -> Any:
     loader = _AsWritten(text)
+    loader.name = source
     try:
         node = loader.get_single_node()
     except (RecursionError, OverflowError):
         raise _too_large(source) from None
     check_size(node, source)  # before the values are made, since merge keys copy what they name
-    _check_keys(node, source)
     return node and loader.construct_document(node)
 
 
@@ -163,23 +173,6 @@ def _too_large(source: str) -> InputError:
         f"aliases written out, the limits are {MAX_VALUES:,} values, {MAX_CHARACTERS // 10**6} MB "
         f"and {MAX_DEPTH} levels."
     )
-
-
-def _check_keys(node: yaml.Node | None, source: str) -> None:
-    if isinstance(node, yaml.SequenceNode):
-        for item in node.value:
-            _check_keys(item, source)
-    elif isinstance(node, yaml.MappingNode):
-        lines: dict[str, int] = {}
-        for key, value in node.value:
-            name, line = str(key.value), key.start_mark.line + 1
-            if name in lines:
-                raise InputError(
-                    f"{source}, line {line}: the key {name!r} is already on line {lines[name]}, "
-                    "and YAML would keep only the last. Join the two."
-                )
-            lines[name] = line
-            _check_keys(value, source)
 
 
 def merge(base: Any, override: Any) -> Any:

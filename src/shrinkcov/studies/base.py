@@ -10,7 +10,12 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from shrinkcov.covariance.registry import EstimatorSpec, estimator_label, metric_files
+from shrinkcov.covariance.registry import (
+    EstimatorSpec,
+    estimator_label,
+    estimators_of,
+    metric_files,
+)
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.genes import select_expressed
@@ -63,7 +68,7 @@ class Study:
         # Fits outside the replicates go through this: (group, step, depends, compute). The
         # workflow replaces it with `KeptFits.remember`.
         self.remember: Callable[..., Any] = lambda group, step, depends, compute: compute()
-        self.estimators = [EstimatorSpec.parse(item) for item in options.get("estimators", [])]
+        self.estimators = estimators_of(options)
         self.prepare()
 
     def prepare(self) -> None:

@@ -8,21 +8,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shrinkcov.covariance.registry import EstimatorSpec
+from shrinkcov.covariance.registry import estimators_of
 from shrinkcov.studies.runner import KEYS, RECORD
 from shrinkcov.studies.verdict import compare
 
 
 def tables(batches: list[pd.DataFrame], description: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
-    """A study's tables by the names of their files."""
-    scores = join_batches(batches, description)
+    """A study's tables by the names of their files. Their order does not depend on the batches."""
+    scores = pd.concat(batches, ignore_index=True)
+    settings = pd.Index(list(description["settings"])).get_indexer(scores["setting"])
+    estimators = pd.Index(list(description["estimators"])).get_indexer(scores["estimator"])
+    order = np.lexsort([scores["replicate"], estimators, settings])
+    scores = scores.iloc[order].reset_index(drop=True)
     losses, summary = tidy_losses(scores), summarise(scores)
+    seconds = scores.groupby(["setting", "estimator"], sort=False)["seconds"]
+    timings = seconds.agg(n="size", mean_seconds="mean", median_seconds="median")
     return {
         "losses": losses,
         "summary": summary,
         "comparison": compare(losses, description),
-        "timings": timings(scores),
-        "problems": problems(scores),
+        "timings": timings.reset_index(),
+        "problems": scores.loc[scores["status"] != "ok", [*KEYS, "status", "message"]],
         "tuning": tuning(scores),
         "curve": learning_curve(summary, description),
     }
@@ -71,17 +77,6 @@ def _statistics(values: np.ndarray) -> list[float]:
     return [values.mean(), se, *quantiles]
 
 
-def timings(scores: pd.DataFrame) -> pd.DataFrame:
-    """Mean and median CPU seconds of a fit."""
-    seconds = scores.groupby(["setting", "estimator"], sort=False)["seconds"]
-    return seconds.agg(n="size", mean_seconds="mean", median_seconds="median").reset_index()
-
-
-def problems(scores: pd.DataFrame) -> pd.DataFrame:
-    """The fits that failed or warned, with their messages."""
-    return scores.loc[scores["status"] != "ok", [*KEYS, "status", "message"]]
-
-
 def tuning(scores: pd.DataFrame) -> pd.DataFrame:
     """The value that each replicate chose for each tuned parameter."""
     rows = [
@@ -102,7 +97,7 @@ def learning_curve(summary: pd.DataFrame, description: Mapping[str, Any]) -> pd.
     curve = pd.DataFrame(sizes, columns=["setting", "group", "train"])
     curve = curve.merge(summary[["setting", "estimator", "metric", "n", "mean", "se"]])
     curve["sample_needs"] = pd.Series(dtype="Int64")
-    specs = map(EstimatorSpec.parse, description["options"].get("estimators", []))
+    specs = estimators_of(description["options"])
     plain = next((spec.name for spec in specs if spec.method == "sample"), None)
     for (_, metric), rows in curve.groupby(["group", "metric"], sort=False):
         sign = 1 if description["metrics"][metric]["better"] == "lower" else -1
@@ -121,13 +116,3 @@ def _size_that_reaches(loss: float, curve: pd.Series) -> int | None:
     share = (above - loss) / (above - below) if np.isfinite(above) else 1
     # The sample covariance's squared error falls in proportion to 1 / (n - 1).
     return math.ceil(round(1 + 1 / ((1 - share) / (small - 1) + share / (large - 1)), 6))
-
-
-def join_batches(batches: list[pd.DataFrame], description: Mapping[str, Any]) -> pd.DataFrame:
-    """All rows by setting, estimator and replicate, however they were batched."""
-    scores = pd.concat(batches, ignore_index=True)
-    settings = pd.Index(list(description["settings"])).get_indexer(scores["setting"])
-    estimators = pd.Index(list(description["estimators"])).get_indexer(scores["estimator"])
-    return scores.iloc[np.lexsort([scores["replicate"], estimators, settings])].reset_index(
-        drop=True
-    )
