@@ -22,7 +22,6 @@ import numpy as np
 import pandas as pd
 import rdata
 
-from shrinkcov.analysis.checks import design_checks
 from shrinkcov.analysis.networks import fit_networks
 from shrinkcov.analysis.traits import module_scores, module_traits
 from shrinkcov.effects import estimate_effects
@@ -38,6 +37,7 @@ from shrinkcov.studies.base import make_study
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import random_designs
+from coexpression_studies import design_checks
 
 Rows = Iterator[tuple[str, str, float]]
 RATE = 0.05
@@ -163,10 +163,17 @@ def contrasts() -> Rows:
             "strainmut.minute30 - strainwt.minute30",
         ),
         ("fission", fission, "minute", "60 vs 15", "~ 0 + minute + strain", "minute60 - minute15"),
-        ("yellow_fever", fever, "Class", "g7 vs g3", "~ 0 + Class + subject", "Classg7 - Classg3"),
+        (
+            "yellow_fever",
+            fever,
+            "Class",
+            "g7 vs g3",
+            "~ 0 + Class + subject + sex",
+            "Classg7 - Classg3",
+        ),
         (
             *("yellow_fever", fever, "Class|sex=F", "g7 vs g3"),
-            "~ 0 + subject + Class + I((sex == 'M') * (day == 3)) + I((sex == 'M') * (day == 7))",
+            "~ 0 + subject + Class * sex",
             "Classg7 - Classg3",
         ),
     ]
@@ -236,17 +243,20 @@ def made_up_run(family: str, seed: int) -> tuple[pd.DataFrame, Design, set[str]]
     options = Config({**config, "seed": 1}, Path()).study("s").options
     samples = make_study("s", options, 1, {"d": Dataset(values, sheet, group)}).samples
     effects = gene_effects(values, samples.design)
-    tables = [effects.assign(of="gene"), set_effects(values, samples.design, sets).assign(of="set")]
+    of_sets, of_modules = set_effects(values, samples.design, sets), []
     # Modules do not depend on the table of edges, which would take half of the time.
     with patch("shrinkcov.coexpression.analysis.edge_table", return_value=(pd.DataFrame(), [])):
         networks, _ = fit_networks(samples, effects, 1, None)
     for network in networks:
         tests = module_traits(samples, network, module_scores(samples, network))
-        tables.append(tests.assign(of="module"))
-    columns = ["of", "trait", "level"]
-    found = pd.concat([table.loc[table["q_value"] <= RATE, columns] for table in tables])
-    topics = {check.topic for check in design_checks(samples, effects)} if len(found) else set()
-    return found, samples.design, topics
+        of_modules.append(tests.assign(group=network.name))
+    tables = {"set_effects": of_sets} | ({"traits": pd.concat(of_modules)} if networks else {})
+    found = pd.concat(
+        table.loc[table["q_value"] <= RATE, ["trait", "level"]].assign(of=kind)
+        for kind, table in zip(KINDS, [effects, *tables.values()], strict=False)
+    )
+    checks = design_checks(samples, effects, **tables) if len(found) else []
+    return found, samples.design, {check.topic for check in checks}
 
 
 def made_up(repeats: int = 50) -> Rows:
@@ -261,17 +271,21 @@ def made_up(repeats: int = 50) -> Rows:
                 found, design, topics = made_up_run(family, seed)
             except InputError:  # The real subjects cannot fill this design.
                 continue
-            found = found[:0] if topics & CAUSES else found
             first = design.comparisons[0]
-            own = found[found["trait"] == first.trait]
-            genes = own[(own["of"] == "gene") & ((own["level"] == "any") | (not first.has_any))]
+            genes = found[(found["trait"] == first.trait) & (found["of"] == "gene")]
+            n_headline = (genes["level"] == "any").sum() if first.has_any else len(genes)
+            is_sound = not topics & CAUSES
             runs.append(
-                [len(found), *((found["of"] == of).sum() for of in KINDS), len(own), len(genes)]
+                {
+                    "a finding": len(found),
+                    "a finding and no warning of replicates or spread": len(found) * is_sound,
+                    "a finding and no warning of its cause": len(found)
+                    * (is_sound and "many_lists" not in topics),
+                    "a gene in the first headline": n_headline,
+                }
             )
-        measures = ["anything", *(f"any {of}" for of in KINDS)]
-        measures += ["anything for the first trait", "a gene in its headline"]
         yield family, "runs", len(runs)
-        for measure, share in zip(measures, np.mean(np.greater(runs, 0), axis=0), strict=True):
+        for measure, share in (pd.DataFrame(runs) > 0).mean().items():
             yield family, f"runs with {measure}", share
 
 

@@ -10,14 +10,15 @@ python benchmarks/sample_checks.py paired --matrix m.tsv --visits '(.*)_(d0|d7)'
 docs/modules.md and docs/coexpression.md explain the figures.
 """
 
+import sys
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from coexpression import data_arguments, ecoli, own_data
 from coexpression_measures import choose, draw, pearsons_best
 
-from shrinkcov.analysis.checks import design_checks
 from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.coexpression import analyse
 from shrinkcov.coexpression.quality import sample_quality
@@ -25,6 +26,9 @@ from shrinkcov.effects.genes import gene_effects
 from shrinkcov.pairs.differences import compare_groups
 from shrinkcov.pairs.group_data import GroupData
 from shrinkcov.preparing.dataset import Dataset
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from coexpression_studies import design_checks
 
 Rows = Iterator[dict[str, object]]
 N_GENES = 2000

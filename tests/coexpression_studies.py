@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 from workflows import ROOT
 
+from shrinkcov.analysis.checks import all_checks
+from shrinkcov.analysis.overview import study_overview
+from shrinkcov.analysis.study import StudyFit
 from shrinkcov.files import read_table
 from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.fingerprints import versions
@@ -60,6 +63,14 @@ def study(dataset, others=None, **entry):
         "studies": {"s": {"kind": "coexpression", "dataset": "d", **entry}},
     }
     return make_study("s", Config(config, ROOT).study("s").options, 0, datasets)
+
+
+def design_checks(samples, effects, **tables):
+    """The warnings that need no network. `tables` may hold the tests of sets and modules."""
+    fit = StudyFit(samples, study_overview(samples), effects, [], [], {}, 0)
+    empty = pd.DataFrame(columns=["trait", "level", "group", "contrast", "q_value"])
+    checks = all_checks(fit, {"effects": effects, "set_effects": empty, "traits": empty, **tables})
+    return [check for check in checks if check.is_warning]
 
 
 class Results:

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import random_designs
+from coexpression_studies import design_checks
 
-from shrinkcov.analysis.checks import caveats, design_checks
-from shrinkcov.analysis.checks.swaps import best_swap
+from shrinkcov.analysis.checks import caveats
+from shrinkcov.analysis.checks.samples import best_swap
 from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.effects.genes import gene_effects
 from shrinkcov.errors import InputError
@@ -54,7 +55,8 @@ def test_sound_designs_get_no_warning(seed, size):
     cells = [(a, b, r) for a in range(n_a) for b in range(n_b) for r in range(repeats)]
     sheet = sheet_of(a=[f"a{a}" for a, _, _ in cells], b=[f"b{b}" for _, b, _ in cells])
     values = shifted(noise(sheet, rng), sheet["a"] == "a1", size)
-    assert warnings(values, sheet, traits=["a*b"]) == {}
+    of_false_findings = set() if size else {"many_lists"}
+    assert set(warnings(values, sheet, traits=["a*b"])) <= of_false_findings
     paired = sheet.assign(mouse=[f"m{b}{r}" for _, b, r in cells])
     assert warnings(values, paired, traits=["a"], subject="mouse") == {}
 
@@ -96,8 +98,77 @@ def test_a_strong_trait_that_hides_the_group_is_pointed_out(seed):
     values = shifted(noise(sheet, rng), sheet["tissue"] == "lung", 12, slice(200))
     values = shifted(values, sheet["line"] == "ko", 3)
     (recount,) = warnings(values, sheet, group="line", traits=["tissue"])["other_trait"].recounts
-    assert (recount.trait, recount.is_higher) == ("line", True)
+    assert (recount.trait, recount.differs, recount.is_lower) == ("line", True, False)
     assert recount.then == count(values, sheet, "line", adjust=["tissue"]) > 80
+
+
+def test_a_count_that_holds_with_other_genes_does_not_hold():
+    sheet = sheet_of(
+        treat=np.repeat(["ctrl", "drug"], 20), sex=np.repeat(list("FMFM"), [16, 4, 4, 16])
+    )
+    values = shifted(noise(sheet, np.random.default_rng(0)), sheet["sex"] == "M", 6, slice(40))
+    values = shifted(values, sheet["sex"] == "M", -5, slice(40, 80))
+    values = shifted(values, sheet["treat"] == "drug", 3, slice(40, 80))
+    first = warnings(values, sheet, traits=["treat", "sex"])["other_trait"].recounts[0]
+    assert (first.now, first.then) == pytest.approx((40, 40), abs=5)
+    assert (first.kept < 5, first.is_lower) == (True, True)
+
+
+def test_a_level_that_a_batch_imitates_is_recounted_although_the_headline_holds():
+    batch = np.repeat(list("xyxyxy"), [11, 1, 11, 1, 1, 11])
+    sheet = sheet_of(state=np.repeat(["normal", "cancer", "biopsy"], 12), batch=batch)
+    values = shifted(noise(sheet, np.random.default_rng(0)), sheet["state"] == "cancer", 5)
+    values = shifted(values, sheet["batch"] == "y", 5, slice(60))
+    whole, level = warnings(values, sheet, traits=["state", "batch"])["other_trait"].recounts[:2]
+    assert not whole.differs
+    assert ("biopsy" in level.words, level.now >= 60, level.then < 10) == (True, True, True)
+
+
+@seeds
+@pytest.mark.parametrize("spread", [0, 1])
+def test_sections_of_one_animal_are_pointed_out_if_they_resemble_each_other(seed, spread):
+    rng = np.random.default_rng(seed)
+    size, n = rng.integers(4, 9), rng.integers(2, 5)
+    mouse = np.arange(2 * n).repeat(size)
+    sheet = sheet_of(t=np.where(mouse < n, "ctrl", "drug"), mouse=[f"m{i}" for i in mouse])
+    values = noise(sheet, rng) + rng.normal(0, spread, (2 * n, 300))[mouse]
+    values = shifted(values, sheet["t"] == "drug", 1.5, slice(30))
+    found = [check.keys for check in warnings(values, sheet, traits=["t"]).values()]
+    assert found == ([{"subject": "mouse"}] if spread else [])
+
+
+@pytest.mark.parametrize("acts", ["t", "sex"])
+def test_an_unused_column_that_overlaps_is_pointed_out_if_the_genes_follow_it(acts):
+    sex = np.repeat(list("FMFM"), [10, 2, 2, 10])
+    sheet, rng = sheet_of(t=np.repeat(["ctrl", "drug"], 12), sex=sex), np.random.default_rng(0)
+    values = shifted(noise(sheet, rng), sheet[acts] != sheet[acts].iloc[0], 6, slice(8))
+    values.iloc[:, 100:] += rng.normal(0, 3, (24, 5)).repeat(40, axis=1)  # the leading axes
+    found = [check.keys for check in warnings(values, sheet, traits=["t"]).values()]
+    assert ({"adjust": ["sex"]} in found) == (acts == "sex")
+
+
+@pytest.mark.parametrize(("name", "warned"), [("seq_batch", True), ("label", False)])
+def test_an_unused_batch_that_is_the_trait_is_shown_but_no_alias(name, warned):
+    sheet = sheet_of(t=np.repeat(["ctrl", "drug"], 5), **{name: np.repeat(list("xy"), 5)})
+    values = shifted(noise(sheet, np.random.default_rng(0)), sheet["t"] == "drug", 3)
+    assert list(warnings(values, sheet, traits=["t"])) == ["confounded"] * warned
+
+
+@pytest.mark.parametrize(("best", "warned"), [(0.2, False), (0.03, True), (0.005, False)])
+def test_findings_that_so_many_lists_would_give_by_chance_get_a_warning(best, warned):
+    sheet = sheet_of(t=list("abcde") * 4)
+    samples, effects = fitted(noise(sheet, np.random.default_rng(0)), sheet, traits=["t"])
+    effects["q_value"] = np.where(effects.index == 0, best, 1)  # four levels, and `any`
+    assert [check.topic for check in design_checks(samples, effects)] == ["many_lists"] * warned
+
+
+def test_subjects_with_fewer_visits_are_no_level_of_larger_spread():
+    mouse = np.repeat(np.arange(16), [5] * 8 + [1] * 8)
+    sheet = sheet_of(arm=np.where(mouse < 8, "A", "B"), mouse=[f"m{i}" for i in mouse])
+    values = noise(sheet, np.random.default_rng(0))
+    assert "unequal_spread" not in warnings(values, sheet, traits=["arm"], subject="mouse")
+    values[sheet["arm"] == "B"] = 8 + 2 * (values - 8)
+    assert "unequal_spread" in warnings(values, sheet, traits=["arm"], subject="mouse")
 
 
 def test_confounded_columns_are_shown_as_counts():

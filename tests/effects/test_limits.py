@@ -9,7 +9,7 @@ import pytest
 from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.effects import estimate_effects
 from shrinkcov.effects.design import Design, subject_column
-from shrinkcov.effects.genes import count_responding, fit_genes, level_spreads
+from shrinkcov.effects.genes import fit_genes, gene_tests, level_spreads
 from shrinkcov.effects.presence import presence
 from shrinkcov.errors import InputError
 from shrinkcov.preparing.dataset import Dataset
@@ -18,6 +18,10 @@ from shrinkcov.preparing.subjects import subject_units
 
 def table_of(**columns):
     return pd.DataFrame(product(*columns.values()), columns=list(columns)).rename("s{}".format)
+
+
+def count_responding(values, comparison):
+    return (gene_tests(values, comparison)["q_value"] <= 0.05).sum()
 
 
 def noise(sheet, n_genes=40, subject=None, spread=1.0):
@@ -44,7 +48,8 @@ def test_unequal_repeats_leave_constant_and_one_sided_genes_as_they_are():
     sheet = table_of(arm="AB", number="abcd", repeat="xyz").iloc[:15]
     sheet = sheet.assign(number=[*sheet["number"][:12], *"efg"])
     values = noise(sheet).assign(flat=5.0, absent=lambda table: table[0][:12])
-    table = estimate_effects(values, sheet, "arm", subject="number").set_index("gene")
+    with pytest.warns(UserWarning, match="1 gene .*'absent'"):
+        table = estimate_effects(values, sheet, "arm", subject="number").set_index("gene")
     assert list(table.loc["flat", ["effect", "p_value"]]) == [0, 1]
     assert count_responding(values, Design(sheet, ["arm"], subject="number").comparisons[0]) == 0
 
@@ -171,7 +176,7 @@ def test_a_recount_is_the_count_of_the_other_design():
         count_responding(values, sex.redo(without=sheet.index[:5]))
         == (fewer["q_value"] <= 0.05).sum()
     )
-    assert count_responding(values, arm.redo(without=sheet.index[:8])) is None
+    assert not arm.redo(without=sheet.index[:8]).is_testable
 
 
 @pytest.mark.parametrize("factor", [1, 2])

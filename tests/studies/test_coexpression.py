@@ -153,7 +153,7 @@ def test_a_column_of_many_uneven_categories_is_not_taken_for_subjects(tmp_path):
     sheet = pd.DataFrame({"sugar": np.repeat(list("abcdefghij"), sizes)}, dataset.samples.index)
     dataset.values.iloc[:12] += 10
     worries = Results(tmp_path, Dataset(dataset.values, sheet), genes=20).summary["worries"]
-    assert {item["setting"] for item in worries if "sugar" in item["text"]} == {"adjust: [sugar]"}
+    assert [item["keys"] for item in worries if "sugar" in item["text"]] == [{"adjust": ["sugar"]}]
 
 
 def test_library_size_is_checked_and_a_gene_without_reads_stays_out_of_its_group(tmp_path):

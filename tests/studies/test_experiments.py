@@ -163,6 +163,7 @@ def test_genes_measured_on_one_side_are_named_unless_gaps_explain_them(tmp_path,
     (item,) = found.summary["responses"][0]["presence"]
     assert f"{len(found['presence'])} genes" in item["text"]
     assert item["text"] in found.said
+    assert ("4 genes" in found.summary["responses"][0]["headline"]) == bool(planted)
     assert {side: sorted(genes) for side, genes in item["genes"].items()} == (
         {"post": GENES[50:54]} if planted else {}
     )

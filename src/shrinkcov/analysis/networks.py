@@ -8,9 +8,9 @@ import pandas as pd
 from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.coexpression.analysis import Coexpression, analyse_profiles
 from shrinkcov.coexpression.profiles import DEFAULT_GENES, profiles_of
+from shrinkcov.effects.genes import significant
 from shrinkcov.errors import InputError
 from shrinkcov.names import matches
-from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.genes import select_expressed
@@ -63,8 +63,7 @@ def fit_networks(
     others = [name for name, cells in samples.typed.items() if not samples.design.restates(cells)]
     networks = []
     for name, cohort in cohorts.items():
-        own = samples.repeats.index[samples.repeats.isin(cohort.samples)]
-        reference = borrow(own) if borrow else None
+        reference = borrow(pd.Index(samples.as_given(cohort.samples))) if borrow else None
         try:
             result = analyse_profiles(
                 profiles_of(cohort, genes, samples.columns[others], samples.traits),
@@ -102,10 +101,9 @@ def _choose_genes(
     top = rule.get("top", 0)
     table = select_expressed(cohorts[0].dataset, cohorts, {**rule, "top": 10**9} if top else rule)
     named, ranked = (pd.Index(table["gene"][table["part"] == part]) for part in ("named", "top"))
-    found = effects[(effects["q_value"] <= FALSE_DISCOVERY_RATE) & effects["gene"].isin(ranked)]
+    found = significant(effects[effects["gene"].isin(ranked)])
     # Further contrasts of the same models must not change the network.
-    records = [record for record in samples.design.records if not record["within"]]
-    asked = [(record["trait"], level) for record in records for level in record["levels"]]
+    asked = [(each.trait, level) for each in samples.design.main for level in each.record["levels"]]
     found = found[pd.MultiIndex.from_frame(found[["trait", "level"]]).isin(asked)]
     places = found["expected"].abs().groupby([found["trait"], found["level"]]).rank(ascending=False)
     strong = found["gene"][places.dropna().sort_values(kind="stable").index].unique()

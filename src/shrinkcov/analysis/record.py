@@ -56,7 +56,7 @@ def _effects(fit: StudyFit, tables: Tables) -> Iterator[Step]:
             "Flagged {samples} as outlying (in a hidden batch, or over {limit:g} times as far from "
             "the nearest samples as is usual), but kept all samples",
         )(samples=listing(fit.overview.outliers), limit=OUTLYING)
-    for record in (record for record in samples.design.records if not record["within"]):
+    for record in (comparison.record for comparison in samples.design.main):
         trait, use = record["trait"], record["subject_use"] or "plain"
         given = f", given {listing(record['given'])}" if record["given"] else ""
         sentence = "Tested {trait} in {n_samples} samples{given}" + _SUBJECT_USES.get(use, "")

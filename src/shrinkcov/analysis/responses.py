@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
-from scipy.stats import poisson
 
 from shrinkcov.analysis.enrichment import distinct_sets
 from shrinkcov.analysis.study import StudyFit, Tables
 from shrinkcov.effects.comparisons import Comparison
 from shrinkcov.effects.design import Design
+from shrinkcov.effects.genes import significant
+from shrinkcov.effects.presence import beyond_chance
 from shrinkcov.effects.terms import ANY
 from shrinkcov.errors import counted, joined
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
@@ -33,7 +34,7 @@ def responses(fit: StudyFit, tables: Tables, caveats: Mapping[str, list[str]]) -
     for interaction in (item for item in found if item["kind"] == "interaction"):
         pair = set(interaction["columns"])
         first = next(item for item in found if set(_columns(item)) == pair)
-        if first is not interaction:
+        if first is not interaction and interaction["n_responding"]:
             first["caveats"] = [interaction["headline"], *first["caveats"]]
     return found
 
@@ -44,7 +45,8 @@ def in_reading_order(
     """The comparisons to show in full, and those that get a line each.
 
     Where two columns interact, a mean over levels can hide or cancel an effect. So the effects
-    within the levels of one of them, that with fewer, come first. The group comes last.
+    within the levels of one of them, that with fewer, come first. So do those whose mean cannot be
+    estimated, as for arms that share one control. The group comes last.
     """
     first, by_level = [], [each for each in design.comparisons if each.record["within"]]
     for crossed in (each for each in design.comparisons if each.record["kind"] == "interaction"):
@@ -54,17 +56,20 @@ def in_reading_order(
                 [c for c in by_level if _columns(c.record) == way] for way in (pair, pair[::-1])
             )
             first += [*min(filter(None, within), key=len, default=[]), crossed]
-    rest = [each for each in design.comparisons if all(each is not other for other in first)]
+    lost = {each.trait for each in design.main if not each.record["levels"]}
+    first += [each for each in by_level if each.record["columns"][0] in lost]
+    leading = {each.trait: each for each in first}
+    rest = [each for each in design.comparisons if each.trait not in leading]
     rest.sort(key=lambda each: each.record["role"] == "group")
     brief = [each for each in rest if each.record["within"]]
-    return first + [each for each in rest if not each.record["within"]], brief
+    return [*leading.values(), *(each for each in rest if not each.record["within"])], brief
 
 
 def responding(effects: pd.DataFrame, record: Mapping[str, Any]) -> pd.DataFrame:
     """The rows that a comparison's headline counts: one for each gene that responds."""
     own = effects[effects["trait"] == record["trait"]]
     overall = own["level"] == ANY
-    return _significant(own[overall if overall.any() else ~own["level"].isin(record["contrasts"])])
+    return significant(own[overall if overall.any() else ~own["level"].isin(record["contrasts"])])
 
 
 def response_lines(response: Response, several_networks: bool) -> Iterator[str]:
@@ -103,13 +108,15 @@ def _response(fit: StudyFit, record: Mapping[str, Any], tables: Tables) -> Respo
     genes, modules = genes.dropna(subset="p_value"), modules[modules["contrast"] == ""]
     # Every gene that is named under a headline is one that it counts, if it counts any.
     named = genes["gene"].isin(found["gene"]) | genes["level"].isin(asked) | found.empty
-    genes, moving = genes.assign(named=named), _significant(modules)
+    genes, moving = genes.assign(named=named), significant(modules)
     contrasts = [_contrast(fit, record, name, genes, sets) for name in [*asked, *record["levels"]]]
     own = sorted(contrasts[len(asked) :], key=lambda contrast: -contrast["n_genes"])
     for rank, contrast in enumerate([*contrasts[: len(asked)], *own]):
         contrast |= {"rank": rank, "detailed": rank < max(_DETAILED, len(asked))}
     headlines = [_contrast_headline(fit, record, contrast) for contrast in contrasts[: len(asked)]]
     headlines.append(_headline(fit, record, found, any(contrast["n_genes"] for contrast in own)))
+    if n_one_sided := beyond_chance(one_sided)["gene"].nunique():
+        headlines.append(f"Measured on one side only: {counted(n_one_sided, 'gene')}.")
     return {
         **record,
         "n_tested": genes["gene"].nunique(),
@@ -142,7 +149,7 @@ def _headline(
         return f"No gene responds to {trait} over all its levels, but some do in one."
     if not count:
         return f"No single gene clearly responds to {trait}."
-    if len(record["levels"]) > 1:
+    if len(record["levels"] + record["lost_levels"]) > 1:
         trait += f", over all its levels{named}"
     elif record["within"]:
         trait += named
@@ -152,9 +159,10 @@ def _headline(
 def _contrast_headline(
     fit: StudyFit, record: Mapping[str, Any], contrast: Mapping[str, Any]
 ) -> str:
-    count, sides = contrast["n_genes"], " and ".join(_sides(record, contrast["level"]))
+    sides = sorted(_sides(record, contrast["level"]), key=lambda side: " and " in side)
+    count, pair = contrast["n_genes"], " and ".join(sides)
     genes = f"{counted(count, 'gene')} {'differs' if count == 1 else 'differ'}"
-    return f"{genes if count else 'No gene clearly differs'} between {sides}{_scope(fit, record)}."
+    return f"{genes if count else 'No gene clearly differs'} between {pair}{_scope(fit, record)}."
 
 
 def _scope(fit: StudyFit, record: Mapping[str, Any]) -> str:
@@ -163,6 +171,13 @@ def _scope(fit: StudyFit, record: Mapping[str, Any]) -> str:
     names = (name for pair in pairs if record["trait"] in pair for name in pair)
     partners = [name for name in dict.fromkeys(names) if name != record["trait"]]
     return f" on average over {joined(partners)}" if partners else _place(record)
+
+
+def trait_words(record: Mapping[str, Any]) -> str:
+    """Such as `day`, `day where genotype is KO`, or `the interaction of genotype and day`."""
+    if record["kind"] == "interaction":
+        return f"the interaction of {joined(record['columns'])}"
+    return record["columns"][0] + _place(record)
 
 
 def _columns(record: Mapping[str, Any]) -> list[str]:
@@ -187,10 +202,10 @@ def _sides(record: Mapping[str, Any], level: str) -> list[str]:
 def _presence(fit: StudyFit, record: Mapping[str, Any], table: pd.DataFrame) -> Iterator[Response]:
     """The genes that are measured on one side only, which have no effect to estimate."""
     for level, rows in table.groupby("level", sort=False):
-        by_chance, name = rows["n_by_chance"].iloc[0], _contrast_name(record, str(level))
+        by_chance, name = rows["n_by_chance"].iloc[0], contrast_name(record, str(level))
         text = f"{name}: {counted(len(rows), 'gene')} measured on one side only"
-        if poisson.sf(len(rows) - 1, by_chance) > FALSE_DISCOVERY_RATE:
-            text, rows = f"{text}, no more than random gaps would give.", rows[:0]
+        if (rows := beyond_chance(rows)).empty:
+            text += ", no more than random gaps would give."
         else:
             text += f"; random gaps would give {by_chance:.0f}." if by_chance >= 1 else "."
         genes = {}
@@ -220,7 +235,7 @@ def _contrast(
     fit: StudyFit, record: Mapping[str, Any], level: str, genes: pd.DataFrame, sets: pd.DataFrame
 ) -> dict[str, Any]:
     """What goes up and down in one level."""
-    genes, sets = (_significant(table[table["level"] == level]) for table in (genes, sets))
+    genes, sets = (significant(table[table["level"] == level]) for table in (genes, sets))
     members = {source.source: source.sets for source in fit.gene_sets}
     found: dict[str, dict[str, Any]] = {}
     for direction, part in (("up", genes["effect"] > 0), ("down", genes["effect"] < 0)):
@@ -231,7 +246,7 @@ def _contrast(
             ranked = {row.Index: members[row.source][row.gene_set] for row in rows.itertuples()}
             best = rows.loc[distinct_sets(ranked, _SETS)].drop_duplicates("title")
             found[direction][f"{kind}s"] = best[["title", "source", "q_value"]].to_dict("records")
-    name, up, down = _contrast_name(record, level), found["up"]["n_genes"], found["down"]["n_genes"]
+    name, up, down = contrast_name(record, level), found["up"]["n_genes"], found["down"]["n_genes"]
     return {
         "level": level,
         "name": name,
@@ -242,7 +257,8 @@ def _contrast(
     }
 
 
-def _contrast_name(record: Mapping[str, Any], level: str) -> str:
+def contrast_name(record: Mapping[str, Any], level: str) -> str:
+    """What a level's or a contrast's rows compare."""
     baseline = record["baseline"]
     if record["kind"] == "numeric":
         return f"With rising {record['columns'][0]}{_place(record)}"
@@ -306,7 +322,7 @@ def _way(record: Mapping[str, Any], module: Mapping[Any, Any]) -> str:
 def _no_module(record: Mapping[str, Any], n_tested: int) -> str:
     if record["role"] == "group":
         return "The modules were found within groups, and none clearly differs between groups."
-    return f"None of the {counted(n_tested, 'module')} clearly follows it."
+    return f"No module clearly follows it, of {n_tested} tested."
 
 
 def _leading(fit: StudyFit, effects: pd.DataFrame, direction: str = "") -> list[str]:
@@ -314,7 +330,3 @@ def _leading(fit: StudyFit, effects: pd.DataFrame, direction: str = "") -> list[
     keys = ["expected", "p_value"] if direction else ["p_value"]
     effects = effects.sort_values(keys, ascending=[direction != "up", True][: len(keys)])
     return list(dict.fromkeys(map(fit.name, effects["gene"])))
-
-
-def _significant(table: pd.DataFrame) -> pd.DataFrame:
-    return table[table["q_value"] <= FALSE_DISCOVERY_RATE]

@@ -1,6 +1,6 @@
 """A study's samples: their typed columns, their repeats, and the cohorts that get a network."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -130,6 +130,10 @@ class StudySamples:
             if name in blocked or (varies and is_visit):
                 found.append(name)
         return found
+
+    def as_given(self, ids: Iterable[str]) -> list[str]:
+        """The sorted ids of the samples, as given, that were averaged into these."""
+        return list(self.repeats.index[self.repeats.isin(list(ids))])
 
     def described(self) -> list[dict[str, Any]]:
         """How each column in use was taken, with its `role`."""

@@ -7,15 +7,11 @@ import pandas as pd
 
 from shrinkcov.analysis.checks import Check
 from shrinkcov.analysis.checks.networks import LITTLE_DF
-from shrinkcov.analysis.enrichment import MIN_SET_SIZE
 from shrinkcov.analysis.networks import GroupNetwork, gene_rule
 from shrinkcov.analysis.record import Record
 from shrinkcov.analysis.responses import Response, response_lines
 from shrinkcov.analysis.study import StudyFit, Tables
 from shrinkcov.coexpression.associations import kind_of
-from shrinkcov.coexpression.communities import MIN_MODULE
-from shrinkcov.coexpression.modules import HALVES
-from shrinkcov.coexpression.quality import OUTLYING
 from shrinkcov.effects.terms import levels_of
 from shrinkcov.errors import counted, joined, listing
 from shrinkcov.pairs.confidence import longest_within
@@ -45,7 +41,7 @@ def summarise(
     """The content of `summary.json`. `notes` are those of the readers of gene sets."""
     samples, dataset, several = fit.samples, fit.samples.dataset, len(fit.networks) > 1
     expressed = {gene for network in fit.networks for gene in network.result.profiles.given}
-    folders, rule = file_names(network.name for network in fit.networks), gene_rule(samples)
+    folders = file_names(network.name for network in fit.networks)
     groups, limits = {}, list(_limits(fit))
     lines = [line for response in responses for line in response_lines(response, several)]
     findings: list[tuple[str, str | None, str]] = [("effects", None, t) for t in [*lines, *limits]]
@@ -71,19 +67,11 @@ def summarise(
         "settings": {
             **{key: samples.options.get(key) for key in _QUOTED},
             "subject": samples.subject,
-            "genes": rule,
+            "genes": gene_rule(samples),
             "adjust": list(samples.covariates),
             "traits": list(samples.traits),
             "gene_sets": [sets.source for sets in fit.gene_sets],
             "false_discovery_rate": FALSE_DISCOVERY_RATE,
-        },
-        "methods": {
-            "gene_rank": rule["rank"],
-            "neighbours": MIN_MODULE,
-            "least_module": MIN_MODULE,
-            "halves": HALVES,
-            "least_set": MIN_SET_SIZE,
-            "outlier_distance": OUTLYING,
         },
         "steps": [{"group": group, **step.as_data()} for group, step in steps],
         "columns": {
@@ -128,7 +116,7 @@ def _network_facts(fit: StudyFit, network: GroupNetwork, own: Tables) -> dict[st
     tested = own["preservation"].dropna(subset="q_value").groupby("against", sort=False)
     return {
         "n_samples": len(profiles.given),
-        "degrees_of_freedom": profiles.freedom,
+        "degrees_of_freedom": profiles.df,
         "n_genes": len(profiles.genes),
         "n_edges": len(edges),
         "n_trusted": n_trusted,

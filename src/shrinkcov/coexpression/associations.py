@@ -26,6 +26,11 @@ class Association(NamedTuple):
         """The mean share that a column without any effect explains."""
         return self.n_terms / (self.n_terms + self.df)
 
+    @property
+    def beyond_chance(self) -> Floats:
+        """The adjusted R²."""
+        return (self.effect**2 - self.chance) / (1 - self.chance)
+
 
 def kind_of(column: pd.Series) -> str:
     """`numeric` or `categorical`, for a typed column."""

@@ -87,7 +87,7 @@ _EDGES_CAPPED = StepKind(
 )
 _NO_EDGES = StepKind(
     "no_edges",
-    "Found no edge within a false sign rate of {percent:g}%; the best pair had {best:.2g}%",
+    "Found no edge within a false sign rate of {percent:g}%; the best pair had {best:.3g}%",
 )
 RANKINGS = ("damped", "pearson", "spearman", "partial")
 _MIN_TRUST = 0.01  # Pairs that are all in doubt keep their order.

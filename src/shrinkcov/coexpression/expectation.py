@@ -63,7 +63,7 @@ class Expectation:
         self._lost = profiles.design.shape[1] - 1
         self._kurtosis = _kurtosis(self._pairs, self._lost)
         self._typical_kurtosis = max(float(self._kurtosis.mean()), 1.0)
-        self._grid = grid = ScoreGrid(MIN_SAMPLES, profiles.freedom + 1)
+        self._grid = grid = ScoreGrid(MIN_SAMPLES, profiles.df + 1)
         with thread_map() as mapper:
             tiles = upper_tiles(len(profiles.genes), BLOCK_GENES)
             tally = reduce(_add_tallies, mapper(self._tally, tiles))

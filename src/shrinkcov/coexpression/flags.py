@@ -130,7 +130,7 @@ class _Rules:
         if (design := self._traits) is None:
             return np.zeros(len(shared), dtype=bool)
         left = ((shared - shared @ design @ design.T) ** 2).sum(axis=1)
-        whole = (shared**2).sum(axis=1) / self.profiles.freedom
+        whole = (shared**2).sum(axis=1) / self.profiles.df
         return left / (len(design) - design.shape[1]) < (1 - _EXPLAINED) * whole
 
 
@@ -198,5 +198,4 @@ def _explained(shared: Floats, column: pd.Series, design: Floats) -> np.ndarray:
     test = associate(shared.T, column, design)
     if test is None or test.df < MIN_DF:
         return np.zeros(len(shared), dtype=bool)
-    beyond_chance = (test.effect**2 - test.chance) / (1 - test.chance)  # the adjusted R²
-    return (beyond_chance > _EXPLAINED) & (test.p_value < _BY_CHANCE)
+    return (test.beyond_chance > _EXPLAINED) & (test.p_value < _BY_CHANCE)

@@ -71,7 +71,7 @@ class Profiles:
     traits: pd.DataFrame | None = None
 
     @property
-    def freedom(self) -> int:
+    def df(self) -> int:
         """The degrees of freedom of a gene without gaps."""
         return len(self.given) - self.design.shape[1]
 

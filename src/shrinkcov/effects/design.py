@@ -93,6 +93,11 @@ class Design:
         """What each comparison is."""
         return [comparison.record for comparison in self.comparisons]
 
+    @property
+    def main(self) -> list[Comparison]:
+        """The traits, the group and the interactions, without the effects within levels."""
+        return [each for each in self.comparisons if not each.record["within"]]
+
     def restates(self, column: pd.Series) -> list[str]:
         """The traits, or group, that a typed column renames, contains or is nested in."""
         return [name for name, trait in self.columns.items() if nested(column, trait)]

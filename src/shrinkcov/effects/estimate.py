@@ -8,12 +8,10 @@ import pandas as pd
 
 from shrinkcov.effects.design import Design
 from shrinkcov.effects.genes import gene_effects, ids_reused
-from shrinkcov.effects.presence import presence
-from shrinkcov.errors import InputError, listing, warn
+from shrinkcov.effects.presence import beyond_chance, presence
+from shrinkcov.errors import InputError, counted, listing, warn
 from shrinkcov.preparing.covariates import is_categorical, typed_column
 from shrinkcov.preparing.inputs import expression_table, sample_table
-
-_BEYOND_CHANCE = 2  # times the number of genes that random gaps would put on one side
 
 
 def estimate_effects(
@@ -128,10 +126,8 @@ def _losses(design: Design, one_sided: pd.DataFrame) -> Iterator[str]:
                 f"{record['trait']!r} is tested without {listing(record['mixed_subjects'])}, the "
                 "few subjects in which it varies."
             )
-    n_listed = one_sided.groupby(["trait", "level"])["gene"].transform("size")
-    genes = one_sided["gene"][n_listed > _BEYOND_CHANCE * (1 + one_sided["n_by_chance"])].unique()
-    if len(genes):
+    if len(genes := beyond_chance(one_sided)["gene"].unique()):
         yield (
-            f"{len(genes)} genes are measured on one side of a comparison only, and may have no "
-            f"effect in the table: {listing(genes)}. See `attrs['presence']`."
+            f"The table may show no effect for {counted(len(genes), 'gene')} measured on one side "
+            f"of a comparison only: {listing(genes)}. See `attrs['presence']`."
         )

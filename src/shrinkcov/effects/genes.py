@@ -36,18 +36,38 @@ def fit_genes(values: pd.DataFrame, part: Part) -> Inference:
 
 def gene_effects(values: pd.DataFrame, design: Design) -> pd.DataFrame:
     """A row per trait, level and gene of `values`, which is samples by genes on a log scale."""
-    tables = [table for each in design.comparisons for table in _tables(values, each)]
+    tables = [gene_tests(values, comparison, shrink=True) for comparison in design.comparisons]
     if not tables:
         return pd.DataFrame(columns=COLUMNS).astype(dict.fromkeys(COLUMNS[3:], float))
     return pd.concat(tables, ignore_index=True)
 
 
-def count_responding(values: pd.DataFrame, comparison: Comparison) -> int | None:
-    """How many genes respond to any level; None if it cannot be tested. Nothing is shrunk."""
-    if not comparison.is_testable:
-        return None
-    _, p_values = _overall([fit_genes(values, part) for part in comparison.level_parts])
-    return int((q_values(p_values) <= FALSE_DISCOVERY_RATE).sum())
+def gene_tests(values: pd.DataFrame, comparison: Comparison, shrink: bool = False) -> pd.DataFrame:
+    """One comparison's rows. Shrinking takes most of the time, and changes no test."""
+    fits, rows = [fit_genes(values, part) for part in comparison.parts], {}
+    for part, moderated in zip(comparison.parts, fits, strict=True):
+        uncertainty = _prior_uncertainty(moderated.fit) if shrink else 0
+        for level, term in part.levels.items():
+            effect, t, p_value = moderated.test(term)
+            rows[level] = {"effect": effect, "t": t, "p_value": p_value, "mean": moderated.fit.mean}
+            if shrink:
+                shrunk = _shrink(effect, moderated.error(term), uncertainty)
+                rows[level] |= zip(("expected", "low", "high"), shrunk, strict=True)
+    rows = {level: rows[level] for level in comparison.reported}
+    if comparison.has_any:
+        ratio, p_value = _overall(fits[: len(comparison.level_parts)])
+        rows[ANY] = {"F": ratio, "p_value": p_value, "mean": fits[0].fit.mean}
+    labels = {"gene": values.columns, "trait": comparison.trait}
+    tables = (
+        pd.DataFrame({**labels, "level": level, "q_value": q_values(row["p_value"]), **row})
+        for level, row in rows.items()
+    )
+    return pd.concat(tables).reindex(columns=COLUMNS)
+
+
+def significant(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that count as findings."""
+    return table[table["q_value"] <= FALSE_DISCOVERY_RATE]
 
 
 def level_spreads(values: pd.DataFrame, comparison: Comparison) -> pd.Series:
@@ -60,8 +80,13 @@ def level_spreads(values: pd.DataFrame, comparison: Comparison) -> pd.Series:
     units = np.arange(len(samples)) if model.units is None else model.units
     members = np.eye(units.max() + 1)[units]
     n_measured = (members.T @ ~np.isnan(own) > 0).sum(axis=1)
-    squares = np.square(model.fit(own).directions).sum(axis=1) / np.maximum(n_measured, 1)
-    expected = np.square(model.fit(members).residuals).sum(axis=1)  # one less the leverage
+    fit = model.fit(own)
+    squares = np.square(fit.directions).sum(axis=1) / np.maximum(n_measured, 1)
+    # The mean of fewer repeats varies more, and the tests allow for that.
+    within = np.median(fit.within)
+    between = np.median(fit.unexplained / fit.df.clip(1) - fit.within * fit.within_in_residuals)
+    sources = np.hstack([members * max(between, 1e-12) ** 0.5, np.eye(len(own)) * within**0.5])
+    expected = np.square(model.fit(sources).residuals).sum(axis=1)
     samples = samples[members.argmax(axis=0)]
     sums = pd.DataFrame({"found": squares, "expected": expected}, samples)
     sums = sums.groupby(comparison.question.cells, sort=False).sum() / sums.sum()
@@ -106,28 +131,6 @@ def q_values(p_values: Floats) -> Floats:
 def normal_scores(t: Floats, p_values: Floats) -> Floats:
     """The z-scores with the same signs and two-sided p values."""
     return -np.sign(t) * ndtri(np.maximum(p_values / 2, 1e-300))
-
-
-def _tables(values: pd.DataFrame, comparison: Comparison) -> list[pd.DataFrame]:
-    fits, rows = [fit_genes(values, part) for part in comparison.parts], {}
-    for part, moderated in zip(comparison.parts, fits, strict=True):
-        uncertainty = _prior_uncertainty(moderated.fit)
-        for level, term in part.levels.items():
-            effect, t, p_value = moderated.test(term)
-            rows[level] = {"effect": effect, "t": t, "p_value": p_value, "mean": moderated.fit.mean}
-            shrunk = _shrink(effect, moderated.error(term), uncertainty)
-            rows[level] |= zip(("expected", "low", "high"), shrunk, strict=True)
-    rows = {level: rows[level] for level in comparison.reported}
-    if comparison.has_any:
-        ratio, p_value = _overall(fits[: len(comparison.level_parts)])
-        rows[ANY] = {"F": ratio, "p_value": p_value, "mean": fits[0].fit.mean}
-    labels = {"gene": values.columns, "trait": comparison.trait}
-    return [
-        pd.DataFrame(
-            {**labels, "level": level, "q_value": q_values(row["p_value"]), **row}
-        ).reindex(columns=COLUMNS)
-        for level, row in rows.items()
-    ]
 
 
 def _overall(fits: list[Inference]) -> tuple[Floats, Floats]:

@@ -5,10 +5,11 @@ Their effect cannot be estimated, or rests on one value, yet in a pull-down they
 
 import numpy as np
 import pandas as pd
-from scipy.stats import hypergeom
+from scipy.stats import hypergeom, poisson
 
 from shrinkcov.arrays import Ints
 from shrinkcov.effects.design import Design
+from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 
 COLUMNS = [
     *("gene", "trait", "level", "measured_in", "n_measured", "n_samples"),
@@ -47,6 +48,13 @@ def presence(values: pd.DataFrame, design: Design) -> pd.DataFrame:
             if len(table):
                 tables.append(table.assign(n_by_chance=_by_chance(counts[0] + counts[1], sizes)))
     return pd.concat(tables or [pd.DataFrame(columns=COLUMNS)], ignore_index=True)
+
+
+def beyond_chance(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the comparisons that list more genes than random gaps would."""
+    n_listed = table.groupby(["trait", "level"])["gene"].transform("size")
+    p_values = poisson.sf(n_listed.to_numpy(int) - 1, table["n_by_chance"].to_numpy(float))
+    return table[p_values <= FALSE_DISCOVERY_RATE]
 
 
 def _is_one_sided(first: Ints, second: Ints, sizes: tuple[int, int]) -> np.ndarray:

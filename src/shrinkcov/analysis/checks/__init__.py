@@ -1,31 +1,42 @@
 """What the reader of a study should check. Each warning has its rule, words and remedy together."""
 
-import pandas as pd
+from dataclasses import replace
 
-from shrinkcov.analysis.checks import design, networks, samples, swaps
-from shrinkcov.analysis.checks.check import Check, Experiment
-from shrinkcov.analysis.overview import study_overview
+from shrinkcov.analysis.checks import columns, design, networks, samples
+from shrinkcov.analysis.checks.check import Check, with_consequences
 from shrinkcov.analysis.study import StudyFit, Tables
-from shrinkcov.analysis.study_samples import StudySamples
 
-__all__ = ["Check", "all_checks", "caveats", "design_checks"]
+__all__ = ["Check", "all_checks", "caveats"]
 
 
 def all_checks(fit: StudyFit, tables: Tables) -> list[Check]:
-    """The most serious first."""
-    experiment = Experiment(fit.samples, fit.overview, fit.effects, fit.networks)
-    checks = _before_networks(experiment)
-    for network in fit.networks:
-        modules = tables["module_summary"][tables["module_summary"]["group"] == network.name]
-        checks += networks.weak_evidence(experiment, network)
-        checks += networks.frequent_flags(experiment, network, modules)
-    return [*checks, *networks.unmatched_gene_sets(fit)]
-
-
-def design_checks(study_samples: StudySamples, effects: pd.DataFrame) -> list[Check]:
-    """The warnings that need no network, given the table of `gene_effects`."""
-    experiment = Experiment(study_samples, study_overview(study_samples), effects, [])
-    return [check for check in _before_networks(experiment) if check.is_warning]
+    """The most serious first. Those with the same remedy are one warning."""
+    repeats = list(columns.undeclared_subjects(fit))
+    checks = [
+        *samples.swapped_labels(fit),
+        *design.lost_levels(fit),
+        *design.reused_ids(fit),
+        *repeats,
+        *columns.other_traits(fit),
+        *columns.unused_overlaps(fit),
+        *samples.outliers(fit),
+        *columns.confounders(fit, [check.keys.get("subject") for check in repeats]),
+        *design.baselines(fit),
+        *design.few_replicates(fit),
+        *design.unequal_spread(fit),
+        *design.many_lists(fit, tables),
+        *networks.network_checks(fit, tables),
+        *networks.unmatched_gene_sets(fit),
+    ]
+    merged: dict[str, Check] = {}
+    for check in (check for check in checks if check.is_warning):
+        key = str(check.keys or (check.remedy if check.table is None else check.text))
+        if first := merged.get(key):
+            recounts = [*first.recounts, *check.recounts]
+            check = replace(first, text=f"{first.text} {check.text}", recounts=recounts)
+        merged[key] = check
+    remarks = [check for check in checks if not check.is_warning]
+    return [*(with_consequences(fit, check) for check in merged.values()), *remarks]
 
 
 def caveats(checks: list[Check]) -> dict[str, list[str]]:
@@ -33,26 +44,6 @@ def caveats(checks: list[Check]) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
     for check in checks:
         for recount in check.recounts:
-            own, text = found.setdefault(recount.trait, []), f"{recount.change}, {recount.outcome}"
-            if (recount.differs or not check.is_warning) and text not in own:
-                own.append(text)
+            if recount.differs or check.topic == "other_trait":
+                found.setdefault(recount.trait, []).append(f"{recount.change}, {recount.outcome}")
     return found
-
-
-def _before_networks(experiment: Experiment) -> list[Check]:
-    repeats = list(samples.undeclared_subjects(experiment))
-    swapped = list(swaps.swapped_labels(experiment))
-    return [
-        *swapped,
-        *design.lost_levels(experiment),
-        *design.reused_ids(experiment),
-        *repeats,
-        *design.other_traits(experiment),
-        *samples.outliers(
-            experiment, [name for check in swapped for name in check.keys["exclude"]]
-        ),
-        *samples.confounders(experiment, [check.keys.get("subject") for check in repeats]),
-        *design.baselines(experiment),
-        *design.few_replicates(experiment),
-        *design.unequal_spread(experiment),
-    ]

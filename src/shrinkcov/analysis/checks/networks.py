@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from shrinkcov.analysis.checks.check import IF_NUISANCE, IF_TECHNICAL, Check, Experiment, Recount
+from shrinkcov.analysis.checks.check import Check
+from shrinkcov.analysis.checks.columns import IF_NUISANCE, REPEATED, adjusting
+from shrinkcov.analysis.checks.samples import IF_TECHNICAL
 from shrinkcov.analysis.networks import GroupNetwork
-from shrinkcov.analysis.study import StudyFit
+from shrinkcov.analysis.study import StudyFit, Tables
 from shrinkcov.errors import counted, joined, listing
 from shrinkcov.files import split_ids
 from shrinkcov.reading.species import guess_species
@@ -27,9 +30,18 @@ _ID_KINDS = {
 }
 
 
-def weak_evidence(experiment: Experiment, network: GroupNetwork) -> Iterator[Check]:
-    """No edge, few samples, or many gaps."""
-    profiles, rate = network.result.profiles, experiment.samples.options["false_sign_rate"]
+def network_checks(fit: StudyFit, tables: Tables) -> Iterator[Check]:
+    """If there are several networks, each text starts with the name of its own."""
+    for network in fit.networks:
+        modules = tables["module_summary"][tables["module_summary"]["group"] == network.name]
+        place = f"{network.name}: " if len(fit.networks) > 1 else ""
+        for check in (*_weak_evidence(fit, network), *_frequent_flags(fit, network, modules)):
+            yield replace(check, text=place + check.text)
+
+
+def _weak_evidence(fit: StudyFit, network: GroupNetwork) -> Iterator[Check]:
+    """No edge, few samples, repeats, or many gaps."""
+    profiles, rate = network.result.profiles, fit.samples.options["false_sign_rate"]
     if not (network.result.edges["false_sign_rate"] <= rate).any():
         yield Check(
             "nothing_found",
@@ -37,29 +49,34 @@ def weak_evidence(experiment: Experiment, network: GroupNetwork) -> Iterator[Che
             f"No edge stands out from chance at a false sign rate of {rate:.0%}.",
             "More samples help most. Among fewer `genes`, fewer pairs correlate by chance.",
             {"genes": {"top": 500}} if len(profiles.genes) > 1000 else {},
-            network.name,
         )
-    if profiles.freedom < LITTLE_DF:
+    if profiles.df < LITTLE_DF:
         remedy, keys = "More samples help most.", {}
-        if len(experiment.networks) > 1:
+        if len(fit.networks) > 1:
             remedy = "If the groups are much alike, pool them; their means are removed first."
             keys = {"per_group": False}
         text = (
-            f"The {len(profiles.given)} samples leave {profiles.freedom} degrees of freedom, so "
+            f"The {len(profiles.given)} samples leave {profiles.df} degrees of freedom, so "
             "only very strong edges and large modules can be found."
         )
-        yield Check("few_samples", "few samples for a network", text, remedy, keys, network.name)
+        yield Check("few_samples", "few samples for a network", text, remedy, keys)
+    subject, own = fit.samples.subject, fit.samples.columns.loc[profiles.sample_ids]
+    if subject and subject not in profiles.covariates and not own[subject].is_unique:
+        text = (
+            f"A few samples share their {subject!r}. The effects allow for that, but the network "
+            "takes them as independent."
+        )
+        remedy = "For exact rates of edges, keep one sample of each."
+        yield Check(*REPEATED, text, remedy)
     if (share := profiles.residuals[profiles.genes].isna().to_numpy().mean()) >= _MANY_GAPS:
         text = f"{share:.0%} of the analysed values are missing; see each edge's `n_samples`."
         remedy = "You can keep only the genes without gaps."
-        yield Check("missing", "missing values", text, remedy, {"missing": "drop"}, network.name)
+        yield Check("missing", "missing values", text, remedy, {"missing": "drop"})
 
 
-def frequent_flags(
-    experiment: Experiment, network: GroupNetwork, modules: pd.DataFrame
-) -> Iterator[Check]:
+def _frequent_flags(fit: StudyFit, network: GroupNetwork, modules: pd.DataFrame) -> Iterator[Check]:
     """Flags on many of the best edges, or of the modules. Of the sheet's columns, only one."""
-    dataset = experiment.samples.dataset
+    dataset = fit.samples.dataset
     for noun, table in (("edges", network.result.edges.head(_BEST_EDGES)), ("modules", modules)):
         cells = [split_ids(cell.replace("one_sample", "few_samples")) for cell in table["flags"]]
         counts = Counter(flag for flags in cells for flag in flags)
@@ -71,7 +88,6 @@ def frequent_flags(
                 f"Of {counted(len(table), 'best edge' if noun == 'edges' else 'module')}, {count} "
             )
             s, keys = "s" if count == 1 else "", dict[str, Any]()
-            recounts: list[Recount] = []
             if flag == "few_samples":
                 named = Counter(name for cell in table["flag_samples"] for name in split_ids(cell))
                 ids = [name for name, n in named.most_common() if n > count / 2]
@@ -80,9 +96,7 @@ def frequent_flags(
                 remedy = "This can be a subtype or a contamination: look at their plots."
                 if 0 < len(ids) <= 3:
                     remedy += " " + IF_TECHNICAL.format("them" if ids[1:] else "it")
-                    keys = experiment.excluding(ids)
-                    left, recounts = experiment.without(keys["exclude"])
-                    text = f"{text} {left}".strip()
+                    keys = {"exclude": fit.samples.as_given(ids)}
             elif flag == "low_counts":
                 text += f"rest{s} on genes with few reads."
                 remedy = "Filter the genes more strictly."
@@ -94,10 +108,9 @@ def frequent_flags(
             else:
                 column, remedy = flag.removeprefix("sheet:"), IF_NUISANCE
                 text += f"follow{s} the column {column!r}."
-                if column in experiment.samples.columns:
-                    keys = experiment.adjusting(column)
-            heading = f"flagged_{noun}", f"flagged {noun}"
-            yield Check(*heading, text, remedy, keys, network.name, recounts)
+                if column in fit.samples.columns:
+                    keys = adjusting(fit.samples, column)
+            yield Check(f"flagged_{noun}", f"flagged {noun}", text, remedy, keys)
 
 
 def unmatched_gene_sets(fit: StudyFit) -> Iterator[Check]:

@@ -1,25 +1,35 @@
-"""Warnings about samples: those that stand out, and columns of the sheet that were left out."""
+"""Warnings about samples that stand out, or whose labels look swapped. Nothing is changed."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 
-from shrinkcov.analysis.checks.check import IF_NUISANCE, IF_TECHNICAL, Check, Experiment
-from shrinkcov.analysis.study_samples import StudySamples
+import numpy as np
+import pandas as pd
+from scipy.linalg import orth
+from scipy.special import betainc
+
+from shrinkcov.analysis.checks.check import Check
+from shrinkcov.analysis.study import StudyFit
+from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.quality import share_resting_on
-from shrinkcov.effects.terms import count_table
+from shrinkcov.effects.terms import nested, regressors
 from shrinkcov.errors import joined, listing
 from shrinkcov.preparing.covariates import is_categorical
-from shrinkcov.preparing.dataset import LIBRARY_SIZE
 
-_MUCH_OF_AN_AXIS = 0.25
+IF_TECHNICAL = "Nothing was dropped. If the cause is technical, leave {} out."
+
+_GENES, _MIN_GENES = 2000, 50
+_MIN_F, _MIN_GAIN = 3.5, 1.6  # the F after the best swap, and its ratio to that before
+_CLEAR, _MIN_CLEAR, _CLEAR_GAIN = 0.001, 0.05, 5  # a p value, and the same for the share below it
+_MIN_LEVEL = 3  # In smaller levels, several swaps fit equally well.
+_MAX_LEVELS = 12
+_HARDLY_LESS = 0.97  # of the residual variance
 
 
-def outliers(experiment: Experiment, known: Collection[str]) -> Iterator[Check]:
-    """Samples that are far from all others, and what rests on them, unless all are `known`."""
-    far = experiment.overview.outliers
-    keys = experiment.excluding(far)
-    if set(keys["exclude"]) <= set(known):
+def outliers(fit: StudyFit) -> Iterator[Check]:
+    """Samples that are far from all others, and what rests on them."""
+    if (far := fit.overview.outliers).empty:
         return
-    batches = experiment.overview.quality.loc[far, "hidden_batch"]
+    batches = fit.overview.quality.loc[far, "hidden_batch"]
     parts = [
         f"{listing(part.index)} differ from all other samples in the same way, as a hidden batch "
         "does."
@@ -30,94 +40,104 @@ def outliers(experiment: Experiment, known: Collection[str]) -> Iterator[Check]:
         verb = "is" if len(alone) == 1 else "are"
         parts.append(f"{listing(alone)} {verb} far from all other samples.")
     shares, them = [], "it" if len(far) == 1 else "them"
-    for name, result, _ in experiment.networks:
+    for name, result, _ in fit.networks:
         if result.profiles.sample_ids.isin(far).any() and len(result.edges):
             share = share_resting_on(result.profiles, result.edges, far)
-            place = f" of {name}" if experiment.networks[1:] else ""
+            place = f" of {name}" if fit.networks[1:] else ""
             shares.append(f"{'under 1%' if share < 0.01 else f'{share:.0%}'} of the edges{place}")
     if shares:
         parts.append(f"Without {them}, {joined(shares)} lose their support.")
-    left, recounts = experiment.without(keys["exclude"])
-    text, remedy = " ".join([*parts, left]).strip(), IF_TECHNICAL.format(them)
-    yield Check("outliers", "outlying samples", text, remedy, keys, recounts=recounts)
+    keys = {"exclude": fit.samples.as_given(far)}
+    yield Check("outliers", "outlying samples", " ".join(parts), IF_TECHNICAL.format(them), keys)
 
 
-def confounders(experiment: Experiment, known: Collection[str | None]) -> Iterator[Check]:
-    """Library size, and the sheet's strongest unused column but the `known`: others often agree."""
-    samples = experiment.samples
-    columns = experiment.overview.components.leading_columns(_MUCH_OF_AN_AXIS)
-    unused = [
-        name not in (*samples.traits, samples.subject, *known)
-        and not samples.design.restates(samples.typed[name])
-        for name in columns["column"]
-    ]
-    columns = columns.loc[unused]
-    for _, part in columns.groupby(columns["column"] == LIBRARY_SIZE):
-        first = part.loc[(part["share"] - part["chance"]).idxmax()]
-        name = first["column"]
-        text = (
-            f"{name!r} explains {first['component_share']:.0%} of principal component "
-            f"{first['component']} but was not adjusted for, so genes that follow it correlate."
-        )
-        if others := [other for other in part["column"] if other != name]:
-            text += f" Leading components also follow {listing(others, 4)}."
-        remedy, keys = IF_NUISANCE, experiment.adjusting(name)
-        if name == LIBRARY_SIZE and samples.dataset.tmm:
-            remedy = "TMM did not remove it. Adjust for it, unless what you study changes it."
-        elif name == LIBRARY_SIZE:
-            remedy = "Set `normalise: tmm` in the data set. If it remains, adjust for it."
-        elif samples.columns[name].isna().any():
-            remedy = f"Fill its gaps first. {remedy}"
-        recounts = experiment.allowing_for(name, keys)
-        table = None
-        if recounts and recounts[0].is_lower and recounts[0].trait in samples.design.columns:
-            table = count_table(samples.design.columns[recounts[0].trait], samples.typed[name])
-        yield Check(
-            "unadjusted", "a possible confounder", text, remedy, keys, None, recounts, table
-        )
-
-
-def undeclared_subjects(experiment: Experiment) -> Iterator[Check]:
-    """Samples of one animal or patient that were taken as independent."""
-    samples, heading = experiment.samples, ("repeated_subjects", "repeated measurements")
-    if samples.subjects is not None:
-        for name, result, _ in experiment.networks:
-            blocked = samples.subject in result.profiles.covariates
-            if not blocked and not samples.subjects[result.profiles.sample_ids].is_unique:
-                text = (
-                    f"A few samples share their {samples.subject!r}. The effects allow for that, "
-                    "but the network takes them as independent."
-                )
-                remedy = "For exact rates of edges, keep one sample of each."
-                yield Check(*heading, text, remedy, group=name)
-        return
-    leading = experiment.overview.components.leading_columns(_MUCH_OF_AN_AXIS)["column"]
-    if pair := next(_pairing_columns(samples), None):
-        column, trait = pair
-        text = (
-            f"Each {column!r} has at most one sample of each {trait!r}, as in a paired design, but "
-            "the samples were taken as independent."
-        )
-        remedy = "If it names the animal or patient, say so: paired tests usually find more."
-    elif column := next(filter(experiment.marks_subjects, leading), ""):
-        text = (
-            f"Samples that share {column!r} resemble each other. If they are repeats of one "
-            "specimen or condition, they count too often, and the stated rates are too low."
-        )
-        remedy = "Name the column as the `subject`; batches belong in `adjust`."
-    else:
-        return
-    keys = {"subject": column}
-    yield Check(*heading, text, remedy, keys, recounts=experiment.allowing_for(column, keys))
-
-
-def _pairing_columns(samples: StudySamples) -> Iterator[tuple[str, str]]:
-    """An unused column with one sample at most of each level of a trait, and that trait."""
-    for name, column in samples.columns.items():
-        in_use = name in samples.design.columns or name in samples.covariates
-        if in_use or not is_categorical(column) or column.nunique() < 3:
+def swapped_labels(fit: StudyFit) -> Iterator[Check]:
+    """The two samples whose exchange would make a trait explain far more."""
+    samples, found = fit.samples, []
+    for record in (comparison.record for comparison in samples.design.main):
+        if record["kind"] != "categorical" or len(record["levels"]) >= _MAX_LEVELS:
             continue
-        repeated = column.duplicated(keep=False).mean() >= 0.8
-        for trait in samples.design.baseline:
-            if repeated and not samples.columns[[name, trait]].duplicated().any():
-                yield str(name), trait
+        labels = samples.design.columns[record["trait"]].dropna()
+        others = [*samples.design.adjust, *samples.design.columns.values()]
+        given = [column for column in others if not nested(column, labels)]
+        blocks = [samples.typed[samples.subject]] if record["subject_use"] == "block" else []
+        swap = best_swap(samples.given.measured, labels, [*given, *blocks])
+        if swap and not _is_interaction(samples.given.measured, labels, given, swap[1]):
+            found.append((*swap, labels))
+    if found:
+        gain, pair, labels = max(found, key=lambda item: item[0])
+        a, b = (f"{sample!r} ({labels[sample]})" for sample in pair)
+        yield Check(
+            "swapped",
+            "two labels look swapped",
+            f"{a} and {b} each look like the other's {labels.name!r}: exchanged, they would give "
+            f"it {gain:.1f} times the F statistic. Nothing was relabelled.",
+            "Check your records, and correct the sheet if it is wrong. Or leave both out.",
+            {"exclude": sorted(pair)},
+        )
+
+
+def best_swap(
+    values: pd.DataFrame, labels: pd.Series, given: list[pd.Series]
+) -> tuple[float, list[str]] | None:
+    """The gain in F and the two samples, if one exchange of labels stands out.
+
+    F is pooled over the most variable genes, standardised, after removing the `given` columns.
+    Genes that do not respond dilute it, so the best exchange also counts if it makes many clear.
+    """
+    n, levels = len(labels), regressors(labels)
+    basis = orth(np.hstack([np.ones((n, 1)), *(regressors(c[labels.index]) for c in given)]), 1e-9)
+    rest, own = np.eye(n) - basis @ basis.T, values.loc[labels.index]
+    residuals = rest @ (own - own.mean()).fillna(0.0).to_numpy(dtype=float)
+    lengths = np.linalg.norm(residuals, axis=0)
+    genes = np.argsort(-lengths, kind="stable")[: min(_GENES, np.count_nonzero(lengths > 1e-9))]
+    n_terms = np.linalg.matrix_rank(rest @ levels, 1e-9)
+    df, sizes = n - basis.shape[1] - n_terms, levels @ levels.sum(axis=0)
+    if len(genes) < _MIN_GENES or not n_terms or df < _MIN_LEVEL:
+        return None
+    unit = residuals[:, genes] / lengths[genes]
+    allowed = (levels @ levels.T == 0) & (np.minimum.outer(sizes, sizes) >= _MIN_LEVEL)
+    allowed[0, 0] = True  # The first pair exchanges nothing, and stands for the labels as they are.
+    i, j = np.nonzero(np.triu(allowed))
+    inner, outer = (_after_swaps(matrix, levels, i, j) for matrix in (rest, unit @ unit.T))
+    ridge = 1e-6 * np.eye(levels.shape[1])  # The levels add up to the intercept.
+    explained = np.linalg.solve(inner + ridge, outer).trace(axis1=1, axis2=2)
+    f = explained / n_terms / ((len(genes) - explained).clip(1e-9) / df)
+    best, order = f.argmax(), np.arange(n)
+    order[[i[best], j[best]]] = j[best], i[best]
+    shares = (np.square(orth(rest @ t, 1e-9).T @ unit).sum(axis=0) for t in (levels, levels[order]))
+    before, after = (
+        np.mean(betainc(df / 2, n_terms / 2, (1 - s).clip(0)) < _CLEAR) for s in shares
+    )
+    if f[best] <= max(_MIN_F, _MIN_GAIN * f[0]) and after <= max(_MIN_CLEAR, _CLEAR_GAIN * before):
+        return None
+    return float(f[best] / max(f[0], 1e-9)), list(labels.index[[i[best], j[best]]])
+
+
+def _is_interaction(
+    values: pd.DataFrame, labels: pd.Series, others: list[pd.Series], pair: list[str]
+) -> bool:
+    """Whether the exchange hardly helps once each combination with another column has a mean."""
+    own, swapped = values.loc[labels.index], labels.copy()
+    swapped[pair] = labels[pair[::-1]].to_numpy()
+    scores = ((own - own.mean()) / own.std()).fillna(0.0).to_numpy(dtype=float)
+    for other in (other[labels.index] for other in others if is_categorical(other)):
+        bases = [orth(regressors(column, other)) for column in (labels, swapped)]
+        before, after = (np.square(scores - basis @ (basis.T @ scores)).sum() for basis in bases)
+        df_before, df_after = (len(labels) - basis.shape[1] for basis in bases)
+        if df_before >= _MIN_LEVEL and after * df_before > _HARDLY_LESS * before * df_after:
+            return True
+    return False
+
+
+def _after_swaps(matrix: Floats, levels: Floats, i: Ints, j: Ints) -> Floats:
+    """`levels.T @ matrix @ levels` after each exchange of rows i and j, as a rank-two update."""
+    change, product = (levels[j] - levels[i])[:, :, None], matrix @ levels
+    cross = change * (product[i] - product[j])[:, None, :]
+    distance = (matrix[i, i] + matrix[j, j] - 2 * matrix[i, j])[:, None, None]
+    return (
+        levels.T @ product
+        + cross
+        + cross.swapaxes(1, 2)
+        + distance * change * change.swapaxes(1, 2)
+    )

@@ -1,0 +1,225 @@
+"""Warnings about columns of the sheet that a test or a network does not allow for."""
+
+import re
+from collections.abc import Collection, Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import orth
+
+from shrinkcov.analysis.checks.check import Check, recount, with_consequences
+from shrinkcov.analysis.responses import responding
+from shrinkcov.analysis.study import StudyFit
+from shrinkcov.analysis.study_samples import StudySamples
+from shrinkcov.coexpression.associations import associate
+from shrinkcov.coexpression.quality import study_design
+from shrinkcov.effects.comparisons import Comparison
+from shrinkcov.effects.terms import count_table, determines, nested, regressors
+from shrinkcov.errors import joined, listing
+from shrinkcov.preparing.covariates import is_categorical
+from shrinkcov.preparing.dataset import LIBRARY_SIZE
+
+IF_NUISANCE = "If it is a nuisance, adjust for it; if it is what you study, add it to `traits`."
+REPEATED = "repeated_subjects", "repeated measurements"  # a topic and its title
+
+_CONFOUNDER = "unadjusted", "a possible confounder"
+_IF_SUBJECT = "Name the column as the `subject`; batches belong in `adjust`."
+_MIN_OVERLAP, _MIN_UNUSED_OVERLAP = 0.05, 0.2  # squared correlations
+_DOMINANT = 0.1  # of the average gene's variance, beyond chance
+_MUCH_OF_AN_AXIS = 0.25
+_REPEATS = 3  # Subjects show as categories of two or three samples a group, nearly throughout.
+_TECHNICAL = re.compile(
+    r"(?<![a-z])(batch|run|plate|lane|flow.?cell|slide|chip|date|cent(er|re)|lab)(?![a-z])",
+    re.IGNORECASE,
+)
+
+
+def other_traits(fit: StudyFit) -> Iterator[Check]:
+    """A trait is not tested given the other traits, which can imitate its effects or hide them."""
+    design, explained = fit.samples.design, fit.overview.components.explained
+    before = explained[explained["stage"] == "before"]
+    shares = dict(zip(before["column"], before["share"] - before["chance"], strict=True))
+    confounded: set[frozenset[str]] = set()
+    for comparison in (each for each in design.main if each.trait in design.columns):
+        trait, own, overlaps = comparison.trait, design.columns[comparison.trait], {}
+        for name, other in design.columns.items():
+            if name == trait or name in comparison.record["given"]:
+                continue
+            if not comparison.redo(given=[other]).record["n_terms"]:
+                if (pair := frozenset([trait, name])) not in confounded:
+                    confounded.add(pair)
+                    yield _confounded(own, other)
+            elif (overlap := _overlap(own, other)) >= _MIN_OVERLAP or shares[name] > _DOMINANT:
+                overlaps[name] = overlap
+        if overlaps:
+            yield from _given_others(fit, comparison, overlaps, shares)
+
+
+def _given_others(
+    fit: StudyFit, comparison: Comparison, overlaps: dict[str, float], shares: dict[str, float]
+) -> Iterator[Check]:
+    """The count given the columns that overlap the trait, or explain much."""
+    trait, columns = comparison.trait, fit.samples.design.columns
+    redone = comparison.redo(given=[columns[name] for name in overlaps])
+    recounts = recount(fit, redone, f"Given {joined(map(repr, overlaps))}")
+    differs, name = recounts[-1].differs, max(overlaps, key=overlaps.__getitem__)
+    if differs and not recounts[-1].is_lower:
+        name = max(overlaps, key=shares.__getitem__)
+        title, table = "one trait may hide another", None
+        text = (
+            f"{name!r} explains {shares[name]:.0%} of the variance, but {trait!r} was tested "
+            "without it."
+        )
+    elif overlaps[name] >= _MIN_OVERLAP:
+        title, table = "traits that overlap", count_table(columns[trait], columns[name])
+        text = f"{trait!r} overlaps {name!r}, but was tested without it."
+    else:
+        return
+    remedy = "Cross the two: each is then tested given the other, and their interaction too."
+    keys = _crossing(fit.samples, trait, name)
+    yield Check("other_trait", title, text, remedy, keys, recounts, table, is_warning=differs)
+
+
+def _crossing(samples: StudySamples, *names: str) -> dict[str, Any]:
+    """The study's `traits`, with these two crossed."""
+    traits = samples.options.get("traits") or []
+    typed = {trait.partition(":")[0]: trait for trait in map(str, traits) if "*" not in trait}
+    pair = [typed.get(name, name) for name in samples.design.columns if name in names]
+    return {"traits": ["*".join(pair), *(trait for trait in traits if trait not in pair)]}
+
+
+def unused_overlaps(fit: StudyFit) -> Iterator[Check]:
+    """The unused column that best explains a headline, such as the animal of several sections.
+
+    Any column that overlaps a trait lowers its count. So the counted genes must also follow the
+    column within the trait's levels. Of one that only renames the levels, its name alone can tell.
+    """
+    samples, design, found = fit.samples, fit.samples.design, []
+    used = pd.concat([samples.covariates, samples.grouping, samples.traits], axis=1)
+    unused = [name for name in samples.columns if name not in (*used, samples.subject)]
+    basis = study_design(pd.concat([used, samples.blocks()], axis=1)).basis
+    for record in (each.record for each in design.main if each.trait in design.columns):
+        genes = samples.dataset.measured.loc[samples.ids, responding(fit.effects, record)["gene"]]
+        genes, trait = (genes - genes.mean()).fillna(0.0), samples.columns[record["trait"]]
+        for name, column in samples.columns[unused if genes.size else []].items():
+            if _TECHNICAL.search(str(name)) and determines(column, trait):
+                yield _confounded(trait, column)
+            elif _overlap(trait, column) >= _MIN_UNUSED_OVERLAP and (
+                test := associate(genes.to_numpy(), column, basis)
+            ):
+                found.append((test.beyond_chance.mean(), str(name), record["trait"]))
+    if not found or max(found)[0] < _DOMINANT:
+        return
+    _, name, overlapped = max(found)
+    text = f"{name!r} overlaps {overlapped!r}, and the responding genes follow it too."
+    check = Check(*_CONFOUNDER, text, IF_NUISANCE, adjusting(samples, name))
+    if determines(samples.columns[name], samples.columns[overlapped]):
+        text = f"Samples that share {name!r} resemble each other, but were taken as independent."
+        check = Check(*REPEATED, text, _IF_SUBJECT, {"subject": name})
+    check = with_consequences(fit, check)
+    if any(each.is_lower for each in check.recounts):
+        yield check
+
+
+def _confounded(trait: pd.Series, other: pd.Series) -> Check:
+    return Check(
+        "confounded",
+        "confounded columns",
+        f"{trait.name!r} follows from {other.name!r}, so their effects cannot be told apart: "
+        f"findings for {trait.name!r} may be false, and due to {other.name!r}.",
+        "Only samples with other combinations can separate the two.",
+        table=count_table(trait, other),
+    )
+
+
+def _overlap(first: pd.Series, second: pd.Series) -> float:
+    """The largest squared canonical correlation, in the samples that have both."""
+    if (known := first.notna() & second.notna()).sum() < 2:
+        return 0.0
+    a, b = (regressors(column[known]) for column in (first, second))
+    a, b = (orth(terms - terms.mean(axis=0), rcond=1e-9) for terms in (a, b))
+    return float(np.linalg.norm(a.T @ b, 2) ** 2) if a.size and b.size else 0.0
+
+
+def confounders(fit: StudyFit, known: Collection[str | None]) -> Iterator[Check]:
+    """Library size, and the sheet's strongest unused column but the `known`: others often agree."""
+    samples = fit.samples
+    columns = fit.overview.components.leading_columns(_MUCH_OF_AN_AXIS)
+    unused = [
+        name not in (*samples.traits, samples.subject, *known)
+        and not samples.design.restates(samples.typed[name])
+        for name in columns["column"]
+    ]
+    columns = columns.loc[unused]
+    for _, part in columns.groupby(columns["column"] == LIBRARY_SIZE):
+        first = part.loc[(part["share"] - part["chance"]).idxmax()]
+        name, remedy = first["column"], IF_NUISANCE
+        text = (
+            f"{name!r} explains {first['component_share']:.0%} of principal component "
+            f"{first['component']} but was not adjusted for, so genes that follow it correlate."
+        )
+        if others := [other for other in part["column"] if other != name]:
+            text += f" Leading components also follow {listing(others, 4)}."
+        if name == LIBRARY_SIZE and samples.dataset.tmm:
+            remedy = "TMM did not remove it. Adjust for it, unless what you study changes it."
+        elif name == LIBRARY_SIZE:
+            remedy = "Set `normalise: tmm` in the data set. If it remains, adjust for it."
+        elif samples.columns[name].isna().any():
+            remedy = f"Fill its gaps first. {remedy}"
+        yield Check(*_CONFOUNDER, text, remedy, adjusting(samples, name))
+
+
+def adjusting(samples: StudySamples, column: str) -> dict[str, Any]:
+    """The keys that allow for a column."""
+    if _marks_subjects(samples, column):
+        return {"subject": column}
+    return {"adjust": [*(samples.options.get("adjust") or []), column]}
+
+
+def undeclared_subjects(fit: StudyFit) -> Iterator[Check]:
+    """Samples of one animal or patient that were taken as independent."""
+    samples = fit.samples
+    leading = fit.overview.components.leading_columns(_MUCH_OF_AN_AXIS)["column"]
+    if pair := next(_pairing_columns(samples), None):
+        column, trait = pair
+        text = (
+            f"Each {column!r} has at most one sample of each {trait!r}, as in a paired design, but "
+            "the samples were taken as independent."
+        )
+        remedy = "If it names the animal or patient, say so: paired tests usually find more."
+    elif column := next((name for name in leading if _marks_subjects(samples, name)), ""):
+        text = (
+            f"Samples that share {column!r} resemble each other. If they are repeats of one "
+            "specimen or condition, they count too often, and the stated rates are too low."
+        )
+        remedy = _IF_SUBJECT
+    else:
+        return
+    yield Check(*REPEATED, text, remedy, {"subject": column})
+
+
+def _pairing_columns(samples: StudySamples) -> Iterator[tuple[str, str]]:
+    """An unused column with one sample at most of each level of a trait, and that trait."""
+    unused = samples.columns.drop(columns=[*samples.design.columns, *samples.covariates])
+    for name, trait in product([] if samples.subject else unused, samples.design.baseline):
+        column = unused[name]
+        repeats = column.nunique() > 2 and column.duplicated(keep=False).mean() >= 0.8
+        is_paired = not samples.columns[[name, trait]].duplicated().any()
+        if is_categorical(column) and repeats and is_paired:
+            yield str(name), trait
+
+
+def _marks_subjects(samples: StudySamples, name: str) -> bool:
+    """Whether a column looks like an undeclared `subject`."""
+    column = samples.columns[name]
+    if not is_categorical(column) or samples.subject:
+        return False
+    if any(
+        nested(column, trait) and column.nunique() <= trait.nunique()
+        for _, trait in samples.traits.items()
+    ):
+        return False
+    sizes = pd.concat([samples.grouping, column], axis=1).value_counts()
+    return column.nunique() > 4 and sizes[sizes.between(2, _REPEATS)].sum() >= 0.8 * len(column)
