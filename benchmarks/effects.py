@@ -94,7 +94,7 @@ def study(name: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     if name == "mammary":
         values.index = values.index.str.replace("-", ".")
     if name in COUNTS:
-        values = normalise(values, {"values": "counts"}, name, [], [])
+        values = normalise(values, {"values": "counts"}, name, [])
     if name == "prostate":
         with warnings.catch_warnings(action="ignore"):
             genes = rdata.read_rda(mirror / "species/grch38.rda")["grch38"].dropna(subset="symbol")

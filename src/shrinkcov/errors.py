@@ -1,12 +1,17 @@
-"""The error that users can act on, warnings, and help for wording them."""
+"""What users are told: errors that they can act on, warnings and notes, and help with wording."""
 
 import inspect
+import logging
 import traceback
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from itertools import takewhile
 from typing import Any
+
+_NOTES = ContextVar[list[str]]("notes")
 
 
 class InputError(ValueError):
@@ -38,6 +43,24 @@ def warn(message: str) -> None:
     modules = (frame.f_globals.get("__name__", "") for frame, _ in stack)
     own = takewhile(lambda name: name.startswith("shrinkcov."), modules)
     warnings.warn(message, stacklevel=len(list(own)) + 1)
+
+
+def note(text: str) -> None:
+    """Say what was left out, merged or inferred: to `collecting_notes`, or else in the log."""
+    if (notes := _NOTES.get(None)) is None:
+        logging.getLogger("shrinkcov").warning(text)
+    else:
+        notes.append(text)
+
+
+@contextmanager
+def collecting_notes() -> Iterator[list[str]]:
+    """Catch the block's notes. A trial, or a second reading of a file, just discards them."""
+    token = _NOTES.set([])
+    try:
+        yield _NOTES.get()
+    finally:
+        _NOTES.reset(token)
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

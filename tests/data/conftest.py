@@ -2,6 +2,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from shrinkcov.errors import collecting_notes
+
 
 @pytest.fixture(autouse=True)
 def pauses(monkeypatch):
@@ -9,3 +11,9 @@ def pauses(monkeypatch):
     waited = []
     monkeypatch.setattr("tenacity.nap.time", SimpleNamespace(sleep=waited.append))
     return waited
+
+
+@pytest.fixture
+def notes():
+    with collecting_notes() as collected:
+        yield collected

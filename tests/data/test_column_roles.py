@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from shrinkcov.errors import InputError
+from shrinkcov.errors import InputError, collecting_notes
 from shrinkcov.reading.tables.matrix_and_sheets import read_matrix_and_sheets
 
 SAMPLES = ["WT_1", "WT_2", "WT_3", "KO_1", "KO_2", "KO_3"]
@@ -34,8 +34,8 @@ def read(tmp_path):
         if sheet:
             (tmp_path / "s.csv").write_text(sheet, encoding="utf-8")
             spec["samples"] = tmp_path / "s.csv"
-        notes = []
-        values, *_ = read_matrix_and_sheets({"matrix": tmp_path / "m.csv", **spec}, [], notes)
+        with collecting_notes() as notes:
+            values, *_ = read_matrix_and_sheets({"matrix": tmp_path / "m.csv", **spec})
         return list(values.index), " ".join(notes)
 
     return read

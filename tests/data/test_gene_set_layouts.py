@@ -155,13 +155,12 @@ def test_formats_are_known_by_their_marks_and_negations_are_no_members(tmp_path,
     assert (len(found.sets), found.titles[min(found.sets)]) == (4, title)
 
 
-def test_an_ontology_adds_names_and_ancestors(tmp_path):
+def test_an_ontology_adds_names_and_ancestors(tmp_path, notes):
     (obo := tmp_path / "go.obo").write_text(OBO)
     (gaf := tmp_path / "go.gaf").write_text(table("", GAF, verb=""))
-    notes = []
-    load_gene_sets([gaf], SYMBOLS, notes=notes)
+    load_gene_sets([gaf], SYMBOLS)
     assert "add the ontology" in notes.pop()
-    (found,) = load_gene_sets([obo, gaf], SYMBOLS, notes=notes)
+    (found,) = load_gene_sets([obo, gaf], SYMBOLS)
     both = set(SYMBOLS[:10])
     titled = {found.titles[name]: genes for name, genes in found.sets.items()}
     assert titled == {"middle": both, "top": both} | expected(
@@ -181,9 +180,8 @@ def test_an_ontology_adds_names_and_ancestors(tmp_path):
         ("a.gmt", per_set("set{}\t{}\n", "\t"), 1),
     ],
 )
-def test_descriptions_may_be_left_out(tmp_path, name, text, n_notes):
-    notes = []
-    assert load(tmp_path, text, name=name, notes=notes).sets == expected(PLAIN)
+def test_descriptions_may_be_left_out(tmp_path, name, text, n_notes, notes):
+    assert load(tmp_path, text, name=name).sets == expected(PLAIN)
     assert len(notes) == n_notes
 
 
@@ -204,15 +202,13 @@ def test_every_spelling_of_a_negation(tmp_path, denial):
     assert load(tmp_path, f"{text}GEN25\t{TERMS[0]}\t{denial}\n").sets == expected(TERMS)
 
 
-def test_a_lone_member_is_pointed_out(tmp_path):
-    notes = []
-    found = load(tmp_path, table("set,gene", "set{k},{symbol}") + "Set0,GEN25\n", notes=notes)
+def test_a_lone_member_is_pointed_out(tmp_path, notes):
+    found = load(tmp_path, table("set,gene", "set{k},{symbol}") + "Set0,GEN25\n")
     assert (found.n_sets, notes[0][-7:]) == (4, "'Set0'.")
 
 
-def test_a_first_row_in_another_case_is_no_header(tmp_path):
-    notes = []
-    found = load(tmp_path, "SET0\tgen25\n" + table("", "set{k}\t{symbol}"), notes=notes)
+def test_a_first_row_in_another_case_is_no_header(tmp_path, notes):
+    found = load(tmp_path, "SET0\tgen25\n" + table("", "set{k}\t{symbol}"))
     assert (found.columns, notes[0][-7:]) == (("column 1", "column 2"), "'SET0'.")
 
 

@@ -10,9 +10,9 @@ SETS = {"Cycle, early": {"007", "NA", "TP53"}, "<b>=1+1": {"TP53", "MYC"}}
 MEMBERS = [(name, gene) for name, genes in SETS.items() for gene in sorted(genes)]
 
 
-def read(tmp_path, content, name="sets.gmt", notes=None):
+def read(tmp_path, content, name="sets.gmt"):
     (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_gene_sets(tmp_path / name, notes)
+    return read_gene_sets(tmp_path / name)
 
 
 @pytest.mark.parametrize(
@@ -44,9 +44,8 @@ def test_a_stray_quote_loses_no_gene(tmp_path):
     assert read(tmp_path, 'a\t"see the paper\tX\tY\n') == {"a": {"X", "Y"}}
 
 
-def test_sets_of_one_name_stay_apart_and_skipped_lines_are_counted(tmp_path):
-    notes = []
-    sets = read(tmp_path, "a\t\tX\na\t\tY\na\t\tY\nempty\tna\n", notes=notes)
+def test_sets_of_one_name_stay_apart_and_skipped_lines_are_counted(tmp_path, notes):
+    sets = read(tmp_path, "a\t\tX\na\t\tY\na\t\tY\nempty\tna\n")
     assert sets == {"a": {"X"}, "a (2)": {"Y"}}
     assert [note[-2:] for note in notes] == ["1.", "1."]
 
@@ -81,8 +80,7 @@ def test_headings_tell_a_member_tables_columns(tmp_path, header, row):
     ],
 )
 @pytest.mark.parametrize("row", ["{1}\t{0}", "{1}\t{0}\tIEA", "{0}\t{1}"])
-def test_without_data_or_headings_the_values_tell_the_columns(tmp_path, sets, row):
-    notes = []
+def test_without_data_or_headings_the_values_tell_the_columns(tmp_path, sets, row, notes):
     lines = [row.format(name, gene) for name, genes in sets.items() for gene in genes]
-    assert read(tmp_path, "\n".join(lines), "sets.txt", notes) == sets
+    assert read(tmp_path, "\n".join(lines), "sets.txt") == sets
     assert len(notes) == row.startswith("{1}")

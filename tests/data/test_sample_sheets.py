@@ -164,7 +164,7 @@ def test_the_sheets_order_is_kept_beside_the_matrixs(tmp_path):
 def test_public_studies_as_downloaded(mirror, folder, sheet, n_samples, cell):
     folder = mirror / "experiments" / folder
     spec = {"matrix": next(folder.glob("*ounts.*")), "samples": folder / sheet, "values": "counts"}
-    values, *_ = read_matrix_and_sheets(spec, [], [])
+    values, *_ = read_matrix_and_sheets(spec)
     assert (len(values), values.loc[cell[:2]]) == (n_samples, cell[2])
 
 

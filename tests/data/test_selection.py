@@ -33,7 +33,7 @@ SHEET = pd.DataFrame(
     ],
 )
 def test_patterns(spec, kept):
-    assert "".join(choose_samples(SHEET, spec, []).index) == kept
+    assert "".join(choose_samples(SHEET, spec).index) == kept
 
 
 @pytest.mark.parametrize(
@@ -49,18 +49,17 @@ def test_patterns(spec, kept):
 def test_ids_and_decimals_are_matched_whole(spec, kept):
     ids = ["s1", "s1_2", "3"]
     columns = {"sample": ids, "batch": ["3", "1", "1"], "title": ["E14", "E14.5 0.5 mM", "5 mM"]}
-    assert list(choose_samples(pd.DataFrame(columns, ids), spec, []).index) == kept
+    assert list(choose_samples(pd.DataFrame(columns, ids), spec).index) == kept
 
 
 def test_groups_by_pattern_drop_the_rest():
     spec = {"groups": {"control": "ctrl", "drug": "drug"}, "expect": {"control": 2}}
-    chosen = choose_samples(SHEET, spec, [])
+    chosen = choose_samples(SHEET, spec)
     assert chosen["group"].to_dict() == {"a": "control", "b": "control", "c": "drug"}
 
 
-def test_an_exclusion_without_effect_is_noted():
-    notes = []
-    choose_samples(SHEET, {"exclude": "outlier"}, notes)
+def test_an_exclusion_without_effect_is_noted(notes):
+    choose_samples(SHEET, {"exclude": "outlier"})
     assert notes == ["`exclude: outlier` matches no sample."]
 
 
@@ -78,7 +77,7 @@ def test_an_exclusion_without_effect_is_noted():
 )
 def test_refusals(spec, message):
     with pytest.raises(InputError, match=message):
-        choose_samples(SHEET, spec, [])
+        choose_samples(SHEET, spec)
 
 
 @pytest.mark.parametrize(
@@ -86,17 +85,16 @@ def test_refusals(spec, message):
     ["adjacent non-tumor", "no tumor", "tumor-free", "tumor-adjacent normal", "Non_Tumor"],
 )
 @pytest.mark.parametrize("selector", ["tumor", {"kind": "tumor"}])
-def test_a_word_does_not_find_its_opposite(opposite, selector):
+def test_a_word_does_not_find_its_opposite(opposite, selector, notes):
     kinds = ["primary tumor", opposite, "tumor, no treatment"]
-    notes = []
     sheet = pd.DataFrame({"sample": list("abc"), "kind": kinds}, list("abc"))
-    assert list(choose_samples(sheet, {"include": selector}, notes).index) == ["a", "c"]
+    assert list(choose_samples(sheet, {"include": selector}).index) == ["a", "c"]
     assert f"does not match {opposite!r}" in notes[0]
-    assert list(choose_samples(sheet, {"include": opposite}, []).index) == ["b"]
+    assert list(choose_samples(sheet, {"include": opposite}).index) == ["b"]
 
 
-def test_a_word_that_finds_several_labels_lists_them():
-    kinds, notes = ["mock infected", "virus infected", "virus infected"], []
+def test_a_word_that_finds_several_labels_lists_them(notes):
+    kinds = ["mock infected", "virus infected", "virus infected"]
     sheet = pd.DataFrame({"sample": list("abc"), "kind": kinds}, list("abc"))
-    choose_samples(sheet, {"include": {"kind": "infected"}}, notes)
+    choose_samples(sheet, {"include": {"kind": "infected"}})
     assert "each of 'mock infected', 'virus infected'" in notes[0]

@@ -104,7 +104,7 @@ def test_projects_share_one_copy_which_works_offline(tmp_path, made_up, user_cac
 def test_a_cache_that_cannot_be_written_is_explained(tmp_path, made_up):
     (tmp_path / "cache").write_text("a file in the folder's place")
     with pytest.raises(InputError, match="XDG_CACHE_HOME"):
-        species.fetch_species("mouse", [])
+        species.fetch_species("mouse")
 
 
 @pytest.mark.parametrize(
@@ -139,7 +139,7 @@ def test_a_gtf_names_genes_and_transcripts(tmp_path):
     (gtf := tmp_path / "genes.gtf.xz").write_bytes(
         lzma.compress("".join(["#!a\n", *lines]).encode())
     )
-    symbols = gene_symbols([*ENSEMBL, "t2"], {}, {"gene_names": gtf}, [], [])
+    symbols = gene_symbols([*ENSEMBL, "t2"], {}, {"gene_names": gtf})
     assert symbols == {ENSEMBL[0]: "Aa", ENSEMBL[1]: "Cc", ENSEMBL[2]: "Cc", "t2": "Cc"}
 
 
@@ -166,7 +166,7 @@ def test_regulators_stay_apart_when_the_sets_match_by_id(mirror):
 
 def test_the_quick_reader_agrees_with_r(mirror):
     """R 4 gives these with `load("grch38.rda"); dim(grch38); grch38[c(1, 75118), 1:3]`."""
-    table = species.gene_table("human", [])
+    table = species.gene_table("human")
     assert len(table) == 75118
     assert table[0] == ("ENSG00000000003", "7105", "TSPAN6")
     assert table[-1] == ("ENSG00000291317", "84773", "TMEM276")
@@ -180,7 +180,7 @@ def test_the_quick_reader_agrees_with_r(mirror):
     ],
 )
 def test_without_a_table_the_pathways_give_symbols(mirror, name, symbols):
-    assert gene_symbols(list(symbols), {}, {"species": name}, [], []) == symbols
+    assert gene_symbols(list(symbols), {}, {"species": name}) == symbols
 
 
 @pytest.mark.parametrize(
@@ -192,9 +192,8 @@ def test_without_a_table_the_pathways_give_symbols(mirror, name, symbols):
         ("human", ["57934", "57935"]),
     ],
 )
-def test_ids_that_the_species_cannot_name_are_pointed_out(mirror, name, genes):
-    notes = []
-    assert gene_symbols(genes, {}, {"species": name}, [], notes) == {}
+def test_ids_that_the_species_cannot_name_are_pointed_out(mirror, name, genes, notes):
+    assert gene_symbols(genes, {}, {"species": name}) == {}
     assert "no symbol for 2 of 2 ids" in notes[-1]
 
 
@@ -210,16 +209,16 @@ def test_paired_files_never_give_an_id_two_symbols(mirror, name):
 def test_odd_symbols_cost_fly_and_worm_no_pathway_genes(mirror, name, taxon, column):
     (path,) = mirror.glob(f"species/*Reactome_{taxon}*EnsemblID.gmt")
     members = frozenset().union(*read_gene_sets(path).values())
-    genes = sorted({row[column] for row in species.gene_table(name, [])})
-    symbols = gene_symbols(genes, {}, {"species": name}, [], [])
+    genes = sorted({row[column] for row in species.gene_table(name)})
+    symbols = gene_symbols(genes, {}, {"species": name})
     reactome, _ = load_gene_sets([], genes, symbols, species=name)
     assert reactome.n_matched > 0.99 * len(members)
 
 
 @pytest.mark.parametrize(("name", "share"), [("mouse", 0.95), ("rat", 0.93)])
-def test_rodents_get_the_human_hallmark_sets(mirror, name, share):
-    genes = sorted({row[2] for row in species.gene_table(name, [])})
-    hallmark = load_gene_sets([], genes, species=name, notes=(notes := []))[0]
+def test_rodents_get_the_human_hallmark_sets(mirror, name, share, notes):
+    genes = sorted({row[2] for row in species.gene_table(name)})
+    hallmark = load_gene_sets([], genes, species=name)[0]
     assert (hallmark.source, len(hallmark.sets), len(notes)) == ("Human Hallmark", 50, 1)
     assert {"Ldha", "Vegfa", "Hk2"} <= hallmark.sets["HALLMARK_HYPOXIA"]
     assert hallmark.n_matched > share * 4384
@@ -239,7 +238,7 @@ def test_yeasts_table_translates_the_ids_of_wikipathways(mirror, user_cache, mon
     pins = {"SGD_features.tab": hashlib.sha256(text.encode()).hexdigest()}
     monkeypatch.setitem(species._pins()["species"]["yeast"], "optional", pins)
     genes = ["YFR015C", "YLR258W", "YHL012W"]
-    symbols = gene_symbols(genes, {}, {"species": "yeast"}, [], [])
+    symbols = gene_symbols(genes, {}, {"species": "yeast"})
     assert symbols == {"YFR015C": "GSY1", "YLR258W": "GSY2"}
     _, pathways = load_gene_sets([], genes, symbols, species="yeast")
     assert (pathways.sets["WP260_r94487"], pathways.matched_by) == (set(genes), "sgd")
@@ -254,14 +253,16 @@ def test_yeasts_table_translates_the_ids_of_wikipathways(mirror, user_cache, mon
         ("yeast", ["YGR192C", "YJR009C", "YAL038W"]),
     ],
 )
-def test_a_cache_of_the_release_is_enough(tmp_path, mirror, user_cache, monkeypatch, name, genes):
+def test_a_cache_of_the_release_is_enough(
+    tmp_path, mirror, user_cache, monkeypatch, name, genes, notes
+):
     (user_cache / "species").mkdir(parents=True)
     for file in species._pins()["species"][name]["files"]:
         shutil.copyfile(mirror / "species" / file, user_cache / "species" / file)
     monkeypatch.delenv("SHRINKCOV_MIRROR")
     fetch_dataset("d", {"matrix": matrix(tmp_path, genes), "species": name}, tmp_path)
-    dataset, notes = read_dataset(matrix(tmp_path, genes), species=name), []
-    reactome, *_ = load_gene_sets([], genes, dataset.symbols, species=name, notes=notes)
+    dataset = read_dataset(matrix(tmp_path, genes), species=name)
+    reactome, *_ = load_gene_sets([], genes, dataset.symbols, species=name)
     assert (reactome.source, reactome.n_matched) == ("Reactome", 3)
     (absent,) = species._pins()["species"][name]["optional"]
     assert absent in " ".join([*dataset.notes, *notes])

@@ -13,7 +13,7 @@ NAMED = {"ENSG00000141510.17": "TP53", "ENSG00000136997": "MYC"}
 
 def symbols_from(tmp_path, text, genes=GENES, **spec):
     (tmp_path / "names").write_text(text, encoding="utf-8")
-    return gene_symbols(genes, {}, {"gene_names": tmp_path / "names", **spec}, [], [])
+    return gene_symbols(genes, {}, {"gene_names": tmp_path / "names", **spec})
 
 
 @pytest.mark.parametrize(

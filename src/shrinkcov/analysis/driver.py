@@ -19,6 +19,7 @@ from shrinkcov.analysis.summary import summarise
 from shrinkcov.analysis.views import network_views
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.effects.genes import gene_effects
+from shrinkcov.errors import collecting_notes
 from shrinkcov.reading.gene_sets import load_gene_sets
 
 
@@ -31,15 +32,15 @@ def run_study(
     study in which to test the modules.
     """
     # Gene sets come first, so that a faulty file is refused before the long steps.
-    dataset, options, notes = samples.dataset, samples.options, list[str]()
-    gene_sets = load_gene_sets(
-        options.get("gene_sets") or [],
-        dataset.values.mean().sort_values(ascending=False, kind="stable").index,
-        dataset.symbols,
-        species=dataset.species,
-        columns=options.get("gene_set_column") or [],
-        notes=notes,
-    )
+    dataset, options = samples.dataset, samples.options
+    with collecting_notes() as notes:
+        gene_sets = load_gene_sets(
+            options.get("gene_sets") or [],
+            dataset.values.mean().sort_values(ascending=False, kind="stable").index,
+            dataset.symbols,
+            species=dataset.species,
+            columns=options.get("gene_set_column") or [],
+        )
 
     # What responds, and what varies together. The strongest responses join the networks' genes.
     effects = gene_effects(samples.given.measured.loc[samples.sheet.index], samples.design)

@@ -5,8 +5,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from shrinkcov.errors import collecting_notes
 from shrinkcov.reading.download.cache import Cache, Remote, Unavailable
-from shrinkcov.reading.spec import SourceFile, checked, file_entries, local_file, naming
+from shrinkcov.reading.spec import (
+    SourceFile,
+    checked,
+    file_entries,
+    local_file,
+    naming,
+    with_local_paths,
+)
 from shrinkcov.reading.species import fetch_species
 
 __all__ = ["SourceFile", "fetch_dataset"]
@@ -33,7 +41,8 @@ def fetch_dataset(
         if spec.get("geo"):
             from shrinkcov.reading.geo.values import fetch_geo
 
-            files += fetch_geo(spec, files, store)
+            files += fetch_geo(with_local_paths(spec, files), files, store)
         if spec.get("species"):
-            files += fetch_species(spec["species"], [], store.mirror)
+            with collecting_notes():  # likewise
+                files += fetch_species(spec["species"], store.mirror)
         return list(dict.fromkeys(files))

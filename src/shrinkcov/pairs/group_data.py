@@ -65,7 +65,7 @@ class GroupData:
         if normalise or missing == "impute":
             scale = "counts" if normalise else "expression"
             spec = {"values": scale, "normalise": normalise, "missing": missing}
-            dataset = prepare_values(values, spec, "X", [])
+            dataset = prepare_values(values, spec, "X")
         cohort = Cohort(dataset, values.index, typed)
         if cohort.genes.empty:
             raise InputError(f"No gene of X is left. {' '.join(cohort.omissions())}")

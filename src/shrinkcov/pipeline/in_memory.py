@@ -152,7 +152,7 @@ def _dataset(X: Any, samples: pd.DataFrame | None, group: str | None, missing: s
         samples = X.samples if samples is None else samples
     else:
         values = expression_table(X)
-        dataset = prepare_values(values.rename(index=str), {"missing": missing}, "X", [])
+        dataset = prepare_values(values.rename(index=str), {"missing": missing}, "X")
         ids, samples = values.index, X.obs if samples is None and is_anndata(X) else samples
     sheet = sample_table(samples, ids, "samples").set_axis(dataset.values.index)
     sheet = sheet.astype(str).mask(sheet.isna(), "").astype(object)  # as if read from a file

@@ -147,8 +147,7 @@ def _text(column: pd.Series) -> pd.Series:
 
 
 def _categories(text: pd.Series) -> pd.Series:
-    labels = unify_spelling(text.dropna(), [])
-    return text.map(dict(zip(text.dropna(), labels, strict=True))).astype("category")
+    return unify_spelling(text).astype("category")
 
 
 def _are_few(column: pd.Series, most: int = _MAX_LEVELS) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.arrays import Floats
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, note
 from shrinkcov.preparing.dataset import MIN_CPM
 from shrinkcov.preparing.tmm import tmm_factors
 from shrinkcov.reading.spec import Spec, excluding
@@ -77,12 +77,10 @@ def require_logged(values: pd.DataFrame, dataset: str | None = None) -> None:
         )
 
 
-def normalise(
-    values: pd.DataFrame, spec: Spec, source: str, notes: list[str], steps: list[Step]
-) -> pd.DataFrame:
+def normalise(values: pd.DataFrame, spec: Spec, source: str, steps: list[Step]) -> pd.DataFrame:
     """The values that studies use, from samples by genes as the file has them."""
     if spec.get("values") == "counts":
-        _check_counts(values, source, notes)
+        _check_counts(values, source)
         values = _log_cpm(values, spec, source, steps)
     elif key := next((key for key in ("filter", "normalise") if spec.get(key)), None):
         raise InputError(
@@ -91,7 +89,7 @@ def normalise(
         )
     elif "values" not in spec and not spec.get("transform") and seems_unlogged(values.to_numpy()):
         advice = _how_to_log(values)[0]
-        notes.append(f"The values of {source} are not logged, but are used as they are. {advice}")
+        note(f"The values of {source} are not logged, but are used as they are. {advice}")
     return _transform(values, spec.get("transform") or {}, source, steps)
 
 
@@ -156,7 +154,7 @@ def _cell(values: pd.DataFrame, where: np.ndarray) -> str:
     return f"{value:g} for gene {values.columns[gene]!r} in sample {values.index[sample]!r}"
 
 
-def _check_counts(values: pd.DataFrame, source: str, notes: list[str]) -> None:
+def _check_counts(values: pd.DataFrame, source: str) -> None:
     """Refuse what cannot be counts. Estimated and scaled counts pass."""
     data = values.to_numpy()
     if fault := _why_not_counts(values, source):
@@ -168,9 +166,9 @@ def _check_counts(values: pd.DataFrame, source: str, notes: list[str]) -> None:
         )
     if _fractional(data):
         example = _cell(values, data % 1 > 0)
-        notes.append(f"Not all counts are whole ({example}); they were taken as estimated counts.")
+        note(f"Not all counts are whole ({example}); they were taken as estimated counts.")
     elif _look_like_intensities(values):
-        notes.append(f"The values of {source} may not be counts. {_how_to_log(values)[0]}")
+        note(f"The values of {source} may not be counts. {_how_to_log(values)[0]}")
 
 
 def _why_not_counts(values: pd.DataFrame, source: str) -> str | None:

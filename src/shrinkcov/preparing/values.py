@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, collecting_notes, listing, note
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.impute import LSIMPUTE, impute
-from shrinkcov.preparing.normalise import library_sizes, min_cpm_of, normalise, seems_logged
+from shrinkcov.preparing.normalise import library_sizes, min_cpm_of, normalise
 from shrinkcov.reading.spec import Spec, excluding
 from shrinkcov.steps import Step, StepKind, left_out, sentences
 
@@ -20,20 +20,17 @@ _IMPUTE = StepKind(
 )
 
 
-def prepare_values(values: pd.DataFrame, spec: Spec, source: str, notes: list[str]) -> Dataset:
-    """A data set with an empty sheet, from samples by genes. `notes` gains what looks wrong."""
+def prepare_values(values: pd.DataFrame, spec: Spec, source: str) -> Dataset:
+    """A data set with an empty sheet, from samples by genes. Its notes say what looks wrong."""
     steps: list[Step] = []
-    values = _handle_missing(values, spec, source, notes, steps)
-    if spec.get("keep_logged") and seems_logged(values.to_numpy()):
-        notes.append(f"The values of {source} are logged already, so they are used as they are.")
-        spec = {"missing": spec.get("missing")}
-    counts = values if spec.get("values") == "counts" else None
-    values = normalise(values, spec, source, notes, steps)
+    with collecting_notes() as notes:
+        given = _handle_missing(values, spec, source, steps)
+        values = normalise(given, spec, source, steps)
     if values.empty:
         raise InputError(f"No gene of {source} is left. {' '.join([*notes, *sentences(steps)])}")
-    values, sizes, imputed = _row_major(values, float), None, None
-    if counts is not None:
-        sizes, counts = library_sizes(counts), _row_major(counts[values.columns], np.float32)
+    values, sizes, counts, imputed = _row_major(values, float), None, None, None
+    if spec.get("values") == "counts":
+        sizes, counts = library_sizes(given), _row_major(given[values.columns], np.float32)
     if spec.get("missing") == "impute" and (gaps := values.isna()).any(axis=None):
         values, imputed, cells = impute(values), gaps, gaps.to_numpy()
         extent = {"n_cells": int(cells.sum()), "n_genes": int(cells.any(axis=0).sum())}
@@ -41,6 +38,7 @@ def prepare_values(values: pd.DataFrame, spec: Spec, source: str, notes: list[st
     return Dataset(
         values,
         values[[]],
+        notes=tuple(notes),
         library_sizes=sizes,
         counts=counts,
         min_cpm=min_cpm_of(spec),
@@ -51,7 +49,7 @@ def prepare_values(values: pd.DataFrame, spec: Spec, source: str, notes: list[st
 
 
 def _handle_missing(
-    values: pd.DataFrame, spec: Spec, source: str, notes: list[str], steps: list[Step]
+    values: pd.DataFrame, spec: Spec, source: str, steps: list[Step]
 ) -> pd.DataFrame:
     """Refuse missing values, drop their genes, or leave them to be kept or imputed."""
     absent = np.isnan(values.to_numpy())
@@ -64,7 +62,7 @@ def _handle_missing(
             raise InputError(
                 f"{message} Drop such samples with `exclude`.", remedy=excluding(empty, spec)
             )
-        notes.append(message)
+        note(message)
     if rule == "error":
         sample, gene = np.unravel_index(absent.argmax(), absent.shape)
         others = f", nor for {absent.sum() - 1:,} other cells" if absent.sum() > 1 else ""

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, note
 from shrinkcov.reading.labels import numbered, repeated
 from shrinkcov.reading.spec import Spec
 
@@ -31,21 +31,19 @@ def is_summary(name: str) -> bool:
     return _SUMMARY.fullmatch(name) is not None
 
 
-def clean_genes(values: pd.DataFrame, spec: Spec, source: str, notes: list[str]) -> pd.DataFrame:
+def clean_genes(values: pd.DataFrame, spec: Spec, source: str) -> pd.DataFrame:
     """Leave one column for each gene of `values`, which is samples by genes."""
     tallies = np.array([is_summary(gene) for gene in values.columns])
     if tallies.any():
-        notes.append(
-            f"Dropped summary rows that are not genes: {listing(values.columns[tallies])}."
-        )
+        note(f"Dropped summary rows that are not genes: {listing(values.columns[tallies])}.")
         values = values.loc[:, ~tallies]
     if traits := [gene for gene in values.columns if _SAMPLE_TRAIT.fullmatch(gene)]:
-        notes.append(
+        note(
             f"{source} has {listing(traits)} among its genes. Move whatever describes the samples "
             "to the sample sheet, or it is analysed as a gene."
         )
     if dates := _dates(list(values.columns)):
-        notes.append(
+        note(
             f"These gene ids look like dates, which a spreadsheet makes of names such as MARCH1: "
             f"{listing(dates)}. They are kept as they are, and numbered where they repeat. Export "
             "the table again from its source to get the names back."
@@ -54,7 +52,7 @@ def clean_genes(values: pd.DataFrame, spec: Spec, source: str, notes: list[str])
         values = values.set_axis(
             values.columns.where(~values.columns.isin(dates), distinct), axis=1
         )
-    return merge_duplicates(values.T, "gene", spec, source, notes).T
+    return merge_duplicates(values.T, "gene", spec, source).T
 
 
 def _dates(genes: list[str]) -> list[str]:
@@ -65,9 +63,7 @@ def _dates(genes: list[str]) -> list[str]:
     return [gene for gene in genes if _DATE.fullmatch(gene)] + (days if are_few else [])
 
 
-def merge_duplicates(
-    values: pd.DataFrame, kind: str, spec: Spec, source: str, notes: list[str]
-) -> pd.DataFrame:
+def merge_duplicates(values: pd.DataFrame, kind: str, spec: Spec, source: str) -> pd.DataFrame:
     """Merge rows with one id by the rule in `duplicate_genes` or `duplicate_samples`."""
     twice, key = repeated(values.index), f"duplicate_{kind}s"
     if not twice:
@@ -79,7 +75,7 @@ def merge_duplicates(
             f"or set `{key}` to sum, mean or first. If they are not ids at all, set `ids`.",
             remedy={key: "sum" if spec.get("values") == "counts" else "mean"},
         )
-    notes.append(f"Merged repeated {kind} ids ({rule}): {listing(twice)}.")
+    note(f"Merged repeated {kind} ids ({rule}): {listing(twice)}.")
     if rule == "first":
         return values.loc[~values.index.duplicated()]
     incomplete = values.isna().groupby(level=0, sort=False).any()

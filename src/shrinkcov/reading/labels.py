@@ -7,7 +7,6 @@ from functools import lru_cache
 
 import pandas as pd
 
-from shrinkcov.errors import listing
 from shrinkcov.names import folded, tidy
 
 _ID_HEADING = re.compile(
@@ -79,15 +78,12 @@ def numbered(names: Iterable[str], form: str) -> list[str]:
     return distinct
 
 
-def unify_spelling(labels: pd.Series, notes: list[str]) -> pd.Series:
+def unify_spelling(labels: pd.Series) -> pd.Series:
     """Give labels that differ only in case or spacing their commonest spelling."""
     spellings: dict[str, list[str]] = {}
-    for label, _ in sorted(Counter(labels).items(), key=lambda item: (-item[1], item[0])):
+    for label, _ in sorted(Counter(labels.dropna()).items(), key=lambda item: (-item[1], item[0])):
         is_genotype = re.fullmatch(r"(([a-z])/?\2)+", folded(label))  # AA, Aa and aa do differ
         spellings.setdefault(label if is_genotype else folded(label).rstrip("."), []).append(label)
-    for usual, *others in spellings.values():
-        if others:
-            notes.append(f"In column {labels.name!r}, {listing(others)} counts as {usual!r}.")
     return labels.map({label: same[0] for same in spellings.values() for label in same})
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import find_name, folded, tidy
 from shrinkcov.reading.labels import is_unknown, is_unstated, unify_spelling
 from shrinkcov.reading.spec import Spec, as_list, excluding
@@ -24,27 +24,27 @@ _BESIDE = re.compile(r"(?i)(?<![a-z])(adjacent( to)?|adj|peri|para)[ _.-]$|^[ _.
 
 
 def choose_samples(
-    sheet: pd.DataFrame, spec: Spec, notes: list[str], searched: Sequence[str] | None = None
+    sheet: pd.DataFrame, spec: Spec, searched: Sequence[str] | None = None
 ) -> pd.DataFrame:
     """The rows that `include`, `exclude` and `groups` keep. The first column has their ids.
 
     A pattern that names no column is looked for in the `searched` columns, by default all.
     """
-    finder = _Finder(sheet, list(searched or sheet.columns), notes)
+    finder = _Finder(sheet, list(searched or sheet.columns))
     keep = pd.Series(True, index=sheet.index)
     if spec.get("include") is not None:
         keep &= finder.matches(spec["include"], "include")
     for selector in as_list(spec.get("exclude")):
         dropped = finder.matches(selector, "exclude")
         if not dropped.any():
-            notes.append(f"`exclude: {selector}` matches no sample.")
+            note(f"`exclude: {selector}` matches no sample.")
         keep &= ~dropped
     group = group_column(sheet.columns[1:], spec)
-    chosen = _grouped(sheet.loc[keep], group, finder, spec, notes) if group else sheet.loc[keep]
+    chosen = _grouped(sheet.loc[keep], group, finder, spec) if group else sheet.loc[keep]
     _check_sizes(chosen, group, spec, finder, int(keep.sum()))
     if len(chosen) < len(sheet):
         left_out = listing(sheet.index.difference(chosen.index, sort=False), most=4)
-        notes.append(f"Chose {len(chosen)} of {len(sheet)} samples, leaving out {left_out}.")
+        note(f"Chose {len(chosen)} of {len(sheet)} samples, leaving out {left_out}.")
     return chosen
 
 
@@ -67,8 +67,8 @@ def group_column(columns: pd.Index, spec: Spec) -> str | None:
 class _Finder:
     """Finds the samples that a selector of the config means."""
 
-    def __init__(self, sheet: pd.DataFrame, searched: list[str], notes: list[str]) -> None:
-        self.sheet, self.searched, self.notes = sheet, searched, notes
+    def __init__(self, sheet: pd.DataFrame, searched: list[str]) -> None:
+        self.sheet, self.searched = sheet, searched
 
     def matches(self, selector: Any, key: str) -> pd.Series:
         if isinstance(selector, Mapping):
@@ -110,9 +110,9 @@ class _Finder:
         hits = [text for text in texts if not all(map(_is_denied, found[text]))]
         said = f"In `{key}`, {str(pattern)!r}"
         if denied := [text for text in texts if found[text] and text not in hits]:
-            self.notes.append(f"{said} does not match {listing(denied)}, which says the opposite.")
+            note(f"{said} does not match {listing(denied)}, which says the opposite.")
         if column and len(hits) > 1 and self.sheet[column].duplicated().any():
-            self.notes.append(f"{said} matches each of {listing(hits)}.")
+            note(f"{said} matches each of {listing(hits)}.")
         return cells.isin(hits).any(axis=1)
 
     def overview(self) -> str:
@@ -134,9 +134,7 @@ def _is_denied(match: re.Match[str]) -> bool:
     return bool(_DENIED_BEFORE.search(before) or _DENIED_AFTER.match(after) or is_beside)
 
 
-def _grouped(
-    sheet: pd.DataFrame, group: str, finder: _Finder, spec: Spec, notes: list[str]
-) -> pd.DataFrame:
+def _grouped(sheet: pd.DataFrame, group: str, finder: _Finder, spec: Spec) -> pd.DataFrame:
     if spec.get("groups"):
         selectors = spec["groups"].items()
         member = pd.DataFrame({str(name): finder.matches(s, "groups") for name, s in selectors})
@@ -157,8 +155,11 @@ def _grouped(
             remedy=excluding(sheet.loc[unlabelled].iloc[:, 0], spec),
         )
     if unknown := list(filter(is_unknown, sheet[group].unique())):
-        notes.append(f"In {group!r}, {listing(unknown)} counts as a group. `exclude` drops it.")
-    return sheet.assign(**{group: unify_spelling(sheet[group], notes)})
+        note(f"In {group!r}, {listing(unknown)} counts as a group. `exclude` drops it.")
+    unified = unify_spelling(sheet[group])
+    for usual, spellings in sheet[group][sheet[group] != unified].groupby(unified, sort=False):
+        note(f"In column {group!r}, {listing(spellings.unique())} counts as {usual!r}.")
+    return sheet.assign(**{group: unified})
 
 
 def _check_sizes(

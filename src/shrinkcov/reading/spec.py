@@ -88,10 +88,17 @@ def local_file(entry: str | Path) -> SourceFile:
         ) from None
 
 
-def path_of(entry: Entry, files: Sequence[SourceFile]) -> Path:
-    """Where an entry's file is now."""
-    name = entry["file"] if isinstance(entry, Mapping) else str(entry)
-    return next((Path(file.path) for file in files if file.name == name), Path(name).expanduser())
+def with_local_paths(spec: Spec, files: Sequence[SourceFile]) -> Spec:
+    """With a `Path` for each file that it names, and a list of them as `samples`."""
+    paths = {file.name: Path(file.path) for file in files}
+
+    def path_of(entry: Entry) -> Path:
+        name = entry["file"] if isinstance(entry, Mapping) else str(entry)
+        return paths.get(name, Path(name).expanduser())
+
+    keys = ["matrix", "soft", "gene_names", "gene_descriptions"]
+    found = {key: path_of(spec[key]) for key in keys if spec.get(key)}
+    return {**spec, **found, "samples": list(map(path_of, as_list(spec.get("samples"))))}
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, Any, Literal, NamedTuple
 
+from shrinkcov.errors import note
 from shrinkcov.packaged import read_packaged
 from shrinkcov.reading.download.cache import Cache, Remote, Unavailable
 from shrinkcov.reading.spec import SourceFile
@@ -60,7 +61,7 @@ def species_sources(species: str) -> dict[str, Source]:
 
 
 def fetch_species(
-    species: str, notes: list[str], mirror: Path | None = None, only: Source | None = None
+    species: str, mirror: Path | None = None, only: Source | None = None
 ) -> list[SourceFile]:
     """The files of a species, or of `only` one source, checked, in the user's cache."""
     cache, optional = Cache.of_user(mirror), _pins()["species"][species].get("optional", {})
@@ -71,7 +72,7 @@ def fetch_species(
         try:
             files.append(cache.fetch(remotes[name]))
         except Unavailable:
-            notes.append(
+            note(
                 f"{name} could not be fetched, so fewer {species} genes are in gene sets. Its "
                 f"source is {remotes[name].url or remotes[name].wheel}."
             )
@@ -106,14 +107,14 @@ def symbol_source(species: str) -> Source | None:
     return Source(**_pins()["paired"], files=[f for name in paired for f in sources[name].files])
 
 
-def gene_table(species: str, notes: list[str]) -> list[tuple[str, str, str]]:
+def gene_table(species: str) -> list[tuple[str, str, str]]:
     """Ensembl id, Entrez id (in yeast, SGD's) and symbol of each gene. An unknown one is empty."""
     for source in species_sources(species).values():
-        if source.kind == "symbols" and (files := fetch_species(species, notes, only=source)):
+        if source.kind == "symbols" and (files := fetch_species(species, only=source)):
             return (_sgd_genes if source.name == "SGD" else _first_columns)(files[0].path)
     if not (sets := symbol_source(species)):
         return []
-    paths = [file.path for file in fetch_species(species, notes, only=sets)]
+    paths = [file.path for file in fetch_species(species, only=sets)]
     is_id = re.compile(_pins()["species"][species]["ids"]).fullmatch
     pairs = chain.from_iterable(map(_paired, paths[::2], paths[1::2]))
     named = {gene: symbol for gene, symbol in pairs if not is_id(symbol)}  # the last source wins

@@ -1,7 +1,6 @@
 """`shrinkcov estimate`: from a table to one estimate and its network."""
 
 import csv
-import logging
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -17,11 +16,11 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from shrinkcov.arrays import Floats
-from shrinkcov.cli.datasets import Entry, dataset_entry, further_entry
+from shrinkcov.cli.datasets import dataset_entry, further_entry
 from shrinkcov.cli.estimate.folder import MATRICES, NETWORK, NOTES, replacing_results
 from shrinkcov.covariance.registry import ESTIMATORS, EstimatorSpec, estimator_label
 from shrinkcov.data.prepare import read_dataset
-from shrinkcov.errors import InputError, counted, listing
+from shrinkcov.errors import InputError, collecting_notes, counted, listing
 from shrinkcov.files import write_table, write_text
 from shrinkcov.names import canonical
 from shrinkcov.networks.edges import EdgeFinder
@@ -78,7 +77,7 @@ class EstimateRun(SimpleNamespace):
         self._say(f"Wrote {', '.join(names)} to {self.out}")
 
     def _write(self, folder: Path, spec: EstimatorSpec, options: NetworkOptions) -> list[str]:
-        with self._clock(f"Reading {self.matrix.name}"):
+        with self._clock(f"Reading {self.matrix.name}"), collecting_notes():  # shown below
             data = self._read(spec)
         label, (n_samples, n_genes) = estimator_label(spec.name), data.values.shape
         notes = list(data.notes)
@@ -167,12 +166,12 @@ def _read_input(options: Mapping[str, Any], takes_gaps: bool) -> GroupData:
     checked = {name: _checked_keys(options, name) for name in ("read", "reference_read")}
     options = {**options, **checked}
     entry = dataset_entry(options, missing="keep" if takes_gaps else None)
-    dataset = _read_quietly(entry)
+    dataset = read_dataset(**entry)
     data = _chosen(dataset, options["adjust"], options["top"])
     if (other := further_entry("reference", options, entry)) is None:
         return data
     try:
-        source = _read_quietly({"missing": "keep", **other})
+        source = read_dataset(**{"missing": "keep", **other})
     except InputError as error:
         raise error.within("Reference: ", "reference") from None
     ids, notes = source.values.index, list(source.notes)
@@ -186,14 +185,6 @@ def _read_input(options: Mapping[str, Any], takes_gaps: bool) -> GroupData:
         notes.append(f"Left out the samples that the data have too: {listing(ids[own])}.")
     notes = [*data.notes, *(f"Reference: {note}" for note in notes)]
     return replace(data, reference=Cohort(source, ids[~own]).measured, notes=tuple(notes))
-
-
-def _read_quietly(entry: Entry) -> Dataset:
-    logging.disable(logging.WARNING)  # The notes are shown afterwards.
-    try:
-        return read_dataset(**entry)
-    finally:
-        logging.disable(logging.NOTSET)
 
 
 def _chosen(dataset: Dataset, adjust: Sequence[str], top: int | None) -> GroupData:

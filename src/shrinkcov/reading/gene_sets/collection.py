@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, note
 from shrinkcov.reading.gene_sets.files import Ontology, read_file
 from shrinkcov.reading.gene_sets.tables import FEW_MATCHES, FileSets
 from shrinkcov.reading.gene_sets.titles import set_title
@@ -185,7 +185,6 @@ def load_gene_sets(
     *,
     species: str | None = None,
     columns: Sequence[str] = (),
-    notes: list[str] | None = None,
 ) -> list[GeneSetCollection]:
     """The user's collections and then the species', in terms of a data set's genes.
 
@@ -201,19 +200,16 @@ def load_gene_sets(
         Adds its pathways and regulators, and lets `paths` have other ids than the data.
     columns : list of str
         The key `gene_set_column`: headings of the columns that name the sets.
-    notes : list of str, optional
-        Receives a sentence on whatever was split, renamed or left out.
     """
-    notes = [] if notes is None else notes
     sources = (
         [s for s in species_sources(species).values() if s.kind != "symbols"] if species else []
     )
     # Translating takes time, and is needed only by sets that may not come by symbol.
     may_have_ids = paths or any(len(source.files) > 1 for source in sources)
-    table = gene_table(species, []) if species and may_have_ids else []
+    table = gene_table(species) if species and may_have_ids else []
     kinds = ("ensembl", "sgd" if species == "yeast" else "entrez")
     names = GeneNames(genes, symbols or {}, table, kinds)
-    read = {Path(path): read_file(path, names.known, columns, notes) for path in paths}
+    read = {Path(path): read_file(path, names.known, columns) for path in paths}
     files = {path: found for path, found in read.items() if isinstance(found, FileSets)}
     if read and not files:
         raise InputError(
@@ -230,22 +226,20 @@ def load_gene_sets(
         collections.append(match_sets(path.name if is_unique else str(path), found, names))
         titles = collections[-1].titles.values()
         if 2 * sum(title.startswith("GO:") for title in titles) > len(titles):
-            notes.append(
+            note(
                 f"The GO terms of {path} have no names. For their names and ancestors, add the "
                 "ontology (go-basic.obo, from geneontology.org) to `gene_sets`."
             )
-    found_sets = (_species_sets(str(species), source, names, notes) for source in sources)
+    found_sets = (_species_sets(str(species), source, names) for source in sources)
     return collections + list(filter(None, found_sets))
 
 
-def _species_sets(
-    species: str, source: Source, names: GeneNames, notes: list[str]
-) -> GeneSetCollection | None:
+def _species_sets(species: str, source: Source, names: GeneNames) -> GeneSetCollection | None:
     """The source's file that matches most genes: some come twice, by id and by symbol."""
-    files = [_read_sets(file.path, []) for file in fetch_species(species, notes, only=source)]
+    files = [_read_sets(file.path) for file in fetch_species(species, only=source)]
     name = source.name
     if name == "Hallmark" and species != "human" and files:
-        notes.append(
+        note(
             f"Hallmark's sets are human. They were matched to {species} genes by symbol, ignoring "
             "letter case, which misses orthologues of another name."
         )
@@ -257,13 +251,13 @@ def _species_sets(
     return max(options, key=lambda option: option.n_matched, default=None)
 
 
-def read_gene_sets(path: Path | str, notes: list[str] | None = None) -> dict[str, frozenset[str]]:
+def read_gene_sets(path: Path | str) -> dict[str, frozenset[str]]:
     """Each set's genes as a file spells them. `load_gene_sets` checks them against data."""
-    return _read_sets(path, [] if notes is None else notes).members
+    return _read_sets(path).members
 
 
-def _read_sets(path: Path | str, notes: list[str]) -> FileSets:
-    found = read_file(path, frozenset(), (), notes)
+def _read_sets(path: Path | str) -> FileSets:
+    found = read_file(path, frozenset(), ())
     if isinstance(found, Ontology):
         raise InputError(f"{path} is an ontology (OBO), which names no genes.")
     return found

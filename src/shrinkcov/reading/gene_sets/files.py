@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import dropwhile, zip_longest
 from pathlib import Path
 
-from shrinkcov.errors import InputError
+from shrinkcov.errors import InputError, note
 from shrinkcov.names import matches, tidy
 from shrinkcov.reading.gene_sets.tables import (
     BY_HEADINGS,
@@ -69,41 +69,39 @@ class Ontology:
         return replace(found, members=sets, titles=found.titles | self.titles)
 
 
-def read_file(
-    path: Path | str, known: Set[str], declared: Sequence[str], notes: list[str]
-) -> FileSets | Ontology:
+def read_file(path: Path | str, known: Set[str], declared: Sequence[str]) -> FileSets | Ontology:
     """A file's sets. `known` are the data's ids and symbols, and `declared` columns of sets."""
     name, suffixes = str(path), Path(path).name.lower().split(".")[1:]
     with reading(path), Path(path).expanduser().open("rb") as stream:
         content = read_limited(stream)
         if format_of(content) in ("zip", "xls"):
-            grid = open_cells(content, name, notes, numeric=False)
+            grid = open_cells(content, name, numeric=False)
             rows = _tidied(cells for _, cells in grid.rows)
         else:
-            text = decode_bytes(content, name, notes)
+            text = decode_bytes(content, name)
             if re.search(r"^\[Term\]\s+id: ", text[:100_000], re.MULTILINE):
                 return Ontology(text)
             if _GAF.search(text[:100_000]):
                 rows = [_GAF_HEADINGS, *dict.fromkeys(_GAF.findall(text))]
-                return from_table(rows, name, known, declared, notes)
+                return from_table(rows, name, known, declared)
             rows = _tidied(_split(text, is_gmt="gmt" in suffixes))
     if "gmt" in suffixes or not rows:
-        return _from_lines(rows, "GMT", name, known, notes)
+        return _from_lines(rows, "GMT", name, known)
     margin = min(next(i for i, cell in enumerate(cells) if cell) for cells in rows)
     rows = [cells[margin:] for cells in rows] if margin else rows
     rows = list(dropwhile(lambda cells: len(cells) < 2, rows)) or rows  # titles
     is_declared = bool(matches(BY_HEADINGS, declared)) and _are_gene_lists(rows, known, True)
     is_wide = "gmx" in suffixes or is_declared
     if not is_wide and has_headings(rows, declared):
-        return from_table(rows, name, known, declared, notes)
+        return from_table(rows, name, known, declared)
     if is_wide or (_share(rows[0], known) < 0.5 and _are_gene_lists(rows, known)):
         columns = [list(cells) for cells in zip_longest(*rows, fillvalue="") if any(cells[1:])]
-        found = _from_lines(columns, "GMX" if "gmx" in suffixes else "columns", name, known, notes)
+        found = _from_lines(columns, "GMX" if "gmx" in suffixes else "columns", name, known)
         found.is_declared = is_declared
         return found
     if _has_set_per_line(rows, known):
-        return _from_lines(rows, "GMT", name, known, notes)
-    return from_table(rows, name, known, declared, notes)
+        return _from_lines(rows, "GMT", name, known)
+    return from_table(rows, name, known, declared)
 
 
 def _share(cells: Iterable[str], known: Set[str]) -> float:
@@ -132,7 +130,7 @@ def _has_set_per_line(rows: Rows, known: Set[str]) -> bool:
     return 2 * several > len(rows) or (len(widths) > 1 and not has_genes)
 
 
-def _from_lines(rows: Rows, layout: str, path: str, known: Set[str], notes: list[str]) -> FileSets:
+def _from_lines(rows: Rows, layout: str, path: str, known: Set[str]) -> FileSets:
     """Sets from lists of a name, perhaps a description, and genes."""
     later = [cell for cells in rows for cell in cells[2:]]
     second = [cells[1] for cells in rows if cells[1:] and cells[1] != cells[0]]
@@ -142,7 +140,7 @@ def _from_lines(rows: Rows, layout: str, path: str, known: Set[str], notes: list
     if layout == "columns":
         start = 1 if _share(second, genes) or not known else 2
     elif start == 1:
-        notes.append(f"{path} has genes where {layout} has descriptions. They count as members.")
+        note(f"{path} has genes where {layout} has descriptions. They count as members.")
     found, empty, renamed = FileSets(layout, {}), 0, 0
     for number, cells in enumerate(rows, 1):
         members = frozenset(_WEIGHT.sub("", c) if "," in c else c for c in cells[start:] if c)
@@ -164,9 +162,9 @@ def _from_lines(rows: Rows, layout: str, path: str, known: Set[str], notes: list
     if not found.members:
         raise InputError(f"{path} holds no gene set. {_FORMAT}")
     if empty:
-        notes.append(f"Sets without genes were skipped in {path}: {empty:,}.")
+        note(f"Sets without genes were skipped in {path}: {empty:,}.")
     if renamed:
-        notes.append(f"Sets of {path} that repeat a name got a number after it: {renamed:,}.")
+        note(f"Sets of {path} that repeat a name got a number after it: {renamed:,}.")
     return found
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import folded, matches
 from shrinkcov.reading.gene_sets.titles import TERM
 from shrinkcov.reading.labels import is_row_number_heading, is_unknown, is_unstated, plain_id, words
@@ -70,9 +70,7 @@ def has_headings(rows: Rows, declared: Sequence[str]) -> bool:
     return is_named and max(map(len, rows)) <= len(rows[0]) + 1
 
 
-def from_table(
-    rows: Rows, path: str, known: Set[str], declared: Sequence[str], notes: list[str]
-) -> FileSets:
+def from_table(rows: Rows, path: str, known: Set[str], declared: Sequence[str]) -> FileSets:
     """Take the column of genes that matches the data, and the column of sets if it is certain."""
     columns = _columns(rows, path, known, declared)
     by_words = {words(heading): heading for heading in columns}
@@ -82,7 +80,7 @@ def from_table(
     gene, genes = _gene_column(columns, chosen or usual, path, known)
     others = {heading: cells for heading, cells in columns.items() if heading != gene}
     if not known and gene == "column 1":
-        notes.append(f"{path} seems to have the gene first. If not, head it `set` and `gene`.")
+        note(f"{path} seems to have the gene first. If not, head it `set` and `gene`.")
     if chosen:
         taken = usual if chosen[0] in usual else _with_titles(chosen[0], others)
     else:
@@ -102,7 +100,7 @@ def from_table(
         for name in names[cell] if row not in negated else ():
             members.setdefault(name, set()).update(genes[entry])
     if negated:
-        notes.append(f"Annotations qualified as NOT were skipped in {path}: {len(negated):,}.")
+        note(f"Annotations qualified as NOT were skipped in {path}: {len(negated):,}.")
     if not any(len(genes) > 1 for genes in members.values()):
         raise InputError(
             f"{path} holds no set of several genes, with {taken[0]!r} as the sets and {gene!r} as "
@@ -110,7 +108,7 @@ def from_table(
         )
     # A lone gene of a term may still count towards the term's ancestors.
     if lone := [name for name, genes in members.items() if len(genes) < 2 and not TERM.match(name)]:
-        notes.append(f"Sets of one gene were skipped in {path}: {listing(lone)}.")
+        note(f"Sets of one gene were skipped in {path}: {listing(lone)}.")
         members |= {name: set() for name in lone}
     pairs = dict.fromkeys(zip(columns[taken[0]], columns[taken[-1]], strict=True))
     titles = {name: text for name, text in reversed(pairs) if taken[1:] and not is_unstated(text)}

@@ -10,7 +10,7 @@ from typing import Literal
 
 import pandas as pd
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, collecting_notes, listing, note
 from shrinkcov.reading.download.cache import Unavailable
 from shrinkcov.reading.geo.file_names import (
     ARCHIVE,
@@ -31,7 +31,7 @@ from shrinkcov.reading.geo.samples import Choice, choose, choose_in, fetch_serie
 from shrinkcov.reading.geo.soft import Series
 from shrinkcov.reading.geo.store import Store
 from shrinkcov.reading.selection import choose_samples
-from shrinkcov.reading.spec import Spec, as_list, excluding, path_of
+from shrinkcov.reading.spec import Spec, as_list, excluding
 
 _UNFIT = -1.5
 
@@ -51,36 +51,36 @@ class Location:
         return cls("archive" if packed else "merged", [path])
 
 
-def find_values(spec: Spec, store: Store, notes: list[str]) -> tuple[Choice, Location]:
+def find_values(spec: Spec, store: Store) -> tuple[Choice, Location]:
     """Choose the samples and fetch their values.
 
     A `known_table` is tried first: its name is known, though not which series describes it.
     """
     name = spec.get("known_table")
     if not name or spec.get("files"):
-        return _by_metadata(spec, store, notes)
+        return _by_metadata(spec, store)
     if spec.get("matrix"):
-        path = path_of(spec["matrix"], store.files)
+        path = spec["matrix"]
         if Location.of(path).kind == "archive":
-            return _by_metadata(spec, store, notes)
-        return _place_columns(path, spec, store, notes), Location.of(path)
+            return _by_metadata(spec, store)
+        return _place_columns(path, spec, store), Location.of(path)
     try:
         (path,) = store.fetch([store.supplement(name)])
     except Unavailable as missing:
-        notes.append(f"{name} could not be fetched, so the files of {spec['geo']} were used.")
+        note(f"{name} could not be fetched, so the files of {spec['geo']} were used.")
         try:
-            return _by_metadata(spec, store, notes)
+            return _by_metadata(spec, store)
         except InputError as error:
             raise InputError(
                 f"{error}\n\nThe values are expected in {name}, which may be enough. {missing}",
                 remedy=error.remedy,
             ) from None
-    return _place_columns(path, spec, store, notes), Location("merged", [path])
+    return _place_columns(path, spec, store), Location("merged", [path])
 
 
-def _by_metadata(spec: Spec, store: Store, notes: list[str]) -> tuple[Choice, Location]:
-    choice = choose(spec, store, notes)
-    return choice, _locate(choice, spec, store, notes)
+def _by_metadata(spec: Spec, store: Store) -> tuple[Choice, Location]:
+    choice = choose(spec, store)
+    return choice, _locate(choice, spec, store)
 
 
 def value_files(files: Mapping[str, Sequence[str]], spec: Spec) -> dict[str, list[str]]:
@@ -105,11 +105,11 @@ def only_file(sample: str, candidates: list[str], among: Sequence[str]) -> str:
     return candidates[0]
 
 
-def _locate(choice: Choice, spec: Spec, store: Store, notes: list[str]) -> Location:
+def _locate(choice: Choice, spec: Spec, store: Store) -> Location:
     """Find and fetch the values of the chosen samples."""
     series, ids = choice.series, list(choice.samples.index)
     if spec.get("matrix"):
-        return Location.of(path_of(spec["matrix"], store.files))
+        return Location.of(spec["matrix"])
     wanted = spec.get("files")
     if wanted in ("sample_tables", "series_matrix") or (not wanted and series.tables.keys() & ids):
         return _tables(choice, series.tables, spec)
@@ -120,14 +120,14 @@ def _locate(choice: Choice, spec: Spec, store: Store, notes: list[str]) -> Locat
     generated = store.by_hand(f"{series.accession}_raw_counts_*_NCBI.tsv")
     merged = ranked([*series.files, *generated], spec)
     merged = [same for same in merged if name_score(same[0], spec) > _UNFIT]
-    if any(own.values()) and _prefer_per_sample(own, merged[0] if merged else [], spec, notes):
+    if any(own.values()) and _prefer_per_sample(own, merged[0] if merged else [], spec):
         chosen = [only_file(name, own[name], series.sample_files[name]) for name in ids]
         return _per_sample(chosen, archives, store)
     is_unlisted = archives and not any(series.sample_files[name] for name in ids)
     if is_unlisted and (not merged or (not wanted and name_score(merged[0][0], spec) < 0)):
         return Location("archive", store.fetch([store.supplement(a) for a in archives]))
     if merged:
-        return _merged(merged, choice, spec, store, notes)
+        return _merged(merged, choice, spec, store)
     if not wanted:
         with suppress(Unavailable):
             platform = choice.samples["platform"].iloc[0] if "platform" in choice.samples else None
@@ -168,9 +168,7 @@ def _tables(choice: Choice, tables: dict[str, Path], spec: Spec) -> Location:
     return Location("tables", list(dict.fromkeys(tables[name] for name in choice.samples.index)))
 
 
-def _prefer_per_sample(
-    own: dict[str, list[str]], merged: list[str], spec: Spec, notes: list[str]
-) -> bool:
+def _prefer_per_sample(own: dict[str, list[str]], merged: list[str], spec: Spec) -> bool:
     """Decide between files per sample and merged tables, if there is a reason to."""
     if not merged or not all(own.values()):
         return not merged
@@ -185,7 +183,7 @@ def _prefer_per_sample(
             f"{tables}. Set `files` to a part of the right name, with `*` for anything: `GSM*`.",
             remedy={"files": file_name(merged[0])},
         )
-    notes.append(f"Took the values from the samples' own files; `files` could choose {tables}.")
+    note(f"Took the values from the samples' own files; `files` could choose {tables}.")
     return True
 
 
@@ -207,9 +205,7 @@ def _per_sample(addresses: list[str], archives: list[str], store: Store) -> Loca
         raise InputError(f"{error}{reason}") from None
 
 
-def _merged(
-    classes: list[list[str]], choice: Choice, spec: Spec, store: Store, notes: list[str]
-) -> Location:
+def _merged(classes: list[list[str]], choice: Choice, spec: Spec, store: Store) -> Location:
     """The likeliest class of tables in which the samples have columns; else the first."""
     if len(classes) == 1:
         return Location("merged", _fetch_candidates(classes[0], store))
@@ -217,22 +213,22 @@ def _merged(
         held = [all(store.holds(store.supplement(a)) for a in same) for same in classes[index:]]
         # Version 0.1.0 passed over `.xls`, and its downloads must go on giving the same values.
         if not held[0] and any(held) and all(XLS.search(file_name(a)) for a in addresses):
-            notes.append(f"Skipped {listing(map(file_name, addresses))} for a stored table.")
+            note(f"Skipped {listing(map(file_name, addresses))} for a stored table.")
             continue
         try:
             paths = _fetch_candidates(addresses, store)
         except Unavailable:
             if not any(held[1:]):
                 raise
-            notes.append(f"Skipped {listing(map(file_name, addresses))}: the download failed.")
+            note(f"Skipped {listing(map(file_name, addresses))}: the download failed.")
             continue
-        with suppress(InputError):
-            tables = [table for table in read_merged(paths, choice, spec, []) if table.columns]
+        with suppress(InputError), collecting_notes():
+            tables = [table for table in read_merged(paths, choice, spec) if table.columns]
             # Only in a first choice may fractions be estimated counts.
             is_strict = index and spec.get("values") == "counts"
             if tables and not (is_strict and any(table.has_fractions() for table in tables)):
                 return Location("merged", paths)
-        notes.append(f"Found no sample's values in {listing(map(file_name, addresses))}.")
+        note(f"Found no sample's values in {listing(map(file_name, addresses))}.")
     return Location("merged", _fetch_candidates(classes[0], store))
 
 
@@ -249,26 +245,28 @@ def _fetch_candidates(addresses: list[str], store: Store) -> list[Path]:
         raise
 
 
-def _place_columns(path: Path, spec: Spec, store: Store, notes: list[str]) -> Choice:
+def _place_columns(path: Path, spec: Spec, store: Store) -> Choice:
     """By the metadata of `geo`, else of the series that holds the table, else by their names."""
-    matrix, failures = read_matrix(path, spec, []), []
+    with collecting_notes():
+        matrix, failures = read_matrix(path, spec), []
     for accession in dict.fromkeys([spec["geo"], spec["known_table"].partition("_")[0]]):
-        said: list[str] = []
         try:
             # With `matrix` set, sub-series are not fetched merely for their lists of files.
-            choice = choose({**spec, "geo": accession, "matrix": path}, store, said)
+            with collecting_notes() as said:
+                choice = choose({**spec, "geo": accession, "matrix": path}, store)
             found = match(path.name, matrix, choice, spec)
             require_one_column_each([found], choice)
         except InputError as error:
             failures.append(f"By the metadata of {accession}: {error}")
         else:
-            notes += [*said, f"The samples of {path.name} are described by {accession}."]
-            return _excluding_headings(choice, found.columns, spec, notes)
+            for text in [*said, f"The samples of {path.name} are described by {accession}."]:
+                note(text)
+            return _excluding_headings(choice, found.columns, spec)
     names = sample_names(matrix, spec)
     try:
-        choice = _by_column_names(names, spec, store, notes)
+        choice = _by_column_names(names, spec)
         used = [i for i in matrix.measured if matrix.table.columns[i] in choice.samples.index]
-        matrix.require_samples(used, spec, notes)
+        matrix.require_samples(used, spec)
     except InputError as error:
         failures.append(f"By the columns' names, {listing(names, 200)}: {error}")
         reasons = "\n\n".join(failures)
@@ -276,30 +274,29 @@ def _place_columns(path: Path, spec: Spec, store: Store, notes: list[str]) -> Ch
             f"The columns of {path.name} cannot be matched to samples.\n\n{reasons}",
             remedy=error.remedy,
         ) from None
-    notes.append(
+    note(
         f"GEO's metadata were absent or did not fit the columns of {path.name}, so the samples "
         "were chosen and grouped by the columns' names alone. Check them in samples.tsv."
     )
     return choice
 
 
-def _excluding_headings(
-    choice: Choice, headings: dict[str, str], spec: Spec, notes: list[str]
-) -> Choice:
+def _excluding_headings(choice: Choice, headings: dict[str, str], spec: Spec) -> Choice:
     """`exclude` may name a sample as the table does, where its title is prose."""
     sheet = choice.samples.assign(heading=pd.Series(headings))
     bare = [selector for selector in as_list(spec.get("exclude")) if isinstance(selector, str)]
-    kept = choose_samples(sheet, {"exclude": bare}, [], ["heading"]).index
+    with collecting_notes():
+        kept = choose_samples(sheet, {"exclude": bare}, ["heading"]).index
     if dropped := [heading for sample, heading in headings.items() if sample not in kept]:
-        notes.append(f"`exclude` matches the columns {listing(dropped)}, which were left out.")
+        note(f"`exclude` matches the columns {listing(dropped)}, which were left out.")
     return Choice(
         choice.series, choice.samples.loc[kept], [s for s in choice.sheet_order if s in kept]
     )
 
 
-def _by_column_names(names: list[str], spec: Spec, store: Store, notes: list[str]) -> Choice:
+def _by_column_names(names: list[str], spec: Spec) -> Choice:
     if re.search(r"(?i)GSM\d", str([spec.get(key) for key in ("include", "exclude", "groups")])):
         raise InputError("they cannot say which samples the config's GSM ids are.")
     words = [re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name) for name in names]
     sheet = pd.DataFrame({"sample": names, "title": words}, index=names, dtype=object)
-    return choose_in(Series(spec["geo"], "", sheet[~sheet.index.duplicated()]), spec, store, notes)
+    return choose_in(Series(spec["geo"], "", sheet[~sheet.index.duplicated()]), spec)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import find_name, folded
 from shrinkcov.reading.cleaning import merge_duplicates
 from shrinkcov.reading.geo.samples import Choice
@@ -39,11 +39,11 @@ class Merged:
         """Whether any of the samples' values is not whole."""
         return any((self.matrix.table.numbers[:, column] % 1 > 0).any() for column in self.used)
 
-    def values(self, spec: Spec, notes: list[str]) -> pd.DataFrame:
+    def values(self, spec: Spec) -> pd.DataFrame:
         """Genes by samples."""
         matrix, (sample, column) = self.matrix, next(iter(self.columns.items()))
         if sample != column or self.key != "sample":
-            notes.append(
+            note(
                 f"Matched the columns of {self.name} by {self.key}: {column!r} is {sample}, "
                 "and so on."
             )
@@ -51,17 +51,17 @@ class Merged:
         matrix.require_one_quantity(used, spec)
         if unused := sorted(set(matrix.columns) - set(used)):
             headings = listing(matrix.table.columns[index] for index in unused)
-            notes.append(f"Left out these columns of {self.name}: {headings}.")
-        values = merge_duplicates(matrix.frame(None, used).T, "sample", spec, self.name, notes)
+            note(f"Left out these columns of {self.name}: {headings}.")
+        values = merge_duplicates(matrix.frame(None, used).T, "sample", spec, self.name)
         return values.loc[list(self.columns.values())].set_axis(list(self.columns)).T
 
 
-def read_matrix(path: Path, spec: Spec, notes: list[str], listed: Container[str] = ()) -> Matrix:
+def read_matrix(path: Path, spec: Spec, listed: Container[str] = ()) -> Matrix:
     """A table of genes by columns. Those that are `listed` are samples, however odd they look."""
-    table = read_numbers(path, spec, notes)[0]
+    table = read_numbers(path, spec)[0]
     if named_quantities(dict(enumerate(table.columns))):
         listed = ()  # a sample's plain title may head its normalised values, beside its counts
-    ids = id_column(table, spec, notes, listed)
+    ids = id_column(table, spec, listed)
     return split_columns(table, ids, spec, listed=listed)
 
 
@@ -70,17 +70,15 @@ def sample_names(matrix: Matrix, spec: Spec) -> list[str]:
     return [name for name in matrix.names if folded(spec.get("value_column", "")) in folded(name)]
 
 
-def read_merged(
-    paths: list[Path], choice: Choice, spec: Spec, notes: list[str]
-) -> Iterator[Merged]:
+def read_merged(paths: list[Path], choice: Choice, spec: Spec) -> Iterator[Merged]:
     """Each of the candidates that can be read."""
     errors, listed = [], {*choice.series.sheet.index, *choice.series.sheet["title"]} - {""}
     for path in paths:
         try:
-            matrix = read_matrix(path, spec, notes, listed)
+            matrix = read_matrix(path, spec, listed)
         except InputError as error:
             errors.append(error)
-            notes.append(f"Skipped a candidate file. {error}")
+            note(f"Skipped a candidate file. {error}")
         else:
             yield match(path.name, matrix, choice, spec)
     if len(errors) == len(paths):

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, collecting_notes, listing, note
 from shrinkcov.files import write_table
 from shrinkcov.reading.download.cache import Unavailable
 from shrinkcov.reading.geo.soft import TECHNICAL, Series, read_series, stack_sheets
 from shrinkcov.reading.geo.store import Store
 from shrinkcov.reading.selection import choose_samples
-from shrinkcov.reading.spec import Spec, as_list, path_of
+from shrinkcov.reading.spec import Spec, as_list
 from shrinkcov.reading.tables.formats import read_sheet
 from shrinkcov.reading.tables.sheets import align_sheet, join_sheets
 
@@ -29,10 +29,10 @@ class Choice:
     sheet_order: list[str]
 
 
-def choose(spec: Spec, store: Store, notes: list[str]) -> Choice:
+def choose(spec: Spec, store: Store) -> Choice:
     """Read the metadata and choose the samples. No values are downloaded yet."""
     if spec.get("soft"):
-        series = read_series(path_of(spec["soft"], store.files))
+        series = read_series(spec["soft"])
         if series.accession not in ("", spec["geo"]):
             raise InputError(
                 f"{spec['soft']} describes {series.accession}, but `geo` is {spec['geo']}."
@@ -42,9 +42,9 @@ def choose(spec: Spec, store: Store, notes: list[str]) -> Choice:
     if series.subseries:
         parts = _subseries(series, spec, store)
         with _showing_sheet(_combine(series, parts), store):
-            series = _combine(series, _choose_subseries(series, parts, spec, store, notes))
+            series = _combine(series, _choose_subseries(series, parts, spec))
     with _showing_sheet(series, store):
-        return choose_in(series, spec, store, notes)
+        return choose_in(series, spec)
 
 
 @contextmanager
@@ -74,14 +74,14 @@ def _is_expression(sheet: pd.DataFrame) -> pd.Series:
     return pd.Series(found, sheet.index, bool)
 
 
-def _note_dye_swaps(samples: pd.DataFrame, notes: list[str]) -> None:
+def _note_dye_swaps(samples: pd.DataFrame) -> None:
     """A common reference that is in the first channel of some arrays and the second of others."""
     for column in ("source", "molecule"):
         if f"{column} ch2" in samples:
             first, second = samples[column], samples[f"{column} ch2"]
             for shared in sorted(set(first) & set(second) - {""}):
                 if ((first == shared) ^ (second == shared)).all():
-                    notes.append(
+                    note(
                         f"{shared!r} is in the first channel of {(first == shared).sum()} arrays "
                         f"and the second of {(second == shared).sum()}. Ratios are used as GEO has "
                         "them: check that the submitter reversed the ratios of dye swaps."
@@ -89,12 +89,12 @@ def _note_dye_swaps(samples: pd.DataFrame, notes: list[str]) -> None:
                     return
 
 
-def choose_in(series: Series, spec: Spec, store: Store, notes: list[str]) -> Choice:
+def choose_in(series: Series, spec: Spec) -> Choice:
     """The samples of a series that the config means."""
     sheet = series.sheet
     expression = _is_expression(sheet)
     if expression.any() and not expression.all():
-        notes.append(f"Left out samples of other assays: {listing(sheet.index[~expression], 4)}.")
+        note(f"Left out samples of other assays: {listing(sheet.index[~expression], 4)}.")
         sheet = sheet.loc[expression]
     if spec.get("platform") and "platform" in sheet:
         on_platform = sheet["platform"] == spec["platform"].strip().upper()
@@ -106,15 +106,14 @@ def choose_in(series: Series, spec: Spec, store: Store, notes: list[str]) -> Cho
             )
         sheet = sheet.loc[on_platform]
     orders = []
-    for entry in as_list(spec.get("samples")):
-        path = path_of(entry, store.files)
-        own = read_sheet(path, spec, notes)
-        own = align_sheet(own, path, list(sheet.index), spec["geo"], spec, notes)
+    for path in spec["samples"]:
+        own = read_sheet(path, spec)
+        own = align_sheet(own, path, list(sheet.index), spec["geo"], spec)
         sheet = join_sheets([sheet, own])
         orders.append(own.index)
     searched = [c for c in sheet if c not in TECHNICAL and not c.startswith("description")]
-    samples = choose_samples(sheet, spec, notes, searched)
-    _note_dye_swaps(samples, notes)
+    samples = choose_samples(sheet, spec, searched)
+    _note_dye_swaps(samples)
     order = orders[0] if orders else samples.index
     return Choice(series, samples, list(order[order.isin(samples.index)]))
 
@@ -149,13 +148,11 @@ def _subseries(parent: Series, spec: Spec, store: Store) -> list[Series]:
     return parts
 
 
-def _choose_subseries(
-    parent: Series, parts: list[Series], spec: Spec, store: Store, notes: list[str]
-) -> list[Series]:
+def _choose_subseries(parent: Series, parts: list[Series], spec: Spec) -> list[Series]:
     fitting = []
     for part in parts:
-        with suppress(InputError):
-            choose_in(part, spec, store, [])
+        with suppress(InputError), collecting_notes():
+            choose_in(part, spec)
             fitting.append(part)
     chosen = parts if spec.get("subseries") or len(parts) == 1 else fitting
     if len(chosen) != 1 and not spec.get("subseries"):
@@ -170,7 +167,7 @@ def _choose_subseries(
             remedy={"subseries": fitting[0].accession} if fitting else None,
         )
     used = listing(part.accession for part in chosen)
-    notes.append(f"{parent.accession} is a super-series; used {used}. `subseries` chooses another.")
+    note(f"{parent.accession} is a super-series; used {used}. `subseries` chooses another.")
     return chosen
 
 

@@ -181,7 +181,7 @@ def read_tables(path: Path) -> Iterator[tuple[str, bytes]]:
     """
     rows: list[str] = []
     with reading(path):
-        for owner, line in _walk(path, []):
+        for owner, line in _walk(path):
             if owner is None or owner.startswith(PLATFORM):
                 continue
             if line:
@@ -194,17 +194,17 @@ def read_tables(path: Path) -> Iterator[tuple[str, bytes]]:
 def table_rows(path: Path, owners: Collection[str]) -> Iterator[list[str]]:
     """The cells of the first table that belongs to one of `owners`."""
     with reading(path):
-        for owner, line in _walk(path, []):
+        for owner, line in _walk(path):
             if owner in owners and not line:
                 return
             if owner in owners:
                 yield line.rstrip("\n").split("\t")
 
 
-def _walk(path: Path, notes: list[str] | None) -> Iterator[tuple[str | None, str]]:
+def _walk(path: Path) -> Iterator[tuple[str | None, str]]:
     """Lines with the owner of their table (None outside tables). An empty line ends a table."""
     entity, table = "", None
-    for written in _lines(path, notes):
+    for written in _lines(path):
         line = written.replace('"', "", 2) if written.startswith('"!') else written
         edge = _TABLE_EDGE.match(line) if line.startswith("!") else None
         if edge and edge[2].lower() == "begin":
@@ -223,12 +223,12 @@ def _walk(path: Path, notes: list[str] | None) -> Iterator[tuple[str | None, str
         raise Unusable("it is cut short inside a table; delete it and download it again")
 
 
-def _lines(path: Path, notes: list[str] | None) -> Iterator[str]:
+def _lines(path: Path) -> Iterator[str]:
     with open_unpacked(path) as stream:
         while block := stream.read(_BLOCK_BYTES) + stream.readline():
             if format_of(block) == "web page":
                 raise Unusable("it is a web page, not the file; download the file itself")
-            yield from text_lines(decode_bytes(block, str(path), notes))
+            yield from text_lines(decode_bytes(block, str(path)))
 
 
 def _metadata_lines(path: Path) -> tuple[list[str], set[str]]:
@@ -236,7 +236,7 @@ def _metadata_lines(path: Path) -> tuple[list[str], set[str]]:
     lines: list[str] = []
     started: set[str] = set()
     filled: set[str] = set()
-    for owner, line in _walk(path, None):
+    for owner, line in _walk(path):
         if owner is None:
             # GEOparse passes over the lower-case `^sample` of old files.
             lines.append(re.sub(r"^\^\w+", lambda name: name[0].upper(), line))

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from shrinkcov.errors import note
 from shrinkcov.names import folded, tidy
 from shrinkcov.reading.download.cache import Unavailable
 from shrinkcov.reading.geo.samples import Choice
@@ -43,7 +44,7 @@ def platform_file(choice: Choice, store: Store, *, is_array: bool) -> Path | Non
 
 
 def symbols_of(
-    genes: Iterable[str], choice: Choice, store: Store, notes: list[str], *, is_array: bool
+    genes: Iterable[str], choice: Choice, store: Store, *, is_array: bool
 ) -> dict[str, str]:
     """The symbols of those `genes` that are probes. `is_array` says that GEO's own tables are."""
     genes, platform = list(genes), next(iter(choice.samples.get("platform", [])), "")
@@ -55,11 +56,11 @@ def symbols_of(
         return {}
     if symbols:
         source = f"the column {heading!r} of {platform or choice.series.accession}"
-        notes.append(f"Named {len(symbols):,} of {len(genes):,} probes from {source}.")
+        note(f"Named {len(symbols):,} of {len(genes):,} probes from {source}.")
     elif path:
-        notes.append(f"The table of {platform} has no gene symbols; `gene_names` can add them.")
+        note(f"The table of {platform} has no gene symbols; `gene_names` can add them.")
     elif platform:
-        notes.append(
+        note(
             f"The probes have no symbols. For those, put {platform}.annot.gz from GEO into the "
             "download folder, or set `gene_names`."
         )

@@ -10,7 +10,7 @@ from typing import IO
 import numpy as np
 import pandas as pd
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, collecting_notes, listing, note
 from shrinkcov.reading.download.cache import Cache
 from shrinkcov.reading.geo.file_names import (
     ARCHIVE,
@@ -41,47 +41,48 @@ from shrinkcov.reading.tables.per_sample import (
 def fetch_geo(spec: Spec, files: Sequence[SourceFile], cache: Cache) -> list[SourceFile]:
     """Fetch the metadata, check the choice of samples, and only then fetch the values."""
     store = Store(spec, files, cache)
-    choice, location = find_values(spec, store, [])
+    with collecting_notes():  # reading the values repeats this search, and its notes
+        choice, location = find_values(spec, store)
     platform_file(choice, store, is_array=location.kind == "tables")
     return store.files
 
 
 def read_geo(
-    spec: Spec, files: Sequence[SourceFile], notes: list[str]
+    spec: Spec, files: Sequence[SourceFile]
 ) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]:
     """The chosen samples by genes in GEO's order, their sheet, and the genes' symbols."""
     store = Store(spec, files)
-    choice, location = find_values(spec, store, notes)
+    choice, location = find_values(spec, store)
     symbols: dict[str, str] = {}
     if location.kind == "merged":
-        choice, tables = _merged(location.paths, choice, spec, store, notes)
-        parts = (_merged_values(table, spec, notes) for table in tables)
-        values = side_by_side(parts, len(choice.samples), spec["geo"], spec, notes)
+        choice, tables = _merged(location.paths, choice, spec)
+        parts = (_merged_values(table, spec) for table in tables)
+        values = side_by_side(parts, len(choice.samples), spec["geo"], spec)
         for table in tables:
             symbols |= table.matrix.symbols(spec)
     else:
-        values = _per_sample(location, choice, symbols, spec, notes)
-    symbols |= symbols_of(values.columns, choice, store, notes, is_array=location.kind == "tables")
+        values = _per_sample(location, choice, symbols, spec)
+    symbols |= symbols_of(values.columns, choice, store, is_array=location.kind == "tables")
     sheet = choice.samples.loc[choice.sheet_order].drop(columns="sample")
     return values.loc[choice.samples.index], sheet, symbols
 
 
 def _per_sample(
-    location: Location, choice: Choice, symbols: dict[str, str], spec: Spec, notes: list[str]
+    location: Location, choice: Choice, symbols: dict[str, str], spec: Spec
 ) -> pd.DataFrame:
     ids = list(choice.samples.index)
     if location.kind == "tables":
         parts = _geo_tables(location.paths, ids, spec)
-        return side_by_side(parts, len(ids), spec["geo"], spec, notes)
+        return side_by_side(parts, len(ids), spec["geo"], spec)
     names: dict[str, str] = {}
     if location.kind == "archive":
-        tables = _archived(location.paths, choice, names, spec, notes)
+        tables = _archived(location.paths, choice, names, spec)
     else:
         paths = dict(zip(ids, location.paths, strict=True))
         names = {sample: path.name for sample, path in paths.items()}
-        tables = ((sample, sample_table(path, spec, notes)) for sample, path in paths.items())
-    parts = sample_columns(tables, spec, notes, symbols)
-    values = side_by_side(parts, len(ids), spec["geo"], spec, notes)
+        tables = ((sample, sample_table(path, spec)) for sample, path in paths.items())
+    parts = sample_columns(tables, spec, symbols)
+    values = side_by_side(parts, len(ids), spec["geo"], spec)
     for sample, name in names.items():
         _refuse_normalised(name, values.loc[sample].to_numpy(), spec)
     return values
@@ -112,16 +113,18 @@ def _geo_tables(paths: list[Path], ids: list[str], spec: Spec) -> Iterator[pd.Da
     for path in paths:
         for owner, content in read_tables(path):
             if owner in ids:
-                table = stream_numbers(io.BytesIO(content), f"{owner} in {path}", plain, [])
-                yield from sample_columns([(owner, table)], {**spec, **plain}, [])
+                table = stream_numbers(io.BytesIO(content), f"{owner} in {path}", plain)
+                with collecting_notes():
+                    (part,) = sample_columns([(owner, table)], {**spec, **plain})
+                yield part
             elif not owner:
-                table = stream_numbers(io.BytesIO(content), str(path), plain, [])
+                table = stream_numbers(io.BytesIO(content), str(path), plain)
                 columns = [index for index, name in enumerate(table.columns) if name in ids]
                 yield Matrix(table, table.labels(0), columns).frame(None, columns)
 
 
 def _archived(
-    paths: list[Path], choice: Choice, used: dict[str, str], spec: Spec, notes: list[str]
+    paths: list[Path], choice: Choice, used: dict[str, str], spec: Spec
 ) -> Iterator[tuple[str, NumberTable]]:
     """Each sample's member of the archives, whose name is noted in `used`."""
     with ExitStack() as stack:
@@ -139,21 +142,19 @@ def _archived(
         for sample, candidates in value_files(own, wanted).items():
             member = used[sample] = only_file(f"{sample} in {paths[0]}", candidates, own[sample])
             name = f"{member} in {paths[0].name}"
-            yield sample, stream_numbers(members[member], name, spec, notes, headless=True)
+            yield sample, stream_numbers(members[member], name, spec, headless=True)
 
 
-def _merged(
-    paths: list[Path], choice: Choice, spec: Spec, store: Store, notes: list[str]
-) -> tuple[Choice, list[Merged]]:
+def _merged(paths: list[Path], choice: Choice, spec: Spec) -> tuple[Choice, list[Merged]]:
     """The tables that hold the samples, and the choice less those that NCBI did not count."""
     try:
-        tables = list(read_merged(paths, choice, spec, notes))
+        tables = list(read_merged(paths, choice, spec))
         if len(tables) == 1 and NCBI_COUNTS.match(tables[0].name) and tables[0].columns:
-            notes.append(f"The counts in {tables[0].name} are NCBI's own, not the submitter's.")
+            note(f"The counts in {tables[0].name} are NCBI's own, not the submitter's.")
             if absent := [name for name in choice.samples.index if name not in tables[0].columns]:
-                notes.append(f"Left out samples that NCBI has not counted: {listing(absent)}.")
-                fewer = {**spec, **excluding(absent, spec)}
-                choice = choose_in(choice.series, fewer, store, [])
+                note(f"Left out samples that NCBI has not counted: {listing(absent)}.")
+                with collecting_notes():
+                    choice = choose_in(choice.series, {**spec, **excluding(absent, spec)})
         require_one_column_each(tables, choice)
     except InputError as error:
         hint, remedy = normalised_hint(choice.series.files, spec)
@@ -161,8 +162,8 @@ def _merged(
     return choice, [table for table in tables if table.columns]
 
 
-def _merged_values(table: Merged, spec: Spec, notes: list[str]) -> pd.DataFrame:
-    values, headings = table.values(spec, notes), list(table.columns.values())
+def _merged_values(table: Merged, spec: Spec) -> pd.DataFrame:
+    values, headings = table.values(spec), list(table.columns.values())
     is_scaled = all(map(sounds_normalised, headings)) and table.has_fractions()
     if spec.get("values") == "counts" and is_scaled:
         raise InputError(

@@ -1,11 +1,8 @@
 """From the bytes of a user's file to text."""
 
-import logging
 from pathlib import Path
 
-from shrinkcov.errors import InputError
-
-log = logging.getLogger(__name__)
+from shrinkcov.errors import InputError, note
 
 
 def decode_text(path: Path) -> str:
@@ -14,13 +11,9 @@ def decode_text(path: Path) -> str:
 
 
 def decode_bytes(
-    content: bytes,
-    name: str,
-    notes: list[str] | None = None,
-    encoding: str = "windows-1252",
-    remedy: str = "save it as UTF-8",
+    content: bytes, name: str, encoding: str = "windows-1252", remedy: str = "save it as UTF-8"
 ) -> str:
-    """Decode Unicode, or else `encoding`, which is then named in `notes` or in the log."""
+    """Decode Unicode, or else `encoding`, which is then named in a note."""
     from bs4 import UnicodeDammit  # here, since most jobs of a workflow decode nothing
 
     decoded = UnicodeDammit(content or b"\n", user_encodings=["utf-8", encoding])
@@ -28,6 +21,5 @@ def decode_bytes(
     if "\0" in text:
         raise InputError(f"{name} is damaged or not text: it holds zero bytes. Save it as UTF-8.")
     if not used.startswith("utf"):
-        say = log.warning if notes is None else notes.append
-        say(f"{name} is not Unicode and was read as {used}. If letters look wrong, {remedy}.")
+        note(f"{name} is not Unicode and was read as {used}. If letters look wrong, {remedy}.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -39,9 +39,7 @@ def reading(name: object) -> Iterator[None]:
         raise InputError(f"{name} cannot be read: {reason}.") from None
 
 
-def read_numbers(
-    path: Path, spec: Spec, notes: list[str]
-) -> tuple[NumberTable, pd.DataFrame | None]:
+def read_numbers(path: Path, spec: Spec) -> tuple[NumberTable, pd.DataFrame | None]:
     """A matrix, and the sample sheet of an h5ad file, which has its samples in rows."""
     with reading(path):
         kind = _format(path)
@@ -54,8 +52,8 @@ def read_numbers(
             table = frame_table(read_parquet(path, spec.get("value_column")), str(path))
         else:
             with path.open("rb") as stream:
-                table = stream_numbers(stream, str(path), spec, notes)
-    return recognised(table, spec, notes), None
+                table = stream_numbers(stream, str(path), spec)
+    return recognised(table, spec), None
 
 
 def _stored_table(stored: Stored, path: Path, spec: Spec) -> NumberTable:
@@ -72,19 +70,19 @@ def _stored_table(stored: Stored, path: Path, spec: Spec) -> NumberTable:
 
 
 def stream_numbers(
-    stream: IO[bytes], name: str, spec: Spec, notes: list[str], *, headless: bool = False
+    stream: IO[bytes], name: str, spec: Spec, *, headless: bool = False
 ) -> NumberTable:
     """The matrix in a text or xlsx stream, which may be compressed."""
     with reading(name):
         options = {"worksheet": spec.get("table"), "encoding": spec.get("encoding")}
-        grid = open_cells(read_limited(stream), name, notes, numeric=True, **options)
+        grid = open_cells(read_limited(stream), name, numeric=True, **options)
         marked, grid = is_gct(grid)
         if marked:
-            return read_gct(grid, spec, notes)
-        return parse_table(grid, spec, notes, headless=headless)
+            return read_gct(grid, spec)
+        return parse_table(grid, spec, headless=headless)
 
 
-def read_sheet(path: Path, spec: Spec, notes: list[str]) -> pd.DataFrame:
+def read_sheet(path: Path, spec: Spec) -> pd.DataFrame:
     """A sample sheet's text cells. Its ids are still one of the columns."""
     with reading(path):
         kind = _format(path)
@@ -97,10 +95,8 @@ def read_sheet(path: Path, spec: Spec, notes: list[str]) -> pd.DataFrame:
             return _frame_sheet(read_parquet(path))
         options = {"worksheet": spec.get("samples_table"), "encoding": spec.get("encoding")}
         with path.open("rb") as stream:
-            grid = open_cells(read_limited(stream), str(path), notes, numeric=False, **options)
-        names, rows = split_header(
-            grid, sheet_header(spec.get("group"), spec.get("match_by")), notes
-        )
+            grid = open_cells(read_limited(stream), str(path), numeric=False, **options)
+        names, rows = split_header(grid, sheet_header(spec.get("group"), spec.get("match_by")))
         cells = [[tidy(cell) for cell in row] for _, row in rows if not row[0].startswith("# ")]
     sheet = pd.DataFrame(cells, columns=names, dtype=object)
     return sheet.loc[:, (sheet.columns != "") | (sheet != "").any().to_numpy()]

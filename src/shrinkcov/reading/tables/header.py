@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from statistics import median
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import folded, tidy
 from shrinkcov.reading.labels import is_id_heading, repeated
 from shrinkcov.reading.tables.numerals import is_missing, is_number
@@ -31,7 +31,7 @@ def take_head(rows: Iterator[Row]) -> list[Row]:
 
 
 def split_header(
-    grid: TextCells, find: HeaderFinder, notes: list[str], names: list[str] | None = None
+    grid: TextCells, find: HeaderFinder, names: list[str] | None = None
 ) -> tuple[list[str], Iterator[Row]]:
     """The column names, and the rows below them. With `names`, the file has no header."""
     head = take_head(grid.rows)
@@ -44,12 +44,12 @@ def split_header(
     titles = [cells for cells in rows[:position] if not cells[0].startswith(("#", "!"))]
     if titles:
         shown = listing((" ".join(cells).strip()[:60] for cells in titles), most=3)
-        notes.append(f"Skipped the lines above the table in {grid.name}: {shown}.")
+        note(f"Skipped the lines above the table in {grid.name}: {shown}.")
     if names is None:
-        names = _names(rows[position], rows[position + 1 :], grid.name, notes)
+        names = _names(rows[position], rows[position + 1 :], grid.name)
         position += 1
     margin = min(len(cells) - _width(cells[::-1]) for cells in rows[position:] or rows)
-    return names, _rectangular(chain(head[position:], grid.rows), len(names), margin, grid, notes)
+    return names, _rectangular(chain(head[position:], grid.rows), len(names), margin, grid)
 
 
 def _refuse_unsupported(rows: list[list[str]], name: str) -> None:
@@ -67,7 +67,7 @@ def _refuse_unsupported(rows: list[list[str]], name: str) -> None:
         )
 
 
-def _names(header: list[str], rows: list[list[str]], source: str, notes: list[str]) -> list[str]:
+def _names(header: list[str], rows: list[list[str]], source: str) -> list[str]:
     """The header's names, moved one column to the right if it leaves out that of the ids."""
     names = [tidy(cell) for cell in header[: _width(header)]]
     if not _lacks_corner(names, rows):
@@ -81,7 +81,7 @@ def _names(header: list[str], rows: list[list[str]], source: str, notes: list[st
                 f"The header of {source} is one name short, and either its first or its last "
                 "column may be the one without a name. Give every column a name."
             )
-        notes.append(
+        note(
             f"The header of {source} is one name short, as R writes it, so {names[0]!r} was taken "
             "to head the second column. If the last column lacks its name instead, add it."
         )
@@ -156,9 +156,7 @@ def _filled(cells: list[str]) -> int:
     return sum(bool(cell.strip()) for cell in cells)
 
 
-def _rectangular(
-    rows: Iterable[Row], width: int, margin: int, grid: TextCells, notes: list[str]
-) -> Iterator[Row]:
+def _rectangular(rows: Iterable[Row], width: int, margin: int, grid: TextCells) -> Iterator[Row]:
     """Rows of one `width`, without footnotes. The first `margin` columns are empty."""
     for line, cells in rows:
         if cells and cells[0].startswith(_PERSEUS):
@@ -170,7 +168,7 @@ def _rectangular(
         if not used or (cells[0].startswith(("#", "!")) and (used == 1 or len(cells) != width)):
             continue
         if used <= margin + 1 and _filled(cells) == 1 and len(cells[used - 1].split()) > 2:
-            notes.append(f"Skipped line {line} of {grid.name}: {cells[used - 1][:60]!r}.")
+            note(f"Skipped line {line} of {grid.name}: {cells[used - 1][:60]!r}.")
         elif used > width:
             raise InputError(
                 f"{grid.name}, line {line} ({cells[0][:40]!r}), has {used} cells, but the header "

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, note
 from shrinkcov.reading.labels import words
 from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.number_table import NumberTable
@@ -101,7 +101,7 @@ class Matrix:
                 remedy={"value_column": named[0]} if named else None,
             )
 
-    def require_samples(self, columns: list[int], spec: Spec, notes: list[str]) -> None:
+    def require_samples(self, columns: list[int], spec: Spec) -> None:
         """Refuse `columns` that may not be samples, and point out those that are odd."""
         self.require_one_quantity(columns, spec)
         ambiguous = {c: self.ambiguous[c] for c in columns if c in self.ambiguous}
@@ -115,7 +115,7 @@ class Matrix:
                 remedy={"annotations": names},
             )
         if odd := ambiguous | {c: self.warnings[c] for c in columns if c in self.warnings}:
-            notes.append(
+            note(
                 f"Kept as samples, in {self.table.name}, although {self.describe(odd)}. "
                 "`annotations` leaves columns out."
             )

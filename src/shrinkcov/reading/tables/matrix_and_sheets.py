@@ -1,18 +1,17 @@
 """A matrix, or a folder of samples, and its sample sheets, as samples by genes."""
 
 import re
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import folded, matches
 from shrinkcov.reading.cleaning import is_summary, merge_duplicates
 from shrinkcov.reading.labels import is_sample_heading, words
 from shrinkcov.reading.selection import choose_samples
-from shrinkcov.reading.spec import SourceFile, Spec, as_list, path_of
+from shrinkcov.reading.spec import Spec, as_list
 from shrinkcov.reading.tables.columns.headings import is_annotation
 from shrinkcov.reading.tables.columns.roles import id_column, split_columns
 from shrinkcov.reading.tables.formats import read_numbers, read_sheet
@@ -47,22 +46,20 @@ _SYMBOL = re.compile(r"[A-Z]{2}[A-Z0-9]{1,6}$")
 _TRAIT = re.compile(r"group|condition|treatment|diagnosis|sex|gender|age|batch|genotype|bmi")
 
 
-def read_matrix_and_sheets(
-    spec: Spec, files: Sequence[SourceFile], notes: list[str]
-) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]:
+def read_matrix_and_sheets(spec: Spec) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]:
     """The chosen samples by genes, their sheet and the symbols. Each table keeps its own order."""
     if is_folder(spec):
-        return _read_folder(spec, _sheets(spec, files, notes), notes)
-    path = path_of(spec["matrix"], files)
-    table, obs = read_numbers(path, spec, notes)
-    sheets = _sheets(spec, files, notes)
+        return _read_folder(spec, _sheets(spec))
+    path = spec["matrix"]
+    table, obs = read_numbers(path, spec)
+    sheets = _sheets(spec)
     has_own_sheet = not sheets and table.sheet is not None
     if table.layout or has_own_sheet or obs is not None:
         usual = "columns" if obs is None else "rows"
         spec = {"samples_in": usual, **spec}
         if has_own_sheet and spec["samples_in"] == usual:
             sheets = [(path, table.sheet)]
-    matrix, in_rows = _orient(table, sheets[0] if sheets else None, spec, notes)
+    matrix, in_rows = _orient(table, sheets[0] if sheets else None, spec)
     group = None if sheets or in_rows or spec.get("groups") else spec.get("group")
     if group is not None and matches(str(group), table.columns):
         raise InputError(
@@ -71,12 +68,12 @@ def read_matrix_and_sheets(
             remedy={"samples_in": "rows"},
         )
     names = matrix.ids if in_rows else matrix.names
-    aligned = align_sheets(sheets, names, table.name, spec, notes)
-    own = _own_sheet(matrix, in_rows, notes)
+    aligned = align_sheets(sheets, names, table.name, spec)
+    own = _own_sheet(matrix, in_rows)
     if not sheets and in_rows and (tallies := list(filter(is_summary, own.index))):
-        notes.append(f"Dropped summary rows that are not samples: {listing(tallies)}.")
+        note(f"Dropped summary rows that are not samples: {listing(tallies)}.")
         own = own.drop(tallies)
-    samples, sheet = _choose(aligned, own, spec, notes)
+    samples, sheet = _choose(aligned, own, spec)
     if in_rows:
         rows = [row for row, name in enumerate(names) if name in samples.index]
         values = matrix.frame(rows, matrix.measured)
@@ -85,47 +82,42 @@ def read_matrix_and_sheets(
         listed = [i for i in matrix.measured if sheets and table.columns[i] in aligned[0].index]
         values = matrix.frame(None, columns, listed).T
         if not sheets:
-            matrix.require_samples(columns, spec, notes)
-    _point_out(values, table, spec, notes)
-    values = merge_duplicates(zeros_as_declared(values, spec), "sample", spec, table.name, notes)
+            matrix.require_samples(columns, spec)
+    _point_out(values, table, spec)
+    values = merge_duplicates(zeros_as_declared(values, spec), "sample", spec, table.name)
     symbols = table.symbols if in_rows else matrix.symbols(spec)
     return values.loc[samples.index].set_axis(list(samples)), sheet, symbols
 
 
-def _sheets(spec: Spec, files: Sequence[SourceFile], notes: list[str]) -> Sheets:
-    paths = [path_of(entry, files) for entry in as_list(spec.get("samples"))]
-    return [(path, read_sheet(path, spec, notes)) for path in paths]
+def _sheets(spec: Spec) -> Sheets:
+    return [(path, read_sheet(path, spec)) for path in as_list(spec.get("samples"))]
 
 
 def _choose(
-    aligned: list[pd.DataFrame], own: pd.DataFrame, spec: Spec, notes: list[str]
+    aligned: list[pd.DataFrame], own: pd.DataFrame, spec: Spec
 ) -> tuple[pd.Series, pd.DataFrame]:
     """The chosen samples' ids by their names in the matrix, and their sheet by id."""
     sheet = join_sheets([*aligned, own])
-    chosen = choose_samples(sheet.loc[own.index[own.index.isin(sheet.index)]], spec, notes)
+    chosen = choose_samples(sheet.loc[own.index[own.index.isin(sheet.index)]], spec)
     in_order = chosen.loc[sheet.index[sheet.index.isin(chosen.index)]]
     return chosen["sample"], in_order.set_index("sample").rename_axis(None)
 
 
-def _read_folder(
-    spec: Spec, sheets: Sheets, notes: list[str]
-) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]:
+def _read_folder(spec: Spec, sheets: Sheets) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]:
     """Only the files of the chosen samples are opened."""
     paths, folder = sample_files(spec), str(spec["matrix"])
     names = list(paths)
     own = pd.DataFrame({"sample": names}, names, dtype=object)
-    aligned = align_sheets(sheets, names, folder, spec, notes)
-    samples, sheet = _choose(aligned, own, spec, notes)
+    aligned = align_sheets(sheets, names, folder, spec)
+    samples, sheet = _choose(aligned, own, spec)
     symbols: dict[str, str] = {}
-    tables = (
-        (sample, sample_table(paths[str(name)], spec, notes)) for name, sample in samples.items()
-    )
-    parts = sample_columns(tables, spec, notes, symbols)
-    return side_by_side(parts, len(samples), folder, spec, notes), sheet, symbols
+    tables = ((sample, sample_table(paths[str(name)], spec)) for name, sample in samples.items())
+    parts = sample_columns(tables, spec, symbols)
+    return side_by_side(parts, len(samples), folder, spec), sheet, symbols
 
 
 def _orient(
-    table: NumberTable, sheet: tuple[Path, pd.DataFrame] | None, spec: Spec, notes: list[str]
+    table: NumberTable, sheet: tuple[Path, pd.DataFrame] | None, spec: Spec
 ) -> tuple[Matrix, bool]:
     """The matrix, and whether it has its samples in rows."""
     axis, listed = spec.get("samples_in"), set()
@@ -133,7 +125,7 @@ def _orient(
         is_wide = len(table.columns) > MAX_SAMPLES
         position = 0 if is_wide else id_position(sheet[1], table.columns, spec, str(sheet[0]))
         listed = set(pair(table.columns, list(sheet[1].iloc[:, position])))
-    ids = id_column(table, spec, notes, listed)
+    ids = id_column(table, spec, listed)
     if sheet is not None and not listed and "ids" not in spec:
         ids = _shared_id_column(table, ids, sheet[1])
     if axis is None and sheet is not None:
@@ -149,7 +141,7 @@ def _orient(
     if sheet is not None and not listed:
         matrix.require_one_quantity(matrix.measured, spec)
     if may_be_transposed:
-        notes.append(
+        note(
             f"{table.name} was read as {len(matrix.ids):,} genes in rows and "
             f"{len(matrix.measured):,} samples in columns. If its rows are the samples, set "
             "`samples_in: rows`."
@@ -181,34 +173,34 @@ def _require_header(matrix: Matrix, ids: int | None) -> None:
         )
 
 
-def _point_out(values: pd.DataFrame, table: NumberTable, spec: Spec, notes: list[str]) -> None:
+def _point_out(values: pd.DataFrame, table: NumberTable, spec: Spec) -> None:
     """Warn of values that are probably not what the user takes them for."""
     if (is_mirrored := _is_symmetric(values.to_numpy())) or _names_itself(values):
         shape = (
             "is square and symmetric" if is_mirrored else "has the same names for rows and columns"
         )
-        notes.append(
+        note(
             f"{table.name} {shape}, like a correlation or covariance matrix, but "
             "its columns are taken as samples. Give the measurements that it was computed from."
         )
     if traits := _whole_among_fractions(values):
-        notes.append(
+        note(
             f"Unlike the other genes of {table.name}, {listing(traits)} has only whole numbers. "
             "Move whatever describes the samples to the sample sheet, or it is analysed as a gene."
         )
     is_intensity = table.layout and table.layout.tool and spec.get("values") != "counts"
     if is_intensity and "zeros" not in spec and (share := (values.to_numpy() == 0).mean()):
-        notes.append(
+        note(
             f"{share:.0%} of the values in {table.name} are 0, which in proteomics means not "
             "measured. They are used as values unless you set `zeros: missing`."
         )
 
 
-def _own_sheet(matrix: Matrix, in_rows: bool, notes: list[str]) -> pd.DataFrame:
+def _own_sheet(matrix: Matrix, in_rows: bool) -> pd.DataFrame:
     """What the matrix itself says about its samples."""
     table = matrix.table
     if table.layout and table.layout.tool and len(table.layout.quantities) > 1:
-        notes.append(
+        note(
             f"{table.name} is {table.layout.tool}'s: took the columns like {matrix.names[0]!r}. "
             f"`value_column` chooses among {listing(table.layout.quantities, 12)}."
         )
@@ -216,7 +208,7 @@ def _own_sheet(matrix: Matrix, in_rows: bool, notes: list[str]) -> pd.DataFrame:
         names = listing((table.columns[index] for index in matrix.described), 30)
         reasons = f" ({matrix.describe(matrix.reasons)})" if matrix.reasons else ""
         role = "genes" if in_rows else "samples"
-        notes.append(f"Not {role}, in {table.name}: the columns {names}{reasons}.")
+        note(f"Not {role}, in {table.name}: the columns {names}{reasons}.")
     ids = matrix.ids if in_rows else matrix.names
     described = matrix.described if in_rows else []
     rows = list(zip(ids, *map(table.labels, described), strict=True))

@@ -190,14 +190,13 @@ class NumberTable:
 def parse_table(
     grid: TextCells,
     spec: Spec,
-    notes: list[str],
     *,
     headless: bool = False,
     header: HeaderFinder = matrix_header,
 ) -> NumberTable:
     """Read a grid's numbers. If `headless`, a first row of numbers is data, not a header."""
     given = [tidy(name) for name in spec["columns"]] if spec.get("columns") else None
-    columns, rows = split_header(grid, header, notes, given)
+    columns, rows = split_header(grid, header, given)
     if headless and lacks_header(columns[0], columns[-1:]):
         rows = chain([(1, columns)], rows)
         columns = ["", *map(str, range(2, len(columns) + 1))]

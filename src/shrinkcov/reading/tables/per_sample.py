@@ -3,12 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, collecting_notes, listing, note
 from shrinkcov.reading.cleaning import clean_genes
 from shrinkcov.reading.spec import Spec, excluding
 from shrinkcov.reading.tables.columns.headings import SCALED_UNIT
@@ -22,29 +23,29 @@ from shrinkcov.reading.tables.text_cells import check_size
 _COUNT_COLUMN = re.compile(r"(?i)^(?!.*(norm|per.?million)).*(count|reads|unstranded)")
 
 
-def sample_table(path: Path, spec: Spec, notes: list[str]) -> NumberTable:
+def sample_table(path: Path, spec: Spec) -> NumberTable:
     """One sample's file, which may have no header."""
     with reading(path), path.open("rb") as stream:
-        return stream_numbers(stream, str(path), spec, notes, headless=True)
+        return stream_numbers(stream, str(path), spec, headless=True)
 
 
 def sample_columns(
     tables: Iterable[tuple[str, NumberTable]],
     spec: Spec,
-    notes: list[str],
     symbols: dict[str, str] | None = None,
 ) -> Iterator[pd.DataFrame]:
     """Each sample's values as genes by one column, all of one kind. Fills in `symbols`."""
     first: tuple[str, str] | None = None
     for sample, table in tables:
-        matrix, column, kind = _values(table, spec, [] if first else notes)
+        with collecting_notes() if first else nullcontext():
+            matrix, column, kind = _values(table, spec)
         if first is None:
             first = (table.name, kind)
-            notes.append(f"Took {kind} from {table.name}, and likewise for the other samples.")
+            note(f"Took {kind} from {table.name}, and likewise for the other samples.")
             others = [index for index in matrix.columns if index != column]
             if others:
                 names = listing((table.columns[index] for index in others), 30)
-                notes.append(f"Left out, in each sample's file: the columns {names}.")
+                note(f"Left out, in each sample's file: the columns {names}.")
             if symbols is not None:
                 symbols |= matrix.symbols(spec)
         elif kind != first[1]:
@@ -56,15 +57,15 @@ def sample_columns(
         yield matrix.frame(None, [column])
 
 
-def _values(table: NumberTable, spec: Spec, notes: list[str]) -> tuple[Matrix, int, str]:
+def _values(table: NumberTable, spec: Spec) -> tuple[Matrix, int, str]:
     """The table, the column of its values, and what kind of value they are."""
     wanted, counts = spec.get("value_column"), spec.get("values") == "counts"
-    ids = id_column(table, spec, notes)
+    ids = id_column(table, spec)
     matrix = split_columns(table, ids, spec, by_values=False)
     if tool := quantifier(table):
         table.spelling = None  # its other numbers have shown the decimal mark
     if tool and (table.columns[0] in ("target_id", "transcript_id") or "quant.sf" in table.name):
-        notes.append(
+        note(
             "The rows are transcripts. For genes, sum them first: use tximport with "
             'countsFromAbundance = "lengthScaledTPM", and give its table of counts.'
         )
@@ -108,7 +109,7 @@ def _only_column(matrix: Matrix, counts: bool) -> int:
 
 
 def side_by_side(
-    parts: Iterable[pd.DataFrame], n_samples: int, source: str, spec: Spec, notes: list[str]
+    parts: Iterable[pd.DataFrame], n_samples: int, source: str, spec: Spec
 ) -> pd.DataFrame:
     """Join tables of genes by samples on their gene ids, into samples by genes."""
     frames: list[pd.DataFrame] = []
@@ -120,12 +121,12 @@ def side_by_side(
     if all(frame.index.equals(frames[0].index) for frame in frames):
         samples = [sample for frame in frames for sample in frame.columns]
         return pd.DataFrame(np.hstack(frames).T, samples, frames[0].index, copy=False)
-    frames = [clean_genes(frame.T, spec, source, notes) for frame in frames]
-    _check_lengths(frames, source, spec, notes)
+    frames = [clean_genes(frame.T, spec, source) for frame in frames]
+    _check_lengths(frames, source, spec)
     return pd.concat(frames)
 
 
-def _check_lengths(frames: list[pd.DataFrame], source: str, spec: Spec, notes: list[str]) -> None:
+def _check_lengths(frames: list[pd.DataFrame], source: str, spec: Spec) -> None:
     """Name the samples with fewer genes than others, and refuse a file that stops early."""
     full = max((frame.columns for frame in frames), key=len)
     short = {str(frame.index[0]): frame.columns for frame in frames if frame.shape[1] < len(full)}
@@ -141,7 +142,7 @@ def _check_lengths(frames: list[pd.DataFrame], source: str, spec: Spec, notes: l
     if short:
         fewest = sorted(short, key=lambda name: len(short[name]))
         shown = listing((f"{name}: {len(short[name])}" for name in fewest), 4)
-        notes.append(f"Some files of {source} have fewer than {len(full):,} rows: {shown}.")
+        note(f"Some files of {source} have fewer than {len(full):,} rows: {shown}.")
 
 
 def zeros_as_declared(values: pd.DataFrame, spec: Spec) -> pd.DataFrame:

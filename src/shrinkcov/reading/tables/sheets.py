@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import find_name, folded
 from shrinkcov.reading.labels import (
     is_id_heading,
@@ -178,7 +178,6 @@ def align_sheets(
     names: list[str],
     source: str,
     spec: Spec,
-    notes: list[str],
 ) -> list[pd.DataFrame]:
     """Each sheet aligned. A later one may describe patients that the first assigns samples to."""
     aligned: list[pd.DataFrame] = []
@@ -187,26 +186,24 @@ def align_sheets(
         is_linked = bool(aligned) and list(aligned[0].columns[1:]).count(key) == 1
         names_samples = (pair(names, list(cells)) for _, cells in sheet.items())
         if is_linked and spec.get("ids") is not False and not any(names_samples):
-            aligned.append(_linked(sheet, aligned[0], str(path), spec, notes))
+            aligned.append(_linked(sheet, aligned[0], str(path), spec))
         else:
-            aligned.append(align_sheet(sheet, path, names, source, spec, notes))
+            aligned.append(align_sheet(sheet, path, names, source, spec))
     return aligned
 
 
-def _linked(
-    sheet: pd.DataFrame, first: pd.DataFrame, source: str, spec: Spec, notes: list[str]
-) -> pd.DataFrame:
+def _linked(sheet: pd.DataFrame, first: pd.DataFrame, source: str, spec: Spec) -> pd.DataFrame:
     """For each sample of the `first` sheet, the row of `sheet` that it refers to."""
     key = sheet.columns[0]
-    rows = _merge_lanes(sheet.set_axis(list(sheet.iloc[:, 0])), source, spec, notes)
+    rows = _merge_lanes(sheet.set_axis(list(sheet.iloc[:, 0])), source, spec)
     if absent := [name for name in first[key].unique() if name not in rows.index]:
         raise InputError(f"{source} has no row for the {key} {listing(absent)}. Add the rows.")
-    notes.append(f"Joined {source} to the samples by {key!r}.")
+    note(f"Joined {source} to the samples by {key!r}.")
     return rows.loc[list(first[key])].set_axis(first.index)
 
 
 def align_sheet(
-    sheet: pd.DataFrame, path: Path, names: list[str], source: str, spec: Spec, notes: list[str]
+    sheet: pd.DataFrame, path: Path, names: list[str], source: str, spec: Spec
 ) -> pd.DataFrame:
     """The sheet's rows that the matrix has, in the sheet's order, indexed by the matrix's `names`.
 
@@ -222,7 +219,7 @@ def align_sheet(
     position = id_position(sheet, names, spec, str(path))
     ids = list(sheet.iloc[:, position])
     if position and not spec.get("match_by"):
-        notes.append(f"The sample ids of {path} are in its column {sheet.columns[position]!r}.")
+        note(f"The sample ids of {path} are in its column {sheet.columns[position]!r}.")
     pairs = pair(names, ids)
     if not ids:
         raise InputError(f"{path} lists no samples. It needs a header, then a row for each sample.")
@@ -238,13 +235,13 @@ def align_sheet(
         map(str.isdecimal, ids)
     )
     if pairs and others and are_row_numbers:
-        notes.append(
+        note(
             f"The samples were matched to the row numbers of {path}, since its column "
             f"{others[0]!r} does not name them. Check that both files have the same order."
         )
-    _report_unpaired(pairs, names, ids, source, path, notes)
+    _report_unpaired(pairs, names, ids, source, path)
     sheet = sheet.set_axis(ids)
-    sheet = _merge_lanes(sheet.loc[sheet.index.isin(pairs.values())], str(path), spec, notes)
+    sheet = _merge_lanes(sheet.loc[sheet.index.isin(pairs.values())], str(path), spec)
     kept = sorted(pairs, key=lambda name: ids.index(pairs[name]))
     rest = sheet.iloc[:, [index for index in range(sheet.shape[1]) if index != position]]
     paired = [pairs[name] for name in kept]
@@ -263,7 +260,6 @@ def _report_unpaired(
     ids: list[str],
     source: str,
     path: Path,
-    notes: list[str],
 ) -> None:
     only_matrix = [name for name in names if name not in pairs]
     only_sheet = [name for name in dict.fromkeys(ids) if name not in pairs.values()]
@@ -273,9 +269,9 @@ def _report_unpaired(
             f"{listing(only_sheet)}. Use the same ids in both files."
         )
     if only_matrix:
-        notes.append(f"Left out, as {path} does not list them: {listing(only_matrix)}.")
+        note(f"Left out, as {path} does not list them: {listing(only_matrix)}.")
     if only_sheet:
-        notes.append(f"Listed in {path}, but not in {source}: {listing(only_sheet)}.")
+        note(f"Listed in {path}, but not in {source}: {listing(only_sheet)}.")
 
 
 def join_sheets(sheets: list[pd.DataFrame]) -> pd.DataFrame:
@@ -284,7 +280,7 @@ def join_sheets(sheets: list[pd.DataFrame]) -> pd.DataFrame:
     return joined.set_axis(numbered(joined.columns, "{}_{}"), axis=1)
 
 
-def _merge_lanes(sheet: pd.DataFrame, source: str, spec: Spec, notes: list[str]) -> pd.DataFrame:
+def _merge_lanes(sheet: pd.DataFrame, source: str, spec: Spec) -> pd.DataFrame:
     """One row for each id in the index, where a sheet such as nf-core's has one for each lane."""
     twice = [name for name in repeated(sheet.index) if name]
     if not twice:
@@ -302,7 +298,7 @@ def _merge_lanes(sheet: pd.DataFrame, source: str, spec: Spec, notes: list[str])
             "of sample ids."
         )
     varying = f", which differ in {listing(sheet.columns[list(columns)])}" if columns else ""
-    notes.append(f"Merged the rows of {source} for {listing(twice)}{varying}.")
+    note(f"Merged the rows of {source} for {listing(twice)}{varying}.")
     merged = sheet.loc[~sheet.index.duplicated()].copy()
     merged.loc[twice] = (
         rows.agg(lambda cells: "; ".join(dict.fromkeys(cells))).loc[twice].to_numpy()

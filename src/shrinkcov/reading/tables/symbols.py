@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import find_name
 from shrinkcov.reading.integrity import format_of, open_unpacked
 from shrinkcov.reading.labels import plain_id
-from shrinkcov.reading.spec import SourceFile, Spec, path_of
+from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.species import are_row_numbers, gene_table, guess_species, symbol_source
 from shrinkcov.reading.tables.formats import read_sheet, reading
 from shrinkcov.reading.tables.numerals import is_number
@@ -21,34 +21,28 @@ _GTF = re.compile(rb"^(?:[^\t\n]*\t){8}[^\t\n]*gene_id ", re.MULTILINE)
 _ATTRIBUTE = re.compile(r'(gene_id|transcript_id|gene_name|gene_symbol|gene) "+([^"]*)"')
 
 
-def gene_symbols(
-    genes: Sequence[str],
-    known: Mapping[str, str],
-    spec: Spec,
-    files: Sequence[SourceFile],
-    notes: list[str],
-) -> dict[str, str]:
+def gene_symbols(genes: Sequence[str], known: Mapping[str, str], spec: Spec) -> dict[str, str]:
     """The symbols of those `genes` that have one: from `gene_names`, `known` or the `species`."""
-    known = {**_descriptions(genes, spec, files, notes), **known}
+    known = {**_descriptions(genes, spec), **known}
     if spec.get("gene_names"):
-        known = {**known, **_from_file(genes, spec, files, notes)}
+        known = {**known, **_from_file(genes, spec)}
     symbols = {gene: known[gene] for gene in genes if gene in known}
     if not (species := spec.get("species")):
         return symbols
     ids = _unversioned(genes)
     _check_species(ids, symbols, species)
-    table = [] if are_row_numbers(ids) else gene_table(species, notes)
+    table = [] if are_row_numbers(ids) else gene_table(species)
     named = {key: row[2] for row in reversed(table) if row[2] for key in row[:2] if key}
     added = {gene: named[bare] for gene, bare in zip(genes, ids, strict=True) if bare in named}
     if (n_added := len(added.keys() - symbols.keys())) and (source := symbol_source(species)):
-        notes.append(
+        note(
             f"{n_added:,} of {len(genes):,} genes got their {species} symbol from {source.name} "
             f"({source.version}, {source.url})."
         )
     symbols = added | symbols
     unnamed = [gene for gene in genes if gene not in symbols and _ID.fullmatch(plain_id(gene))]
     if 2 * len(unnamed) > len(genes):
-        notes.append(
+        note(
             f"The files for {species} have no symbol for {len(unnamed):,} of {len(genes):,} ids, "
             f"such as {listing(unnamed[:2])}. If the species is right, give `gene_names` a GTF "
             "file or a table of ids and symbols: most gene sets need symbols."
@@ -99,12 +93,10 @@ def _read_gtf(path: Path) -> pd.DataFrame | None:
     return pd.DataFrame({"gene_id": list(symbols), "gene_name": list(symbols.values())})
 
 
-def _from_file(
-    genes: Sequence[str], spec: Spec, files: Sequence[SourceFile], notes: list[str]
-) -> dict[str, str]:
-    path = path_of(spec["gene_names"], files)
+def _from_file(genes: Sequence[str], spec: Spec) -> dict[str, str]:
+    path = spec["gene_names"]
     if (table := _read_gtf(path)) is None:
-        table = read_sheet(path, {"encoding": spec.get("encoding")}, notes)
+        table = read_sheet(path, {"encoding": spec.get("encoding")})
     wanted = set(_unversioned(genes))
     if wanted & set(_unversioned(table.columns)):  # no header, as in Cell Ranger's features.tsv
         table = pd.DataFrame([list(table.columns), *table.to_numpy().tolist()]).rename(columns=str)
@@ -139,7 +131,7 @@ def _from_file(
     loose = symbol_map(_unversioned(cells[ids]), cells[column])
     paired = zip(genes, _unversioned(genes), strict=True)
     symbols = {gene: name for gene, bare in paired if (name := exact.get(gene) or loose.get(bare))}
-    notes.append(
+    note(
         f"{len(symbols):,} of {len(genes):,} genes have a symbol in the column "
         f"{headings[column]!r} of {path}."
     )
@@ -150,17 +142,15 @@ def _unversioned(ids: Iterable[str]) -> list[str]:
     return list(map(plain_id, ids))
 
 
-def _descriptions(
-    genes: Sequence[str], spec: Spec, files: Sequence[SourceFile], notes: list[str]
-) -> dict[str, str]:
+def _descriptions(genes: Sequence[str], spec: Spec) -> dict[str, str]:
     """Each gene's description, with the table's own id for it in brackets."""
-    if not (entry := spec.get("gene_descriptions")):
+    if not (path := spec.get("gene_descriptions")):
         return {}
-    if isinstance(entry, dict) and all(file.name != entry["file"] for file in files):
-        notes.append(f"Genes have no descriptions, because {entry['file']} could not be fetched.")
+    if not path.exists():
+        note(f"Genes have no descriptions, because {path} could not be fetched.")
         return {}
-    path, in_order = path_of(entry, files), spec.get("descriptions_table")
-    table = read_sheet(path, {"samples_table": in_order}, notes)
+    in_order = spec.get("descriptions_table")
+    table = read_sheet(path, {"samples_table": in_order})
     texts = [heading for heading in table.columns if "description" in heading.lower()]
     ids = [heading for heading in table.columns if heading and heading not in texts]
     if not (texts and ids):
@@ -172,5 +162,5 @@ def _descriptions(
     rows = zip(keys, table[texts[0]], table[ids[0]], strict=True)
     names = {key: f"{text} [{own or key}]".strip() for key, text, own in rows if text or own}
     found = {gene: names[gene] for gene in genes if gene in names}
-    notes.append(f"{len(found):,} of {len(genes):,} genes have a description in {path}.")
+    note(f"{len(found):,} of {len(genes):,} genes have a description in {path}.")
     return found

@@ -14,7 +14,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import find_name
 from shrinkcov.reading.integrity import (
     MAX_UNPACKED_BYTES,
@@ -56,7 +56,6 @@ def check_size(name: str, n_rows: int, n_columns: int) -> None:
 def open_cells(
     content: bytes,
     name: str,
-    notes: list[str],
     *,
     numeric: bool,
     worksheet: str | int | None = None,
@@ -65,7 +64,7 @@ def open_cells(
     """Split a file into cells. `numeric` says that it is a matrix rather than a sample sheet."""
     kind = format_of(content)
     if kind == "xls":
-        return _worksheet(_xls_sheets(content), name, worksheet, numeric, notes)
+        return _worksheet(_xls_sheets(content), name, worksheet, numeric)
     if kind == "web page":
         raise Unusable("it is a web page, not a table; download the file itself")
     if kind == "zip":
@@ -73,14 +72,14 @@ def open_cells(
             members = [m for m in archive.infolist() if not re.search("^__MACOSX|/$", m.filename)]
             check_bytes(sum(m.file_size for m in members), 2 * MAX_UNPACKED_BYTES, "unpacked, it")
             if any(member.filename.startswith("xl/") for member in members):
-                return _worksheet(_xlsx_sheets(content), name, worksheet, numeric, notes)
+                return _worksheet(_xlsx_sheets(content), name, worksheet, numeric)
             if len(members) != 1:
                 raise Unusable(
                     "it is neither xlsx nor one zipped table; unpack it, or save it as CSV"
                 )
             content = read_limited(archive.open(members[0]))
     remedy = "set `encoding` (cp1251, gbk, ...), or save it as UTF-8"
-    text = decode_bytes(content, name, notes, encoding or "windows-1252", remedy)
+    text = decode_bytes(content, name, encoding or "windows-1252", remedy)
     return _text_cells(text, name, numeric=numeric)
 
 
@@ -174,15 +173,13 @@ def _within_limits(rows: Iterator[list[str]], name: str) -> Iterator[Row]:
         yield line, cells
 
 
-def _worksheet(
-    sheets: Worksheets, name: str, wanted: str | int | None, numeric: bool, notes: list[str]
-) -> TextCells:
+def _worksheet(sheets: Worksheets, name: str, wanted: str | int | None, numeric: bool) -> TextCells:
     """The worksheet that is `wanted`, or the only one that fits."""
     key = "table" if numeric else "samples_table"
     if wanted is None:
         wanted = _only_worksheet(sheets, name, key, numeric)
         if len(sheets) > 1:
-            notes.append(f"Read worksheet {wanted!r} of {name}; `{key}` chooses another.")
+            note(f"Read worksheet {wanted!r} of {name}; `{key}` chooses another.")
     return TextCells(
         name, _within_limits(sheets[find_name(wanted, sheets, key, name)](), name), None
     )

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import folded
 from shrinkcov.reading.labels import is_id_heading, is_row_number_heading, is_sample_heading, words
 from shrinkcov.reading.spec import Spec, as_list
@@ -36,9 +36,7 @@ _MAX_ODD = 1 / 3  # with more, the table is no matrix of samples with a few colu
 _MIN_ROWS = 3
 
 
-def id_column(
-    table: NumberTable, spec: Spec, notes: list[str], listed: Container[str] = ()
-) -> int | None:
+def id_column(table: NumberTable, spec: Spec, listed: Container[str] = ()) -> int | None:
     """Which column holds the row ids, if any."""
     if spec.get("ids") is False:
         return None
@@ -56,7 +54,7 @@ def id_column(
         found = None if _holds_counts(table, first, spec, bool(listed)) else first
     if not is_row_number:
         taken = "their numbers" if found is None else f"the column {table.columns[found]!r}"
-        notes.append(f"The rows of {table.name} are named by {taken}. If that is wrong, set `ids`.")
+        note(f"The rows of {table.name} are named by {taken}. If that is wrong, set `ids`.")
     return found
 
 

@@ -22,7 +22,7 @@ def is_gct(grid: TextCells) -> tuple[bool, TextCells]:
     return marked, replace(grid, rows=chain(head, grid.rows))
 
 
-def read_gct(grid: TextCells, spec: Spec, notes: list[str]) -> NumberTable:
+def read_gct(grid: TextCells, spec: Spec) -> NumberTable:
     """The values, with the samples' metadata as their sheet."""
     rows = (row for row in grid.rows if any(map(str.strip, row[1])))
     try:
@@ -35,7 +35,7 @@ def read_gct(grid: TextCells, spec: Spec, notes: list[str]) -> NumberTable:
             "genes, samples, gene fields and sample fields. Export it again."
         ) from None
     body = replace(grid, rows=chain([header], rows))
-    table = parse_table(body, spec, notes, header=lambda rows, width: 0)
+    table = parse_table(body, spec, header=lambda rows, width: 0)
     first, width = 1 + n_gene_fields, len(table.columns)
     if (len(table.lines), width - first) != (n_genes, n_samples):
         raise InputError(

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, note
 from shrinkcov.reading.labels import words
 from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.columns.headings import is_counted
@@ -17,7 +17,7 @@ _SAMPLE = re.compile(r"(sample|run|library|specimen)s? ?(id|name)?|(r )?file ?na
 _GENE = re.compile(r"(gene|feature|protein|transcript|probe)s? ?(id|name|symbol)?|symbol")
 
 
-def from_long(table: NumberTable, spec: Spec, notes: list[str]) -> NumberTable | None:
+def from_long(table: NumberTable, spec: Spec) -> NumberTable | None:
     """The table of genes by samples, if two columns cross every gene with every sample."""
     keys = _crossed_columns(table) if len(table.columns) <= _MAX_COLUMNS else None
     if keys is None:
@@ -43,9 +43,9 @@ def from_long(table: NumberTable, spec: Spec, notes: list[str]) -> NumberTable |
         )
     value = _value_column(table, values, spec)
     names = [repr(table.columns[index]) for index in (value, gene, sample)]
-    notes.append("{} is a long table: took {} for each {} and {}.".format(table.name, *names))
+    note("{} is a long table: took {} for each {} and {}.".format(table.name, *names))
     if unused := [table.columns[index] for index in values if index != value]:
-        notes.append(f"Left out, in {table.name}: the columns {listing(unused, 30)}.")
+        note(f"Left out, in {table.name}: the columns {listing(unused, 30)}.")
     wide = spread(table, gene, sample, value, np.arange(len(table.lines)), of_genes)
     cells = zip(*map(table.labels, [sample, *of_samples]), strict=True)
     headings = ["", *(table.columns[index] for index in of_samples)]

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from shrinkcov.errors import listing
+from shrinkcov.errors import listing, note
 from shrinkcov.names import find_name
 from shrinkcov.reading.labels import words
 from shrinkcov.reading.spec import Spec
@@ -129,7 +129,7 @@ def diann(table: NumberTable) -> Layout | None:
     return Layout("DIA-NN", ids, described=described, unwanted=unwanted)
 
 
-def diann_report(table: NumberTable, spec: Spec, notes: list[str]) -> NumberTable | None:
+def diann_report(table: NumberTable, spec: Spec) -> NumberTable | None:
     """The protein groups by run, if the table is the main report, with a row for each precursor."""
     places = {words(name): index for index, name in enumerate(table.columns)}
     known = {name: places[words(name)] for name in REPORT_COLUMNS if words(name) in places}
@@ -142,7 +142,7 @@ def diann_report(table: NumberTable, spec: Spec, notes: list[str]) -> NumberTabl
     for name, most in limits.items():
         passed &= ~(table.numbers[:, known[name]] > most)
     rule = ", ".join(f"{name} <= {most}" for name, most in limits.items())
-    notes.append(
+    note(
         f"{table.name} is a DIA-NN report. Took {table.columns[value]} from the {passed.sum():,} "
         f"of {len(passed):,} rows with a quantity and {rule}. Its pg_matrix.tsv may differ a bit."
     )
@@ -151,7 +151,7 @@ def diann_report(table: NumberTable, spec: Spec, notes: list[str]) -> NumberTabl
     return spread(table, known["Protein.Group"], known["Run"], value, rows, of_genes=genes)
 
 
-def olink(table: NumberTable, spec: Spec, notes: list[str]) -> NumberTable | None:
+def olink(table: NumberTable, spec: Spec) -> NumberTable | None:
     """The long export's assays by sample, without Olink's control samples and control assays."""
     if not {"SampleID", "OlinkID", "NPX"} <= set(table.columns):
         return None
@@ -161,12 +161,12 @@ def olink(table: NumberTable, spec: Spec, notes: list[str]) -> NumberTable | Non
     is_control = np.array([bool(_CONTROL.match(name)) for name in samples])
     for name in {"SampleType", "Sample_Type", "AssayType"} & set(at):
         is_control |= [bool(_CONTROL_TYPE.search(cell)) for cell in table.labels(at[name])]
-    notes.append(
+    note(
         f"{table.name} is an Olink export: took {value} for each OlinkID and SampleID, including "
         "values below the limit of detection or with a QC warning."
     )
     if controls := [n for ids in (samples, assays) for n in np.setdiff1d(ids, ids[~is_control])]:
-        notes.append(f"Left out Olink's controls: {listing(controls)}.")
+        note(f"Left out Olink's controls: {listing(controls)}.")
     wide = spread(table, at["OlinkID"], at["SampleID"], at[value], np.flatnonzero(~is_control), [])
     if "Assay" in at:
         wide.symbols = dict(zip(assays.tolist(), table.labels(at["Assay"]), strict=True))

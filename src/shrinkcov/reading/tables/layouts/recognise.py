@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, note
 from shrinkcov.reading.labels import words
 from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.columns.headings import SCALED_UNIT, is_annotation, is_counted
@@ -76,13 +76,13 @@ def star_strand(table: NumberTable) -> int:
     )
 
 
-def recognised(table: NumberTable, spec: Spec, notes: list[str]) -> NumberTable:
+def recognised(table: NumberTable, spec: Spec) -> NumberTable:
     """The table with its `layout`, if a known tool wrote it, and with a row for each gene."""
     if table.layout or spec.get("samples_in") == "rows" or spec.get("ids") is False:
         return table
     is_proteomic = _PROTEOMIC.search("\n".join(table.columns))
-    report = proteomics.diann_report(table, spec, notes) if is_proteomic else None
-    if wide := report or proteomics.olink(table, spec, notes) or from_long(table, spec, notes):
+    report = proteomics.diann_report(table, spec) if is_proteomic else None
+    if wide := report or proteomics.olink(table, spec) or from_long(table, spec):
         return wide
     found = quantifier(table)
     if tool := found.tool if found else "STAR" if star_columns(table) else None:
@@ -101,7 +101,7 @@ def recognised(table: NumberTable, spec: Spec, notes: list[str]) -> NumberTable:
         proteomics.maxquant(table) or proteomics.fragpipe(table) or proteomics.diann(table)
     )
     if table.layout and (unwanted := table.layout.unwanted):
-        notes.append(
+        note(
             f"Dropped {len(unwanted):,} rows of {table.name} that are decoys, contaminants or "
             f"not identified as proteins by {table.layout.tool}."
         )
