@@ -15,6 +15,7 @@ from workflows import execute, pending
 
 from shrinkcov import InputError
 from shrinkcov.cli import main, progress
+from shrinkcov.data.prepare import read_dataset
 from shrinkcov.packaged import workflow_root
 from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.page import announce_launch, launch_record, run_record
@@ -175,18 +176,43 @@ def test_a_remedy_for_the_other_study_changes_only_that(config_of, monkeypatch):
     }
 
 
-@pytest.mark.parametrize("option", ["--reference", "--validate"])
-def test_a_further_table_is_read_like_the_matrix(config_of, folder, option):
-    def entry(name, *more):
-        (folder / name).touch()
-        keys = ["transform={log: 2}", "decimal=,", "duplicate_genes=sum", "exclude=003"]
-        arguments = ["counts.tsv", *(f"--read={key}" for key in keys), option, name, *more]
-        return list(config_of(*arguments)["datasets"].values())[1].keys() - {"matrix"}
+def write_as(layout, values, name):
+    """Write genes by samples in a layout. Gives the path, and the --read keys that it needs."""
+    path = f"{name}.xlsx" if "sheet" in layout else f"{name}.tsv"
+    if "sheet" in layout:
+        with pd.ExcelWriter(path) as book:
+            for title in ["other", "second"] if layout == "second sheet" else ["only"]:
+                (values + (title == "other")).to_excel(book, sheet_name=title)
+        return path, ["table=second"] if layout == "second sheet" else []
+    table, options, keys = {
+        "plain": (values, {"float_format": "%.3f"}, []),
+        "rows": (values.T, {}, ["samples_in=rows"]),
+        "commas": (values, {"decimal": ",", "float_format": "%.5g"}, ["decimal=,"]),
+        "unlogged": (2**values, {}, ["transform={log: 2}"]),
+        "probes": (values.reset_index().rename(index="p{}".format), {}, ["ids=index"]),
+    }[layout]
+    table.to_csv(path, sep="\t", **options)
+    return path, keys
 
-    assert entry("b.tsv.gz") == {"transform", "keep_logged", "decimal", "duplicate_genes"}
-    assert entry("b.xlsx") == {"transform", "keep_logged", "duplicate_genes"}
-    assert entry("b.xlsx", f"{option}-read=values=expression") == {"values", "duplicate_genes"}
-    assert "decimal" not in entry("b.tsv", f"{option}-read=decimal=")
+
+@pytest.mark.parametrize("option", ["--reference", "--validate"])
+@pytest.mark.parametrize("layout", ["rows", "commas", "unlogged", "probes", "second sheet"])
+@pytest.mark.parametrize("is_alike", [True, False])
+def test_a_further_table_takes_the_keys_of_the_matrix_that_fit_it(
+    config_of, monkeypatch, option, layout, is_alike
+):
+    """Version 0.1.0 read it without them, so its commands may give two layouts."""
+    rng = np.random.default_rng(0)
+    values = pd.DataFrame(rng.uniform(4, 9, (30, 1)) + rng.random((30, 12))).round(3)
+    values = values.rename(index="g{}".format, columns="s{}".format)
+    values.iloc[0] = 5.0  # Beside 5, 4,125 may have a thousands mark.
+    ours, keys = write_as(layout, values.iloc[:, :6], "ours")
+    plain = "one sheet" if "sheet" in layout else "plain"
+    theirs, _ = write_as(layout if is_alike else plain, values.iloc[:, 6:], "theirs")
+    config = config_of(ours, *(f"--read={key}" for key in keys), option, theirs)
+    monkeypatch.chdir("out")
+    found = read_dataset(**list(config["datasets"].values())[1]).values
+    pd.testing.assert_frame_equal(found, values.iloc[:, 6:].T, check_column_type=False)
 
 
 def test_only_a_projects_own_files_move_with_it(config_of, folder, tmp_path_factory):

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
 from itertools import takewhile
-from typing import Any
+from typing import Any, Self
 
 _NOTES = ContextVar[list[str]]("notes")
 
@@ -35,6 +35,11 @@ class InputError(ValueError):
     def within(self, context: str, dataset: str | None = None) -> "InputError":
         """The same error, with `context` before its message."""
         return InputError(f"{context}{self}", remedy=self.remedy, dataset=dataset or self.dataset)
+
+    def adding(self, text: str) -> Self:
+        """This error, with `text` after its message."""
+        self.args = (f"{self}{text}",)
+        return self
 
 
 def warn(message: str) -> None:

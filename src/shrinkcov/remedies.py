@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from shrinkcov.packaged import dataset_schema
+from shrinkcov.reading.spec import as_list
 
 Keys = Mapping[str, Any]
 
@@ -80,7 +81,7 @@ def _set_own_option(options: dict[str, Any], key: str, value: Any) -> bool:
         key, value = "top", value["top"]
     if key not in options:
         return False
-    items = [] if isinstance(value, Mapping) else _as_list(value)
+    items = [] if isinstance(value, Mapping) else as_list(value)
     is_plain = not any(isinstance(item, Mapping) or "," in str(item) for item in items)
     options[key] = _joined(key, options[key], value) if is_plain else None
     return is_plain
@@ -92,8 +93,8 @@ def _words(options: Keys) -> Iterator[str]:
         if isinstance(value, Mapping):
             spell = str if name in TEXT_OPTIONS else _typed_text
             value = [f"{key}={spell(item)}" for key, item in value.items()]
-        for item in _as_list(value):
-            yield from [flag] if item is True else [flag, *map(str, _as_list(item))]
+        for item in as_list(value):
+            yield from [flag] if item is True else [flag, *map(str, as_list(item))]
 
 
 def _typed_text(value: Any) -> str:
@@ -121,8 +122,8 @@ def _run_with(remedy: Keys, study: str, config: Keys, launch: Keys) -> str:
 def _joined(key: str, given: Any, value: Any) -> Any:
     """A key's value once a remedy is applied to what was `given`."""
     if key == "exclude":
-        kept = _as_list(given)
-        return kept + [sample for sample in _as_list(value) if sample not in kept]
+        kept = as_list(given)
+        return kept + [sample for sample in as_list(value) if sample not in kept]
     if isinstance(given, Mapping) and isinstance(value, Mapping):
         return {**given, **{name: _joined(name, given.get(name), value[name]) for name in value}}
     return value
@@ -130,7 +131,3 @@ def _joined(key: str, given: Any, value: Any) -> Any:
 
 def _is_of_data(key: str) -> bool:
     return key in dataset_schema()["properties"]
-
-
-def _as_list(value: Any) -> list[Any]:
-    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]

@@ -2,7 +2,7 @@ import pytest
 
 from shrinkcov.data.prepare import read_dataset
 from shrinkcov.errors import InputError
-from shrinkcov.reading.tables.decoding import decode_text
+from shrinkcov.reading.integrity import decode_text
 
 TEXT = "group: Größe – 5 µm\nseed: 1\n"  # noqa: RUF001
 

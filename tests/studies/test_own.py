@@ -299,6 +299,14 @@ def test_a_true_covariance_is_read_with_or_without_names(p, separator, tmp_path)
 
 
 @pytest.mark.parametrize(
+    "text", ["2\t-1\n-1\t3.5\n\n", "My truth\n\ngene;a;b;\na;2;\u22121;\nb;\u22121;3,5;\n;;;\n"]
+)
+def test_a_true_covariance_is_read_as_other_tables_are(text, tmp_path):
+    (tmp_path / "sigma").write_text(text, encoding="utf-8")
+    assert read_covariance(str(tmp_path / "sigma")).tolist() == [[2, -1], [-1, 3.5]]
+
+
+@pytest.mark.parametrize(
     ("text", "fault"),
     [
         ("1\t1\n1\t1\n", "positive definite"),

@@ -2,19 +2,24 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from shrinkcov.errors import InputError
+from shrinkcov.errors import InputError, collecting_notes
+from shrinkcov.packaged import dataset_schema
+
+if TYPE_CHECKING:
+    from shrinkcov.preparing.dataset import Dataset
 
 Entry = dict[str, Any]
 
 _OWN_OPTIONS = ("samples", "gene_names", "group", "include", "species", "missing", "normalise")
-# The keys that a further table takes from MATRIX: how its values are logged, unless it states
-# its own `values`; the rules that suit any file; and the layout, if both are one kind of file.
+# The keys that a further table may take from MATRIX.
+_REPEATS = ("duplicate_genes", "duplicate_samples")
+_LAYOUT = ("samples_in", "table", "ids", "value_column", "files", "decimal", "encoding")
 _SCALE = ("values", "normalise", "filter", "transform", "zeros")
-_GENERAL = ("samples_in", "duplicate_genes", "duplicate_samples")
-_LAYOUT = ("table", "ids", "value_column", "files", "decimal", "encoding")
 
 
 def dataset_entry(options: Mapping[str, Any], **defaults: Any) -> Entry:
@@ -32,19 +37,53 @@ def further_entry(option: str, options: Mapping[str, Any], like: Entry) -> Entry
         if keys:
             raise InputError(f"--{option}-read describes a table: name it with --{option}.")
         return None
-    source, shared = _source(path), [*_GENERAL]
+    shared = [*_REPEATS, *_LAYOUT, *(() if "values" in keys else _SCALE)]
     if option == "validate":
         shared.append("species")  # Its genes may be matched by symbol.
-    if "values" not in keys:
-        shared += _SCALE
-    if _kind_of_file(source) == _kind_of_file(like):
-        shared += _LAYOUT
-    taken = {key: like.get(key) for key in shared}
-    transform = taken.get("transform")
-    logs = taken.get("values") == "counts" or (isinstance(transform, dict) and "log" in transform)
-    if logs and "transform" not in keys:
-        taken["keep_logged"] = True  # Public tables are often logged already.
-    return entry_of(source, taken, keys)
+    entry = entry_of(_source(path), {key: like.get(key) for key in shared}, keys)
+    if doubtful := (options["read"].keys() - keys.keys()) & {*_LAYOUT, *_SCALE} & entry.keys():
+        return _fitted(entry, doubtful, like)
+    return entry
+
+
+def _fitted(entry: Entry, doubtful: set[str], like: Entry) -> Entry:
+    """`entry` without those `doubtful` keys from MATRIX's --read that do not fit its file.
+
+    With the keys that stay, it can be read, has some of MATRIX's genes, and is not logged twice.
+    The decimal mark stays only if it is needed.
+    """
+    from shrinkcov.preparing.normalise import seems_logged
+
+    ours = _untransformed(like) if doubtful & {"samples_in", "ids"} else None
+    for scale, layout in product([(), _SCALE], [("decimal",), (), _LAYOUT]):
+        trial = entry_of(entry, dict.fromkeys(doubtful & {*scale, *layout}))
+        if not (theirs := _untransformed(trial)) or (ours and not _names(ours) & _names(theirs)):
+            continue
+        if "log" not in trial.get("transform", {}) or not seems_logged(theirs.values.to_numpy()):
+            break
+    return trial
+
+
+def _untransformed(entry: Entry) -> "Dataset | None":
+    from shrinkcov.data.prepare import read_dataset
+
+    with suppress(InputError), collecting_notes():
+        keys = checked_keys(entry, "--read") | {"transform": None, "missing": "keep"}
+        return read_dataset(keys.pop("matrix", ""), **keys)
+    return None
+
+
+def _names(dataset: "Dataset") -> set[str]:
+    return {*dataset.values.columns, *dataset.symbols.values()}
+
+
+def checked_keys(keys: Mapping[str, Any], flag: str) -> Entry:
+    """A data set's `keys`, given with `flag`, spelt and checked as those of a config are."""
+    from shrinkcov.pipeline.schema import check, respell
+
+    spelt = respell(keys, dataset_schema())
+    check(entry_of(spelt), dataset_schema(), flag)
+    return spelt
 
 
 def given(options: Mapping[str, Any]) -> Entry:
@@ -63,8 +102,3 @@ def _source(matrix: str | Path) -> Entry:
     if not Path(matrix).exists() and re.fullmatch(r"(?i)\s*(GSE|GDS)\d+\s*", str(matrix)):
         return {"geo": str(matrix).strip().upper()}
     return {"matrix": matrix}
-
-
-def _kind_of_file(entry: Entry) -> str:
-    """A table's ending. No two series in GEO can be expected to have one layout."""
-    return entry.get("geo") or Path(str(entry.get("matrix")).lower().removesuffix(".gz")).suffix

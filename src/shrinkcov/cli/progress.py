@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 from tqdm import tqdm
@@ -30,9 +31,28 @@ _TASKS = {
 }
 
 
+@contextmanager
+def clock(task: str, **options: Any) -> Iterator[tqdm]:
+    """Show the time spent on a task that reports no steps. The `options` are tqdm's."""
+    done = threading.Event()
+    with tqdm(desc=task, bar_format="{desc}: {elapsed}", **options) as bar:
+
+        def tick() -> None:
+            while not done.wait(1):
+                bar.update()
+
+        ticker = threading.Thread(target=tick, daemon=True)
+        ticker.start()
+        try:
+            yield bar
+        finally:
+            done.set()
+            ticker.join()
+
+
 def run_workflow(arguments: Sequence[str], quiet: bool) -> None:
     """Run Snakemake, and repeat its warnings. A failure raises the error that caused it."""
-    started, lines, folder = time.time(), list[str](), work_folder(arguments).absolute()
+    started, folder = time.time(), work_folder(arguments).absolute()
     (folder / LOG).parent.mkdir(parents=True, exist_ok=True)
     with (
         subprocess.Popen(
@@ -43,16 +63,9 @@ def run_workflow(arguments: Sequence[str], quiet: bool) -> None:
             encoding="utf-8",
             errors="replace",
         ) as process,
-        # `None` draws the bar on a terminal only.
-        tqdm(
-            desc="Starting", bar_format="{desc} {elapsed}", leave=False, disable=quiet or None
-        ) as bar,
+        clock("Starting", leave=False, disable=quiet or None) as bar,  # None: on a terminal only
     ):
-        reader = threading.Thread(target=_follow, args=(process.stdout, lines, bar, quiet))
-        reader.start()
-        while reader.is_alive():
-            reader.join(1)
-            bar.refresh()
+        lines = _follow(process.stdout or (), bar, quiet)
     output = "".join(lines)
     if "LockException" in output:  # The logs belong to the other run.
         raise _in_use(folder)
@@ -85,10 +98,10 @@ def _in_use(folder: Path) -> InputError:
     )
 
 
-def _follow(output: Iterable[str], lines: list[str], bar: tqdm, quiet: bool) -> None:
+def _follow(output: Iterable[str], bar: tqdm, quiet: bool) -> list[str]:
     """Count the announced jobs in Snakemake's table of jobs, and name each as it starts."""
     planned: dict[str, int] = {}
-    started, rule, subject = 0, "", ""
+    lines, started, rule, subject = [], 0, "", ""
     for line in output:
         lines.append(line)
         if (row := re.fullmatch(r"(\w+) +(\d+)\s*", line)) and row[1] in _TASKS:
@@ -105,6 +118,7 @@ def _follow(output: Iterable[str], lines: list[str], bar: tqdm, quiet: bool) -> 
                 bar.set_description_str(task)
             elif not quiet:
                 print(task, flush=True)
+    return lines
 
 
 def _cause(output: str, log: Path) -> str:

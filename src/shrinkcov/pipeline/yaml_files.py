@@ -13,7 +13,7 @@ import yaml
 
 from shrinkcov.errors import InputError
 from shrinkcov.files import write_text
-from shrinkcov.reading.tables.decoding import decode_text
+from shrinkcov.reading.integrity import decode_text
 
 # The size of a config once its aliases are written out. A few lines of them can fill any memory.
 MAX_VALUES = 200_000

@@ -47,12 +47,6 @@ def tied_for_least(values: Floats) -> np.ndarray:
     return lowest & (ties > 1) & (ties < n_genes) & (n_genes >= MIN_GENES)
 
 
-def _at_floor(values: Floats, any_floor: bool) -> np.ndarray:
-    """The cells without reads in log-CPM that was made elsewhere, whose floor differs by sample."""
-    is_log_cpm = len(np.unique(np.fmin.reduce(values, axis=1))) > len(values) / 2
-    return tied_for_least(values) & (is_log_cpm or any_floor)
-
-
 def _min_expressing(n_samples: int) -> int:
     return min(_MIN_EXPRESSING, (n_samples + 1) // 2)
 
@@ -95,10 +89,9 @@ class Cohort:
     @cached_property
     def measured(self) -> pd.DataFrame:
         """`values` with NaN in the cells that were imputed."""
-        imputed = self.dataset.imputed
-        if imputed is None:
+        if self.dataset.imputed is None:
             return self.values
-        return self.values.mask(imputed.loc[self.samples, self.genes])
+        return self.dataset.measured.loc[self.samples, self.genes]
 
     def usable(self, genes: Iterable[str]) -> pd.Index:
         """Those of `genes` that can be analysed here, in their order."""
@@ -123,7 +116,7 @@ class Cohort:
     def _require_df(self) -> None:
         n_samples, lost = len(self.samples), self.adjustment.lost
         if n_samples - lost <= MIN_DF:
-            counted = f", which count as {n_samples - lost} after adjusting" if lost else ""
+            counted = f", or {n_samples - lost} effective samples after adjusting" if lost else ""
             advice = "Adjust for fewer columns." if lost else "Samples are rows."
             raise InputError(
                 f"There are {n_samples} samples{counted}, but edges need at least {MIN_DF + 1}, "
@@ -146,7 +139,10 @@ class Cohort:
             mostly = dataset.imputed.loc[self.samples].to_numpy().mean(axis=0) > 0.5
             found.append((_FEW_MEASURED, {}, mostly))
         if dataset.counts is None or dataset.library_sizes is None:
-            empty = _at_floor(dataset.values.loc[self.samples].to_numpy(), self._strict)
+            values = dataset.values.loc[self.samples].to_numpy()
+            # In log-CPM that was made elsewhere, the value for no reads differs by sample.
+            is_log_cpm = len(np.unique(np.fmin.reduce(values, axis=1))) > len(values) / 2
+            empty = tied_for_least(values) & (is_log_cpm or self._strict)
             found.append((_AT_FLOOR, {}, (~empty).sum(axis=0) < _min_expressing(len(empty))))
         else:
             found += self._read_filters(dataset.counts.loc[self.samples], dataset.library_sizes)

@@ -106,8 +106,9 @@ def check_covariates(covariates: pd.DataFrame, groups: pd.Series | None = None) 
                 "Fill in the sheet, leave those samples out, or do not adjust for it."
             )
         if column.nunique() < 2:
+            shown = repr(str(column.iloc[0])) if is_categorical(column) else f"{column.iloc[0]:g}"
             raise InputError(
-                f"The covariate {name!r} is constant: it is {_shown(column.iloc[0])} in all "
+                f"The covariate {name!r} is constant: it is {shown} in all "
                 f"{len(column)} samples, so it has no effect to remove. Do not adjust for it."
             )
         if groups is None or name == groups.name:
@@ -118,7 +119,3 @@ def check_covariates(covariates: pd.DataFrame, groups: pd.Series | None = None) 
                 "is the same throughout each group, so its effect cannot be separated from theirs. "
                 "Do not adjust for it. It may be the cause of any difference between the groups."
             )
-
-
-def _shown(value: Any) -> str:
-    return f"{value:g}" if isinstance(value, float) else repr(str(value))

@@ -3,7 +3,6 @@
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,7 @@ from shrinkcov.steps import Step
 
 MIN_CPM = 1.0
 LIBRARY_SIZE = "library size"  # as a column that a co-expression study adds to the sheet
+_ARRAYS = ("values", "library_sizes", "counts", "imputed")
 
 
 @dataclass(frozen=True)
@@ -76,27 +76,15 @@ class Dataset:
 
     def save(self, target: Path) -> None:
         """Store as `.npz`, without pickles."""
-        labels = {
-            "genes": list(self.values.columns),
-            "ids": list(self.values.index),
-            "samples": self.samples.to_dict("list"),
-            "group": self.group,
-            "notes": self.notes,
-            "symbols": self.symbols,
-            "min_cpm": self.min_cpm,
-            "tmm": self.tmm,
-            "steps": self.steps,
-            "sheet_order": self.sheet_order,
-            "species": self.species,
-        }
-        arrays: dict[str, Any] = {
-            name: table.to_numpy()
-            for name in ("library_sizes", "counts", "imputed")
-            if (table := getattr(self, name)) is not None
-        }
+        labels = {name: value for name, value in vars(self).items() if name not in _ARRAYS}
+        labels |= {"genes": list(self.values.columns), "ids": list(self.values.index)}
+        labels["samples"] = self.samples.to_dict("list")
+        tables = {name: getattr(self, name) for name in _ARRAYS}
+        arrays = {name: table.to_numpy() for name, table in tables.items() if table is not None}
+        arrays["values"] = self.values.to_numpy(dtype=float)
         encoded = np.frombuffer(json.dumps(labels).encode(), dtype=np.uint8)
         with atomic_path(target) as partial, partial.open("wb") as stream:
-            np.savez(stream, values=self.values.to_numpy(dtype=float), labels=encoded, **arrays)
+            np.savez(stream, labels=encoded, **arrays)
 
     @classmethod
     def open(cls, source: Path) -> "Dataset":
@@ -104,23 +92,12 @@ class Dataset:
         with np.load(source) as stored:
             arrays = dict(stored)
         labels = json.loads(arrays.pop("labels").tobytes())
-        ids, sizes = labels["ids"], arrays.pop("library_sizes", None)
-        tables = {
-            name: pd.DataFrame(array, index=ids, columns=labels["genes"], copy=False)
-            for name, array in arrays.items()
-        }
-        return cls(
-            tables["values"],
-            pd.DataFrame(labels["samples"], index=ids, dtype=object),
-            labels["group"],
-            tuple(labels["notes"]),
-            labels.get("symbols", {}),
-            None if sizes is None else pd.Series(sizes, ids),
-            tables.get("counts"),
-            labels.get("min_cpm", MIN_CPM),
-            tables.get("imputed"),
-            labels.get("tmm", False),
-            tuple(Step(name, given, tuple(lost)) for name, given, lost in labels.get("steps", ())),
-            tuple(labels.get("sheet_order", ())),
-            labels.get("species"),
-        )
+        ids, genes = labels.pop("ids"), labels.pop("genes")
+        fields = labels | {key: tuple(labels.get(key, ())) for key in ("notes", "sheet_order")}
+        fields["samples"] = pd.DataFrame(labels["samples"], ids, dtype=object)
+        steps = labels.get("steps", ())
+        fields["steps"] = tuple(Step(name, given, tuple(lost)) for name, given, lost in steps)
+        if "library_sizes" in arrays:
+            fields["library_sizes"] = pd.Series(arrays.pop("library_sizes"), ids)
+        tables = {name: pd.DataFrame(data, ids, genes, copy=False) for name, data in arrays.items()}
+        return cls(**fields, **tables)

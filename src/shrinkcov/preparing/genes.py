@@ -90,25 +90,21 @@ def _ranking(
     if rank == "order":
         positions = np.arange(values.shape[1])
         return positions + 1.0, positions
-    data = values.to_numpy(dtype=float)
-    varies = np.fmax.reduce(data) > np.fmin.reduce(data)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        if rank in ("variance", "excess_variance"):
-            deviations, observed = _deviations(data)
-            statistic = effect = (deviations**2).sum(axis=0) / (observed.sum(axis=0) - 1)
-            if rank == "excess_variance":
-                means = np.nansum(data, axis=0) / observed.sum(axis=0)
-                statistic = effect / _trend(means, np.where(varies, effect, np.nan))
-        else:
-            membership = _membership(values, groups, rank)
-            effect, n, k = _explained(data, membership)
+    varies = (values.max() > values.min()).to_numpy()
+    if rank in ("variance", "excess_variance"):
+        statistic = effect = np.where(varies, values.var(), np.nan)
+        if rank == "excess_variance":
+            statistic = effect / _trend(values.mean().to_numpy(), effect)
+    else:
+        labels = _labels(values, groups, rank)
+        effect, n, k = _explained(values, labels)
+        with np.errstate(divide="ignore", invalid="ignore"):
             if rank == "f":
                 statistic = effect / (1 - effect) * (n - k) / (k - 1)
             else:
                 # H with its tie correction is n - 1 times the share of rank variance explained.
-                statistic = (n - 1) * _explained(values.rank().to_numpy(), membership)[0]
-            statistic[k < 2] = np.nan
-    statistic[~varies] = np.nan
+                statistic = (n - 1) * _explained(values.rank(), labels)[0]
+        statistic[(k < 2) | ~varies] = np.nan
     ids = np.array(values.columns, dtype=str)
     order = np.lexsort((ids, -_rounded(effect), -_rounded(statistic)))
     return statistic, order[~np.isnan(statistic[order])]
@@ -129,22 +125,13 @@ def _trend(means: np.ndarray, variances: np.ndarray) -> np.ndarray:
     return np.exp(np.interp(means, centres, np.log(medians)))
 
 
-def _deviations(data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Deviations from each gene's mean, zero where a value is missing, and where none is."""
-    observed = ~np.isnan(data)
-    deviations = np.where(observed, data, 0.0)
-    deviations -= deviations.sum(axis=0) / observed.sum(axis=0).clip(1)
-    deviations *= observed
-    return deviations, observed
-
-
-def _explained(data: np.ndarray, membership: np.ndarray) -> tuple[np.ndarray, ...]:
+def _explained(values: pd.DataFrame, labels: np.ndarray) -> tuple[np.ndarray, ...]:
     """Per gene: the share of variance between groups, and the numbers of samples and groups."""
-    deviations, observed = _deviations(data)
-    sizes = np.array([observed[members].sum(axis=0) for members in membership])
-    sums = np.array([deviations[members].sum(axis=0) for members in membership])
-    share = (sums**2 / sizes.clip(1)).sum(axis=0) / (deviations**2).sum(axis=0)
-    return np.where(share > 1 - 1e-13, 1.0, share), sizes.sum(axis=0), (sizes > 0).sum(axis=0)
+    deviations = values - values.mean()
+    sums, sizes = deviations.groupby(labels).sum(), deviations.groupby(labels).count()
+    share = (sums**2 / sizes).sum() / (deviations**2).sum()
+    columns = share.mask(share > 1 - 1e-13, 1.0), sizes.sum(), (sizes > 0).sum()
+    return tuple(column.to_numpy() for column in columns)
 
 
 def _rounded(numbers: np.ndarray) -> np.ndarray:
@@ -153,23 +140,19 @@ def _rounded(numbers: np.ndarray) -> np.ndarray:
     return np.ldexp(np.round(mantissa * 2**34), exponent - 34)
 
 
-def _membership(values: pd.DataFrame, groups: pd.Series | None, rank: str) -> np.ndarray:
-    """Which samples are in which group, as groups by samples."""
+def _labels(values: pd.DataFrame, groups: pd.Series | None, rank: str) -> np.ndarray:
     if groups is None or not 1 < groups.loc[values.index].nunique() < len(values):
         found = "no groups" if groups is None else f"the groups {listing(groups.unique())}"
         raise InputError(
             f"`rank: {rank}` compares two or more groups of several samples, but the data set has "
             f"{found}. Set the data set's `group`, or use `rank: variance`."
         )
-    labels = groups.loc[values.index].to_numpy(dtype=str)
-    return np.unique(labels)[:, None] == labels
+    return groups.loc[values.index].to_numpy(dtype=str)
 
 
 def _positions(genes: pd.Index, names: list[Any]) -> np.ndarray:
     wanted = list(dict.fromkeys(str(name).strip() for name in names))
-    if not wanted:
-        return np.empty(0, dtype=int)
-    positions = genes.get_indexer(wanted)
+    positions = genes.get_indexer(wanted) if wanted else np.empty(0, dtype=int)
     absent = [name for name, position in zip(wanted, positions, strict=True) if position < 0]
     if absent:
         raise InputError(

@@ -1,4 +1,4 @@
-"""Telling a file's format by its first bytes, unpacking it within limits, and noticing damage."""
+"""A file's bytes: their format, unpacking them within limits, damage, and decoding them as text."""
 
 import bz2
 import gzip
@@ -12,6 +12,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
+
+from shrinkcov.errors import InputError, note
 
 MAX_FILE_BYTES = 8 * 10**9
 MAX_UNPACKED_BYTES = 10**9
@@ -40,6 +42,16 @@ class Unusable(Exception):
 
 class Damaged(Unusable):
     """A file is cut short or corrupt."""
+
+
+@contextmanager
+def reading(name: object) -> Iterator[None]:
+    """Turn a reason why a file cannot be read into a message that names the file."""
+    try:
+        yield
+    except (Unusable, zipfile.BadZipFile, OSError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{name} cannot be read: {reason}.") from None
 
 
 def format_of(start: bytes) -> str:
@@ -136,3 +148,23 @@ def check_whole(path: Path, name: str) -> None:
 def _read_to_end(stream: IO[bytes]) -> None:
     while stream.read(1 << 20):
         check_bytes(stream.tell(), MAX_FILE_BYTES, "unpacked, it")
+
+
+def decode_text(path: Path) -> str:
+    """A text file's content, with `\\n` for every line end."""
+    return decode_bytes(Path(path).read_bytes(), str(path))
+
+
+def decode_bytes(
+    content: bytes, name: str, encoding: str = "windows-1252", remedy: str = "save it as UTF-8"
+) -> str:
+    """Decode Unicode, or else `encoding`, which is then named in a note."""
+    from bs4 import UnicodeDammit  # here, since most jobs of a workflow decode nothing
+
+    decoded = UnicodeDammit(content or b"\n", user_encodings=["utf-8", encoding])
+    text, used = str(decoded.unicode_markup).rstrip("\x1a"), str(decoded.original_encoding)
+    if "\0" in text:
+        raise InputError(f"{name} is damaged or not text: it holds zero bytes. Save it as UTF-8.")
+    if not used.startswith("utf"):
+        note(f"{name} is not Unicode and was read as {used}. If letters look wrong, {remedy}.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -63,6 +63,11 @@ def is_row_number_heading(cell: str) -> bool:
     return folded(cell) in ("", "x", "...1", "unnamed: 0", "index", "#", "no", "no.", "row")
 
 
+def may_number_rows(heading: str, cells: Iterable[str]) -> bool:
+    """Whether a column has whole numbers, and the heading of row numbers."""
+    return is_row_number_heading(heading) and all(map(str.isdecimal, cells))
+
+
 def repeated(names: Iterable[str]) -> list[str]:
     """The names that occur more than once."""
     return [name for name, count in Counter(names).items() if count > 1]

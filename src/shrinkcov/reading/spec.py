@@ -57,7 +57,7 @@ def checked(spec: Spec) -> Spec:
     except LookupError as error:
         raise InputError(f"`encoding` names an {error}. Try cp1250, gbk or mac_roman.") from None
     if "geo" in spec:
-        return {**spec, "geo": spec["geo"].strip().upper()}
+        return spec | {key: spec[key].strip().upper() for key in ("geo", "platform") if key in spec}
     if misplaced := [key for key in spec if keys[key].get("x-geo")]:
         raise InputError(f"`{misplaced[0]}` applies to GEO. Set `geo` as well, or remove it.")
     return spec

@@ -8,9 +8,7 @@ import numpy as np
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.linalg.matrices import definite_factor, to_correlation
 from shrinkcov.errors import InputError, suggest
-from shrinkcov.reading.integrity import Unusable
-from shrinkcov.reading.tables.numerals import is_number
-from shrinkcov.reading.tables.text_cells import open_cells
+from shrinkcov.reading.tables.formats import read_headless
 
 Generator = np.random.Generator
 
@@ -122,20 +120,18 @@ def true_covariance(model: str, p: int, rng: Generator) -> Floats:
 
 def read_covariance(path: str) -> Floats:
     """A user's true covariance: a square table, with or without the genes' names beside it."""
-    try:
-        cells = open_cells(Path(path).expanduser().read_bytes(), path, [], numeric=True)
-        rows = [row for _, row in cells.rows]
-        width = len(rows[-1])
-        has_corner = len(rows) == width and not is_number(rows[0][0])
-        if has_corner or len(rows) > width or len(rows[0]) < width:  # R leaves the corner out.
-            del rows[0]
-        matrix = np.array([row[1:] if width == len(rows) + 1 else row for row in rows], dtype=float)
-    except (Unusable, ValueError, IndexError) as error:
-        raise InputError(f"The covariance {path} is not a table of numbers: {error}") from None
+    table = read_headless(Path(path).expanduser(), {})
+    columns = [c for c in range(len(table.columns)) if not (table.is_blank(c) or table.is_text(c))]
+    matrix = table.numbers[:, columns]
+    # The genes' names may be numbers.
+    if len(matrix) == len(columns) + 1 and not (matrix[0] % 1).any():
+        matrix = matrix[1:]
+    elif len(columns) == len(matrix) + 1 and not (matrix[:, 0] % 1).any():
+        matrix = matrix[:, 1:]
     if len(matrix) < 2 or matrix.shape != (len(matrix), len(matrix)):
         fault = f"square, with at least two genes: its shape is {matrix.shape}"
     elif not np.isfinite(matrix).all():
-        fault = "complete: it holds NaN or infinity"
+        fault = "complete: it holds NaN, infinity or text"
     elif np.abs(matrix - matrix.T).max() > 1e-6 * np.abs(matrix).max():
         fault = "symmetric"
     elif definite_factor(matrix) is None:

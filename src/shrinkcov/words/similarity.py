@@ -18,7 +18,7 @@ from shrinkcov.covariance.corshrink.priors import check_prior
 from shrinkcov.covariance.corshrink.values import shrink_correlations
 from shrinkcov.covariance.parameters import random_generator, require_count
 from shrinkcov.errors import InputError, suggest
-from shrinkcov.reading.tables.decoding import decode_text
+from shrinkcov.reading.integrity import decode_text
 
 _WORD = re.compile(r"\w+(?:'\w+)*")
 _MIN_DOCUMENTS = 3

@@ -3,9 +3,6 @@ properties:
   values:
     description: Raw counts are filtered and turned into log-CPM. Expression values (the default) are not.
     enum: [counts, expression]
-  keep_logged:
-    description: Skip the steps of `values` and `transform` if the values are logarithms already.
-    type: boolean
   missing:
     description: A missing value is an error (the default), is imputed, is kept for `corshrink`, or drops its gene.
     enum: [error, impute, keep, drop]

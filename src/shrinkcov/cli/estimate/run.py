@@ -1,9 +1,8 @@
 """`shrinkcov estimate`: from a table to one estimate and its network."""
 
 import csv
-import threading
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
@@ -16,19 +15,18 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from shrinkcov.arrays import Floats
-from shrinkcov.cli.datasets import dataset_entry, further_entry
+from shrinkcov.cli.datasets import checked_keys, dataset_entry, further_entry
 from shrinkcov.cli.estimate.folder import MATRICES, NETWORK, NOTES, replacing_results
+from shrinkcov.cli.progress import clock
 from shrinkcov.covariance.registry import ESTIMATORS, EstimatorSpec, estimator_label
 from shrinkcov.data.prepare import read_dataset
 from shrinkcov.errors import InputError, collecting_notes, counted, listing
 from shrinkcov.files import write_table, write_text
 from shrinkcov.names import canonical
 from shrinkcov.networks.edges import EdgeFinder
-from shrinkcov.networks.estimates import Estimate
 from shrinkcov.networks.group import GroupNetworks
 from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.networks.single import single_edges, single_spec
-from shrinkcov.packaged import dataset_schema
 from shrinkcov.pairs.export import write_graphml, write_spreadsheet
 from shrinkcov.pairs.group_data import GroupData, with_symbols
 from shrinkcov.pairs.reference import Reference
@@ -78,8 +76,16 @@ class EstimateRun(SimpleNamespace):
 
     def _write(self, folder: Path, spec: EstimatorSpec, options: NetworkOptions) -> list[str]:
         with self._clock(f"Reading {self.matrix.name}"), collecting_notes():  # shown below
-            data = self._read(spec)
+            data = _read_input(vars(self), takes_gaps=spec.method == "corshrink")
         label, (n_samples, n_genes) = estimator_label(spec.name), data.values.shape
+        if n_genes > MAX_DENSE_GENES and not self.edges_only:
+            raise InputError(
+                f"{self.matrix} has {n_genes:,} genes. Their whole matrix needs about "
+                f"{32 * n_genes**2 / 1e9:,.0f} GB of memory and {42 * n_genes**2 / 1e9:,.0f} GB of "
+                f"disk, and this command writes it for up to {MAX_DENSE_GENES:,} genes. Keep the "
+                "most variable ones with --top 2000, or get the strongest edges among all of them "
+                "with --edges-only (methods msg and corshrink)."
+            )
         notes = list(data.notes)
         title = f"{label}: {counted(n_genes, 'gene')}, {n_samples:,} samples"
         for note in notes:
@@ -89,7 +95,9 @@ class EstimateRun(SimpleNamespace):
         finder = EdgeFinder(data, [spec], options, self.seed, progress=not self.quiet)
         with self._clock(f"Fitting {label}"):
             estimate = finder.fit(spec)
-        self._write_matrices(folder, estimate, data.genes)
+        if estimate.covariance is not None:
+            self._write_matrix(folder / MATRICES[0], estimate.covariance, data.genes)
+            self._write_matrix(folder / MATRICES[1], estimate.correlation_matrix(), data.genes)
         edges = single_edges(finder, spec, estimate)
         group = GroupNetworks({spec.name: edges}, edges, n_genes, options, data.symbols)
         with self._clock("Writing the network"):
@@ -97,19 +105,6 @@ class EstimateRun(SimpleNamespace):
         findings = [group.summary(), *finder.notes]
         self._say("\n".join(findings))
         return [*notes, *findings, f"The figure: {caption}"]
-
-    def _read(self, spec: EstimatorSpec) -> GroupData:
-        data = _read_input(vars(self), takes_gaps=spec.method == "corshrink")
-        n_genes = len(data.genes)
-        if n_genes > MAX_DENSE_GENES and not self.edges_only:
-            raise InputError(
-                f"{self.matrix} has {n_genes:,} genes. Their whole matrix needs about "
-                f"{32 * n_genes**2 / 1e9:,.0f} GB of memory and {42 * n_genes**2 / 1e9:,.0f} GB of "
-                f"disk, and this command writes it for up to {MAX_DENSE_GENES:,} genes. Keep the "
-                "most variable ones with --top 2000, or get the strongest edges among all of them "
-                "with --edges-only (methods msg and corshrink)."
-            )
-        return data
 
     def _method(self) -> str:
         """The method that goes with --reference, or with its absence."""
@@ -124,11 +119,6 @@ class EstimateRun(SimpleNamespace):
             )
         return method if self.reference is None else "borrowed"
 
-    def _write_matrices(self, folder: Path, estimate: Estimate, genes: pd.Index) -> None:
-        if estimate.covariance is not None:
-            self._write_matrix(folder / "covariance.tsv", estimate.covariance, genes)
-            self._write_matrix(folder / "correlation.tsv", estimate.correlation_matrix(), genes)
-
     def _write_matrix(self, target: Path, matrix: Floats, genes: pd.Index) -> None:
         rows = tqdm(matrix, f"Writing {target.name}", delay=2, mininterval=1, disable=self.quiet)
         with target.open("w", encoding="utf-8", newline="") as stream:
@@ -140,31 +130,19 @@ class EstimateRun(SimpleNamespace):
         if not self.quiet:
             click.echo(text)
 
-    @contextmanager
-    def _clock(self, task: str) -> Iterator[None]:
-        """Show the time spent on a task that reports no steps, once it takes over two seconds."""
-        done = threading.Event()
-        with tqdm(desc=task, bar_format="{desc}: {elapsed}", delay=2, disable=self.quiet) as bar:
-
-            def tick() -> None:
-                while not done.wait(1):
-                    bar.update()
-
-            ticker = threading.Thread(target=tick, daemon=True)
-            ticker.start()
-            try:
-                yield
-            finally:
-                done.set()
-                ticker.join()
+    def _clock(self, task: str) -> AbstractContextManager[tqdm]:
+        return clock(task, delay=2, disable=self.quiet)
 
 
 def _read_input(options: Mapping[str, Any], takes_gaps: bool) -> GroupData:
     """What the command's `options` say to fit, with notes on how it was read."""
     if options["include"] and options["samples"] is None:
         raise InputError("--include chooses samples by a sample sheet: give it with --samples.")
-    checked = {name: _checked_keys(options, name) for name in ("read", "reference_read")}
-    options = {**options, **checked}
+    for name, flag in [("read", "--read"), ("reference_read", "--reference-read")]:
+        keys = options[name] and checked_keys(options[name], flag)
+        if keys.keys() & {"matrix", "samples", "geo"}:
+            raise InputError(f"{flag} names no files: give MATRIX and --samples, or use a config.")
+        options = {**options, name: keys}
     entry = dataset_entry(options, missing="keep" if takes_gaps else None)
     dataset = read_dataset(**entry)
     data = _chosen(dataset, options["adjust"], options["top"])
@@ -196,20 +174,6 @@ def _chosen(dataset: Dataset, adjust: Sequence[str], top: int | None) -> GroupDa
     if top is not None:
         genes = pd.Index(select_expressed(dataset, [cohort], {"top": top})["gene"])
     return replace(GroupData.of_cohort(cohort, genes), notes=(*dataset.notes, *cohort.notes()))
-
-
-def _checked_keys(options: Mapping[str, Any], name: str) -> dict[str, Any]:
-    """The values of the option `name`, checked as those of a config's data set are."""
-    if not options[name]:
-        return {}
-    from shrinkcov.pipeline.schema import check, respell
-
-    schema, flag = dataset_schema(), f"--{name.replace('_', '-')}"
-    keys = respell(options[name], schema)
-    check({key: value for key, value in keys.items() if value is not None}, schema, flag)
-    if not {"matrix", "samples", "geo"}.isdisjoint(keys):
-        raise InputError(f"{flag} names no files: give MATRIX and --samples, or use the workflow.")
-    return keys
 
 
 def _write_network(folder: Path, group: GroupNetworks, estimator: str, title: str) -> str:

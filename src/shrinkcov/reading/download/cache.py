@@ -28,8 +28,6 @@ from shrinkcov.reading.download.transfer import Remote
 from shrinkcov.reading.integrity import Damaged, Unusable, check_whole, is_gzip
 from shrinkcov.reading.spec import SourceFile
 
-__all__ = ["Cache", "Remote", "Unavailable"]
-
 log = logging.getLogger(__name__)
 
 
@@ -63,16 +61,13 @@ class Cache:
                 files.append(self.fetch(remote))
             except Unavailable as error:
                 others = [other for other in remotes[index + 1 :] if not self.holds(other)]
-                if others:
-                    needed = "".join(f"\n  {self._instruction(other)}" for other in others)
-                    error.args = (f"{error}\nAlso needed:{needed}",)
-                raise
+                needed = "".join(f"\n  {self._instruction(other)}" for other in others)
+                raise error.adding(needed and f"\nAlso needed:{needed}") from None
         return files
 
     def holds(self, remote: Remote) -> bool:
         """Whether the cache or the mirror has this file."""
-        place = self._place(remote)
-        return place.is_file() or any(self._copies(remote)) or self._is_legacy(remote)
+        return self._place(remote).is_file() or any(self._copies(remote)) or self._is_legacy(remote)
 
     def by_hand(self, pattern: str) -> list[str]:
         """The names of the user's files that fit a glob pattern, also if only our copy is left."""

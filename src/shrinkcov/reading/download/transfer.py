@@ -143,17 +143,14 @@ class Remote:
         """Get the file from its address. One that seems cut short is worth another attempt."""
         log.info("Downloading %s", self.url)
         has_end = download(str(self.url), target)
+        is_text = self.file.endswith((".txt", ".tsv", ".csv"))
         try:
             check_whole(target, self.file)
             if self.sha256 and not has_end:
                 self.check(target, sha256(target))
-            elif not has_end and _ends_within_line(target, self.file):
+            elif not has_end and is_text and not target.read_bytes().endswith(b"\n"):
                 raise Damaged("it ends within a line, so it is cut short")
         except Damaged as error:
             raise Interrupted(str(error)) from error
         if self.file.endswith(".gz") and not is_gzip(target):
             raise Unusable("the server sent something else than a gzip file")
-
-
-def _ends_within_line(path: Path, name: str) -> bool:
-    return name.endswith((".txt", ".tsv", ".csv")) and not path.read_bytes().endswith(b"\n")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 from shrinkcov.errors import InputError, listing, note
 from shrinkcov.reading.gene_sets.files import Ontology, read_file
@@ -236,7 +236,7 @@ def load_gene_sets(
 
 def _species_sets(species: str, source: Source, names: GeneNames) -> GeneSetCollection | None:
     """The source's file that matches most genes: some come twice, by id and by symbol."""
-    files = [_read_sets(file.path) for file in fetch_species(species, only=source)]
+    files = [cast(FileSets, read_file(file.path)) for file in fetch_species(species, only=source)]
     name = source.name
     if name == "Hallmark" and species != "human" and files:
         note(
@@ -253,11 +253,7 @@ def _species_sets(species: str, source: Source, names: GeneNames) -> GeneSetColl
 
 def read_gene_sets(path: Path | str) -> dict[str, frozenset[str]]:
     """Each set's genes as a file spells them. `load_gene_sets` checks them against data."""
-    return _read_sets(path).members
-
-
-def _read_sets(path: Path | str) -> FileSets:
-    found = read_file(path, frozenset(), ())
+    found = read_file(path)
     if isinstance(found, Ontology):
         raise InputError(f"{path} is an ontology (OBO), which names no genes.")
-    return found
+    return found.members

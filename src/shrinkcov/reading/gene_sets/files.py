@@ -19,10 +19,8 @@ from shrinkcov.reading.gene_sets.tables import (
     has_headings,
 )
 from shrinkcov.reading.gene_sets.titles import TERM
-from shrinkcov.reading.integrity import format_of, read_limited
+from shrinkcov.reading.integrity import decode_bytes, format_of, read_limited, reading
 from shrinkcov.reading.labels import is_unstated, plain_id
-from shrinkcov.reading.tables.decoding import decode_bytes
-from shrinkcov.reading.tables.formats import reading
 from shrinkcov.reading.tables.text_cells import find_separator, open_cells, split_lines
 
 _PARENT = re.compile(r"^(?:is_a:|relationship: part_of) (\S+)", re.MULTILINE)
@@ -69,13 +67,15 @@ class Ontology:
         return replace(found, members=sets, titles=found.titles | self.titles)
 
 
-def read_file(path: Path | str, known: Set[str], declared: Sequence[str]) -> FileSets | Ontology:
+def read_file(
+    path: Path | str, known: Set[str] = frozenset(), declared: Sequence[str] = ()
+) -> FileSets | Ontology:
     """A file's sets. `known` are the data's ids and symbols, and `declared` columns of sets."""
     name, suffixes = str(path), Path(path).name.lower().split(".")[1:]
     with reading(path), Path(path).expanduser().open("rb") as stream:
         content = read_limited(stream)
         if format_of(content) in ("zip", "xls"):
-            grid = open_cells(content, name, numeric=False)
+            grid = open_cells(content, name, {}, numeric=False)
             rows = _tidied(cells for _, cells in grid.rows)
         else:
             text = decode_bytes(content, name)

@@ -8,7 +8,14 @@ from itertools import zip_longest
 from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import folded, matches
 from shrinkcov.reading.gene_sets.titles import TERM
-from shrinkcov.reading.labels import is_row_number_heading, is_unknown, is_unstated, plain_id, words
+from shrinkcov.reading.labels import (
+    is_unknown,
+    is_unstated,
+    may_number_rows,
+    plain_id,
+    repeated,
+    words,
+)
 from shrinkcov.reading.species import are_row_numbers
 from shrinkcov.reading.tables.numerals import is_number
 
@@ -149,8 +156,8 @@ def _columns(rows: Rows, path: str, known: Set[str], declared: Sequence[str]) ->
     columns: Columns = {}
     for index, (heading, column) in enumerate(zip_longest(headings, cells, fillvalue="")):
         body = column[bool(headings) :]
-        is_unnamed = index == 0 and len(cells) > 2 and is_row_number_heading(str(heading))
-        is_numbering = is_unnamed and len(set(body)) == len(body) and all(map(str.isdecimal, body))
+        is_first = index == 0 and len(cells) > 2
+        is_numbering = is_first and may_number_rows(str(heading), body) and not repeated(body)
         if any(body) and not (is_numbering and (has_headings(rows, ()) or are_row_numbers(body))):
             columns[str(heading if heading not in ("", *columns) else f"column {index + 1}")] = body
     return columns

@@ -56,31 +56,20 @@ def find_values(spec: Spec, store: Store) -> tuple[Choice, Location]:
 
     A `known_table` is tried first: its name is known, though not which series describes it.
     """
-    name = spec.get("known_table")
-    if not name or spec.get("files"):
-        return _by_metadata(spec, store)
-    if spec.get("matrix"):
-        path = spec["matrix"]
-        if Location.of(path).kind == "archive":
-            return _by_metadata(spec, store)
-        return _place_columns(path, spec, store), Location.of(path)
-    try:
-        (path,) = store.fetch([store.supplement(name)])
-    except Unavailable as missing:
-        note(f"{name} could not be fetched, so the files of {spec['geo']} were used.")
+    name, path, missing = None if spec.get("files") else spec.get("known_table"), None, ""
+    if name:
         try:
-            return _by_metadata(spec, store)
-        except InputError as error:
-            raise InputError(
-                f"{error}\n\nThe values are expected in {name}, which may be enough. {missing}",
-                remedy=error.remedy,
-            ) from None
-    return _place_columns(path, spec, store), Location("merged", [path])
-
-
-def _by_metadata(spec: Spec, store: Store) -> tuple[Choice, Location]:
-    choice = choose(spec, store)
-    return choice, _locate(choice, spec, store)
+            path = spec.get("matrix") or store.fetch([store.supplement(name)])[0]
+        except Unavailable as error:
+            note(f"{name} could not be fetched, so the files of {spec['geo']} were used.")
+            missing = f"\n\nThe values are expected in {name}, which may be enough. {error}"
+    if path and (location := Location.of(path)).kind == "merged":
+        return _place_columns(path, spec, store), location
+    try:
+        choice = choose(spec, store)
+        return choice, _locate(choice, spec, store)
+    except InputError as error:
+        raise error.adding(missing) from None
 
 
 def value_files(files: Mapping[str, Sequence[str]], spec: Spec) -> dict[str, list[str]]:
@@ -114,7 +103,8 @@ def _locate(choice: Choice, spec: Spec, store: Store) -> Location:
     if wanted in ("sample_tables", "series_matrix") or (not wanted and series.tables.keys() & ids):
         return _tables(choice, series.tables, spec)
     archives = [address for address in series.files if ARCHIVE.search(address)]
-    if wanted and (named := [a for a in archives if wanted.strip().lower() in _archive_names(a)]):
+    asked = rf"(?i)([^_]*_)?{re.escape(str(wanted).strip())}"  # such as RAW.tar
+    if named := [address for address in archives if re.fullmatch(asked, file_name(address))]:
         return Location("archive", store.fetch([store.supplement(named[0])]))
     own = value_files({name: series.sample_files[name] for name in ids}, spec)
     generated = store.by_hand(f"{series.accession}_raw_counts_*_NCBI.tsv")
@@ -144,11 +134,6 @@ def _locate(choice: Choice, spec: Spec, store: Store) -> Location:
         f"from https://www.ncbi.nlm.nih.gov/geo/download/?acc={series.accession}, works too.",
         remedy=remedy,
     )
-
-
-def _archive_names(address: str) -> tuple[str, str]:
-    name = file_name(address).lower()
-    return name, name.partition("_")[2]
 
 
 def _tables(choice: Choice, tables: dict[str, Path], spec: Spec) -> Location:
@@ -191,25 +176,23 @@ def _per_sample(addresses: list[str], archives: list[str], store: Store) -> Loca
     """Single files avoid the tracks and reads in RAW.tar; the archive is easier to get by hand."""
     singles = [store.supplement(address) for address in addresses]
     packed = [store.supplement(address) for address in archives]
-    if not packed:
-        return Location("per_sample", store.fetch(singles))
     reason = ""
-    if all(map(store.holds, singles)) or not all(map(store.holds, packed)):
+    if not packed or all(map(store.holds, singles)) or not all(map(store.holds, packed)):
         try:
             return Location("per_sample", store.fetch(singles))
         except Unavailable as error:
+            if not packed:
+                raise
             reason = f"\nThe samples' own files could not be fetched either: {error.reasons}"
     try:
         return Location("archive", store.fetch(packed))
     except Unavailable as error:
-        raise InputError(f"{error}{reason}") from None
+        raise error.adding(reason) from None
 
 
 def _merged(classes: list[list[str]], choice: Choice, spec: Spec, store: Store) -> Location:
     """The likeliest class of tables in which the samples have columns; else the first."""
-    if len(classes) == 1:
-        return Location("merged", _fetch_candidates(classes[0], store))
-    for index, addresses in enumerate(classes):
+    for index, addresses in enumerate(classes if len(classes) > 1 else []):
         held = [all(store.holds(store.supplement(a)) for a in same) for same in classes[index:]]
         # Version 0.1.0 passed over `.xls`, and its downloads must go on giving the same values.
         if not held[0] and any(held) and all(XLS.search(file_name(a)) for a in addresses):
@@ -237,12 +220,12 @@ def _fetch_candidates(addresses: list[str], store: Store) -> list[Path]:
     try:
         return store.fetch([store.supplement(address) for address in addresses])
     except Unavailable as error:
-        if len(addresses) > 1:
-            error.args = (
-                f"{error}\nThe values could be in any of {listing(map(file_name, addresses), 20)}. "
-                "If you set `files` to one, only that is needed.",
-            )
-        raise
+        if len(addresses) == 1:
+            raise
+        raise error.adding(
+            f"\nThe values could be in any of {listing(map(file_name, addresses), 20)}. If you set "
+            "`files` to one, only that is needed."
+        ) from None
 
 
 def _place_columns(path: Path, spec: Spec, store: Store) -> Choice:

@@ -58,7 +58,7 @@ class Merged:
 
 def read_matrix(path: Path, spec: Spec, listed: Container[str] = ()) -> Matrix:
     """A table of genes by columns. Those that are `listed` are samples, however odd they look."""
-    table = read_numbers(path, spec)[0]
+    table = read_numbers(path, spec)
     if named_quantities(dict(enumerate(table.columns))):
         listed = ()  # a sample's plain title may head its normalised values, beside its counts
     ids = id_column(table, spec, listed)

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from shrinkcov.errors import InputError, collecting_notes, listing, note
-from shrinkcov.files import write_table
 from shrinkcov.reading.download.cache import Unavailable
 from shrinkcov.reading.geo.soft import TECHNICAL, Series, read_series, stack_sheets
 from shrinkcov.reading.geo.store import Store
@@ -50,17 +49,11 @@ def choose(spec: Spec, store: Store) -> Choice:
 @contextmanager
 def _showing_sheet(series: Series, store: Store) -> Iterator[None]:
     """Write the sheet of all samples, and point to it if the choice fails."""
-    path = store.sheet_path()
-    try:
-        if path and store.cache:
-            write_table(path, series.sheet)
-    except OSError:
-        path = None  # a read-only download folder is no reason to stop
+    path = store.show_sheet(series.sheet)
     try:
         yield
     except InputError as error:
-        where = f"\nThe whole sample sheet is in {path}." if path else ""
-        raise InputError(f"{error}{where}", remedy=error.remedy) from None
+        raise error.adding(f"\nThe whole sample sheet is in {path}." if path else "") from None
 
 
 def _is_expression(sheet: pd.DataFrame) -> pd.Series:
@@ -97,7 +90,7 @@ def choose_in(series: Series, spec: Spec) -> Choice:
         note(f"Left out samples of other assays: {listing(sheet.index[~expression], 4)}.")
         sheet = sheet.loc[expression]
     if spec.get("platform") and "platform" in sheet:
-        on_platform = sheet["platform"] == spec["platform"].strip().upper()
+        on_platform = sheet["platform"] == spec["platform"]
         if not on_platform.any():
             known = listing(sheet["platform"].unique())
             raise InputError(
@@ -107,8 +100,8 @@ def choose_in(series: Series, spec: Spec) -> Choice:
         sheet = sheet.loc[on_platform]
     orders = []
     for path in spec["samples"]:
-        own = read_sheet(path, spec)
-        own = align_sheet(own, path, list(sheet.index), spec["geo"], spec)
+        # Here `match_by` names the column that has a merged table's headings.
+        own = align_sheet(read_sheet(path, spec), path, list(sheet.index), spec["geo"], {})
         sheet = join_sheets([sheet, own])
         orders.append(own.index)
     searched = [c for c in sheet if c not in TECHNICAL and not c.startswith("description")]
@@ -173,7 +166,7 @@ def _choose_subseries(parent: Series, parts: list[Series], spec: Spec) -> list[S
 
 def fetch_series_matrix(accession: str, platform: str | None, store: Store) -> Series:
     """Read a series matrix. A series on several platforms has one for each."""
-    stems = [f"{accession}-{platform.strip().upper()}"] if platform else []
+    stems = [f"{accession}-{platform}"] if platform else []
     remotes = [
         store.remote(accession, "matrix", f"{s}_series_matrix.txt.gz") for s in [*stems, accession]
     ]
@@ -209,7 +202,7 @@ def _fetch_series(accession: str, spec: Spec, store: Store) -> Series:
 
 def _platform_matrices(accession: str, spec: Spec, store: Store) -> list[Series]:
     """The stored series matrices that have a platform in their name."""
-    if platform := spec.get("platform", "").strip().upper():
+    if platform := spec.get("platform"):
         names = [f"{accession}-{platform}_series_matrix.txt.gz"]
     else:
         names = store.by_hand(f"{accession}-GPL*_series_matrix.txt")

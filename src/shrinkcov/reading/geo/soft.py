@@ -4,18 +4,17 @@ import csv
 import logging
 import re
 import tempfile
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby, islice
+from operator import itemgetter
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from shrinkcov.names import folded, tidy
 from shrinkcov.reading.geo.file_names import is_file
-from shrinkcov.reading.integrity import Unusable, format_of, open_unpacked
-from shrinkcov.reading.tables.decoding import decode_bytes
-from shrinkcov.reading.tables.formats import reading
+from shrinkcov.reading.integrity import Unusable, decode_bytes, format_of, open_unpacked, reading
 from shrinkcov.reading.tables.text_cells import text_lines
 
 Metadata = dict[str, list[str]]
@@ -56,8 +55,14 @@ class Series:
 
 def read_series(path: Path) -> Series:
     """Read the metadata in any of the three formats."""
+    lines, filled = list[str](), set[str]()
+    for owner, section in sections(path):
+        if owner is None:
+            # GEOparse passes over the lower-case `^sample` of old files.
+            lines += [re.sub(r"^\^\w+", lambda name: name[0].upper(), line) for line in section]
+        elif len(list(islice(filter(str.strip, section), 2))) == 2:  # more than a header
+            filled.add(owner)
     with reading(path):
-        lines, filled = _metadata_lines(path)
         if any(line.startswith("!Sample_geo_accession\t") for line in lines):
             about, samples = _parse_series_matrix(lines)
         elif any(line.startswith("^DATASET") for line in lines):
@@ -91,22 +96,18 @@ def stack_sheets(sheets: list[pd.DataFrame]) -> pd.DataFrame:
     return sheet.where(sheet.notna(), "").loc[~sheet.index.duplicated()]
 
 
-def _geoparse(lines: list[str]) -> Any:
+def _parse_family(lines: list[str]) -> tuple[Metadata, dict[str, Metadata]]:
     import GEOparse
 
     logging.getLogger("GEOparse").setLevel(logging.CRITICAL)
+    wanted = filter(re.compile(r"(?i)[!^](?!platform)").match, lines)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "metadata.soft"
-        copy.write_text("\n".join(lines), encoding="utf-8")
+        copy.write_text("\n".join(wanted), encoding="utf-8")
         try:
-            return GEOparse.GEOparse.parse_GSE(str(copy), open_kwargs={"encoding": "utf-8"})
+            family = GEOparse.GEOparse.parse_GSE(str(copy), open_kwargs={"encoding": "utf-8"})
         except Exception as error:  # GEOparse raises bare Exception, and asserts
             raise Unusable(f"GEOparse cannot read it as a family SOFT file ({error!r})") from None
-
-
-def _parse_family(lines: list[str]) -> tuple[Metadata, dict[str, Metadata]]:
-    wanted = re.compile(r"(?i)[!^](?!platform)")
-    family = _geoparse(list(filter(wanted.match, lines)))
     absent = set(family.metadata.get("sample_id", [])) - set(family.gsms)
     if absent and "SuperSeries of" not in " ".join(family.metadata.get("relation", [])):
         raise Unusable(
@@ -174,53 +175,31 @@ def _sheet_row(sample: Metadata) -> dict[str, str]:
     return {column: "; ".join(map(tidy, values)) for column, values in cells.items()}
 
 
-def read_tables(path: Path) -> Iterator[tuple[str, bytes]]:
-    """Each table of values, with its sample's id, or with "" if it is one table for all.
+def sections(path: Path) -> Iterator[tuple[str | None, Iterator[str]]]:
+    """The lines of each table with its owner, and those between the tables with None.
 
-    GEOparse's own tables would turn the gene `NA` into a missing value and `007` into 7.
+    The owner is a sample, `PLATFORM` and its id, or "" for one table of all samples. GEOparse's own
+    tables would turn the gene `NA` into a missing value and `007` into 7.
     """
-    rows: list[str] = []
+    for owner, lines in groupby(_owned_lines(path), itemgetter(0)):
+        yield owner, map(itemgetter(1), lines)
+
+
+def _owned_lines(path: Path) -> Iterator[tuple[str | None, str]]:
+    entity, owner = "", None
     with reading(path):
-        for owner, line in _walk(path):
-            if owner is None or owner.startswith(PLATFORM):
+        for written in _lines(path):
+            line = written.replace('"', "", 2) if written.startswith('"!') else written
+            if edge := _TABLE_EDGE.match(line):
+                owners = {"sample": entity, "series_matrix": "", "dataset": ""}
+                kind, begins = edge[1].lower(), edge[2].lower() == "begin"
+                owner = owners.get(kind, f"{kind} {entity}") if begins else None
                 continue
-            if line:
-                rows.append(line)
-            else:
-                yield owner, "".join(rows).encode()
-                rows = []
-
-
-def table_rows(path: Path, owners: Collection[str]) -> Iterator[list[str]]:
-    """The cells of the first table that belongs to one of `owners`."""
-    with reading(path):
-        for owner, line in _walk(path):
-            if owner in owners and not line:
-                return
-            if owner in owners:
-                yield line.rstrip("\n").split("\t")
-
-
-def _walk(path: Path) -> Iterator[tuple[str | None, str]]:
-    """Lines with the owner of their table (None outside tables). An empty line ends a table."""
-    entity, table = "", None
-    for written in _lines(path):
-        line = written.replace('"', "", 2) if written.startswith('"!') else written
-        edge = _TABLE_EDGE.match(line) if line.startswith("!") else None
-        if edge and edge[2].lower() == "begin":
-            table = edge[1].lower()
-        elif table in ("sample", "series_matrix", "dataset"):
-            yield (entity if table == "sample" else ""), ("" if edge else line)
-        elif table == "platform":
-            yield PLATFORM + entity, ("" if edge else line)
-        elif table is None:
-            if line.startswith("^"):
+            if owner is None and line.startswith("^"):
                 entity = line.partition("=")[2].strip()
-            yield None, line.rstrip("\n")
-        if edge and edge[2].lower() == "end":
-            table = None
-    if table is not None:
-        raise Unusable("it is cut short inside a table; delete it and download it again")
+            yield owner, line.rstrip("\n")
+        if owner is not None:
+            raise Unusable("it is cut short inside a table; delete it and download it again")
 
 
 def _lines(path: Path) -> Iterator[str]:
@@ -229,17 +208,3 @@ def _lines(path: Path) -> Iterator[str]:
             if format_of(block) == "web page":
                 raise Unusable("it is a web page, not the file; download the file itself")
             yield from text_lines(decode_bytes(block, str(path)))
-
-
-def _metadata_lines(path: Path) -> tuple[list[str], set[str]]:
-    """The lines outside tables, and the owners of tables that have more than a header."""
-    lines: list[str] = []
-    started: set[str] = set()
-    filled: set[str] = set()
-    for owner, line in _walk(path):
-        if owner is None:
-            # GEOparse passes over the lower-case `^sample` of old files.
-            lines.append(re.sub(r"^\^\w+", lambda name: name[0].upper(), line))
-        elif owner not in filled and line.strip():
-            (filled if owner in started else started).add(owner)
-    return lines, filled

@@ -2,11 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from urllib.parse import quote
 
+import pandas as pd
+
+from shrinkcov.files import write_table
 from shrinkcov.reading.download.cache import Cache, Remote, Unavailable
 from shrinkcov.reading.download.copies import is_download, read_receipt
 from shrinkcov.reading.geo.file_names import file_name
@@ -78,10 +82,13 @@ class Store:
                 raise Unavailable(f"{remote.file} was not fetched.", absent=True)
         return [paths[remote.file] for remote in remotes]
 
-    def sheet_path(self) -> Path | None:
-        """Where the sheet of all samples is written."""
+    def show_sheet(self, sheet: pd.DataFrame) -> Path | None:
+        """Write the sheet of all samples, or find where the search with a cache wrote it."""
         name = f"{self.accession}_samples.tsv"
-        if self.cache:
-            return self.cache.folder / "geo" / self.accession / name
-        beside = (Path(file.path).with_name(name) for file in self.files)
-        return next((path for path in beside if path.is_file()), None)
+        if not self.cache:
+            beside = (Path(file.path).with_name(name) for file in self.files)
+            return next(filter(Path.is_file, beside), None)
+        with suppress(OSError):  # a read-only download folder is no reason to stop
+            write_table(path := self.cache.folder / "geo" / self.accession / name, sheet)
+            return path
+        return None

@@ -9,7 +9,7 @@ from shrinkcov.errors import note
 from shrinkcov.names import folded, tidy
 from shrinkcov.reading.download.cache import Unavailable
 from shrinkcov.reading.geo.samples import Choice
-from shrinkcov.reading.geo.soft import PLATFORM, table_rows
+from shrinkcov.reading.geo.soft import PLATFORM, sections
 from shrinkcov.reading.geo.store import Store
 
 # The makers' headings, the surest first. IDENTIFIER is a curated DataSet's.
@@ -70,7 +70,9 @@ def symbols_of(
 def _probe_symbols(path: Path, platform: str) -> tuple[dict[str, str], str]:
     """Each probe's symbol, and the heading that it is under. Several are joined by ` /// `."""
     # An annotation file does not name its platform, and a DataSet has one table for everything.
-    rows = table_rows(path, [PLATFORM + platform, PLATFORM] if platform else [""])
+    owners = [PLATFORM + platform, PLATFORM] if platform else [""]
+    lines = next((lines for owner, lines in sections(path) if owner in owners), iter(()))
+    rows = (line.split("\t") for line in lines)
     header = next(rows, [])
     fitting = [
         index

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import IO
@@ -22,18 +22,17 @@ from shrinkcov.reading.geo.file_names import (
 from shrinkcov.reading.geo.locate import Location, find_values, only_file, value_files
 from shrinkcov.reading.geo.merged import Merged, read_merged, require_one_column_each
 from shrinkcov.reading.geo.samples import Choice, choose_in
-from shrinkcov.reading.geo.soft import read_tables
+from shrinkcov.reading.geo.soft import sections
 from shrinkcov.reading.geo.store import Store
 from shrinkcov.reading.geo.symbols import platform_file, symbols_of
-from shrinkcov.reading.integrity import open_tar
+from shrinkcov.reading.integrity import open_tar, reading
 from shrinkcov.reading.spec import SourceFile, Spec, excluding
 from shrinkcov.reading.tables.columns.headings import SCALED_UNIT, is_counted, split_heading
-from shrinkcov.reading.tables.formats import reading, stream_numbers
+from shrinkcov.reading.tables.formats import read_headless, stream_numbers
 from shrinkcov.reading.tables.matrix import Matrix
 from shrinkcov.reading.tables.number_table import NumberTable
 from shrinkcov.reading.tables.per_sample import (
     sample_columns,
-    sample_table,
     side_by_side,
 )
 
@@ -54,14 +53,18 @@ def read_geo(
     store = Store(spec, files)
     choice, location = find_values(spec, store)
     symbols: dict[str, str] = {}
+    parts: Iterable[pd.DataFrame]
     if location.kind == "merged":
         choice, tables = _merged(location.paths, choice, spec)
-        parts = (_merged_values(table, spec) for table in tables)
-        values = side_by_side(parts, len(choice.samples), spec["geo"], spec)
-        for table in tables:
+        parts = [table.values(spec) for table in tables]
+        for table, part in zip(tables, parts, strict=True):
+            _refuse_normalised(table.name, list(table.columns.values()), part.to_numpy(), spec)
             symbols |= table.matrix.symbols(spec)
+    elif location.kind == "tables":
+        parts = _geo_tables(location.paths, list(choice.samples.index), spec)
     else:
-        values = _per_sample(location, choice, symbols, spec)
+        parts = _per_sample(location, choice, symbols, spec)
+    values = side_by_side(parts, len(choice.samples), spec["geo"], spec)
     symbols |= symbols_of(values.columns, choice, store, is_array=location.kind == "tables")
     sheet = choice.samples.loc[choice.sheet_order].drop(columns="sample")
     return values.loc[choice.samples.index], sheet, symbols
@@ -69,56 +72,53 @@ def read_geo(
 
 def _per_sample(
     location: Location, choice: Choice, symbols: dict[str, str], spec: Spec
-) -> pd.DataFrame:
-    ids = list(choice.samples.index)
-    if location.kind == "tables":
-        parts = _geo_tables(location.paths, ids, spec)
-        return side_by_side(parts, len(ids), spec["geo"], spec)
+) -> Iterator[pd.DataFrame]:
     names: dict[str, str] = {}
     if location.kind == "archive":
         tables = _archived(location.paths, choice, names, spec)
     else:
-        paths = dict(zip(ids, location.paths, strict=True))
+        paths = dict(zip(choice.samples.index, location.paths, strict=True))
         names = {sample: path.name for sample, path in paths.items()}
-        tables = ((sample, sample_table(path, spec)) for sample, path in paths.items())
-    parts = sample_columns(tables, spec, symbols)
-    values = side_by_side(parts, len(ids), spec["geo"], spec)
-    for sample, name in names.items():
-        _refuse_normalised(name, values.loc[sample].to_numpy(), spec)
-    return values
+        tables = ((sample, read_headless(path, spec)) for sample, path in paths.items())
+    for part in sample_columns(tables, spec, symbols):
+        _refuse_normalised(names[part.columns[0]], [], part.to_numpy(), spec)
+        yield part
 
 
-def _refuse_normalised(name: str, values: np.ndarray, spec: Spec) -> None:
-    """Fractions may be estimated counts, but not in a file that is named as normalised."""
+def _refuse_normalised(name: str, headings: list[str], values: np.ndarray, spec: Spec) -> None:
+    """Fractions may be estimated counts, but not in columns or a file named as normalised."""
+    if spec.get("values") != "counts" or not (values % 1 > 0).any():
+        return
     is_chosen = spec.get("files") or spec.get("matrix")
-    is_doubtful = SCALED_UNIT.search(name) if is_chosen else sounds_normalised(name)
-    wants_counts = spec.get("values") == "counts" and not spec.get("value_column")
-    if wants_counts and is_doubtful and (values % 1 > 0).any():
-        raise InputError(
-            f"{name} is named as normalised and its values are not whole, so they are not raw "
-            "counts. Set `values: expression` to use them as they are, with `transform` if they "
-            "are not logged, or name a file of counts in `files`.",
-            remedy=_as_expression(values),
-        )
-
-
-def _as_expression(values: np.ndarray) -> dict[str, object]:
-    """The remedy for normalised values. Logarithms stay below 50."""
+    is_named = SCALED_UNIT.search(name) if is_chosen else sounds_normalised(name)
+    are_counted = headings and all(is_counted(split_heading(heading)[1]) for heading in headings)
+    if headings and all(map(sounds_normalised, headings)):
+        name = f"The column {headings[0]!r} of {name}"
+    elif not is_named or are_counted or spec.get("value_column"):
+        return
     is_logged = np.nanmax(values) < 50 or np.nanmin(values) < 0
-    return {"values": "expression"} | ({} if is_logged else {"transform": {"offset": 1, "log": 2}})
+    transform = {} if is_logged else {"transform": {"offset": 1, "log": 2}}
+    raise InputError(
+        f"{name} is named as normalised and its values are not whole, so they are not raw counts. "
+        "Set `values: expression` to use them, with `transform: {offset: 1, log: 2}` if they are "
+        "not logged, or name a file of counts in `files`.",
+        remedy={"values": "expression", **transform},
+    )
 
 
 def _geo_tables(paths: list[Path], ids: list[str], spec: Spec) -> Iterator[pd.DataFrame]:
     plain = {"values": spec.get("values"), "decimal": ".", "ids": "ID_REF"}
     for path in paths:
-        for owner, content in read_tables(path):
-            if owner in ids:
-                table = stream_numbers(io.BytesIO(content), f"{owner} in {path}", plain)
+        for owner, lines in sections(path):
+            if owner not in ("", *ids):
+                continue
+            name = f"{owner} in {path}" if owner else str(path)
+            table = stream_numbers(io.BytesIO("\n".join(lines).encode()), name, plain)
+            if owner:
                 with collecting_notes():
                     (part,) = sample_columns([(owner, table)], {**spec, **plain})
                 yield part
-            elif not owner:
-                table = stream_numbers(io.BytesIO(content), str(path), plain)
+            else:
                 columns = [index for index, name in enumerate(table.columns) if name in ids]
                 yield Matrix(table, table.labels(0), columns).frame(None, columns)
 
@@ -160,18 +160,3 @@ def _merged(paths: list[Path], choice: Choice, spec: Spec) -> tuple[Choice, list
         hint, remedy = normalised_hint(choice.series.files, spec)
         raise InputError(f"{error}{hint}", remedy=error.remedy or remedy) from None
     return choice, [table for table in tables if table.columns]
-
-
-def _merged_values(table: Merged, spec: Spec) -> pd.DataFrame:
-    values, headings = table.values(spec), list(table.columns.values())
-    is_scaled = all(map(sounds_normalised, headings)) and table.has_fractions()
-    if spec.get("values") == "counts" and is_scaled:
-        raise InputError(
-            f"The columns of {table.name}, such as {headings[0]!r}, are named as normalised, so "
-            "they are not raw counts. Set `values: expression` to use them, with "
-            "`transform: {offset: 1, log: 2}` if they are not logged.",
-            remedy=_as_expression(values.to_numpy()),
-        )
-    if not all(is_counted(split_heading(heading)[1]) for heading in headings):
-        _refuse_normalised(table.name, values.to_numpy(), spec)
-    return values

@@ -22,6 +22,7 @@ class Stored(NamedTuple):
     values: pd.DataFrame
     genes: pd.DataFrame | None = None
     samples: pd.DataFrame | None = None
+    samples_in: str = "columns"
 
 
 def read_r_table(path: Path, wanted: str | int | None, key: str) -> Stored:
@@ -116,10 +117,10 @@ def read_h5ad(path: Path, layer: str | int | None) -> Stored:
     except Exception as error:  # h5py and anndata raise many kinds
         raise Unusable(f"it is not an h5ad file that can be read ({error})") from None
     dense = values.toarray() if hasattr(values, "toarray") else values
-    return Stored(pd.DataFrame(dense, obs.index, genes.index, copy=False), genes, obs)
+    return Stored(pd.DataFrame(dense, obs.index, genes.index, copy=False), genes, obs, "rows")
 
 
-def read_parquet(path: Path, value_column: object = None) -> pd.DataFrame:
+def read_parquet(path: Path, value_column: object) -> Stored:
     """The file's columns, but for those that hold lists or records."""
     import pyarrow as pa
     from pyarrow import parquet
@@ -136,4 +137,4 @@ def read_parquet(path: Path, value_column: object = None) -> pd.DataFrame:
             frame = table.to_pandas(use_threads=False)
     except pa.ArrowException as error:
         raise Unusable(f"it is cut short, or no Parquet file ({error})") from None
-    return frame.reset_index() if frame.index.nlevels > 1 else frame
+    return Stored(frame.reset_index() if frame.index.nlevels > 1 else frame)

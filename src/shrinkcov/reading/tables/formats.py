@@ -1,10 +1,9 @@
 """Opening a matrix or a sample sheet, whatever its format."""
 
-import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
-from typing import IO, cast
+from typing import IO
 
 import pandas as pd
 
@@ -17,56 +16,46 @@ from shrinkcov.reading.integrity import (
     format_of,
     open_unpacked,
     read_limited,
+    reading,
 )
 from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.binary import Stored, read_h5ad, read_parquet, read_r_table
-from shrinkcov.reading.tables.header import sheet_header, split_header
-from shrinkcov.reading.tables.layouts.gct import is_gct, read_gct
+from shrinkcov.reading.tables.header import sheet_header, split_header, take_head
+from shrinkcov.reading.tables.layouts import gct
 from shrinkcov.reading.tables.layouts.recognise import recognised
-from shrinkcov.reading.tables.number_table import NumberTable, frame_table, frame_text, parse_table
+from shrinkcov.reading.tables.number_table import (
+    Layout,
+    NumberTable,
+    frame_table,
+    frame_text,
+    parse_table,
+)
 from shrinkcov.reading.tables.sample_files import KALLISTO_H5
 from shrinkcov.reading.tables.symbol_column import chosen_symbols, symbol_map
 from shrinkcov.reading.tables.text_cells import open_cells
 
 
-@contextmanager
-def reading(name: object) -> Iterator[None]:
-    """Turn a reason why a file cannot be read into a message that names the file."""
-    try:
-        yield
-    except (Unusable, zipfile.BadZipFile, OSError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"{name} cannot be read: {reason}.") from None
-
-
-def read_numbers(path: Path, spec: Spec) -> tuple[NumberTable, pd.DataFrame | None]:
-    """A matrix, and the sample sheet of an h5ad file, which has its samples in rows."""
-    with reading(path):
-        kind = _format(path)
-        if kind == "hdf5":
-            table = _stored_table(read_h5ad(path, spec.get("table")), path, spec)
-            return table, table.sheet
-        if kind == "r":
-            table = _stored_table(read_r_table(path, spec.get("table"), "table"), path, spec)
-        elif kind == "parquet":
-            table = frame_table(read_parquet(path, spec.get("value_column")), str(path))
-        else:
-            with path.open("rb") as stream:
-                table = stream_numbers(stream, str(path), spec)
-    return recognised(table, spec), None
-
-
-def _stored_table(stored: Stored, path: Path, spec: Spec) -> NumberTable:
+def read_numbers(path: Path, spec: Spec) -> NumberTable:
+    """A matrix, with what its format or the tool that wrote it says about its layout."""
+    with reading(path), path.open("rb") as stream:
+        if (stored := _read_binary(path, spec, "table")) is None:
+            return recognised(stream_numbers(stream, str(path), spec), spec)
     table = frame_table(stored.values, str(path))
     if stored.genes is not None:
         genes = _frame_sheet(stored.genes)
         cells = [list(column) for _, column in genes.items()]
-        column = chosen_symbols(
-            dict(enumerate(genes.columns[1:], start=1)), cells.__getitem__, spec, str(path)
-        )
-        table.symbols = {} if column is None else symbol_map(cells[0], cells[column])
+        headings = dict(enumerate(genes.columns[1:], start=1))
+        if column := chosen_symbols(headings, cells.__getitem__, spec, str(path)):
+            table.symbols = symbol_map(cells[0], cells[column])
     table.sheet = None if stored.samples is None else _frame_sheet(stored.samples)
-    return table
+    table.layout = Layout("", 0, samples_in="rows") if stored.samples_in == "rows" else None
+    return recognised(table, spec)
+
+
+def read_headless(path: Path, spec: Spec) -> NumberTable:
+    """A table that may have no header, such as one sample's file."""
+    with reading(path), path.open("rb") as stream:
+        return stream_numbers(stream, str(path), spec, headless=True)
 
 
 def stream_numbers(
@@ -74,28 +63,20 @@ def stream_numbers(
 ) -> NumberTable:
     """The matrix in a text or xlsx stream, which may be compressed."""
     with reading(name):
-        options = {"worksheet": spec.get("table"), "encoding": spec.get("encoding")}
-        grid = open_cells(read_limited(stream), name, numeric=True, **options)
-        marked, grid = is_gct(grid)
-        if marked:
-            return read_gct(grid, spec)
+        grid = open_cells(read_limited(stream), name, spec, numeric=True)
+        head = take_head(grid.rows)
+        grid = replace(grid, rows=chain(head, grid.rows))
+        if head and head[0][1][0].strip() == gct.MARK:
+            return gct.read_gct(grid, spec)
         return parse_table(grid, spec, headless=headless)
 
 
 def read_sheet(path: Path, spec: Spec) -> pd.DataFrame:
     """A sample sheet's text cells. Its ids are still one of the columns."""
-    with reading(path):
-        kind = _format(path)
-        if kind == "hdf5":
-            return _frame_sheet(cast(pd.DataFrame, read_h5ad(path, None).samples))
-        if kind == "r":
-            stored = read_r_table(path, spec.get("samples_table"), "samples_table")
+    with reading(path), path.open("rb") as stream:
+        if stored := _read_binary(path, spec, "samples_table"):
             return _frame_sheet(stored.values if stored.samples is None else stored.samples)
-        if kind == "parquet":
-            return _frame_sheet(read_parquet(path))
-        options = {"worksheet": spec.get("samples_table"), "encoding": spec.get("encoding")}
-        with path.open("rb") as stream:
-            grid = open_cells(read_limited(stream), str(path), numeric=False, **options)
+        grid = open_cells(read_limited(stream), str(path), spec, numeric=False)
         names, rows = split_header(grid, sheet_header(spec.get("group"), spec.get("match_by")))
         cells = [[tidy(cell) for cell in row] for _, row in rows if not row[0].startswith("# ")]
     sheet = pd.DataFrame(cells, columns=names, dtype=object)
@@ -108,7 +89,8 @@ def _frame_sheet(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["", *map(tidy, frame.columns)], dtype=object)
 
 
-def _format(path: Path) -> str:
+def _read_binary(path: Path, spec: Spec, key: str) -> Stored | None:
+    """The table of an R, h5ad or Parquet file, among whose tables the config's `key` chooses."""
     with open_unpacked(path) as stream:
         kind = format_of(stream.read(512))
     if kind == "matrix market":
@@ -118,8 +100,11 @@ def _format(path: Path) -> str:
         )
     if kind == "tar":
         raise Unusable("it is a tar archive; unpack it, and give its table or the whole folder")
-    if kind != "hdf5":  # of which only the parts that are needed are read
-        check_bytes(path.stat().st_size, MAX_UNPACKED_BYTES)
-    elif path.name.endswith("abundance.h5"):
+    if kind == "hdf5" and path.name.endswith("abundance.h5"):
         raise InputError(f"{path} is in {KALLISTO_H5}")
-    return kind
+    if kind == "hdf5":  # of any size, since only the parts that are needed are read
+        return read_h5ad(path, spec.get(key))
+    check_bytes(path.stat().st_size, MAX_UNPACKED_BYTES)
+    if kind == "r":
+        return read_r_table(path, spec.get(key), key)
+    return read_parquet(path, spec.get("value_column")) if kind == "parquet" else None

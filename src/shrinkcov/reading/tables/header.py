@@ -131,7 +131,8 @@ def sheet_header(*named: object) -> HeaderFinder:
         }:
             return uncommented[0]
         # In a transposed sheet, the row that starts with the group's name holds its labels.
-        likely = [i for i in wide if not (folded(rows[i][0]) in wanted and _repeats(rows[i]))]
+        repeating = [index for index in wide if repeated(filter(None, rows[index]))]
+        likely = [i for i in wide if not (i in repeating and folded(rows[i][0]) in wanted)]
         hits = {index: len(wanted & set(map(folded, rows[index]))) for index in likely}
         with_names = [index for index in likely if 0 < hits[index] == max(hits.values())]
         with_ids = [index for index in full[:2] if is_id_heading(rows[index][0])]
@@ -146,10 +147,6 @@ def _width(cells: list[str]) -> int:
     while width and not cells[width - 1].strip():
         width -= 1
     return width
-
-
-def _repeats(cells: list[str]) -> bool:
-    return bool(repeated(filter(None, cells)))
 
 
 def _filled(cells: list[str]) -> int:

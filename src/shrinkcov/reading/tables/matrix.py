@@ -55,8 +55,8 @@ class Matrix:
         table = self.table
         if table.symbols:
             return table.symbols
-        headings = {index: table.columns[index] for index in self.described if index in table.text}
-        column = chosen_symbols(headings, table.text.__getitem__, spec, table.name)
+        headings = {index: table.columns[index] for index in self.described}
+        column = chosen_symbols(headings, table.labels, spec, table.name)
         return {} if column is None else symbol_map(self.ids, table.labels(column))
 
     def frame(
@@ -71,12 +71,13 @@ class Matrix:
         names = pd.Index([table.columns[column] for column in columns], dtype=object)
         if "" in index:
             line = table.lines[chosen[index.tolist().index("")]]
-            complete = [i for i in self.described if i in table.text and all(table.labels(i))]
-            other = f", such as {table.columns[complete[0]]!r}" if complete else ""
+            described = (index for index in self.described if index in table.label_columns)
+            complete = [table.columns[index] for index in described if all(table.labels(index))]
+            other = f", such as {complete[0]!r}" if complete else ""
             raise InputError(
                 f"{table.name}, line {line}, has no id. Give it one, delete the line, or set `ids` "
                 f"to a column without gaps{other}.",
-                remedy={"ids": table.columns[complete[0]]} if complete else None,
+                remedy={"ids": complete[0]} if complete else None,
             )
         if "" in names:
             number = columns[names.tolist().index("")] + 1

@@ -14,12 +14,11 @@ from shrinkcov.reading.selection import choose_samples
 from shrinkcov.reading.spec import Spec, as_list
 from shrinkcov.reading.tables.columns.headings import is_annotation
 from shrinkcov.reading.tables.columns.roles import id_column, split_columns
-from shrinkcov.reading.tables.formats import read_numbers, read_sheet
+from shrinkcov.reading.tables.formats import read_headless, read_numbers, read_sheet
 from shrinkcov.reading.tables.matrix import Matrix
 from shrinkcov.reading.tables.number_table import NumberTable, lacks_header
 from shrinkcov.reading.tables.per_sample import (
     sample_columns,
-    sample_table,
     side_by_side,
     zeros_as_declared,
 )
@@ -48,17 +47,15 @@ _TRAIT = re.compile(r"group|condition|treatment|diagnosis|sex|gender|age|batch|g
 
 def read_matrix_and_sheets(spec: Spec) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]:
     """The chosen samples by genes, their sheet and the symbols. Each table keeps its own order."""
+    sheets = [(path, read_sheet(path, spec)) for path in as_list(spec.get("samples"))]
     if is_folder(spec):
-        return _read_folder(spec, _sheets(spec))
-    path = spec["matrix"]
-    table, obs = read_numbers(path, spec)
-    sheets = _sheets(spec)
-    has_own_sheet = not sheets and table.sheet is not None
-    if table.layout or has_own_sheet or obs is not None:
-        usual = "columns" if obs is None else "rows"
+        return _read_folder(spec, sheets)
+    table = read_numbers(spec["matrix"], spec)
+    if table.layout or (table.sheet is not None and not sheets):
+        usual = table.layout.samples_in if table.layout else "columns"
         spec = {"samples_in": usual, **spec}
-        if has_own_sheet and spec["samples_in"] == usual:
-            sheets = [(path, table.sheet)]
+        if table.sheet is not None and not sheets and spec["samples_in"] == usual:
+            sheets = [(spec["matrix"], table.sheet)]
     matrix, in_rows = _orient(table, sheets[0] if sheets else None, spec)
     group = None if sheets or in_rows or spec.get("groups") else spec.get("group")
     if group is not None and matches(str(group), table.columns):
@@ -89,10 +86,6 @@ def read_matrix_and_sheets(spec: Spec) -> tuple[pd.DataFrame, pd.DataFrame, dict
     return values.loc[samples.index].set_axis(list(samples)), sheet, symbols
 
 
-def _sheets(spec: Spec) -> Sheets:
-    return [(path, read_sheet(path, spec)) for path in as_list(spec.get("samples"))]
-
-
 def _choose(
     aligned: list[pd.DataFrame], own: pd.DataFrame, spec: Spec
 ) -> tuple[pd.Series, pd.DataFrame]:
@@ -111,7 +104,7 @@ def _read_folder(spec: Spec, sheets: Sheets) -> tuple[pd.DataFrame, pd.DataFrame
     aligned = align_sheets(sheets, names, folder, spec)
     samples, sheet = _choose(aligned, own, spec)
     symbols: dict[str, str] = {}
-    tables = ((sample, sample_table(paths[str(name)], spec)) for name, sample in samples.items())
+    tables = ((sample, read_headless(paths[str(name)], spec)) for name, sample in samples.items())
     parts = sample_columns(tables, spec, symbols)
     return side_by_side(parts, len(samples), folder, spec), sheet, symbols
 
@@ -175,10 +168,7 @@ def _require_header(matrix: Matrix, ids: int | None) -> None:
 
 def _point_out(values: pd.DataFrame, table: NumberTable, spec: Spec) -> None:
     """Warn of values that are probably not what the user takes them for."""
-    if (is_mirrored := _is_symmetric(values.to_numpy())) or _names_itself(values):
-        shape = (
-            "is square and symmetric" if is_mirrored else "has the same names for rows and columns"
-        )
+    if shape := _shape_of_correlations(values):
         note(
             f"{table.name} {shape}, like a correlation or covariance matrix, but "
             "its columns are taken as samples. Give the measurements that it was computed from."
@@ -221,7 +211,7 @@ def _own_sheet(matrix: Matrix, in_rows: bool) -> pd.DataFrame:
 def _looks_transposed(table: NumberTable, ids: int | None) -> bool:
     """Whether the ids, the headings or the shape suggest that the rows are samples."""
     headings = [name for index, name in enumerate(table.columns) if index != ids]
-    rows = [] if ids is None else table.text.get(ids, [])[:200]
+    rows = [] if ids is None else table.labels(ids)[:200]
     n_rows, n_columns = table.numbers.shape
     if _mostly(_GENE_ID, rows) or _mostly(_SAMPLE_ID, headings[:200]):
         return False
@@ -240,20 +230,16 @@ def _in_series(names: list[str]) -> bool:
     return 0 < len({re.sub(r"(?<!\d)\d{1,3}$", "", name) for name in names}) <= len(names) / 2
 
 
-def _is_symmetric(values: np.ndarray) -> bool:
-    """Whether a table is square and its own mirror image, as correlations and distances are."""
-    if values.shape[0] != values.shape[1] or len(values) < 3:
-        return False
-    corner = values[:200, :200]
-    mirrored = np.isclose(corner, corner.T, rtol=1e-3) | np.isnan(corner) | np.isnan(corner.T)
-    return bool(mirrored.all())
-
-
-def _names_itself(values: pd.DataFrame) -> bool:
-    """Whether rows and columns have the same names, as in half a table of correlations."""
-    is_square = values.shape[0] == values.shape[1] >= 3
-    is_alike = is_square and set(values.index) == set(values.columns)
-    return is_alike and not all(map(str.isdecimal, values.index))
+def _shape_of_correlations(values: pd.DataFrame) -> str | None:
+    """How a table resembles one of correlations or distances, or half of one, if it does."""
+    if not values.shape[0] == values.shape[1] >= 3:
+        return None
+    corner = values.to_numpy()[:200, :200]
+    if (np.isclose(corner, corner.T, rtol=1e-3) | np.isnan(corner + corner.T)).all():
+        return "is square and symmetric"
+    if set(values.index) == set(values.columns) and not all(map(str.isdecimal, values.index)):
+        return "has the same names for rows and columns"
+    return None
 
 
 def _whole_among_fractions(values: pd.DataFrame) -> list[str]:

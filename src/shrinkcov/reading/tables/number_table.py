@@ -1,19 +1,19 @@
 """A table of numbers, read before it is known which columns are ids, samples or annotation."""
 
-import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass, field
-from itertools import chain, compress, cycle, islice
+from functools import cached_property
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
 
 from shrinkcov.errors import InputError
-from shrinkcov.names import find_name, folded, tidy
+from shrinkcov.names import find_name, tidy
 from shrinkcov.reading.labels import is_id_heading, is_row_number_heading
-from shrinkcov.reading.spec import Spec, as_list
-from shrinkcov.reading.tables.header import HeaderFinder, matrix_header, split_header, take_head
+from shrinkcov.reading.spec import Spec
+from shrinkcov.reading.tables.header import HeaderFinder, matrix_header, split_header
 from shrinkcov.reading.tables.numerals import (
     decimal_mark,
     is_failed_number,
@@ -22,13 +22,9 @@ from shrinkcov.reading.tables.numerals import (
     parse_numbers,
     proven_mark,
 )
-from shrinkcov.reading.tables.symbol_column import may_hold_symbols
-from shrinkcov.reading.tables.text_cells import Row, TextCells, cell_text, check_size
+from shrinkcov.reading.tables.text_cells import TextCells, cell_text, check_size
 
-BLOCK_CELLS = 50_000
-_PLAIN_NUMBERS = re.compile(r"-?\d+(\.\d+)?(\0-?\d+(\.\d+)?)*")
-# Columns that mark a few rows, and so may be empty as far as the first rows show.
-_FLAG = re.compile(r"(?i)(reverse|decoy|contaminant|by.site)$")
+_BLOCK_CELLS = 20_000
 
 
 @dataclass(frozen=True)
@@ -44,64 +40,30 @@ class Layout:
     quantities: dict[str, list[int]] = field(default_factory=dict)
     described: Set[int] = frozenset()
     unwanted: Set[int] = frozenset()
+    samples_in: str = "columns"
 
 
 @dataclass
 class Spelling:
-    """The cells of a table as they were written, for the decision on their decimal mark.
+    """What decides the decimal mark of a table of text.
 
-    Each of the `blocks` has its first row, its columns, and their cells row by row, between zero
-    bytes: that takes a tenth of the memory. `proofs` has every column with a point or a comma, and
-    its decimal mark if a cell proves it. The others are read with the `usual` one at first.
+    `proofs` has every column with a point or a comma, and its decimal mark if a cell proves it.
+    Until the samples are known, the other columns are read with the `usual` one.
     """
 
-    blocks: list[tuple[int, list[int], str]]
     is_comma_separated: bool
     values: str
-    proofs: dict[int, str | None] = field(default_factory=dict)
+    proofs: dict[int, str | None]
     usual: str = "."
-
-    def __post_init__(self) -> None:
-        for _, columns, joined in self.blocks:
-            if ("." in joined or "," in joined) and not all(map(self.proofs.get, columns)):
-                cells = joined.split("\0")
-                for place, column in enumerate(columns):
-                    own = [] if self.proofs.get(column) else cells[place :: len(columns)]
-                    if "." in (together := "".join(own)) or "," in together:
-                        self.proofs[column] = proven_mark(own)
-
-    def cells(self, wanted: Set[int]) -> Iterator[tuple[int, list[int], list[str]]]:
-        """The blocks, with the cells of the `wanted` columns alone."""
-        for row, columns, joined in self.blocks if wanted else ():
-            is_wanted = [column in wanted for column in columns]
-            if all(is_wanted):
-                yield row, columns, joined.split("\0")
-            elif any(is_wanted):
-                cells = list(compress(joined.split("\0"), cycle(is_wanted)))
-                yield row, list(compress(columns, is_wanted)), cells
-
-    def votes(self, columns: Set[int]) -> tuple[Counter[str], str]:
-        """How many `columns` show each decimal mark, and a number that could have either."""
-        votes = Counter(filter(None, map(self.proofs.get, columns)))
-        unproven = {column for column in columns if not self.proofs.get(column)}
-        if not (n_marked := len(unproven & self.proofs.keys())):
-            return votes, ""
-        distinct = set(chain.from_iterable(cells for *_, cells in self.cells(unproven)))
-        numbers = sorted(filter(is_number, distinct))
-        marked = [cell.strip() for cell in numbers if "." in cell or "," in cell]
-        has_points = self.values == "counts" or not any("," in cell for cell in marked)
-        expected = "." if self.is_comma_separated and has_points else None
-        if marked and (mark := decimal_mark(numbers, expected, self.values)):
-            votes[mark] += n_marked
-        return votes, "".join(marked[:1])
 
 
 @dataclass
 class NumberTable:
     """`numbers` has NaN for every cell that is not a number.
 
-    `text` keeps the cells of the first column and of others that may be labels. `faults` has, for
-    each column with cells that are neither numbers nor missing, their count and the first of them.
+    `written` has columns' cells as the file spells them, between zero bytes, which takes a tenth of
+    the memory of a list. `faults` has, for each column with cells that are neither numbers nor
+    missing, their count and the row and text of the first.
     `symbols` and `sheet` have what a file says of its genes and samples apart from the matrix.
     With a `spelling`, numbers such as 1,234 are provisional until `require_numbers` is called.
     """
@@ -110,18 +72,24 @@ class NumberTable:
     columns: list[str]
     lines: list[int]
     numbers: np.ndarray
-    text: dict[int, list[str]]
+    written: dict[int, str]
     faults: dict[int, tuple[int, int, str]] = field(default_factory=dict)
     symbols: dict[str, str] = field(default_factory=dict)
     sheet: pd.DataFrame | None = None
     layout: Layout | None = None
     spelling: Spelling | None = None
 
+    @cached_property
+    def label_columns(self) -> list[int]:
+        """The first column, those mostly of text, and early ones that are headed as ids."""
+        counts = {c: np.count_nonzero(~np.isnan(self.numbers[:, c])) for c in self.faults}
+        of_text = {column for column, count in counts.items() if self.faults[column][0] > count}
+        headed = {index for index, name in enumerate(self.columns[:4]) if is_id_heading(name)}
+        return sorted({0, *of_text, *headed})
+
     def is_blank(self, column: int) -> bool:
-        """Whether a column has neither a heading nor cells."""
-        return not self.columns[column] and not any(
-            map(tidy, self.text.get(column) or self.labels(column))
-        )
+        """Whether a column has neither a heading nor values."""
+        return not self.columns[column] and all(map(is_missing, self.labels(column)))
 
     def is_text(self, column: int) -> bool:
         """Whether a column holds labels, rather than numbers with some faulty cells."""
@@ -131,8 +99,9 @@ class NumberTable:
 
     def labels(self, column: int) -> list[str]:
         """A column's cells as text."""
-        cells = self.text.get(column) or map(cell_text, self.numbers[:, column].tolist())
-        return [tidy(cell) for cell in cells]
+        if column in self.written:
+            return list(map(tidy, self._cells(column)))
+        return list(map(cell_text, self.numbers[:, column].tolist()))
 
     def position(self, name: object, key: str) -> int:
         """The column that the config's `key` names."""
@@ -159,8 +128,26 @@ class NumberTable:
                 "without measurements under `annotations`."
             )
 
+    def parse(self, column: int, mark: str) -> None:
+        """Read a written column's numbers with a decimal `mark`."""
+        cells = self._cells(column)
+        self.numbers[:, column], faulty = parse_numbers(cells, mark)
+        self.faults.pop(column, None)
+        if faulty:
+            self.faults[column] = len(faulty), faulty[0], cells[faulty[0]].strip()
+
+    def parse_provisionally(self, is_comma_separated: bool, values: str) -> None:
+        """Read each column with the decimal mark that it proves, or else with the usual one."""
+        marked = (column for column, text in self.written.items() if "." in text or "," in text)
+        proofs = {column: proven_mark(self._cells(column)) for column in marked}
+        spelling = self.spelling = Spelling(is_comma_separated, values, proofs)
+        votes, _ = self._votes(proofs.keys() - {0}, spelling)
+        spelling.usual = max(".,", key=votes.__getitem__)
+        for column in self.written:
+            self.parse(column, proofs.get(column) or spelling.usual)
+
     def _settle_mark(self, columns: set[int], spelling: Spelling) -> None:
-        votes, unclear = spelling.votes(columns)
+        votes, unclear = self._votes(columns, spelling)
         if unclear and len(votes) != 1:
             # Counts are whole, so their mark separates thousands.
             likelier = "," if ("," in unclear) != (spelling.values == "counts") else "."
@@ -170,29 +157,30 @@ class NumberTable:
                 remedy={"decimal": likelier},
             )
         for mark, _ in votes.most_common(1):
-            marked = columns & spelling.proofs.keys()
-            others = {c for c in marked if (spelling.proofs[c] or spelling.usual) != mark}
-            self.faults = {c: fault for c, fault in self.faults.items() if c not in others}
-            for block in spelling.cells(others):
-                self.fill(*block, mark)
+            for column in columns & spelling.proofs.keys():
+                if (spelling.proofs[column] or spelling.usual) != mark:
+                    self.parse(column, mark)
 
-    def fill(self, first_row: int, columns: list[int], cells: list[str], mark: str) -> None:
-        """Parse a block of cells, given row after row."""
-        values, faulty = parse_numbers(cells, mark)
-        block = values.reshape(-1, len(columns))
-        self.numbers[first_row : first_row + len(block), columns] = block
-        for position in faulty:
-            row, index = divmod(position, len(columns))
-            first = self.faults.get(columns[index], (0, first_row + row, cells[position].strip()))
-            self.faults[columns[index]] = (first[0] + 1, first[1], first[2])
+    def _votes(self, columns: set[int], spelling: Spelling) -> tuple[Counter[str], str]:
+        """How many `columns` show each decimal mark, and a number that could have either."""
+        votes = Counter(filter(None, map(spelling.proofs.get, columns)))
+        unproven = {column for column in columns if not spelling.proofs.get(column)}
+        if not (n_marked := len(unproven & spelling.proofs.keys())):
+            return votes, ""
+        numbers = sorted(filter(is_number, set(chain.from_iterable(map(self._cells, unproven)))))
+        marked = [cell.strip() for cell in numbers if "." in cell or "," in cell]
+        has_points = spelling.values == "counts" or not any("," in cell for cell in marked)
+        expected = "." if spelling.is_comma_separated and has_points else None
+        if marked and (mark := decimal_mark(numbers, expected, spelling.values)):
+            votes[mark] += n_marked
+        return votes, "".join(marked[:1])
+
+    def _cells(self, column: int) -> list[str]:
+        return self.written[column].split("\0")
 
 
 def parse_table(
-    grid: TextCells,
-    spec: Spec,
-    *,
-    headless: bool = False,
-    header: HeaderFinder = matrix_header,
+    grid: TextCells, spec: Spec, *, headless: bool = False, header: HeaderFinder = matrix_header
 ) -> NumberTable:
     """Read a grid's numbers. If `headless`, a first row of numbers is data, not a header."""
     given = [tidy(name) for name in spec["columns"]] if spec.get("columns") else None
@@ -200,32 +188,24 @@ def parse_table(
     if headless and lacks_header(columns[0], columns[-1:]):
         rows = chain([(1, columns)], rows)
         columns = ["", *map(str, range(2, len(columns) + 1))]
-    head = take_head(rows)
-    if not head:
-        raise InputError(f"{grid.name} has no rows below its header. Save the whole table again.")
-    text: dict[int, list[str]] = {index: [] for index in _label_columns(columns, head, spec)}
-    plain = [index for index in range(len(columns)) if index not in text]
     lines: list[int] = []
-    blocks = []
-    for block in _blocks(chain(head, rows), len(columns)):
-        if plain:
-            joined = "\0".join([cells[index] for _, cells in block for index in plain])
-            blocks.append((len(lines), plain, joined))
+    pieces: list[list[str]] = [[] for _ in columns]
+    while block := list(islice(rows, max(_BLOCK_CELLS // len(columns), 16))):
+        for own, cells in zip(pieces, zip(*(row for _, row in block), strict=True), strict=True):
+            own.append("\0".join(cells))
         lines += [line for line, _ in block]
-        for index, kept in text.items():
-            kept += [cells[index] for _, cells in block]
-        check_size(grid.name, len(lines), len(plain) + 4 * len(text) - 4)
-    blocks += [(0, [index], "\0".join(kept)) for index, kept in text.items()]
-    spelling = Spelling(blocks, grid.separator in (",", None), spec.get("values") or "expression")
-    # The samples are not known yet. Each column takes the mark that it proves, or the usual one.
-    votes, _ = spelling.votes(spelling.proofs.keys() - text.keys())
-    spelling.usual = usual = max(".,", key=votes.__getitem__)
-    marks = [spec.get("decimal") or spelling.proofs.get(i) or usual for i in range(len(columns))]
-    table = NumberTable(grid.name, columns, lines, np.empty((len(lines), len(columns))), text)
-    for mark in set(marks):
-        for part in spelling.cells({index for index, own in enumerate(marks) if own == mark}):
-            table.fill(*part, mark)
-    table.spelling = spelling if spelling.proofs and not spec.get("decimal") else None
+        check_size(grid.name, len(lines), len(columns) - 1)
+    if not lines:
+        raise InputError(f"{grid.name} has no rows below its header. Save the whole table again.")
+    written = dict(enumerate(map("\0".join, pieces)))
+    del pieces
+    numbers = np.empty((len(lines), len(columns)), order="F")
+    table = NumberTable(grid.name, columns, lines, numbers, written)
+    if spec.get("decimal"):
+        for column in written:
+            table.parse(column, spec["decimal"])
+    else:
+        table.parse_provisionally(grid.separator in (",", None), spec.get("values") or "expression")
     return table
 
 
@@ -236,23 +216,18 @@ def lacks_header(corner: str, names: list[str]) -> bool:
 
 def frame_table(frame: pd.DataFrame, name: str) -> NumberTable:
     """The table of a typed frame, with its index as the first column."""
+    if frame.empty:
+        raise InputError(f"{name} holds an empty table. Save the whole table again.")
     numeric = np.array([pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes], dtype=bool)
     numbers = np.full((len(frame), frame.shape[1] + 1), np.nan)
     numbers[:, 1:][:, numeric] = frame.loc[:, numeric].to_numpy(dtype=float, na_value=np.nan)
     numbers[np.isnan(numbers)] = np.nan  # R's NA is a signalling NaN, which misleads np.nanmax
-    lines = list(range(1, len(frame) + 1))
-    table = NumberTable(
-        name, ["", *map(tidy, frame.columns)], lines, numbers, {0: frame_text(frame.index)}
-    )
-    if pd.api.types.is_integer_dtype(frame.index):
-        numbers[:, 0] = frame.index
-    else:
-        table.fill(0, [0], table.text[0], ".")
-    headed = np.array([is_id_heading(name) for name in table.columns[1:5]], dtype=bool)
-    numeric[: len(headed)] &= ~headed
-    for index in np.flatnonzero(~numeric).tolist():
-        table.text[index + 1] = frame_text(frame.iloc[:, index])
-        table.fill(0, [index + 1], table.text[index + 1], ".")
+    texts = {0: frame.index} | {i + 1: frame.iloc[:, i] for i in np.flatnonzero(~numeric).tolist()}
+    written = {column: "\0".join(frame_text(cells)) for column, cells in texts.items()}
+    columns, lines = ["", *map(tidy, frame.columns)], list(range(1, len(frame) + 1))
+    table = NumberTable(name, columns, lines, numbers, written)
+    for column in written:
+        table.parse(column, ".")
     for row, column in np.argwhere(np.isinf(numbers)).tolist():
         table.faults.setdefault(column, (1, row, str(numbers[row, column])))
     return table
@@ -261,30 +236,3 @@ def frame_table(frame: pd.DataFrame, name: str) -> NumberTable:
 def frame_text(column: pd.Series | pd.Index) -> list[str]:
     """Typed cells as text, empty where they are missing."""
     return ["" if pd.isna(value) else tidy(cell_text(value)) for value in column.tolist()]
-
-
-def _label_columns(columns: list[str], head: list[Row], spec: Spec) -> list[int]:
-    """The columns whose text may be needed: the first, those named, and those that start so."""
-    keys = ("ids", "group", "annotations", "symbol_column")
-    named = {folded(name) for key in keys for name in as_list(spec.get(key))}
-    found = [0]
-    for index, name in enumerate(columns[1:], start=1):
-        cells = [row[index] for _, row in head[:30]]
-        is_named = (named and folded(name) in named) or (index < 4 and is_id_heading(name))
-        if is_named or _starts_as_labels(name, cells):
-            found.append(index)
-    return found
-
-
-def _starts_as_labels(heading: str, cells: list[str]) -> bool:
-    if _PLAIN_NUMBERS.fullmatch("\0".join(cells)):  # quick, for a table with a column per gene
-        return False
-    cells = [cell for cell in cells if not is_missing(cell)]
-    if not cells:
-        return may_hold_symbols(heading) or _FLAG.search(heading) is not None
-    return 2 * sum(map(is_number, cells)) < len(cells)
-
-
-def _blocks(rows: Iterator[Row], width: int) -> Iterator[list[Row]]:
-    while block := list(islice(rows, BLOCK_CELLS // (width + 50) + 1)):
-        yield block

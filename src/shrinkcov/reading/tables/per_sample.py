@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,19 +13,12 @@ from shrinkcov.reading.cleaning import clean_genes
 from shrinkcov.reading.spec import Spec, excluding
 from shrinkcov.reading.tables.columns.headings import SCALED_UNIT
 from shrinkcov.reading.tables.columns.roles import id_column, split_columns
-from shrinkcov.reading.tables.formats import reading, stream_numbers
 from shrinkcov.reading.tables.layouts.recognise import quantifier, star_columns, star_strand
 from shrinkcov.reading.tables.matrix import Matrix
 from shrinkcov.reading.tables.number_table import NumberTable
 from shrinkcov.reading.tables.text_cells import check_size
 
 _COUNT_COLUMN = re.compile(r"(?i)^(?!.*(norm|per.?million)).*(count|reads|unstranded)")
-
-
-def sample_table(path: Path, spec: Spec) -> NumberTable:
-    """One sample's file, which may have no header."""
-    with reading(path), path.open("rb") as stream:
-        return stream_numbers(stream, str(path), spec, headless=True)
 
 
 def sample_columns(

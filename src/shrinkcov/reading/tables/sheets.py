@@ -12,6 +12,7 @@ from shrinkcov.reading.labels import (
     is_id_heading,
     is_row_number_heading,
     is_sample_heading,
+    may_number_rows,
     numbered,
     repeated,
     words,
@@ -82,7 +83,7 @@ def pair(names: Sequence[str], ids: Sequence[str]) -> dict[str, str]:
 
 def id_position(sheet: pd.DataFrame, names: Sequence[str], spec: Spec, source: str) -> int:
     """Which column of the sheet has the matrix's `names`."""
-    if spec.get("match_by") and not spec.get("geo"):
+    if spec.get("match_by"):
         return list(sheet).index(find_name(spec["match_by"], sheet, "match_by", source))
     columns = [list(column) for _, column in sheet.items()]
     paired = [pair(names, ids) for ids in columns]
@@ -152,7 +153,12 @@ def samples_axis(
     sheet: pd.DataFrame, columns: list[str], rows: list[str], spec: Spec, name: str
 ) -> str:
     """Whether the sheet's ids are among the matrix's `columns` or its `rows`."""
-    for ids in _id_candidates(sheet, spec):
+    candidates = [list(column) for _, column in sheet.items()]
+    if spec.get("match_by"):
+        candidates = [candidates[id_position(sheet, columns, spec, "the sample sheet")]]
+    elif may_number_rows(sheet.columns[0], candidates[0]):
+        candidates.append(candidates.pop(0))
+    for ids in candidates:
         across, down = len(pair(columns, ids)), len(pair(rows, ids))
         if across == down > 0 and len(columns) == len(rows):
             raise InputError(
@@ -163,14 +169,6 @@ def samples_axis(
         if across or down > len(rows) / 2 or (down and not all(map(str.isdecimal, ids))):
             return "columns" if (across, -len(columns)) > (down, -len(rows)) else "rows"
     return "columns"
-
-
-def _id_candidates(sheet: pd.DataFrame, spec: Spec) -> list[list[str]]:
-    if spec.get("match_by") and not spec.get("geo"):
-        return [list(sheet[find_name(spec["match_by"], sheet, "match_by", "the sample sheet")])]
-    columns = [list(column) for _, column in sheet.items()]
-    is_numbered = is_row_number_heading(sheet.columns[0]) and all(map(str.isdecimal, columns[0]))
-    return columns[1:] + columns[:1] if is_numbered else columns
 
 
 def align_sheets(
@@ -231,15 +229,22 @@ def align_sheet(
     if sheet.columns[position] in set(names) - set(pairs):
         raise InputError(f"{path} has no header. Add a first line such as `sample,group`.")
     others = [name for name in sheet.columns[1:] if name and is_id_heading(name)]
-    are_row_numbers = is_row_number_heading(sheet.columns[position]) and all(
-        map(str.isdecimal, ids)
-    )
-    if pairs and others and are_row_numbers:
+    if pairs and others and may_number_rows(sheet.columns[position], ids):
         note(
             f"The samples were matched to the row numbers of {path}, since its column "
             f"{others[0]!r} does not name them. Check that both files have the same order."
         )
-    _report_unpaired(pairs, names, ids, source, path)
+    only_matrix = [name for name in names if name not in pairs]
+    only_sheet = [name for name in dict.fromkeys(ids) if name not in pairs.values()]
+    if only_matrix and (only_sheet or not pairs):
+        raise InputError(
+            f"The sample ids differ. Only in {source}: {listing(only_matrix)}. Only in {path}: "
+            f"{listing(only_sheet)}. Use the same ids in both files."
+        )
+    if only_matrix:
+        note(f"Left out, as {path} does not list them: {listing(only_matrix)}.")
+    if only_sheet:
+        note(f"Listed in {path}, but not in {source}: {listing(only_sheet)}.")
     sheet = sheet.set_axis(ids)
     sheet = _merge_lanes(sheet.loc[sheet.index.isin(pairs.values())], str(path), spec)
     kept = sorted(pairs, key=lambda name: ids.index(pairs[name]))
@@ -252,26 +257,6 @@ def _with_ids(sheet: pd.DataFrame, ids: list[str]) -> pd.DataFrame:
     sheet = sheet.loc[:, sheet.columns != ""].copy()
     sheet.insert(0, "sample", ids, allow_duplicates=True)
     return sheet
-
-
-def _report_unpaired(
-    pairs: dict[str, str],
-    names: list[str],
-    ids: list[str],
-    source: str,
-    path: Path,
-) -> None:
-    only_matrix = [name for name in names if name not in pairs]
-    only_sheet = [name for name in dict.fromkeys(ids) if name not in pairs.values()]
-    if only_matrix and (only_sheet or not pairs):
-        raise InputError(
-            f"The sample ids differ. Only in {source}: {listing(only_matrix)}. Only in {path}: "
-            f"{listing(only_sheet)}. Use the same ids in both files."
-        )
-    if only_matrix:
-        note(f"Left out, as {path} does not list them: {listing(only_matrix)}.")
-    if only_sheet:
-        note(f"Listed in {path}, but not in {source}: {listing(only_sheet)}.")
 
 
 def join_sheets(sheets: list[pd.DataFrame]) -> pd.DataFrame:

@@ -19,11 +19,6 @@ _SYMBOL = re.compile(r"(?=.*[A-Za-z])[^\s|]{1,20}")
 _ACCESSION = re.compile(r"ENS[A-Z]*\d{6}|[NX][MRP]_\d|FBgn\d|WBGene\d|(HGNC|MGI):|.*_at$")
 
 
-def may_hold_symbols(heading: str) -> bool:
-    """Whether a heading says that its column has gene symbols."""
-    return any(pattern.fullmatch(words(heading)) for pattern in (_SURE, _LIKELY))
-
-
 def symbol_column(
     headings: Mapping[int, str], cells: Callable[[int], Sequence[str]], *, any_heading: bool = False
 ) -> int | None:

@@ -8,11 +8,11 @@ import pandas as pd
 
 from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import find_name
-from shrinkcov.reading.integrity import format_of, open_unpacked
+from shrinkcov.reading.integrity import format_of, open_unpacked, reading
 from shrinkcov.reading.labels import plain_id
 from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.species import are_row_numbers, gene_table, guess_species, symbol_source
-from shrinkcov.reading.tables.formats import read_sheet, reading
+from shrinkcov.reading.tables.formats import read_sheet
 from shrinkcov.reading.tables.numerals import is_number
 from shrinkcov.reading.tables.symbol_column import symbol_column, symbol_map
 

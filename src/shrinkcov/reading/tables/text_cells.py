@@ -20,10 +20,11 @@ from shrinkcov.reading.integrity import (
     MAX_UNPACKED_BYTES,
     Unusable,
     check_bytes,
+    decode_bytes,
     format_of,
     read_limited,
 )
-from shrinkcov.reading.tables.decoding import decode_bytes
+from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.numerals import is_number
 
 MAX_CELLS = 50_000_000
@@ -53,18 +54,11 @@ def check_size(name: str, n_rows: int, n_columns: int) -> None:
         )
 
 
-def open_cells(
-    content: bytes,
-    name: str,
-    *,
-    numeric: bool,
-    worksheet: str | int | None = None,
-    encoding: str | None = None,
-) -> TextCells:
+def open_cells(content: bytes, name: str, spec: Spec, *, numeric: bool) -> TextCells:
     """Split a file into cells. `numeric` says that it is a matrix rather than a sample sheet."""
     kind = format_of(content)
     if kind == "xls":
-        return _worksheet(_xls_sheets(content), name, worksheet, numeric)
+        return _worksheet(_xls_sheets(content), name, spec, numeric)
     if kind == "web page":
         raise Unusable("it is a web page, not a table; download the file itself")
     if kind == "zip":
@@ -72,14 +66,14 @@ def open_cells(
             members = [m for m in archive.infolist() if not re.search("^__MACOSX|/$", m.filename)]
             check_bytes(sum(m.file_size for m in members), 2 * MAX_UNPACKED_BYTES, "unpacked, it")
             if any(member.filename.startswith("xl/") for member in members):
-                return _worksheet(_xlsx_sheets(content), name, worksheet, numeric)
+                return _worksheet(_xlsx_sheets(content), name, spec, numeric)
             if len(members) != 1:
                 raise Unusable(
                     "it is neither xlsx nor one zipped table; unpack it, or save it as CSV"
                 )
             content = read_limited(archive.open(members[0]))
     remedy = "set `encoding` (cp1251, gbk, ...), or save it as UTF-8"
-    text = decode_bytes(content, name, encoding or "windows-1252", remedy)
+    text = decode_bytes(content, name, spec.get("encoding") or "windows-1252", remedy)
     return _text_cells(text, name, numeric=numeric)
 
 
@@ -173,16 +167,15 @@ def _within_limits(rows: Iterator[list[str]], name: str) -> Iterator[Row]:
         yield line, cells
 
 
-def _worksheet(sheets: Worksheets, name: str, wanted: str | int | None, numeric: bool) -> TextCells:
-    """The worksheet that is `wanted`, or the only one that fits."""
+def _worksheet(sheets: Worksheets, name: str, spec: Spec, numeric: bool) -> TextCells:
+    """The worksheet that the config names, or the only one that fits."""
     key = "table" if numeric else "samples_table"
-    if wanted is None:
+    if (wanted := spec.get(key)) is None:
         wanted = _only_worksheet(sheets, name, key, numeric)
         if len(sheets) > 1:
             note(f"Read worksheet {wanted!r} of {name}; `{key}` chooses another.")
-    return TextCells(
-        name, _within_limits(sheets[find_name(wanted, sheets, key, name)](), name), None
-    )
+    rows = sheets[find_name(wanted, sheets, key, name)]()
+    return TextCells(name, _within_limits(rows, name), None)
 
 
 def _xlsx_sheets(content: bytes) -> Worksheets:

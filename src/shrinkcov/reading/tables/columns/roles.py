@@ -61,7 +61,7 @@ def id_column(table: NumberTable, spec: Spec, listed: Container[str] = ()) -> in
 def _other_id_column(table: NumberTable, first: int, is_row_number: bool) -> int | None:
     """A column of mostly distinct labels that has the heading of ids, or follows row numbers."""
     candidates = []
-    for index in table.text:
+    for index in table.label_columns:
         heading = table.columns[index]
         is_headed = bool(heading) and is_id_heading(heading)
         follows = is_row_number and index == first + 1 and table.is_text(index)
@@ -74,7 +74,7 @@ def _other_id_column(table: NumberTable, first: int, is_row_number: bool) -> int
 def _holds_counts(table: NumberTable, first: int, spec: Spec, has_sheet: bool) -> bool:
     """Whether a first column of whole numbers is a sample's counts, rather than ids."""
     heading = table.columns[first]
-    others = [i for i in range(first + 1, len(table.columns)) if i not in table.text]
+    others = [i for i in range(first + 1, len(table.columns)) if i not in table.label_columns]
     others = [i for i in others if not is_annotation(table.columns[i])]
     is_excused = is_row_number_heading(heading) or is_sample_heading(heading)
     if len(others) < 2 or is_excused or spec.get("samples_in") == "rows":

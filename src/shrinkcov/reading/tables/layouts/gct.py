@@ -8,18 +8,11 @@ import pandas as pd
 from shrinkcov.errors import InputError
 from shrinkcov.names import tidy
 from shrinkcov.reading.spec import Spec
-from shrinkcov.reading.tables.header import take_head
 from shrinkcov.reading.tables.number_table import Layout, NumberTable, parse_table
 from shrinkcov.reading.tables.text_cells import TextCells
 
+MARK = "#1.3"
 _NO_VALUE = "-666"  # the Connectivity Map's mark in metadata
-
-
-def is_gct(grid: TextCells) -> tuple[bool, TextCells]:
-    """Whether a grid starts as GCT 1.3 does, and the grid with all its rows."""
-    head = take_head(grid.rows)
-    marked = bool(head) and head[0][1][0].strip() == "#1.3"
-    return marked, replace(grid, rows=chain(head, grid.rows))
 
 
 def read_gct(grid: TextCells, spec: Spec) -> NumberTable:

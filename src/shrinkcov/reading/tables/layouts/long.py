@@ -71,18 +71,15 @@ def spread(
             f"{genes[down[clash][0]]!r} in {samples[across[clash][0]]!r}. Keep one row for each."
         )
     first = rows[np.unique(down, return_index=True)[1]]
-    text = {
-        i: np.array(table.labels(c), dtype=object)[first].tolist() for i, c in enumerate(labels)
-    }
+    texts = (np.array(table.labels(column), dtype=object)[first] for column in labels)
+    written = dict(enumerate(map("\0".join, texts)))
     columns = [*(table.columns[index] for index in labels), *samples]
-    wide = NumberTable(table.name, columns, [table.lines[row] for row in first], numbers, text)
+    wide = NumberTable(table.name, columns, [table.lines[row] for row in first], numbers, written)
     wide.layout = Layout("", 0, {"": list(range(len(labels), len(columns)))})
     return wide
 
 
-def _codes(
-    table: NumberTable, column: int, rows: np.ndarray | slice
-) -> tuple[np.ndarray, list[str]]:
+def _codes(table: NumberTable, column: int, rows: np.ndarray) -> tuple[np.ndarray, list[str]]:
     codes, names = pd.factorize(np.array(table.labels(column), dtype=object)[rows])
     return codes, list(names)
 
@@ -92,11 +89,11 @@ def _crossed_columns(table: NumberTable) -> tuple[int, int] | None:
     n_rows = len(table.lines)
     headings = enumerate(map(words, table.columns))
     headed = [i for i, name in headings if _SAMPLE.fullmatch(name) or _GENE.fullmatch(name)]
-    candidates = list(dict.fromkeys([*headed, *sorted(table.text)]))
+    candidates = list(dict.fromkeys([*headed, *table.label_columns]))
     start = [index for index in candidates if table.columns[index] not in ("", "X")]
-    if not start or len(set(table.text.get(start[0]) or table.labels(start[0]))) > n_rows / 1.5:
+    if not start or len(set(table.labels(start[0]))) > n_rows / 1.5:
         return None
-    coded = {index: _codes(table, index, slice(None)) for index in candidates[:12]}
+    coded = {index: _codes(table, index, np.arange(n_rows)) for index in candidates[:12]}
     repeating = [index for index, (_, names) in coded.items() if 1 < len(names) <= n_rows / 1.5]
     for one in repeating:
         for other in repeating[repeating.index(one) + 1 :]:

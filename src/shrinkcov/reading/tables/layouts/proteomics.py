@@ -60,7 +60,7 @@ def maxquant(table: NumberTable) -> Layout | None:
     names = [re.sub(r"^[tcn] ", "", words(name)) for name in table.columns]
     ids = [names.index(name) for name in ("protein ids", "majority protein ids") if name in names]
     if not ids and "potential contaminant" in names:
-        ids = [index for index in sorted(table.text) if table.is_text(index)]
+        ids = [index for index in table.label_columns if table.is_text(index)]
     if not ids or "protein group" in names:
         return None
     found: dict[str, list[int]] = {}

@@ -61,7 +61,7 @@ def star_columns(table: NumberTable) -> list[int]:
 def star_strand(table: NumberTable) -> int:
     """The column that fits the library: a stranded one has nearly all its reads on one strand."""
     either, same, opposite = star_columns(table)
-    genes = [not name.startswith("N_") for name in table.text[0]]
+    genes = [not name.startswith("N_") for name in table.labels(0)]
     on_same, on_opposite = np.nansum(table.numbers[genes][:, [same, opposite]], axis=0)
     share = on_same / (on_same + on_opposite) if on_same + on_opposite else 0.5
     if 0.35 <= share <= 0.65:
@@ -84,16 +84,10 @@ def recognised(table: NumberTable, spec: Spec) -> NumberTable:
     report = proteomics.diann_report(table, spec) if is_proteomic else None
     if wide := report or proteomics.olink(table, spec) or from_long(table, spec):
         return wide
-    found = quantifier(table)
-    if tool := found.tool if found else "STAR" if star_columns(table) else None:
+    if sign := _sign_of_one_sample(table):
         raise InputError(
-            f"{table.name} is {tool}'s result for one sample. Give the folder that holds every "
+            f"{table.name} seems to hold one sample: {sign}. Give the folder that holds every "
             "sample's file as `matrix`."
-        )
-    if units := _bare_units(table):
-        raise InputError(
-            f"{table.name} seems to hold one sample, since {listing(units)} are units and not "
-            "samples. Give the folder that holds every sample's file as `matrix`."
         )
     if not is_proteomic:
         return table
@@ -108,9 +102,11 @@ def recognised(table: NumberTable, spec: Spec) -> NumberTable:
     return table
 
 
-def _bare_units(table: NumberTable) -> list[str]:
-    """The headings of the values, if they are several and all like `TPM` or `NumReads`."""
+def _sign_of_one_sample(table: NumberTable) -> str | None:
+    found = quantifier(table)
+    if found or star_columns(table):
+        return f"it is {found.tool if found else 'STAR'}'s result"
     numeric = [name for i, name in enumerate(table.columns[:20]) if i and not table.is_text(i)]
     names = [name for name in numeric if not is_annotation(name)]
     are_units = all(SCALED_UNIT.fullmatch(name) or is_counted(words(name)) for name in names)
-    return names if are_units and len(set(names)) > 1 else []
+    return f"{listing(names)} are units" if are_units and len(set(names)) > 1 else None
