@@ -50,3 +50,8 @@ def load_schema(path: Path) -> dict[str, Any]:
 def dataset_schema() -> dict[str, Any]:
     """The one list of a data set's keys."""
     return load_schema(workflow_root() / "workflow/schemas/dataset.yaml")
+
+
+def as_list(value: Any) -> list[Any]:
+    """A key's values, whether it holds none, one or several."""
+    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]

@@ -11,8 +11,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from shrinkcov.packaged import dataset_schema
-from shrinkcov.reading.spec import as_list
+from shrinkcov.packaged import as_list, dataset_schema
 
 Keys = Mapping[str, Any]
 

@@ -161,7 +161,9 @@ def decode_bytes(
     """Decode Unicode, or else `encoding`, which is then named in a note."""
     from bs4 import UnicodeDammit  # here, since most jobs of a workflow decode nothing
 
-    decoded = UnicodeDammit(content or b"\n", user_encodings=["utf-8", encoding])
+    if not content:
+        return ""
+    decoded = UnicodeDammit(content, user_encodings=["utf-8", encoding])
     text, used = str(decoded.unicode_markup).rstrip("\x1a"), str(decoded.original_encoding)
     if "\0" in text:
         raise InputError(f"{name} is damaged or not text: it holds zero bytes. Save it as UTF-8.")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from shrinkcov.errors import InputError, suggest
 from shrinkcov.files import sha256
-from shrinkcov.packaged import dataset_schema
+from shrinkcov.packaged import as_list, dataset_schema
 from shrinkcov.reading.tables.sample_files import is_folder, sample_files
 
 Spec = Mapping[str, Any]
@@ -23,11 +23,6 @@ class SourceFile(NamedTuple):
     path: Path
     sha256: str
     origin: str
-
-
-def as_list(value: Any) -> list[Any]:
-    """A key's values, whether it holds none, one or several."""
-    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
 
 
 def excluding(samples: Iterable[str], spec: Spec) -> dict[str, list[Any]]:
