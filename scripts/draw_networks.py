@@ -4,10 +4,12 @@ from job import Job, run
 
 from shrinkcov.report.figures import networks
 from shrinkcov.report.gallery import save_gallery
+from shrinkcov.report.results import StudyResults
 
 
 def main(job: Job) -> None:
-    figures = networks.draw(job.input.tables, job.params.labels, job.params.overlay)
+    study = StudyResults(job.input.tables.parent)
+    figures = networks.draw(study, job.params.labels, job.params.overlay)
     save_gallery(figures, job.output.folder, job.params.dpi)
 
 

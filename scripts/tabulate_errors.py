@@ -4,7 +4,7 @@ from job import Job, run
 
 from shrinkcov.files import write_table, write_text
 from shrinkcov.report import formats, tables
-from shrinkcov.report.published import read_published
+from shrinkcov.report.reproduction import read_published
 from shrinkcov.report.results import StudyResults
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from covariance_studies import grouped_data, holdout, open_study, stored_results
 
-from shrinkcov.report.figures import errors, simulation
+from shrinkcov.report.figures import curves, errors
 from shrinkcov.report.findings import advice
 from shrinkcov.report.style import figure_style
 from shrinkcov.studies import summary
@@ -77,7 +77,7 @@ def test_a_simulation_plots_its_medians_against_the_sample_size(tmp_path):
         "mine", kind="simulation", estimators=["sample", BROKEN], eigenvalues=4, **options
     )
     results = stored_results(study, tmp_path)
-    figures = drawn(simulation.draw, results)
+    figures = drawn(curves.draw_simulation, results)
     assert list(figures) == ["errors_frobenius", "timings", "eigenvalues"]
     (line,) = figures["errors_frobenius"].axes[0].lines
     assert list(line.get_xdata().round()) == [0, 1]
@@ -89,7 +89,7 @@ def test_a_true_covariance_from_a_file_is_drawn_at_its_own_size(tmp_path):
     models = ["hub", {"name": "ours", "covariance": str(path)}]
     study = open_study("s", kind="simulation", models=models, p=[4, 9], n=8, estimators=["sample"])
     with figure_style():
-        axes = next(simulation.draw(stored_results(study, tmp_path))).figure.axes[1]
+        axes = next(curves.draw_simulation(stored_results(study, tmp_path))).figure.axes[1]
     (x,) = axes.lines[0].get_xdata()
     assert (axes.get_title(), axes.get_xticklabels()[round(x)].get_text()) == ("ours", "6")
 

@@ -1,3 +1,5 @@
+import re
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -5,28 +7,42 @@ import pytest
 from gene_modules import modular_genes, with_awkward_ids
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from shrinkcov.covariance.registry import EstimatorSpec
-from shrinkcov.files import read_table
+from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
+from shrinkcov.files import read_table, write_json
 from shrinkcov.networks.analysis import write_networks
 from shrinkcov.pairs import layout
 from shrinkcov.pairs.group_data import GroupData
 from shrinkcov.report.figures.networks import draw
+from shrinkcov.report.gallery import save_gallery
+from shrinkcov.report.network_tables import network_section
+from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import figure_style
 
 
-def write(folder, groups, methods, **options):
+def write(folder, groups, methods, symbols=(), **options):
     specs = [EstimatorSpec.parse(method) for method in methods]
-    data = {name: GroupData.of_table(values) for name, values in groups.items()}
-    write_networks(data, specs, {"resamples": 0, **options}, 0, folder)
+    data = {
+        name: replace(GroupData.of_table(values), symbols=dict(symbols))
+        for name, values in groups.items()
+    }
+    write_networks(data, specs, {"resamples": 0, **options}, 0, folder / "networks")
+    about = {"name": "s", "options": {"kind": "network"}, "settings": {}, "metrics": {}}
+    labels = {spec.name: spec.label or estimator_label(spec.name) for spec in specs}
+    write_json(folder / "study.json", about | {"estimators": labels, "references": []})
     return folder
 
 
 def figures(folder, labels=10, **arguments):
     with figure_style():
-        drawn = {item.name: item for item in draw(folder, labels, **arguments)}
+        drawn = {item.name: item for item in draw(StudyResults(folder), labels, **arguments)}
         for item in drawn.values():
             FigureCanvasAgg(item.figure).draw()
     return drawn
+
+
+def section(folder, dataset):
+    save_gallery([], folder / "network_figures", 30)
+    return network_section(StudyResults(folder), dataset)
 
 
 def count_lines(collection):
@@ -61,7 +77,7 @@ def test_hub_labels_are_literal_and_do_not_overlap(drawn):
 
 def test_without_a_count_more_genes_are_named_and_none_overlap(folder):
     with figure_style():
-        figure = next(draw(folder, None)).figure
+        figure = next(draw(StudyResults(folder), None)).figure
         FigureCanvasAgg(figure).draw()
     texts = figure.axes[0].texts
     assert len(texts) == len(figure.axes[0].collections[1].get_offsets()) > 16
@@ -80,10 +96,37 @@ def test_panels_share_one_layout(drawn):
 def test_the_overlay_counts_the_edges_of_the_chosen_methods(folder, drawn):
     texts = [text.get_text() for text in drawn["overlay_x"].figure.axes[1].texts]
     assert [text for text in texts if text.isalpha()] == ["CorShrink", "QIS", "Edges"]
-    edges = read_table(folder / "edges.tsv", ("group",))
+    edges = read_table(folder / "networks/edges.tsv", ("group",))
     methods = edges.loc[edges["group"] == "$x^$", "methods"]
     both = (methods.str.contains("QIS") & methods.str.contains("CorShrink")).sum()
     assert [int(text) for text in texts if text.isdigit()] == [both, 45 - both, 45 - both]
+
+
+def test_labels_and_whole_names_reach_the_figures_and_the_page(tmp_path):
+    values, mine = modular_genes(), {"name": "x", "method": "linear", "label": "Mine"}
+    long = "glutamate-cysteine ligase (gamma-glutamylcysteine synthetase), regulatory"
+    symbols = {gene: f"{long} [{gene}]" for gene in values}
+    write(tmp_path, {"all": values}, ["sample", mine, "adap"], symbols, edges=40)
+    drawn = figures(tmp_path, labels=3)
+    assert drawn["panels_all"].figure.axes[1].get_title().startswith("Mine")
+    texts = drawn["network_all"].figure.axes[0].texts
+    whole = {re.sub(r"\s", "", name) for name in symbols.values()}
+    assert len({re.sub(r"\s", "", text.get_text()) for text in texts} & whole) == 3
+    for first, second in combinations(texts, 2):
+        assert not first.get_window_extent().overlaps(second.get_window_extent())
+    data = section(tmp_path, {})["tables"][0]["data"]
+    assert "Sample, Mine" in {row[data["columns"].index("methods")] for row in data["rows"]}
+
+
+@pytest.mark.parametrize(
+    ("symbols", "part"), [({}, "findings"), ({"g000": "[7]", "g001": "a name [8]"}, "notes")]
+)
+def test_the_page_says_why_a_gene_has_no_name(tmp_path, symbols, part):
+    write(tmp_path, {"all": modular_genes().iloc[:, :2]}, ["sample"], symbols, edges=1)
+    found = section(tmp_path, {"gene_descriptions": {"file": "names.rda"}})
+    assert "names.rda" in found[part][-1]
+    assert re.findall(r"g00\d|\[\d]", found[part][-1]) == ["[7]" if symbols else "g000"]
+    assert "names.rda" not in str(section(tmp_path, {}))
 
 
 def test_an_empty_network_is_an_empty_panel(tmp_path):

@@ -10,7 +10,7 @@ from workflows import step
 
 from shrinkcov.files import write_table
 from shrinkcov.pipeline.outputs import TABLES
-from shrinkcov.report import reproduction, tables
+from shrinkcov.report import reproduction, reproduction_page, tables
 from shrinkcov.report.findings import advice, findings
 from shrinkcov.report.results import StudyResults
 
@@ -98,9 +98,9 @@ def test_many_settings_go_in_rows(tmp_path):
     (table,) = tables.arrange(study, tables.error_cells(study, published(), VIEW), "mean")
     assert [row[0].text for row in table.rows] == ["NA", "(published)", "b", "c", "d", "e"]
     assert table.rows[0][2][:2] == ("10.00 ± 0.16", True)
-    assert findings(study)[0] == (
-        "Of 5 settings, the best mean error comes from Good in 5. Clearly worse: Poor in 5."
-    )
+    assert re.findall(r"(\w+) in (\d)", findings(study)[0]) == [
+        (name, "5") for name in ("Good", "Close", "Poor")
+    ]
     assert re.findall("Good|Close|Poor", *advice(study)) == ["Good", "Close"]
 
 
@@ -123,7 +123,7 @@ def test_many_settings_go_in_rows(tmp_path):
 def test_the_reproduction_verdict(study, changes, verdict):
     table = reproduction.reproduce(published(**changes), [study.folder], {"toy": VIEW})
     assert table["verdict"].tolist() == [verdict]
-    assert verdict in reproduction.page(table).partition("### Overview")[2]
+    assert verdict in reproduction_page.page(table).partition("### Overview")[2]
 
 
 @pytest.mark.parametrize(
@@ -144,7 +144,7 @@ def test_a_reading_never_changes_the_verdict(study, tmp_path_factory, value, rea
     table = reproduction.reproduce(rows, [study.folder, other], views)
     assert table.loc[0, ["ours", "outcome"]].tolist() == [10, outcome]
     assert (table.loc[0, "verdict"] == "agrees") == (outcome == "agrees as stated")
-    assert ("Unexplained: good (1)" in reproduction.page(table)) == (outcome == "unexplained")
+    assert ("Unexplained: good (1)" in reproduction_page.page(table)) == (outcome == "unexplained")
 
 
 def test_single_draws_of_the_truth_widen_the_tolerance_by_their_measured_spread(study):

@@ -6,8 +6,8 @@ import pytest
 from workflows import ROOT
 
 from shrinkcov.files import read_table
-from shrinkcov.report import reproduction
-from shrinkcov.report.published import check_agreement, read_published
+from shrinkcov.report import reproduction, reproduction_page
+from shrinkcov.report.reproduction import check_agreement, read_published
 
 KEYS = ["paper", "item", "study", "setting", "estimator", "metric"]
 PUBLISHED = read_published(sorted(ROOT.glob("workflow/published/*.tsv")))
@@ -64,7 +64,7 @@ def test_the_page_says_what_the_allowances_change():
     """3 √(0.01² (1 + 200 / 25) + 0.04²) is 0.15, and 3 √(2 · 0.01²) is 0.042."""
     table = rows(estimator=["x", "y"], published=[1.0, 1.0], ours=[1.0, 1.1], error=0.01, note="")
     table = table.assign(paper="A", item="B", implied_replicates=25, draw_sd=0.04, single_draws=1)
-    page = reproduction.page(reproduction.with_verdicts(table))
+    page = reproduction_page.page(reproduction.with_verdicts(table))
     assert "| A, B | none | 1/2 | 4.2% | 1/2 |" in page
     assert "| A, B | 25 replicates, draw of the truth | 2/2 | 15.0% | 2/2 |" in page
 
@@ -72,7 +72,7 @@ def test_the_page_says_what_the_allowances_change():
 def test_figures_that_share_a_note_add_their_unexplained_values():
     table = rows(item=["Figure 1", "Figure 2"], published=[1.0, 1.0], ours=2.0, error=0.01)
     table = table.assign(paper="A", estimator="x", note="Why.")
-    page = reproduction.page(reproduction.with_verdicts(table))
+    page = reproduction_page.page(reproduction.with_verdicts(table))
     assert "**A, Figures 1, 2.** Why. Unexplained: x (2)." in page
 
 
@@ -91,6 +91,6 @@ def test_the_verdicts_in_the_docs_follow_from_their_values():
 
 def test_the_page_in_the_docs_is_the_one_that_its_table_gives():
     page = (ROOT / "docs/reproduction.md").read_text(encoding="utf-8")
-    assert page.startswith(reproduction.page(STORED))
+    assert page.startswith(reproduction_page.page(STORED))
     items = [set(zip(t["paper"], t["item"], strict=True)) for t in (STORED, PUBLISHED)]
     assert items[0] == items[1]

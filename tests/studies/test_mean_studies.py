@@ -7,8 +7,8 @@ from shrinkcov.data.prepare import prepare_dataset
 from shrinkcov.data.sources import fetch_dataset
 from shrinkcov.mean import berger_bock, tong, wang
 from shrinkcov.preparing.dataset import Dataset
-from shrinkcov.report.figures import means
-from shrinkcov.report.published import check_agreement, read_published
+from shrinkcov.report.figures import curves
+from shrinkcov.report.reproduction import check_agreement, read_published
 from shrinkcov.studies.base import make_study
 from shrinkcov.studies.kinds.means import MeanModel, draw_sample, gene_variances
 from shrinkcov.studies.summary import summarise
@@ -95,7 +95,7 @@ def test_small_groups_skip_sizes_and_say_so(tmp_path):
     ]
     sizes = study.details()["groups"]["training sizes"]
     assert list(sizes) == ["5, 10", "5", "none: too few samples"]
-    figure = next(means.draw_holdout(stored_results(study, tmp_path))).figure
+    figure = next(curves.draw_mean_holdout(stored_results(study, tmp_path))).figure
     assert [axes.get_title() for axes in figure.axes] == ["$x$, 12 genes", "007, 12 genes"]
 
 

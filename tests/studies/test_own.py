@@ -200,7 +200,7 @@ def test_a_loss_that_fails_costs_only_its_own_value(tmp_path):
     assert list(counts.loc["sample", "n"]) == [0, 0, 3]
     assert list(counts.loc["linear", "n"]) == [0, 3, 3]
     assert (counts["failed"] == 3 - counts["n"]).all()
-    assert "LinAlgError" in results.problems["message"].iloc[0]
+    assert "LinAlgError" in results.table("problems")["message"].iloc[0]
     expected = scores(["sample", "linear"], count=3, train=4)["frobenius"]
     assert sorted(results.losses.query("metric == 'frobenius'")["value"]) == sorted(expected)
 

@@ -6,7 +6,7 @@ from scipy.stats import wishart
 
 from shrinkcov.covariance.linalg.matrices import to_correlation
 from shrinkcov.errors import InputError
-from shrinkcov.report.published import check_agreement, read_published
+from shrinkcov.report.reproduction import check_agreement, read_published
 from shrinkcov.studies.covariance_models import draw_samples, true_covariance
 from shrinkcov.studies.kinds.simulation import Population, Setting
 from shrinkcov.studies.oracles import Oracles

@@ -14,7 +14,7 @@ from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.page import study_view
 from shrinkcov.pipeline.yaml_files import merge
 from shrinkcov.preparing.dataset import Dataset
-from shrinkcov.report.published import read_published
+from shrinkcov.report.reproduction import read_published
 from shrinkcov.studies.base import make_study
 from shrinkcov.studies.kinds import KINDS
 

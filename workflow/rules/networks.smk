@@ -26,6 +26,7 @@ rule draw_networks:
     """Draw the panels, the overlay and the hub heat map."""
     input:
         tables="results/{study}/networks",
+        labels="results/{study}/study.json",
     output:
         folder=report(
             directory("results/{study}/network_figures"),

@@ -1,42 +1,60 @@
 """What a study found and what to use, in plain words and from its own numbers alone."""
 
 from collections import Counter
-from functools import partial
-from typing import Any
 
 import pandas as pd
 
 from shrinkcov.errors import joined
 from shrinkcov.report.formats import number
-from shrinkcov.report.results import StudyResults
+from shrinkcov.report.results import KEYS, StudyResults
 
 _FEW_SETTINGS = 4
+# Between the quartiles, per gene. On SRBCT, usable inverses stay below 0.2, and others exceed 3.
+_MAX_LIKELIHOOD_SPREAD = 2
+_VERDICTS = {
+    "better": "Clearly better: {}.",
+    "tied": "These data cannot tell it apart from {}.",
+    "worse": "Clearly worse: {}.",
+    "unranked": "Too few usable results to rank: {}.",
+}
 
 
 def advice(study: StudyResults) -> list[str]:
     """One answer for each question that the study asks, with its ties."""
     if len(study.labels) - len(study.references) < 2:
         return []
-    return [
-        f"{question}: {_answer(study, metric)}" for question, metric in _questions(study).items()
-    ]
+    return [f"{question}: {_answer(study, name)}" for question, name in _questions(study).items()]
 
 
 def findings(study: StudyResults) -> list[str]:
     """What a learning curve says, the verdict behind each answer, decisions and failures."""
-    sentences = _samples_saved(study)
-    for metric in dict.fromkeys([next(iter(study.metrics)), *_questions(study).values()]):
-        rows = study.comparison[study.comparison["metric"] == metric]
-        if len(study.settings) > _FEW_SETTINGS or study.is_curve:
-            sentences.append(_across_settings(study, rows, study.metrics[metric]["label"]))
-            continue
-        for setting, part in rows.groupby("setting", sort=False):
-            prefix = f"{setting}: " if len(study.settings) > 1 else ""
-            sentences.append(prefix + _one_setting(study, part, metric))
+    sentences = _samples_needed(study) if study.is_curve else []
+    for metric in dict.fromkeys([study.headline, *_questions(study).values()]):
+        rows = study.comparison(metric)
+        if 1 < len(study.settings) <= _FEW_SETTINGS and not study.is_curve:
+            for setting, part in rows.groupby("setting", sort=False):
+                sentences.append(f"{setting}: {_ranking(study, part, metric)}")
+        else:
+            sentences.append(_ranking(study, rows, metric))
     if study.estimates_covariance and not study.inverse_metrics:
         sentences.append("This study says nothing about the inverse: add `prediction_error`.")
-    others = (_against, _fixed_thresholds, _notes, _problems)
-    return sentences + [sentence for words in others for sentence in words(study)]
+    if study.against:
+        verdicts = _verdicts(study, study.comparison(study.headline), "verdict")
+        sentences.append(f"Against {study.against}, on {_label(study, study.headline)}. {verdicts}")
+    if fixed := fixed_thresholds(study):
+        sentences.append(
+            f"The verdict on {fixed} holds for that fixed threshold only. `tune` chooses one from "
+            "the training samples."
+        )
+    # What the study decided on the user's behalf, such as pooling small groups.
+    notes = study.table("details/splits", "note").get("note", [])
+    return [*sentences, *filter(None, dict.fromkeys(notes)), *_problems(study)]
+
+
+def fixed_thresholds(study: StudyResults) -> str:
+    """The estimators whose threshold was not tuned, each with its value."""
+    fixed = study.comparison().query("fixed != ''")[["estimator", "fixed"]].drop_duplicates()
+    return ", ".join(f"{study.labels[name]} ({value})" for name, value in fixed.to_numpy())
 
 
 def _questions(study: StudyResults) -> dict[str, str]:
@@ -52,62 +70,83 @@ def _questions(study: StudyResults) -> dict[str, str]:
 
 
 def _answer(study: StudyResults, metric: str) -> str:
-    rows, label = study.comparison[study.comparison["metric"] == metric], study.metrics[metric]
-    leaders = rows[rows["standing"] == "best"]
+    rows, label = study.comparison(metric), _label(study, metric)
+    leaders = _leaders(study, rows)
     if leaders.empty:
-        return f"no method could be ranked on {label['label']}."
-    means = leaders[["setting", "estimator", "metric"]].merge(study.summary)["mean"]
-    if metric == "prediction_error" and study.estimates_covariance and means.min() >= 1:
-        return "none of these methods. No inverse predicts a gene better than its mean does."
+        return f"no method could be ranked on {label}."
+    if metric in study.inverse_metrics and (reason := _no_usable_inverse(study, leaders)):
+        return f"none of these methods. {reason}"
     if not (steady := _never_worse(rows)):
-        return f"it depends on the setting. Best on {label['label']}: {_tally(study, leaders)}."
+        return f"it depends on the setting. Best on {label}: {_tally(study, leaders)}."
     first, *tied = (study.labels[name] for name in steady)
     ties = f"It ties with {joined(tied)}." if tied else "No other method ties with it."
     if len(study.settings) > 1:
         ties = "In no setting is it clearly worse than the best"
         ties += f", nor {'is' if len(tied) == 1 else 'are'} {joined(tied)}." if tied else "."
-    return f"{first}, judged by {label['label']}. {ties}"
+    return f"{first}, judged by {label}. {ties}"
+
+
+def _no_usable_inverse(study: StudyResults, leaders: pd.DataFrame) -> str:
+    """Why even the best inverse is of no use in any setting, if that is so."""
+    errors = study.summary.loc[study.summary["metric"] == "prediction_error"]
+    if errors.loc[~errors["estimator"].isin(study.references), "mean"].min() >= 1:
+        return "No inverse predicts a gene better than its mean does."
+    # The data's scale shifts a log-likelihood, but does not change its spread.
+    n_genes = study.with_factors(leaders).get("p", len(study.table("details/genes")))
+    spread = (leaders["q75"] - leaders["q25"]) / n_genes
+    if ((leaders["metric"] == "log_likelihood") & (spread > _MAX_LIKELIHOOD_SPREAD)).all():
+        return "Even the best log-likelihood varies as that of a nearly singular matrix does."
+    return ""
 
 
 def _never_worse(rows: pd.DataFrame) -> list[str]:
-    """The estimators that are best or tied in every setting, by their mean place."""
-    order = rows["difference"].mask(rows["estimator"] == rows["against"], 0)
-    places = order.groupby(rows["setting"]).rank().mask(rows["standing"] == "best", 1)
-    level = rows["standing"].isin(["best", "tied"])
-    found = places[level].groupby(rows["estimator"], sort=False).agg(["size", "mean"])
-    everywhere = found[found["size"] == rows.loc[level, "setting"].nunique()]
-    return list(everywhere["mean"].sort_values(kind="stable").index)
+    """The estimators that are best or tied in every setting: most often best, then by place."""
+    rows = rows[rows["standing"].isin(["best", "tied"])]
+    rows = rows.assign(
+        behind=rows["standing"] != "best", place=rows.groupby("setting")["difference"].rank()
+    )
+    found = rows.groupby("estimator", sort=False).agg(
+        settings=("setting", "size"), behind=("behind", "sum"), place=("place", "mean")
+    )
+    everywhere = found[found["settings"] == rows["setting"].nunique()]
+    return list(everywhere.sort_values(["behind", "place"]).index)
 
 
-def _one_setting(study: StudyResults, rows: pd.DataFrame, name: str) -> str:
-    metric = study.metrics[name]
-    found = dict(list(rows.sort_values("difference", kind="stable").groupby("standing")))
-    if "best" not in found:
-        return f"No method could be ranked on {metric['label']}: too few fits gave a finite value."
-    value = found["best"][["setting", "estimator", "metric"]].merge(study.summary).iloc[0]
-    best, shown = study.labels[value["estimator"]], number(value["mean"], 10 * value["se"])
-    if len(study.labels) == 1:
-        return f"{best}, the only method run, has a mean {metric['label']} of {shown}."
-    extreme = "lowest" if metric["better"] == "lower" else "highest"
-    sentences = [f"{best} has the {extreme} mean {metric['label']} ({shown})."]
-    if "tied" in found:
-        tied = _names(study, found["tied"], "or", rates=not study.options.get("against"))
-        sentences.append(f"These data cannot tell it apart from {tied}.")
-    if "worse" in found:
-        sentences.append(f"Clearly worse: {_names(study, found['worse'])}.")
-    if "unranked" in found:
-        sentences.append(f"Too few usable results to rank: {_names(study, found['unranked'])}.")
+def _ranking(study: StudyResults, rows: pd.DataFrame, metric: str) -> str:
+    """The best estimator of one setting or of several, and where the others stand."""
+    leaders, label = _leaders(study, rows), _label(study, metric)
+    if leaders.empty:
+        return f"No method could be ranked on {label}: too few fits gave a finite value."
+    if (count := rows["setting"].nunique()) > 1:
+        opening = f"Of {count} settings, the best mean {label} comes from {_tally(study, leaders)}."
+    else:
+        row = leaders.iloc[0]
+        best, shown = study.labels[row["estimator"]], number(row["mean"], 10 * row["se"])
+        if len(study.labels) == 1:
+            return f"{best}, the only method run, has a mean {label} of {shown}."
+        extreme = "lowest" if study.metrics[metric]["better"] == "lower" else "highest"
+        opening = f"{best} has the {extreme} mean {label} ({shown})."
+    return f"{opening} {_verdicts(study, rows, 'standing')}".strip()
+
+
+def _verdicts(study: StudyResults, rows: pd.DataFrame, column: str) -> str:
+    """A sentence for each verdict in `column`. Several settings are counted."""
+    found, sentences = dict(list(rows.sort_values("difference", kind="stable").groupby(column))), []
+    for verdict in filter(found.__contains__, _VERDICTS):
+        names = [study.labels[name] for name in found[verdict]["estimator"]]
+        # With `against`, win rates are against that estimator, and not against the best.
+        if verdict == "tied" and (column == "verdict" or not study.against):
+            rates = [f"{rate:.0%}" for rate in found[verdict]["win_rate"]]
+            rates[0] = f"wins {rates[0]} of the {study.replicate_word}"
+            names = [f"{name} ({rate})" for name, rate in zip(names, rates, strict=True)]
+        who = _tally(study, found[verdict]) if rows["setting"].nunique() > 1 else joined(names)
+        sentences.append(_VERDICTS[verdict].format(who))
     return " ".join(sentences)
 
 
-def _names(study: StudyResults, rows: pd.DataFrame, word: str = "and", rates: bool = False) -> str:
-    """The rows' estimators, and with `rates` how often each wins its paired comparison."""
-    names = [study.labels[name] for name in rows["estimator"]]
-    if rates:
-        shares = [f"{rate:.0%}" for rate in rows["win_rate"]]
-        shares[0] = f"wins {shares[0]} of the {study.replicate_word}"
-        names = [f"{name} ({share})" for name, share in zip(names, shares, strict=True)]
-    return joined(names, word)
+def _leaders(study: StudyResults, rows: pd.DataFrame) -> pd.DataFrame:
+    """The summary of the best among the comparison's `rows`."""
+    return rows.loc[rows["standing"] == "best", KEYS].merge(study.summary)
 
 
 def _tally(study: StudyResults, rows: pd.DataFrame) -> str:
@@ -115,86 +154,33 @@ def _tally(study: StudyResults, rows: pd.DataFrame) -> str:
     return joined(f"{study.labels[name]} in {count}" for name, count in counts)
 
 
-def _across_settings(study: StudyResults, rows: pd.DataFrame, label: str) -> str:
-    found = dict(list(rows.groupby("standing")))
-    if "best" not in found:
-        return f"No method could be ranked on {label}: too few fits gave a finite value."
-    opening = f"Of {len(study.settings)} settings, the best mean {label} comes from"
-    sentences = [f"{opening} {_tally(study, found['best'])}."]
-    if "worse" in found:
-        sentences.append(f"Clearly worse: {_tally(study, found['worse'])}.")
-    elif "tied" in found:
-        sentences.append("But in no setting can these data tell any method from the best.")
-    return " ".join(sentences)
+def _label(study: StudyResults, metric: str) -> str:
+    """Within a sentence. A person's name and a user's function keep their capital."""
+    label = study.metrics[metric]["label"]
+    is_name = label.startswith(("Frobenius", "Stein")) or " " not in label
+    return label if is_name else label[0].lower() + label[1:]
 
 
-def _headline_rows(study: StudyResults, table: pd.DataFrame) -> pd.DataFrame:
-    return table[table["metric"] == next(iter(study.metrics))]
-
-
-def _against(study: StudyResults) -> list[str]:
-    """How the others fare against the estimator that the user chose."""
-    if not (against := study.options.get("against")):
-        return []
-    found = dict(list(_headline_rows(study, study.comparison).groupby("verdict")))
-    words = {"better": "Clearly better", "tied": "Tied", "worse": "Clearly worse"}
-    several = len(study.settings) > 1
-    named = _tally if several else partial(_names, rates=True)
-    parts = [f"{text}: {named(study, found[key])}." for key, text in words.items() if key in found]
-    scope = f", in {len(study.settings)} settings" if several else ""
-    verdicts = " ".join(parts) or "Too few of its fits gave a finite value."
-    return [f"Against {study.labels[against]}{scope}. {verdicts}"]
-
-
-def _fixed_thresholds(study: StudyResults) -> list[str]:
-    fixed = study.comparison.loc[study.comparison["fixed"] != "", ["estimator", "fixed"]]
-    names = [f"{study.labels[name]} ({text})" for name, text in fixed.drop_duplicates().to_numpy()]
-    if not names:
-        return []
-    return [
-        f"The verdict on {joined(names)} holds for that fixed setting only. `tune` chooses one "
-        "from the training samples."
-    ]
-
-
-def _samples_saved(study: StudyResults) -> list[str]:
+def _samples_needed(study: StudyResults) -> list[str]:
     """For each group, at the largest size where the answer lies within the sizes tried."""
-    if not study.is_curve:
-        return []
-    rows = _headline_rows(study, study.comparison)
-    leaders = rows.loc[rows["standing"] == "best", ["setting", "estimator", "metric"]]
-    known = leaders.merge(study.curve).dropna(subset="sample_needs").sort_values("train")
-    unit = "subjects" if study.options.get("subject") else "samples"
-
-    def sentence(row: Any) -> str:
-        where = "" if row.group == "all" else f" in {row.group}"
-        return (
-            f"The plain covariance needs about {row.sample_needs:.0f} {unit}{where} to match the "
-            f"{study.metrics[row.metric]['label']} that {study.labels[row.estimator]} has with "
-            f"{row.train}."
-        )
-
-    return list(map(sentence, known.drop_duplicates("group", keep="last").itertuples()))
-
-
-def _notes(study: StudyResults) -> list[str]:
-    """What the study decided on the user's behalf, such as pooling small groups."""
-    if not (study.folder / "details/splits.tsv").exists():
-        return []
+    rows = _leaders(study, study.comparison(study.headline))[KEYS].merge(study.table("curve"))
+    rows = rows.dropna(subset="sample_needs").sort_values("train", kind="stable")
     return [
-        note for note in study.detail("splits", ("note",)).get("note", pd.Series()).unique() if note
+        f"The plain covariance needs about {row.sample_needs:.0f} {study.sample_word}"
+        f"{'' if row.group == 'all' else f' in {row.group}'} to match the "
+        f"{_label(study, row.metric)} that {study.labels[row.estimator]} has with {row.train}."
+        for row in rows.drop_duplicates("group", keep="last").itertuples()
     ]
 
 
 def _problems(study: StudyResults) -> list[str]:
-    total = study.timings.groupby("estimator")["n"].sum()
+    total = study.table("timings").groupby("estimator")["n"].sum()
     consequence = {
         "failed": "failed in {} fits, which its figures leave out",
         "warning": "gave a warning in {} fits, which still count",
     }
     return [
-        f"{study.labels[estimator]} "
-        f"{consequence[status].format(f'{len(rows):,} of {total[estimator]:,}')}. "
+        f"{study.labels[name]} {consequence[status].format(f'{len(rows):,} of {total[name]:,}')}. "
         f"The first message: {rows['message'].iloc[0]}"
-        for (estimator, status), rows in study.problems.groupby(["estimator", "status"], sort=False)
+        for (name, status), rows in study.table("problems").groupby(["estimator", "status"])
     ]

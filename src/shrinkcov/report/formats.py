@@ -5,6 +5,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+import pandas as pd
+
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&$~#]|(?<![^\W_])_|_(?![^\W_])")
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LARGE = 1e5  # Beyond it, a row of digits is hard to read and says no more than a power of ten.
@@ -60,6 +62,16 @@ class Table(NamedTuple):
     files: tuple[str, ...] = ()
 
 
+def plain_table(title: str, table: pd.DataFrame, note: str = "", *files: str) -> Table:
+    """A table without marks. The columns before the first with numbers label its rows."""
+    rows = [
+        [Cell(number(value) if isinstance(value, float) else str(value)) for value in row]
+        for row in table.itertuples(index=False)
+    ]
+    numeric = [*map(pd.api.types.is_numeric_dtype, table.dtypes), True]
+    return Table(title, list(table.columns), rows, note, numeric.index(True), files)
+
+
 def number(value: float, error: float = math.nan) -> str:
     """Four significant digits, or as many as reach the second digit of `error`."""
     if math.isnan(value):
@@ -72,11 +84,6 @@ def number(value: float, error: float = math.nan) -> str:
     if not (math.isfinite(error) and error > 1e-7 * abs(value)) or not 1e-7 < error < 1e7:
         return f"{value:.4g}"
     return f"{value:z.{max(0, 1 - math.floor(math.log10(error)))}f}"
-
-
-def as_printed(value: float) -> str:
-    """A published value, with all its digits."""
-    return "" if math.isnan(value) else f"{value:g}"
 
 
 def with_error(value: float, error: float) -> str:

@@ -1,6 +1,8 @@
 """What each method and metric is, in a line, for readers who have not met it."""
 
-from typing import NamedTuple
+import shlex
+from collections import defaultdict
+from collections.abc import Mapping
 
 from shrinkcov.covariance.registry import ESTIMATORS, EstimatorSpec
 from shrinkcov.report.results import StudyResults
@@ -23,12 +25,11 @@ METHODS = {
     "msgcor_grid": "MSG with its candidate values on a fixed grid, made positive definite.",
     "stacked": "A mixture of five methods, weighted by how well they predict held-out samples.",
     "hadamard": "A mixture of entrywise powers of the correlations, weighted by held-out samples.",
-    "poet": "Keeps the leading principal components, and sets small covariances left to zero.",
+    "poet": "Keeps the leading components, and sets small residual covariances to zero.",
     "borrowed": "Moves each correlation toward that in other samples, as far as they agree.",
     "oracle_nonlinear": "The best that keeping the principal axes could do, knowing the truth.",
     "oracle_msg": "MSG with candidate values taken from the truth.",
     "oracle_prior": "MSG with candidate values and their weights taken from the truth.",
-    "command": "A program that the config names.",
     "ridge": "Adds a constant to every variance.",
     "elastic_net": "Regression with both the lasso's and the ridge's penalty.",
     "scout1": "The lasso, on a covariance from the graphical lasso.",
@@ -56,7 +57,7 @@ METRICS = {
     "hugely negative value means that the estimate can hardly be inverted.",
     "prediction_error": "The share of a gene's variance in new samples that is left when the other "
     "genes predict it through the inverse. 1 means no gain.",
-    "stein": "Stein's loss, which weighs errors relative to the truth, and so tests the inverse.",
+    "stein": "Weighs errors relative to the truth, and so tests the inverse.",
     "correlation_frobenius_over_p": "The typical error of one correlation (root mean square).",
     "correlation_distance": "0 if estimated and true correlations are proportional, at most 1.",
     "correlation_absolute_error": "How far a correlation is from the truth, on average.",
@@ -85,57 +86,52 @@ MODELS = {
 _DIRECTIONS = {"lower": " Lower is better.", "higher": " Higher is better.", "neither": ""}
 
 
-class Term(NamedTuple):
-    """A name as tables spell it, and its meaning."""
-
-    label: str
-    meaning: str
-
-
-def methods_of(study: StudyResults) -> dict[str, list[str]]:
-    """The labels of each method's estimators, which users may name as they like."""
-    specs = map(EstimatorSpec.parse, study.options.get("estimators", ()))
-    listed = {spec.name: spec.method for spec in specs}
-    labels: dict[str, list[str]] = {}
-    for name, label in study.labels.items():
-        # A discriminant study appends the rule to the name.
-        method = listed.get(name) or listed.get(name.rpartition("_")[0], name)
-        labels.setdefault(method, []).append(label)
-    return labels
+# A name as tables spell it, and its meaning.
+Term = tuple[str, str]
 
 
 def our_own(study: StudyResults) -> list[str]:
     """The labels of the estimators that come from this package, and from none of the papers."""
-    methods = methods_of(study)
     ours = [name for name, entry in ESTIMATORS.items() if entry.ours]
-    return [label for name in ours for label in methods.get(name, [])]
+    return [study.labels[name] for name, spec in _specs(study).items() if spec.method in ours]
 
 
-def method_terms(study: StudyResults) -> list[Term]:
+def method_terms(study: StudyResults, checksums: Mapping[str, str]) -> list[Term]:
     """A term per method. Estimators that differ only in their parameters share one."""
     meanings = MEAN_METHODS if study.options["kind"].startswith("mean_") else METHODS
-    return [
-        Term("; ".join(names), meanings.get(method, f"Named in the config: {method}."))
-        for method, names in methods_of(study).items()
-    ]
+    labels = defaultdict(list)
+    for name, spec in _specs(study).items():
+        own = f"Named in the config: {shlex.join(spec.command) or spec.method}."
+        for file in filter(checksums.__contains__, spec.files):
+            own += f" The SHA-256 of {file} begins with {checksums[file][:12]}."
+        labels[meanings.get(spec.method, own)].append(study.labels[name])
+    return [("; ".join(names), meaning) for meaning, names in labels.items()]
 
 
 def metric_terms(study: StudyResults) -> list[Term]:
     """A term per metric, the headline first."""
     meanings = METRICS | _IN_REGRESSION if study.options["kind"] == "regression" else METRICS
     return [
-        Term(about["label"], meanings.get(name, f"From {name}.") + _DIRECTIONS[about["better"]])
+        (about["label"], meanings.get(name, f"From {name}.") + _DIRECTIONS[about["better"]])
         for name, about in study.metrics.items()
     ]
 
 
 def model_terms(study: StudyResults) -> list[Term]:
     """A term per true covariance of a simulation."""
-    if study.options["kind"] != "simulation":
-        return []
     return [
-        Term(model, MODELS[model.removesuffix("_2021")])
+        (model, MODELS[model.removesuffix("_2021")])
         if isinstance(model, str)
-        else Term(model["name"], f"The matrix in {model['covariance']}.")
-        for model in study.options["models"]
+        else (model["name"], f"The matrix in {model['covariance']}.")
+        for model in (study.options["models"] if study.options["kind"] == "simulation" else [])
     ]
+
+
+def _specs(study: StudyResults) -> dict[str, EstimatorSpec]:
+    """What each name in the tables stands for. A discriminant study appends the rule to it."""
+    specs = map(EstimatorSpec.parse, study.options.get("estimators", ()))
+    listed = {spec.name: spec for spec in specs}
+    return {
+        name: listed.get(name) or listed.get(name.rpartition("_")[0], EstimatorSpec(name, name))
+        for name in study.labels
+    }

@@ -1,11 +1,14 @@
 """A comparison study's network tables, for the page."""
 
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from shrinkcov.files import read_json, read_table
-from shrinkcov.report.results import NETWORK_TEXT
+import pandas as pd
+
+from shrinkcov.errors import listing
+from shrinkcov.files import read_json
+from shrinkcov.report.images import embedded, gallery
+from shrinkcov.report.results import NETWORK_TEXT, StudyResults
 from shrinkcov.report.searchable import searchable, symbols_of
 
 _MAX_ROWS = 20_000  # about 2 MB of page
@@ -52,67 +55,83 @@ _TABLES = {
 }
 
 
-def network_section(folder: Path, dataset: Mapping[str, Any]) -> dict[str, Any]:
-    """`findings` (each group's outcome), the other `notes`, searchable `tables`, and `files`."""
+def network_section(study: StudyResults, dataset: Mapping[str, Any]) -> dict[str, Any]:
+    """`findings` (each group's outcome), the other `notes`, `figures`, `tables` and `files`."""
+    folder = study.folder / "networks"
     about = read_json(folder / "networks.json")
     lines = (folder / "notes.txt").read_text(encoding="utf-8").split("\n")
     findings = about.get("findings", [])
     prefix = "all: " if all(line.startswith("all: ") for line in findings) else ""
-    problems = [
-        f"{row.group}: {row.estimator} ({row.status}): {row.message}"
-        for row in read_table(folder / "problems.tsv", NETWORK_TEXT).itertuples()
+    notes = [line for line in lines if line and line not in findings]
+    findings += [
+        f"{row.group}: {study.labels.get(row.estimator, row.estimator)} "
+        f"{'failed' if row.status == 'failed' else 'gave a warning'}: {row.message}"
+        for row in study.table("networks/problems").itertuples()
     ]
-    genes = read_table(folder / "genes.tsv", NETWORK_TEXT)
-    if (source := dataset.get("gene_descriptions")) and len(genes) and "symbol" not in genes:
-        file = source["file"] if isinstance(source, dict) else source
-        problems.append(
-            f"Genes have only ids, such as {genes['gene'].iloc[0]}: their names are in {file}, "
-            "which could not be fetched or names none of them."
-        )
-    paths = [folder / f"{name}.tsv" for name in _TABLES]
-    tables = [_table(path, len(about["labels"])) for path in paths if path.exists()]
-    parts = {"All methods": folder}
-    for group, entry in about["groups"].items():
-        parts["By method" if group == "all" else f"By method, in {group}"] = (
-            folder / entry["folder"]
-        )
+    genes = study.table("networks/genes", *NETWORK_TEXT)
+    (notes if "symbol" in genes else findings).extend(_without_names(genes, dataset))
+    # The network files do not depend on labels, so that a new label fits nothing.
+    labels = {written: study.labels[name] for name, written in about["labels"].items()}
+    folders = {"All methods": folder} | {
+        "By method" if group == "all" else f"By method, in {group}": folder / entry["folder"]
+        for group, entry in about["groups"].items()
+    }
     return {
-        "findings": [line.removeprefix(prefix) for line in [*findings, *problems]],
-        "notes": [line.removeprefix(prefix) for line in lines if line and line not in findings],
-        "tables": [table for table in tables if table],
+        "findings": [line.removeprefix(prefix) for line in findings],
+        "notes": [line.removeprefix(prefix) for line in notes],
+        "figures": list(map(embedded, gallery(study.folder / "network_figures").values())),
+        "tables": list(_tables(study, labels)),
         "files": {
             name: [
-                path.relative_to(folder.parent).as_posix()
+                path.relative_to(study.folder).as_posix()
                 for path in sorted(part.iterdir())
                 if path.suffix in (".tsv", ".xlsx", ".graphml")
             ]
-            for name, part in parts.items()
+            for name, part in folders.items()
         },
     }
 
 
-def _table(path: Path, n_methods: int) -> dict[str, Any] | None:
-    table = read_table(path, NETWORK_TEXT)
-    if table.empty:
-        return None
-    title, note = _TABLES[path.stem]
-    if "posterior_from" in table:
-        sources = ", ".join(filter(None, table["posterior_from"].unique()))
-        note += f" The posterior is that of {sources}." if sources else ""
-    if len(table) > _MAX_ROWS:
-        groups = table.groupby([name for name in table if name.startswith("group")], sort=False)
-        kept = _MAX_ROWS // groups.ngroups
-        note += (
-            f" The page holds each group's first {kept:,} rows; {path.name} has all {len(table):,}."
-        )
-        table = groups.head(kept)
-    if "methods" in table and n_methods > 1:
-        table = table.assign(methods=table["methods"].where(table["n_methods"] < n_methods, "all"))
-    alike = [name for name in ("group", "n_samples") if name in table and table[name].nunique() < 2]
-    return {
-        "name": path.stem,
-        "title": title,
-        "note": note,
-        "file": f"{path.parents[1].name}/networks/{path.name}",
-        **searchable(table.drop(columns=alike), HEADINGS, symbols_of(table)),
-    }
+def _without_names(genes: pd.DataFrame, dataset: Mapping[str, Any]) -> list[str]:
+    """Why genes that the data set should describe have only an id."""
+    if not (source := dataset.get("gene_descriptions")) or genes.empty:
+        return []
+    file = source["file"] if isinstance(source, dict) else source
+    if "symbol" not in genes:
+        return [
+            f"Genes have only ids, such as {genes['gene'].iloc[0]}: their names are in {file}, "
+            "which could not be fetched or names none of them."
+        ]
+    shown = genes["symbol"].where(genes["symbol"] != "", genes["gene"])
+    bare = shown[genes["symbol"].str.fullmatch(r"(\[.*\])?")].unique()
+    return (
+        [f"{listing(bare, 3)} have only an id, since {file} gives no name for them."]
+        if len(bare)
+        else []
+    )
+
+
+def _tables(study: StudyResults, labels: Mapping[str, str]) -> Iterator[dict[str, Any]]:
+    def finders(methods: str) -> str:
+        names = [labels.get(name, name) for name in methods.split(", ")]
+        return "all" if len(names) == len(labels) > 1 else ", ".join(names)
+
+    for name, (title, note) in _TABLES.items():
+        table = study.table(f"networks/{name}", *NETWORK_TEXT)
+        if table.empty:
+            continue
+        if len(table) > _MAX_ROWS:
+            groups = table.groupby([key for key in table if key.startswith("group")], sort=False)
+            kept = _MAX_ROWS // groups.ngroups
+            note += f" The page holds each group's first {kept:,} rows, of {len(table):,} in all."
+            table = groups.head(kept)
+        if "methods" in table:
+            table = table.assign(methods=table["methods"].map(finders))
+        alike = [key for key in ("group", "n_samples") if key in table and table[key].nunique() < 2]
+        yield {
+            "name": name,
+            "title": title,
+            "note": note,
+            "file": f"{study.name}/networks/{name}.tsv",
+            **searchable(table.drop(columns=alike), HEADINGS, symbols_of(table)),
+        }

@@ -1,28 +1,63 @@
-"""The table that says which published results this run reproduces."""
+"""The values that the papers print, from `workflow/published`, and whether ours agree.
+
+`origin` says whose a value is: the `paper`'s, from the `authors' files`, or from a `rerun` of
+others' code. `their_replicates` is how many it rests on. If the source does not say,
+`implied_replicates` may follow from the scatter of its values. A row without a value stands for a
+figure, and its `statistic` is `contrary` if ours does not show what the paper's does.
+
+`reading` names a study that follows another reading of the paper. `draws_study` names the one that
+measures the spread between draws of a random truth, and `single_draws` counts how many of the two
+values, theirs and ours, rest on one draw. The spiked model draws only a rotation, so estimators
+that keep the sample's eigenvectors have no such spread there.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from itertools import product
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from shrinkcov.report.published import AGREES, DIFFERS, check_agreement
-from shrinkcov.report.reproduction_page import CONTRARY, NOT_RUN, OUTCOMES, REDRAWN, TIMED, page
-from shrinkcov.report.results import StudyResults
+from shrinkcov.files import read_table
+from shrinkcov.report.results import KEYS, StudyResults
 
-__all__ = ["COLUMNS", "agreement_in", "page", "reproduce", "with_verdicts"]
+AGREES, DIFFERS = "agrees", "differs"
+NOT_RUN, REDRAWN, CONTRARY, TIMED = "not run", "redrawn", "redrawn, unlike the paper", "timed"
+OUTCOMES = AS_STATED, BY_SEARCH, UNEXPLAINED, NOT_TRIED = (
+    "agrees as stated",
+    "agrees under a reading found by search",
+    "unexplained",
+    "differs, reading not run",
+)
 
-COLUMNS = ["paper", "item", "study", "setting", "estimator", "metric", "published"]
-COLUMNS += ["ours", "error", "replicates", "verdict", "note"]
-COLUMNS += ["origin", "their_replicates", "tolerance", "swaps", "swaps_passing"]
+_SOURCE = ["paper", "item", "study"]
 _MEASURED = ["ours", "error", "replicates", "tolerance"]
 _CHECKED = ["tolerance", "verdict", "swaps", "swaps_passing"]
-COLUMNS += ["outcome", "implied_replicates", "draw_sd", *(f"narrow_{name}" for name in _CHECKED)]
-COLUMNS += ["reading"]
-COLUMNS += [f"reading_{name}" for name in dict.fromkeys(_MEASURED + _CHECKED)]
+_OPTIONAL = ["rounding", "their_replicates", "implied_replicates", "draw_sd", "single_draws"]
+COLUMNS = [
+    *(*_SOURCE, *KEYS, "published", "ours", "error", "replicates", "verdict", "note", "origin"),
+    *("their_replicates", "tolerance", "swaps", "swaps_passing", "outcome", "implied_replicates"),
+    *("draw_sd", *(f"narrow_{name}" for name in _CHECKED), "reading"),
+    *(f"reading_{name}" for name in dict.fromkeys(_MEASURED + _CHECKED)),
+]
 _COUNTS = [name for name in COLUMNS if name.endswith(("replicates", "swaps", "passing"))]
+
+
+def read_published(files: Iterable[Path]) -> pd.DataFrame:
+    """All rows. `published` is missing for figures without numbers and for what cannot be run.
+
+    `rounding` is half a unit of the last digit printed, trailing zeros included.
+    """
+    text = (*_SOURCE, *KEYS, "statistic", "origin", "note", "reading", "draws_study", "published")
+    table = pd.concat([read_table(path, text) for path in files], ignore_index=True)
+    printed = [Decimal(value or "NaN") for value in table["published"]]
+    return table.fillna({"reading": "", "draws_study": ""}).assign(
+        published=[float(value) for value in printed],
+        rounding=[0.0 if v.is_nan() else 0.5 * 10.0 ** int(v.as_tuple().exponent) for v in printed],
+    )
 
 
 def reproduce(
@@ -72,24 +107,56 @@ def with_verdicts(rows: pd.DataFrame) -> pd.DataFrame:
     return table.drop_duplicates().sort_values("paper", kind="stable").reset_index(drop=True)
 
 
+def check_agreement(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add `tolerance`, `verdict`, `swaps` and `swaps_passing` to rows with `published` and `ours`.
+
+    A `tolerance` that is given stands. Any other is three standard errors of the difference, plus
+    the `rounding`. If the methods are the same, a replicate varies as much in the source as here,
+    so its error is ours scaled to `their_replicates`, or else `implied_replicates`. Each of the
+    `single_draws` values that rest on one draw of a random truth adds the variance between draws,
+    `draw_sd` squared.
+
+    A swap puts another estimator's value, from the same setting, in the place of ours.
+    """
+    rows = rows.reindex(columns=rows.columns.union([*_MEASURED, *_OPTIONAL]))
+    theirs = rows["their_replicates"].fillna(rows["implied_replicates"])
+    ratio = (rows["replicates"].astype(float) / theirs).fillna(1)
+    variance = rows["error"].fillna(0) ** 2 * (1 + ratio)
+    variance += (rows["single_draws"] * rows["draw_sd"] ** 2).fillna(0)
+    by_chance = 3 * np.sqrt(variance) + rows["rounding"].fillna(0)
+    rows["tolerance"] = rows["tolerance"].fillna(by_chance)
+    rows["verdict"] = np.where(_passes(rows["ours"], rows), AGREES, DIFFERS)
+    others, setting = rows[[*_SOURCE, *KEYS, "ours"]], [*_SOURCE, "setting", "metric"]
+    pairs = rows.reset_index(names="row").merge(others, on=setting, suffixes=("", "_other"))
+    pairs = pairs[pairs["estimator"] != pairs["estimator_other"]]
+    passing = _passes(pairs["ours_other"], pairs).groupby(pairs["row"])
+    return rows.assign(
+        swaps=passing.size().reindex(rows.index, fill_value=0),
+        swaps_passing=passing.sum().reindex(rows.index, fill_value=0),
+    )
+
+
+def _passes(values: pd.Series, rows: pd.DataFrame) -> pd.Series:
+    return (values - rows["published"]).abs() <= rows["tolerance"]
+
+
 def agreement_in(study: StudyResults, printed: pd.DataFrame) -> list[str]:
     """Whether one study's results agree with each `printed` value; empty if they cannot say."""
     if printed.empty:
         return []
     rows = pd.DataFrame([row | _ours(row, study) for row in printed.to_dict("records")])
-    rows = check_agreement(rows.reindex(columns=rows.columns.union([*_MEASURED, "draws_study"])))
+    rows = check_agreement(rows)
     # The spread between draws of a random truth widens the tolerance, and another study has it.
-    undecided = (rows["verdict"] == DIFFERS) & rows["draws_study"].fillna("").astype(bool)
+    undecided = (rows["verdict"] == DIFFERS) & (rows.get("draws_study", "") != "")
     return list(rows["verdict"].mask(undecided | rows["ours"].isna(), ""))
 
 
 def _outcome(row: pd.Series) -> str:
-    as_stated, by_search, unexplained, not_tried = OUTCOMES
     if row["verdict"] == AGREES:
-        return as_stated
+        return AS_STATED
     if row["reading_verdict"] == AGREES:
-        return by_search
-    return not_tried if row["reading"] and pd.isna(row["reading_ours"]) else unexplained
+        return BY_SEARCH
+    return NOT_TRIED if row["reading"] and pd.isna(row["reading_ours"]) else UNEXPLAINED
 
 
 def _under_reading(row: Mapping[str, Any], studies: Mapping[str, StudyResults]) -> dict[str, Any]:
@@ -103,8 +170,7 @@ def _draw_sd(row: Mapping[str, Any], studies: Mapping[str, StudyResults]) -> dic
         return {}
     if name not in studies:
         return {"note": f"The tolerance is too narrow without the study {name}."}
-    losses = _rows_of(row, studies[name].losses)
-    return {"draw_sd": losses.loc[losses["metric"] == row["metric"], "value"].std()}
+    return {"draw_sd": _rows_of(row, studies[name].losses)["value"].std()}
 
 
 def _reason_not_run(row: Mapping[str, Any], view: Mapping[str, Any] | None) -> str:
@@ -121,18 +187,17 @@ def _ours(row: Mapping[str, Any], study: StudyResults) -> dict[str, Any]:
     """Our value and its Monte Carlo error, or the verdict if there is nothing to compare."""
     theirs = row["published"]
     if row["statistic"] == "detail":
-        ours = study.detail("values").set_index("metric")["value"][row["metric"]]
-        return {"ours": ours}
+        return {"ours": study.table("details/values").set_index("metric")["value"][row["metric"]]}
     if row["metric"] == "seconds" and row["estimator"] in study.labels:
-        timing = _rows_of(row, study.timings).iloc[0]
+        timing = _rows_of(row, study.table("timings")).iloc[0]
         return {"ours": timing["mean_seconds"], "replicates": timing["n"], "verdict": TIMED}
-    found = _rows_of(row, study.summary[study.summary["metric"] == row["metric"]])
+    found = _rows_of(row, study.summary)
     if found.empty or not found["n"].iloc[0]:
         return {"verdict": NOT_RUN, "note": "This run has no result for it."}
     summary = found.iloc[0]
     result = {"ours": summary["mean"], "error": summary["se"], "replicates": summary["n"]}
     if row["statistic"] == "single":
-        values = _rows_of(row, study.losses[study.losses["metric"] == row["metric"]])["value"]
+        values = _rows_of(row, study.losses)["value"]
         # A single split agrees if it lies within the central 95% of ours, which is skewed.
         end = values.quantile(0.025 if theirs < summary["mean"] else 0.975)
         note = f"{(values < theirs).mean():.0%} of our splits lie below it. {row['note']}".strip()
@@ -145,4 +210,5 @@ def _ours(row: Mapping[str, Any], study: StudyResults) -> dict[str, Any]:
 
 
 def _rows_of(row: Mapping[str, Any], table: pd.DataFrame) -> pd.DataFrame:
-    return table[(table["setting"] == row["setting"]) & (table["estimator"] == row["estimator"])]
+    keys = [key for key in KEYS if key in table]
+    return table[table[keys].eq([row[key] for key in keys]).all(axis=1)]

@@ -1,19 +1,25 @@
 """The page that sums up the table of published results."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import pandas as pd
 
-from shrinkcov.report.formats import Cell, Table, markdown, markdown_text
-from shrinkcov.report.published import AGREES, DIFFERS
-
-NOT_RUN, REDRAWN, CONTRARY, TIMED = "not run", "redrawn", "redrawn, unlike the paper", "timed"
-OUTCOMES = (
-    "agrees as stated",
-    "agrees under a reading found by search",
-    "unexplained",
-    "differs, reading not run",
+from shrinkcov.report.formats import markdown, markdown_text, plain_table
+from shrinkcov.report.reproduction import (
+    AGREES,
+    AS_STATED,
+    CONTRARY,
+    DIFFERS,
+    NOT_RUN,
+    NOT_TRIED,
+    OUTCOMES,
+    REDRAWN,
+    TIMED,
+    UNEXPLAINED,
 )
+
+Row = dict[str, object]
 
 _LEGEND = """\
 # What reproduces
@@ -33,7 +39,6 @@ Both allowances are our inferences. Where a table gives no number of replicates,
 column whose true value is known implies one, so that column is no test. Where values seem to rest
 on one draw of a random truth, the variance between draws is added.
 """
-_POWER = ("median tolerance", "swaps")
 _ORIGINS = {
     "paper": "The papers' own values",
     "authors' files": "Results that the authors stored with their code",
@@ -48,63 +53,57 @@ def page(table: pd.DataFrame) -> str:
         note=table["note"].str.replace(r"^\d+% of our splits lie below it\. ?", "", regex=True),
     )
     compared = table[table["verdict"].isin([AGREES, DIFFERS])]
+    compared = compared.assign(source=compared["paper"] + ", " + compared["item"])
     sections = [f"{_LEGEND}### Overview\n"]
     for origin, title in _ORIGINS.items():
-        if len(rows := compared[compared["origin"] == origin]):
-            sections.append("#" + markdown(_counts(title, rows)))
-    if (widened := _widened(compared)).rows:
-        sections.append(f"{markdown(widened)}\n{_ALLOWANCES}")
-    if len(rows := compared[compared["reading_ours"].notna()]):
-        sections.append(markdown(_readings(rows)))
+        sections.append(_table(title, _counts(compared[compared["origin"] == origin]), "#"))
+    if widened := _table("Wider tolerances", _widened(compared)):
+        sections += [widened, _ALLOWANCES]
+    sections.append(_table("Readings found by search", _readings(compared)))
     if lines := _noted(table[table["verdict"].isin([DIFFERS, CONTRARY])]):
         sections.append(f"### What differs\n\n{lines}")
     if lines := _not_compared(table):
         sections.append(f"### Not compared\n\n{lines}")
-    return "\n".join(sections)
+    return "\n".join(filter(None, sections))
 
 
-def _counts(title: str, compared: pd.DataFrame) -> Table:
-    outcomes = OUTCOMES if (compared["outcome"] == OUTCOMES[-1]).any() else OUTCOMES[:-1]
-    rows = []
-    for (paper, item), part in compared.groupby(["paper", "item"], sort=False):
-        counts = [(part["outcome"] == outcome).sum() for outcome in outcomes]
-        rows.append([Cell(str(cell)) for cell in (f"{paper}, {item}", *counts, *_power(part))])
-    return Table(title, ["Source", *outcomes, *_POWER], rows)
+def _table(title: str, rows: Iterator[Row], deeper: str = "") -> str:
+    table = plain_table(title, pd.DataFrame(rows))._replace(keys=1)
+    return deeper + markdown(table) if table.rows else ""
 
 
-def _widened(compared: pd.DataFrame) -> Table:
+def _counts(compared: pd.DataFrame) -> Iterator[Row]:
+    outcomes = [name for name in OUTCOMES if name != NOT_TRIED or name in {*compared["outcome"]}]
+    for source, part in compared.groupby("source", sort=False):
+        counts = {outcome: (part["outcome"] == outcome).sum() for outcome in outcomes}
+        yield {"Source": source, **counts, **_power(part)}
+
+
+def _widened(compared: pd.DataFrame) -> Iterator[Row]:
     """What the allowances change, for each table that has any."""
-    rows = []
-    for (paper, item), part in compared.groupby(["paper", "item"], sort=False):
-        implied = part["implied_replicates"].dropna().unique()
-        allowances = [f"{count:,.0f} replicates" for count in implied]
-        allowances += ["draw of the truth"] * bool(part["draw_sd"].notna().any())
-        for prefix, name in (
-            [("narrow_", "none"), ("", ", ".join(allowances))] if allowances else []
-        ):
-            agreeing = f"{(part[f'{prefix}verdict'] == AGREES).sum()}/{len(part)}"
-            cells = (f"{paper}, {item}", name, agreeing, *_power(part, prefix))
-            rows.append([Cell(cell) for cell in cells])
-    return Table("Wider tolerances", ["Source", "allowances", OUTCOMES[0], *_POWER], rows)
+    for source, part in compared.groupby("source", sort=False):
+        allowances = [f"{n:,.0f} replicates" for n in part["implied_replicates"].dropna().unique()]
+        if part["draw_sd"].notna().any():
+            allowances.append("draw of the truth")
+        if allowances:
+            for prefix, name in (("narrow_", "none"), ("", ", ".join(allowances))):
+                agreeing = {AS_STATED: f"{(part[f'{prefix}verdict'] == AGREES).sum()}/{len(part)}"}
+                yield {"Source": source, "allowances": name, **agreeing, **_power(part, prefix)}
 
 
-def _readings(compared: pd.DataFrame) -> Table:
+def _readings(compared: pd.DataFrame) -> Iterator[Row]:
     """Every value that a reading changes, so that those which stop agreeing count too."""
-    rows = []
-    for name, part in compared.groupby("reading", sort=False):
-        counts = [
-            len(part),
-            *((part[key] == AGREES).sum() for key in ("verdict", "reading_verdict")),
-        ]
-        rows.append([Cell(str(cell)) for cell in (name, *counts, *_power(part, "reading_"))])
-    header = ["Study", "values", "agree as stated", "agree under it", *_POWER]
-    return Table("Readings found by search", header, rows)
+    for name, part in compared.dropna(subset="reading_ours").groupby("reading", sort=False):
+        stated, under = (part[["verdict", "reading_verdict"]] == AGREES).sum()
+        counts = {"values": len(part), "agree as stated": stated, "agree under it": under}
+        yield {"Study": name, **counts, **_power(part, "reading_")}
 
 
-def _power(rows: pd.DataFrame, prefix: str = "") -> tuple[str, str]:
+def _power(rows: pd.DataFrame, prefix: str = "") -> Row:
     passing, swaps = (rows[prefix + key].sum() for key in ("swaps_passing", "swaps"))
     tolerance = (rows[f"{prefix}tolerance"] / rows["published"].abs()).median()
-    return f"{tolerance:.1%}", f"{passing:.0f}/{swaps:.0f}" if swaps else ""
+    shown = f"{passing:.0f}/{swaps:.0f}" if swaps else ""
+    return {"median tolerance": f"{tolerance:.1%}", "swaps": shown}
 
 
 def _noted(rows: pd.DataFrame) -> str:
@@ -114,7 +113,7 @@ def _noted(rows: pd.DataFrame) -> str:
     )
     lines = []
     for (paper, notes), part in rows.groupby(["paper", item_notes], sort=False):
-        left = Counter(part.loc[part["outcome"] == OUTCOMES[2], "estimator"])
+        left = Counter(part.loc[part["outcome"] == UNEXPLAINED, "estimator"])
         counts = ", ".join(f"{name} ({count})" for name, count in left.items())
         text = f"{notes} Unexplained: {counts}.".strip() if left else notes
         source = f"{paper}, {_joined(list(part['item'].unique()))}"

@@ -7,52 +7,46 @@ from itertools import cycle
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
+from shrinkcov.report.colours import MANY_COLOURS
 from shrinkcov.report.figures import errors
+from shrinkcov.report.figures.panels import add_key, panel_grid
 from shrinkcov.report.results import StudyResults
-from shrinkcov.report.style import MARKERS, Illustration, estimator_colours
+from shrinkcov.report.style import MARKERS, Illustration
 
 CAPTION = (
     "Scores on the first two canonical pairs, fitted to all samples, with a row per method "
     "and a column per data set. Similar columns mean that the two data sets share a pattern, but "
     "only the held-out correlations show whether it is more than a fit to noise."
 )
-_MOST_LEVELS = 16
+_MAX_LEVELS = 16
 
 
 def draw(results: StudyResults) -> Iterator[Illustration]:
     """The projections, unless every method failed, then the held-out correlations."""
-    if (results.folder / "details" / "projections.tsv").exists():
-        table = results.detail("projections", text=("dataset", "sample", "colour", "marker"))
+    if len(table := results.table("details/projections", "dataset", "sample", "colour", "marker")):
         yield Illustration("projections", CAPTION, _projections(results, table))
     yield from errors.draw(results)
 
 
 def _projections(results: StudyResults, table: pd.DataFrame) -> Figure:
     for role in ("colour", "marker"):
-        if role not in table or table[role].nunique() > _MOST_LEVELS:
+        if role not in table or table[role].nunique() > _MAX_LEVELS:
             table[role] = ""
     table = table.fillna({"colour": "", "marker": ""})
-    levels = sorted(set(table["colour"]))
-    # Numbered, so that a group called `sample` does not take that estimator's colour.
-    palette = estimator_colours(map(str, range(len(levels))))
-    colours = dict(zip(levels, palette.values(), strict=True))
+    colours = dict(zip(sorted(set(table["colour"])), cycle(MANY_COLOURS)))
     markers = dict(zip(sorted(set(table["marker"])), cycle("o^" + MARKERS[1:3] + MARKERS[4:])))
-    rows = table["estimator"].nunique()
-    figure = Figure(figsize=(8.4, max(2.8 * rows, 0.22 * (len(colours) + len(markers)))))
     panels = table.groupby(["estimator", "dataset"], sort=False)
-    for index, ((name, dataset), panel) in enumerate(panels):
-        axes = figure.add_subplot(rows, 2, index + 1)
+    figure = panel_grid(len(panels), 4.2, 2.8, columns=2)
+    for axes, ((name, dataset), panel) in zip(figure.axes, panels, strict=True):
         _scatter(axes, panel, colours, markers)
         axes.set_title(textwrap.fill(f"{results.labels[name]}: {dataset}", 40))
-    keys = [(level, colour, "s") for level, colour in colours.items() if level]
-    keys += [(level, "0.3", marker) for level, marker in markers.items() if level]
+    keys = [(level, {"c": colours[level], "marker": "s", "ls": ""}) for level in colours if level]
+    keys += [
+        (level, {"c": "0.3", "marker": markers[level], "ls": ""}) for level in markers if level
+    ]
     if keys:
-        handles = [Line2D([], [], color=colour, marker=shape, ls="") for _, colour, shape in keys]
-        figure.legend(
-            handles, [textwrap.fill(key[0], 24) for key in keys], loc="outside right upper"
-        )
+        add_key(figure, keys)
     return figure
 
 

@@ -1,15 +1,14 @@
 """One simulated data set with each method's clusters (Chi and Lange, Figure 5)."""
 
-import math
 import textwrap
 from collections.abc import Iterator
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse
 
 from shrinkcov.report.figures import errors
+from shrinkcov.report.figures.panels import panel_grid
 from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import MARKERS, Illustration, estimator_colours
 
@@ -21,15 +20,10 @@ CAPTION = (
 
 def draw(results: StudyResults) -> Iterator[Illustration]:
     """The example, then agreement with the truth over all replicates."""
-    points = results.detail("example_points")
-    has_ellipses = (results.folder / "details" / "example_clusters.tsv").exists()
-    clusters = results.detail("example_clusters") if has_ellipses else points[:0]
+    points, clusters = (results.table(f"details/example_{part}") for part in ("points", "clusters"))
     colours = list(estimator_colours(map(str, range(len(results.options["sizes"])))).values())
-    columns = min(len(results.labels), 3)
-    rows = math.ceil(len(results.labels) / columns)
-    figure = Figure(figsize=(3.8 * columns, 3.9 * rows))
-    for index, (name, label) in enumerate(results.labels.items()):
-        axes = figure.add_subplot(rows, columns, index + 1)
+    figure = panel_grid(len(results.labels), 3.8, 3.9)
+    for axes, (name, label) in zip(figure.axes, results.labels.items(), strict=True):
         own = (table[table["estimator"] == name] for table in (points, clusters))
         _panel(axes, colours, *own)
         axes.set(title=textwrap.fill(label, 40), xlabel="First feature", ylabel="Second feature")

@@ -1,6 +1,5 @@
 """The spread of sample eigenvalues and NECM's shrinkage curves (Chi and Lange, Figures 1 and 2)."""
 
-import math
 from collections.abc import Iterator
 
 import matplotlib as mpl
@@ -9,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
+from shrinkcov.report.figures.panels import panel_grid
 from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import Illustration
 
@@ -19,23 +19,20 @@ def draw(results: StudyResults) -> Iterator[Illustration]:
         "sample_eigenvalues",
         f"The sorted eigenvalues of the sample covariance over {results.options['trials']} "
         "simulated data sets. Every true eigenvalue is 1 (dashed).",
-        _boxes(results.detail("eigenvalues")),
+        _boxes(results.table("details/eigenvalues")),
     )
     yield Illustration(
         "shrinkage_curves",
         f"NECM's eigenvalue against the sample's, at alpha = {results.options['alpha']:g}. "
         "A stronger penalty pulls harder, and hardest on large eigenvalues. Dashed: no shrinkage.",
-        _curves(results.detail("curves")),
+        _curves(results.table("details/curves")),
     )
 
 
 def _boxes(table: pd.DataFrame) -> Figure:
     panels = table.groupby("n", sort=False)
-    columns = min(len(panels), 3)
-    rows = math.ceil(len(panels) / columns)
-    figure = Figure(figsize=(3 * columns, 2.5 * rows))
-    for index, (n, panel) in enumerate(panels):
-        axes = figure.add_subplot(rows, columns, index + 1)
+    figure = panel_grid(len(panels), 3, 2.5)
+    for axes, (n, panel) in zip(figure.axes, panels, strict=True):
         axes.axhline(1, color="0.5", linestyle="--", linewidth=0.8)
         axes.boxplot(
             panel.pivot(index="trial", columns="rank", values="eigenvalue").to_numpy(),

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.ticker import LogLocator, NullLocator
 
+from shrinkcov.report.figures.panels import panel_grid
 from shrinkcov.report.fonts import shortened
 from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import Illustration, estimator_colours
@@ -21,9 +22,9 @@ _LONGEST_NAME = 42
 
 def draw(results: StudyResults) -> Iterator[Illustration]:
     """The four panels of the main fit, then the other priors and the imputations."""
-    pairs = results.detail("pairs", ("first", "second"))
-    names = list(results.detail("variables", ("variable",))["variable"])
-    methods = results.detail("methods", ("method",)).set_index("method")
+    pairs = results.table("details/pairs", "first", "second")
+    names = list(results.table("details/variables", "variable")["variable"])
+    methods = results.table("details/methods", "method").set_index("method")
     shrunk = [label for label in methods.index if label.startswith("CorShrink")]
     imputed = [label for label in methods.index if label.startswith(("softImpute", "FLASH"))]
 
@@ -33,13 +34,17 @@ def draw(results: StudyResults) -> Iterator[Illustration]:
     left, right = top.subplots(1, 2)
     _heat_map(left, pairs["sample"], len(names), "(a) Pairwise sample correlations")
     image = _heat_map(right, pairs["estimate"], len(names), f"(b) {shrunk[0]}")
-    _name_rows(left, names)
+    if len(names) <= _MAX_NAMES:
+        short = [shortened(name, _LONGEST_NAME) for name in names]
+        left.set_yticks(range(len(names)), short, fontsize=min(9, 260 / len(names)))
+        left.tick_params(length=0)
     for axes in (left, right):
         axes.set_aspect("auto")  # With a fixed aspect, the layout cuts off long names.
     top.colorbar(image, ax=right, label="Correlation", shrink=0.6)
     left, right = bottom.subplots(1, 2)
-    _prior(left, results.detail("prior"), methods.loc[shrunk[0]])
-    _shrinkage(right, pairs)
+    _prior(left, results.table("details/prior"), methods.loc[shrunk[0]])
+    _against_sample(right, pairs, "estimate", key=True)
+    right.set(title="(d) Shrinkage by number of shared samples", ylabel="CorShrink estimate")
     yield Illustration(
         "shrinkage",
         "Correlations (a) on the samples that each pair shares, grey where undefined, and (b) "
@@ -48,9 +53,7 @@ def draw(results: StudyResults) -> Iterator[Illustration]:
         figure,
     )
     if len(shrunk) > 1:
-        caption = (
-            "CorShrink under each family of priors. Variables are in the same order throughout."
-        )
+        caption = "CorShrink under each family of priors. Variables keep their order throughout."
         yield Illustration("priors", caption, _gallery(pairs, shrunk, len(names)))
     if imputed:
         yield Illustration(
@@ -72,14 +75,6 @@ def _heat_map(axes: Axes, values: pd.Series, size: int, title: str) -> AxesImage
     return axes.imshow(matrix, cmap=colours, vmin=-1, vmax=1, interpolation="nearest")
 
 
-def _name_rows(axes: Axes, names: list[str]) -> None:
-    if len(names) > _MAX_NAMES:
-        return
-    short = [shortened(name, _LONGEST_NAME) for name in names]
-    axes.set_yticks(range(len(names)), short, fontsize=min(9, 260 / len(names)))
-    axes.tick_params(length=0)
-
-
 def _prior(axes: Axes, curve: pd.DataFrame, fit: pd.Series) -> None:
     colour = estimator_colours(["corshrink"])["corshrink"]
     twin = axes.twinx()
@@ -94,11 +89,6 @@ def _prior(axes: Axes, curve: pd.DataFrame, fit: pd.Series) -> None:
         ylabel="Cumulative probability (line)",
         ylim=(0, 1.02),
     )
-
-
-def _shrinkage(axes: Axes, pairs: pd.DataFrame) -> None:
-    _against_sample(axes, pairs, "estimate", key=True)
-    axes.set(title="(d) Shrinkage by number of shared samples", ylabel="CorShrink estimate")
 
 
 def _against_sample(axes: Axes, pairs: pd.DataFrame, column: str, *, key: bool) -> None:
@@ -116,19 +106,15 @@ def _against_sample(axes: Axes, pairs: pd.DataFrame, column: str, *, key: bool) 
     )
     axes.set(xlim=(-1.03, 1.03), ylim=(-1.03, 1.03), xlabel="Pairwise sample correlation")
     if key:
-        ticks = LogLocator(subs=(1, 2, 5))
-        bar = axes.figure.colorbar(
-            points, ax=axes, label="Shared samples", ticks=ticks, format="{x:g}"
-        )
+        bar = axes.figure.colorbar(points, ax=axes, ticks=LogLocator(subs=(1, 2, 5)), format="%g")
+        bar.set_label("Shared samples")
         bar.ax.yaxis.set_minor_locator(NullLocator())
 
 
 def _gallery(pairs: pd.DataFrame, labels: list[str], size: int) -> Figure:
-    columns = min(len(labels), 3)
-    rows = -(-len(labels) // columns)
-    figure = Figure(figsize=(3.3 * columns + 0.8, 3.6 * rows))
-    for index, label in enumerate(labels, start=1):
-        image = _heat_map(figure.add_subplot(rows, columns, index), pairs[label], size, label)
+    figure = panel_grid(len(labels), 3.3, 3.6, margin=0.8)
+    for axes, label in zip(figure.axes, labels, strict=True):
+        image = _heat_map(axes, pairs[label], size, label)
     figure.colorbar(image, ax=figure.axes, label="Correlation", shrink=0.6)
     return figure
 

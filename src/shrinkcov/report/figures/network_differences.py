@@ -19,10 +19,15 @@ def draw_group_differences(
     name: str, table: pd.DataFrame, a: str, b: str, rate: float, colours: Sequence[str] = PALETTE
 ) -> Illustration:
     """`table` holds the rows of `differences.tsv` for groups `a` and `b`, most different first."""
-    figure = Figure(figsize=(10.5, 4.8))
+    symbols, listed = symbols_of(table), table.head(_LISTED)
+    names = listed[["gene_a", "gene_b"]].map(lambda gene: printable(symbols.get(gene, gene), 100))
+    long = (names.map(len) > 20).any(axis=None)  # Descriptions, unlike symbols, need a line each.
+    figure = Figure(figsize=(13 if long else 10.5, 4.8))
     left, right = figure.subplots(1, 2, width_ratios=[1.1, 1])
     _draw_scatter(left, table, printable(a), printable(b), rate)
-    _draw_most_different(right, table.head(_LISTED), printable(a), printable(b), rate, colours)
+    _draw_most_different(right, listed, printable(a), printable(b), rate, colours)
+    ticks = names["gene_a"] + ("\n" if long else " / ") + names["gene_b"]
+    right.set_yticks(range(len(ticks)), ticks, size=6.5 if long else 8)
     caption = (
         f"{a} against {b}: the sample correlations of every edge found in either group, and the "
         "edges that differ most. The q values allow for having searched all pairs of genes; a gap "
@@ -38,17 +43,10 @@ def _draw_scatter(axes: Axes, table: pd.DataFrame, a: str, b: str, rate: float) 
         (table[~differs], GREY, "May be chance"),
         (table[differs], NEGATIVE, f"Differ, q ≤ {rate:g}"),
     ]:
-        axes.plot(
-            rows["correlation_a"],
-            rows["correlation_b"],
-            "o",
-            color=colour,
-            markersize=4 if len(rows) < 500 else 2.5,
-            markeredgewidth=0,
-            alpha=0.8 if len(rows) < 500 else 0.5,
-            label=f"{text} ({len(rows):,})",
-            rasterized=len(rows) > 1000,
-        )
+        size, alpha = (4, 0.8) if len(rows) < 500 else (2.5, 0.5)
+        style = {"color": colour, "ms": size, "mew": 0, "alpha": alpha}
+        (dots,) = axes.plot(rows["correlation_a"], rows["correlation_b"], "o", **style)
+        dots.set(label=f"{text} ({len(rows):,})", rasterized=len(rows) > 1000)
     axes.set(xlim=(-1.04, 1.04), ylim=(-1.04, 1.04))
     axes.set(xlabel=f"Correlation in {a}", ylabel=f"Correlation in {b}")
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0, markerscale=2)
@@ -61,15 +59,8 @@ def _draw_most_different(
     shades = [NEGATIVE if q <= rate else GREY for q in table["q_value"]]
     axes.axvline(0, color=GREY, linewidth=0.5)
     axes.hlines(rows, table["correlation_a"], table["correlation_b"], shades, linewidth=1)
-    dots = [
-        axes.plot(table[column], rows, marker, color=colour)[0]
-        for column, marker, colour in zip(
-            ("correlation_a", "correlation_b"), "os", colours, strict=False
-        )
-    ]
-    symbols = symbols_of(table)
-    names = table[["gene_a", "gene_b"]].map(lambda gene: symbols.get(gene, gene)).to_numpy()
-    axes.set_yticks(rows, [f"{printable(x, 20)} / {printable(y, 20)}" for x, y in names], size=8)
+    dots = axes.plot(table["correlation_a"], rows, "o", color=colours[0])
+    dots += axes.plot(table["correlation_b"], rows, "s", color=colours[1])
     for row, q in enumerate(table["q_value"]):
         axes.text(1.1, row, f"q = {q:.2g}", va="center", size=8)
     axes.set(xlim=(-1.05, 1.05), ylim=(_LISTED - 0.5, -0.5), xlabel="Correlation")

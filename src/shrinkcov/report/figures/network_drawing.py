@@ -21,20 +21,15 @@ _MARGIN = 1.2  # layout units; genes are at least one apart
 class Canvas:
     """Axes that show `genes` (indexed by id, with `x`, `y`, `module`).
 
-    Their size in inches is fixed in advance, so that dots and labels can be measured in points.
-    Without `module_colours` the largest modules get a colour, and the others share a grey.
+    The axes must be on a `blank_page`, so that dots and labels can be measured in points. Without
+    `module_colours` the largest modules get a colour, and the others share a grey.
     """
 
     def __init__(
-        self,
-        axes: Axes,
-        genes: pd.DataFrame,
-        width: float,
-        height: float,
-        module_colours: Mapping[int, str] | None = None,
+        self, axes: Axes, genes: pd.DataFrame, module_colours: Mapping[int, str] | None = None
     ) -> None:
         self.axes, self.genes = axes, genes
-        self.size = np.array([width, height]) * 72
+        self.size = axes.bbox.size / axes.figure.dpi * 72
         positions = genes[["x", "y"]].to_numpy()
         centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
         # Points per layout unit. A handful of genes is not blown up to fill the page.
@@ -95,15 +90,9 @@ class Canvas:
         share = degrees.reindex(self.genes.index).fillna(0).to_numpy(dtype=float) / highest
         shown = share > 0
         self.radii = shown * min(self.unit, 24) * (0.11 + 0.27 * np.sqrt(share))
-        self.axes.scatter(
-            self.points[shown, 0],
-            self.points[shown, 1],
-            s=(2 * self.radii[shown]) ** 2,
-            color=colour or self._colours[shown],
-            edgecolors="white",
-            linewidths=min(0.05 * self.unit, 0.7),
-            zorder=2,
-        )
+        (x, y), area = self.points[shown].T, (2 * self.radii[shown]) ** 2
+        fill, rim = colour or self._colours[shown], min(0.05 * self.unit, 0.7)
+        self.axes.scatter(x, y, area, color=fill, edgecolors="white", linewidths=rim, zorder=2)
 
     def _ends(self, edges: pd.DataFrame) -> list[Any]:
         return [self.genes.index.get_indexer(edges[end]) for end in ("gene_a", "gene_b")]

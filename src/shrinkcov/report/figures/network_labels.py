@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from shrinkcov.report.fonts import printable
 
 _BY_LINE = 16  # More lines to labels would be taken for edges.
 _LABEL_SIZE, _SMALL_SIZE = 7.5, 6.0
+_MAX_LINE, _MAX_NAME = 26, 150  # letters
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.7, 1), (-0.7, 1), (0.7, -1), (-0.7, -1)])
 
 
@@ -25,10 +27,8 @@ class Labels:
 
     def __init__(self, canvas: Canvas) -> None:
         self.canvas, self.axes, genes = canvas, canvas.axes, canvas.genes
-        symbols = genes.get("symbol", [""] * len(genes))
-        self._names = [
-            printable(name or gene) for gene, name in zip(genes.index, symbols, strict=True)
-        ]
+        names = zip(genes.index, genes.get("symbol", genes.index), strict=True)
+        self._names = [fill(printable(name or gene, _MAX_NAME), _MAX_LINE) for gene, name in names]
         self._taken = np.empty((0, 4))  # left, bottom, right, top
 
     def name(self, ranked: Sequence[str], count: int | None) -> None:
@@ -63,6 +63,8 @@ class Labels:
         for position in self.canvas.genes.index.get_indexer(pd.Index(genes)):
             if len(boxes) == most:
                 break
+            if self._names[position].count("\n") > 1:  # Longer names would hide the network.
+                continue
             box = self._box_beside(position, _text_size(self._names[position], _SMALL_SIZE) - 2)
             if box is not None:
                 boxes.append(self._write(self._names[position], box, _SMALL_SIZE))
@@ -86,7 +88,8 @@ class Labels:
     def _write(self, text: str, box: Floats, size: float, **style: Any) -> Floats:
         self._take(box)
         x, y = (box[:2] + box[2:]) / 2
-        self.axes.text(x, y, text, size=size, c=INK, ha="center", va="center", zorder=4, **style)
+        style |= {"size": size, "color": INK, "linespacing": 1.15, "zorder": 4}
+        self.axes.text(x, y, text, ha="center", va="center", **style)
         return box
 
     def _back(self, boxes: list[Floats]) -> None:
@@ -99,22 +102,19 @@ class Labels:
 
     def _box_beside(self, position: int, size: Floats) -> Floats | None:
         """A box that touches the gene's dot, and is clearly farther from every other."""
-        centres = self.canvas.points[position] + _SIDES * (size / 2 + self.canvas.radii[position])
+        points, radii = self.canvas.points, self.canvas.radii
+        centres = points[position] + _SIDES * (size / 2 + radii[position])
         low, high = centres - size / 2, centres + size / 2
-        gaps = np.linalg.norm(
-            self.canvas.points - self.canvas.points.clip(low[:, None], high[:, None]), axis=2
-        )
-        crowded: Any = (gaps < self.canvas.radii + 1) & (self.canvas.radii > 0)
+        gaps = np.linalg.norm(points - points.clip(low[:, None], high[:, None]), axis=2)
+        crowded: Any = (gaps < radii + 1) & (radii > 0)
         crowded[:, position] = False
         free = self._free(low, high) & ~crowded.any(axis=1)
         return np.concatenate([low[free][0], high[free][0]]) if free.any() else None
 
     def _free(self, low: Floats, high: Floats) -> Any:
         taken = self._taken
-        touches: Any = ((low[:, None] < taken[:, 2:]) & (high[:, None] > taken[:, :2])).all(axis=2)
-        return (
-            ~touches.any(axis=1) & (low >= 0).all(axis=1) & (high <= self.canvas.size).all(axis=1)
-        )
+        inside = (low >= 0).all(axis=1) & (high <= self.canvas.size).all(axis=1)
+        return inside & ~_overlaps(low, high, taken[:, :2], taken[:, 2:]).any(axis=1)
 
     def _free_box(self, point: Floats, size: Floats) -> Floats | None:
         taken = self._taken
@@ -126,26 +126,30 @@ class Labels:
         if not free.any():
             return None
         low, high = low[free], high[free]
-        radii = self.canvas.radii[:, None]
-        hides = (low[:, None] < self.canvas.points + radii) & (
-            high[:, None] > self.canvas.points - radii
-        )
+        points, radii = self.canvas.points, self.canvas.radii[:, None]
+        hides = _overlaps(low, high, points - radii, points + radii)
         # A line that runs under another label would seem to end there.
         path = point + np.linspace(0.3, 1, 8)[:, None, None] * (point.clip(low, high) - point)
         crosses = (path[:, :, None] > taken[:, :2]) & (path[:, :, None] < taken[:, 2:])
-        cost = distances.ravel()[free] + 25 * hides.all(axis=2).sum(axis=1)
+        cost = distances.ravel()[free] + 25 * hides.sum(axis=1)
         cost += 30 * crosses.all(axis=3).any(axis=0).sum(axis=1)
         # A label right beside another named gene would seem to name that one.
-        beside = (low[:, None] < taken[:, 2:] + 6) & (high[:, None] > taken[:, :2] - 6)
+        beside = _overlaps(low - 6, high + 6, taken[:, :2], taken[:, 2:])
         others = ~((taken[:, :2] < point) & (point < taken[:, 2:])).all(axis=1)
-        cost += 30 * (beside.all(axis=2) & others).sum(axis=1)
+        cost += 30 * (beside & others).sum(axis=1)
         best = cost.argmin()
         return np.concatenate([low[best], high[best]])
 
 
+def _overlaps(low: Floats, high: Floats, other_low: Floats, other_high: Floats) -> Any:
+    """For each box between these corners, whether it overlaps each of the others."""
+    return ((low[:, None] < other_high) & (high[:, None] > other_low)).all(axis=2)
+
+
 def _text_size(text: str, size: float) -> Floats:
     """Width and height with a margin, in points. Summing letters spares a layout per label."""
-    return np.array([sum(map(_letter_width, text)) * size + 4, size + 3])
+    widths = [sum(map(_letter_width, line)) for line in text.split("\n")]
+    return np.array([max(widths) * size + 4, (1.2 * len(widths) - 0.2) * size + 3])
 
 
 @cache

@@ -19,7 +19,11 @@ _COLOURS = [PALETTE[index] for index in (1, 0, 2, 3, 4, 5, 6)]
 
 
 def draw_overlay(
-    networks: Mapping[str, pd.DataFrame], genes: pd.DataFrame, labels: int | None, title: str
+    networks: Mapping[str, pd.DataFrame],
+    names: Mapping[str, str],
+    genes: pd.DataFrame,
+    labels: int | None,
+    title: str,
 ) -> Figure:
     """Eleven methods make 2,047 sets, so only the commonest sets get a colour of their own."""
     edges = _with_finders(networks)
@@ -31,7 +35,7 @@ def draw_overlay(
     width, key_width, height = 8.2, 1.5 + 0.17 * len(networks), 6.8
     total = width + key_width
     figure = blank_page(total, height, title)
-    canvas = Canvas(figure.add_axes((0, 0, width / total, 0.95)), genes, width, 0.95 * height)
+    canvas = Canvas(figure.add_axes((0, 0, width / total, 0.95)), genes)
     drawn = canvas.drawable(edges)
     drawn = drawn.iloc[np.argsort(drawn["finders"].isin(list(colours)).to_numpy(), kind="stable")]
     shades = to_rgba_array([colours.get(finders, _OTHER) for finders in drawn["finders"]])
@@ -41,7 +45,7 @@ def draw_overlay(
     canvas.draw_genes(degrees, 2 * degrees.max(), GREY)
     Labels(canvas).name(list(genes.index[genes.index.isin(degrees.index)]), labels)
     key = figure.add_axes((width / total, 0.3, key_width / total, 0.36))
-    _draw_key(key, list(networks), colours, counts)
+    _draw_key(key, [names[name] for name in networks], colours, counts)
     return figure
 
 
@@ -70,7 +74,7 @@ def _draw_key(axes: Axes, methods: list[str], colours: dict[str, str], counts: p
         else:
             axes.text(-0.4, row, f"{len(others):,} other sets", va="center", size=8)
     for column, method in enumerate(methods):
-        axes.text(column, -0.6, printable(method, 22), rotation=90, ha="center", size=8)
+        axes.text(column, -0.6, printable(method), rotation=90, ha="center", size=8)
     axes.text(right + 3.4, -0.7, "Edges", ha="right", size=8)
     axes.set(xlim=(-3.8, right + 4.6), ylim=(len(_COLOURS) + 1.5, -0.5))
     axes.set_axis_off()

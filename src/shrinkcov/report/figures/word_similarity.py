@@ -1,12 +1,11 @@
 """The figure of a study of kind `word_similarity`."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
+from shrinkcov.report.figures.panels import panel_grid
 from shrinkcov.report.fonts import shortened
 from shrinkcov.report.results import StudyResults
 from shrinkcov.report.style import Illustration, estimator_colours
@@ -17,13 +16,10 @@ _LONGEST_WORD = 18
 
 def draw(results: StudyResults) -> Iterator[Illustration]:
     """Two ranked lists per focal word, with lines that join a word's places."""
-    groups = results.detail("similarities", ("focus", "word")).groupby("focus", sort=False)
+    groups = results.table("details/similarities", "focus", "word").groupby("focus", sort=False)
     top = min(_TOP, int(groups.size().max()))
-    columns = min(len(groups), 3)
-    rows = -(-len(groups) // columns)
-    figure = Figure(figsize=(4.1 * columns, (0.2 * top + 0.9) * rows))
-    for index, (focus, words) in enumerate(groups, start=1):
-        axes = figure.add_subplot(rows, columns, index)
+    figure = panel_grid(len(groups), 4.1, 0.2 * top + 0.9)
+    for axes, (focus, words) in zip(figure.axes, groups, strict=True):
         axes.set_title(str(focus), size=12)
         _lists(axes, words, top)
     yield Illustration(
@@ -36,23 +32,16 @@ def draw(results: StudyResults) -> Iterator[Illustration]:
 
 
 def _lists(axes: Axes, words: pd.DataFrame, top: int) -> None:
-    colours = estimator_colours(["sample", "corshrink"])
+    colour = estimator_colours(["corshrink"])["corshrink"]
     for row in words[(words["rank_before"] <= top) | (words["rank_after"] <= top)].itertuples():
-        word = shortened(row.word, _LONGEST_WORD)
-        both = max(row.rank_before, row.rank_after) <= top
-        style: dict[str, Any] = {
-            "va": "center",
-            "fontsize": 8,
-            "color": "black" if both else colours["sample"],
-        }
+        word, ranks = shortened(row.word, _LONGEST_WORD), [row.rank_before, row.rank_after]
+        style = {"va": "center", "fontsize": 8, "color": "black" if max(ranks) <= top else "0.47"}
         if row.rank_before <= top:
-            axes.text(-0.22, row.rank_before, f"{word}  {row.before:.2f}", ha="right", **style)
+            axes.text(-0.22, row.rank_before, f"{word}  {row.before:.2f}", style, ha="right")
         if row.rank_after <= top:
-            axes.text(0.22, row.rank_after, f"{row.after:.2f}  {word}", ha="left", **style)
-        if both:
-            axes.plot(
-                [-0.2, 0.2], [row.rank_before, row.rank_after], color=colours["corshrink"], lw=1
-            )
+            axes.text(0.22, row.rank_after, f"{row.after:.2f}  {word}", style, ha="left")
+        if max(ranks) <= top:
+            axes.plot([-0.2, 0.2], ranks, color=colour, lw=1)
     axes.set(xlim=(-1, 1), ylim=(top + 0.7, 0.3), ylabel="Rank", yticks=[1, *range(5, top + 1, 5)])
     axes.set_xticks([-0.5, 0.5], ["Before shrinkage", "After shrinkage"])
     axes.tick_params(axis="x", length=0)

@@ -48,16 +48,16 @@ KINDS = {
     "eigenvalues": Kind("eigenvalues:Eigenvalues", ["eigenvalues:draw"]),
     "holdout": Kind(
         "holdout:HoldoutStudy",
-        ["simulation:draw_learning_curves", "errors:draw_differences", "errors:draw"],
+        ["curves:draw_learning_curves", "errors:draw_differences", "errors:draw"],
         ["genes"],
     ),
-    "mean_holdout": Kind("means:MeanHoldout", ["means:draw_holdout"], ["genes"]),
-    "mean_simulation": Kind("means:MeanSimulation", ["means:draw_simulation"]),
+    "mean_holdout": Kind("means:MeanHoldout", ["curves:draw_mean_holdout"], ["genes"]),
+    "mean_simulation": Kind("means:MeanSimulation", ["curves:draw_mean_simulation"]),
     "missing_values": Kind(
         "missing_values:MissingValuesStudy", ["missing_values:draw"], ["genes"], missing="keep"
     ),
     "network": Kind("network:NetworkStudy", [], ["genes"]),
     "regression": Kind("regression:Regression", ["errors:draw", "errors:draw_differences"]),
-    "simulation": Kind("simulation:SimulationStudy", ["simulation:draw"]),
+    "simulation": Kind("simulation:SimulationStudy", ["curves:draw_simulation"]),
     "word_similarity": Kind("word_similarity:WordSimilarityStudy", ["word_similarity:draw"]),
 }

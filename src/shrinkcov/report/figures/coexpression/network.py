@@ -30,7 +30,7 @@ def draw_network(network: Network) -> Iterator[Illustration]:
     figure = blank_page(total, _HEIGHT, printable(network.title, 60))
     axes = figure.add_axes((0, 0, _WIDTH / total, 0.96))
     colours = {module: module_colour(module) for module in genes["module"].unique()}
-    canvas = Canvas(axes, genes, _WIDTH, 0.96 * _HEIGHT, colours)
+    canvas = Canvas(axes, genes, colours)
     edges = network.drawn_edges.rename(columns={"pearson": "correlation"})[::-1]
     degrees = genes["degree"].clip(lower=1)
     canvas.draw_modules(edges, 0.6, 0.6, degrees, degrees.max())
