@@ -88,7 +88,7 @@ def test_without_a_count_more_genes_are_named_and_none_overlap(folder):
 def test_panels_share_one_layout(drawn):
     panels = drawn["panels_x"].figure.axes
     assert [count_lines(axes.collections[0]) for axes in panels] == [45] * 3
-    dots = [set(map(tuple, axes.collections[1].get_offsets().tolist())) for axes in panels]
+    dots = [set(map(tuple, axes.collections[1].get_offsets().round(6).tolist())) for axes in panels]
     assert len(set.intersection(*dots)) >= 12
     assert len(set.union(*dots)) <= 24
 

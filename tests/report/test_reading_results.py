@@ -36,6 +36,7 @@ def made_up(folder, settings, inverse=None):
         scores[name] = scores["estimator"].map(means) * (1 + noise / 100)
         metrics[name] = {"label": name, "better": "higher" if "likelihood" in name else "lower"}
     write_table(folder / "batch.tsv", scores)
+    write_table(folder / "details/genes.tsv", pd.DataFrame({"gene": range(50)}))
     description = {
         "name": "toy",
         "options": {"kind": "holdout"},

@@ -72,8 +72,8 @@ def _questions(study: StudyResults) -> dict[str, str]:
 def _answer(study: StudyResults, metric: str) -> str:
     rows, label = study.comparison(metric), _label(study, metric)
     leaders = _leaders(study, rows)
-    if leaders.empty:
-        return f"no method could be ranked on {label}."
+    if not rows["standing"].isin(["tied", "worse"]).any():
+        return f"there are too few usable results to compare the methods on {label}."
     if metric in study.inverse_metrics and (reason := _no_usable_inverse(study, leaders)):
         return f"none of these methods. {reason}"
     if not (steady := _never_worse(rows)):

@@ -110,7 +110,8 @@ def _spreads(axes: Axes, cell: pd.DataFrame, results: StudyResults, limits: Limi
     axes.scatter(median, rows, 16, "white", edgecolors="black", linewidths=0.7, zorder=3)
     for side, ends, edge, marker in (("left", q05, limits[0], "<"), ("right", q95, limits[1], ">")):
         if (cut := ends == edge).any():
-            axes.scatter(ends[cut], rows[cut], 70, colours[cut], marker, clip_on=False, zorder=4)
+            style = {"marker": marker, "clip_on": False, "zorder": 4}
+            axes.scatter(ends[cut], rows[cut], 70, colours[cut], **style)
             # The axis ends there too, so that the cut is not taken for a quantile.
             axes.set_xlim(**{side: edge})
 
