@@ -13,10 +13,9 @@ from shrinkcov.files import write_json
 from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.page import study_view, write_page
 from shrinkcov.preparing.dataset import Dataset
-from shrinkcov.report.figures import coexpression
-from shrinkcov.report.gallery import save_gallery
-from shrinkcov.report.results import StudyResults
+from shrinkcov.report.gallery import draw_study
 from shrinkcov.studies.base import make_study
+from shrinkcov.studies.kinds import KINDS
 
 IDS = ["<b>", "</script><i>", "=SUM(A1)", "a_b&c", "$x^$", "NA", "007", "__proto__", "G1", "G10"]
 GENES = [*IDS, *(f"id{i}" for i in range(10, 90))]
@@ -53,7 +52,7 @@ def coexpression_page(folder, dataset, **entry):
     made = make_study("mine", config.study("mine").options, 0, {"d": dataset})
     made.write(results)
     write_json(results / "study.json", made.describe())
-    save_gallery(coexpression.draw(StudyResults(results)), results / "figures", 30)
+    draw_study(KINDS["coexpression"].figures, results / "figures", 30)
     views = {"mine": study_view(config, "mine")}
     write_page(folder / "report.html", views, [], {"config": config.as_run(), "checksums": {}})
     return folder / "report.html"

@@ -1,19 +1,19 @@
 """Users' text in figures: in a font that has its letters, else as code points, never as boxes."""
 
-import atexit
-import shutil
 from collections.abc import Callable
 from functools import cache, partial
-from tempfile import mkdtemp
+from pathlib import Path
 from typing import Any
 
+import matplotlib as mpl
 from fontTools.subset import Options, Subsetter
 from fontTools.ttLib import TTFont
-from matplotlib import get_data_path
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontEntry, FontProperties, findfont, fontManager, get_font
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
+
+from shrinkcov.files import atomic_path
 
 _PLAIN = "DejaVu Sans Plain"
 # Chinese, Japanese and Korean on Linux, macOS and Windows. All have TrueType outlines, as the
@@ -40,16 +40,16 @@ def _plain_font() -> str:
 
     Every PDF parses a font anew to embed it. For all of it, that takes longer than most figures.
     """
-    folder = mkdtemp(prefix="shrinkcov-font-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    path = f"{folder}/DejaVuSans.ttf"
-    with TTFont(f"{get_data_path()}/fonts/ttf/DejaVuSans.ttf", recalcTimestamp=False) as font:
+    path = Path(mpl.get_cachedir(), f"shrinkcov-latin-{mpl.__version__}.ttf")
+    if not path.exists():
+        whole = f"{mpl.get_data_path()}/fonts/ttf/DejaVuSans.ttf"
         options = Options(drop_tables=["FFTM", "GDEF", "GPOS", "GSUB", "MATH"], legacy_kern=True)
         subsetter = Subsetter(options)
         subsetter.populate(unicodes=[*range(256), *map(ord, "\N{MINUS SIGN}…≤≥")])
-        subsetter.subset(font)
-        font.save(path)
-    fontManager.ttflist.append(FontEntry(fname=path, name=_PLAIN, weight=400, size="scalable"))
+        with TTFont(whole, recalcTimestamp=False) as font, atomic_path(path) as target:
+            subsetter.subset(font)
+            font.save(target)
+    fontManager.ttflist.append(FontEntry(str(path), _PLAIN, weight=400, size="scalable"))
     return _PLAIN
 
 
