@@ -146,7 +146,7 @@ def report(table: pd.DataFrame) -> None:
     """Print what docs/choosing.md quotes."""
     for kind in table.index.unique("kind"):
         error, prediction, likelihood = (
-            table.loc[kind, column].unstack(sort=False)
+            table.xs(kind)[column].unstack(sort=False)
             for column in ("squared_error", "prediction_error", "log_likelihood")
         )
         ratio = error.div(error.min(axis=1), axis=0)
@@ -155,8 +155,9 @@ def report(table: pd.DataFrame) -> None:
             "worst over the best": ratio.max(),
             "prediction error": prediction.mean(),
             "log-likelihood": likelihood.mean(),
+            "strongest bias": table.xs(kind)["strongest_bias"].groupby("estimator").mean(),
         }
-        print(f"\n{kind}\n{pd.DataFrame(summary).round(3).to_string()}\n")
+        print(f"\n{kind}\n{pd.DataFrame(summary, error.columns).round(3).to_string()}\n")
         others = prediction.drop(columns=["hadamard", "hadamard, frobenius"])
         leaders = {
             "covariance": error.idxmin(axis=1),
@@ -166,6 +167,11 @@ def report(table: pd.DataFrame) -> None:
             "likelihood": likelihood.idxmax(axis=1),
         }
         print(pd.DataFrame(leaders).round(3).to_string())
+        by_size = {
+            "hadamard's lead": leaders["hadamard's lead"],
+            "its frobenius form's squared error": error["hadamard, frobenius"],
+        }
+        print(pd.DataFrame(by_size).groupby("samples").mean().round(3).to_string())
 
 
 @click.command(context_settings={"show_default": True})

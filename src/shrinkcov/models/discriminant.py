@@ -33,6 +33,7 @@ class Shape(NamedTuple):
     log_determinant: float
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class GaussianClassifier(ClassifierMixin, BaseEstimator, ABC):
     """Assigns a sample to the class with the largest prior times Gaussian density.
 
@@ -40,7 +41,9 @@ class GaussianClassifier(ClassifierMixin, BaseEstimator, ABC):
     data are ignored, unless `keep_constant`.
     """
 
-    priors: ArrayLike | None
+    priors: ArrayLike | None = None
+    random_state: Any = None
+
     keep_constant = False
     _min_per_class: ClassVar[int] = 2
 
@@ -138,9 +141,7 @@ def discriminants(data: Floats, means: Floats, shapes: Sequence[Shape], priors: 
 class _OnAnyCovariance(GaussianClassifier):
     covariance: Any = "necm"
     _: KW_ONLY
-    priors: ArrayLike | None = None
     keep_constant: bool = False
-    random_state: Any = None
 
     def _fit_shape(self, residuals: Floats) -> Shape:
         covariance = fit_covariance(self.covariance, residuals, self.random_state)
@@ -276,9 +277,7 @@ class FriedmanRDA(GaussianClassifier):
     """
 
     alpha: float | None = None
-    priors: ArrayLike | None = None
     n_folds: int = 5
-    random_state: Any = None
 
     def _class_shapes(self, data: Floats, labels: Ints) -> list[Shape]:
         if self.alpha is None:

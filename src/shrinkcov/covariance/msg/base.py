@@ -2,6 +2,7 @@
 
 import warnings
 from abc import abstractmethod
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -19,14 +20,15 @@ from shrinkcov.covariance.pairwise import EdgePosterior, PairwiseEstimator, Scal
 from shrinkcov.covariance.parameters import require_count, require_flag, require_number
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class BaseMSG(PairwiseEstimator):
     """Posterior means under a prior on atoms (sd, sd, correlation) whose weights EM fits."""
 
-    max_iter: int
-    tol: float | None
-    exact: bool | None
-    positive_definite: bool
-    assume_centered: bool
+    max_iter: int = 1000
+    tol: float | None = None
+    exact: bool | None = None
+    positive_definite: bool = False
+    assume_centered: bool = False
 
     @abstractmethod
     def _exact_by_default(self, n_genes: int) -> bool:

@@ -88,11 +88,6 @@ class MSG(BaseMSG):
     support: ArrayLike | None = None
     weights: ArrayLike | None = None
     init: Literal["split", "k-means++"] = "split"
-    max_iter: int = 1000
-    tol: float | None = None
-    exact: bool | None = None
-    positive_definite: bool = False
-    assume_centered: bool = False
     random_state: Any = None
 
     _thinning: ClassVar[int] = 1  # divides the default numbers of atoms beyond 200 genes

@@ -35,10 +35,8 @@ class GridMSG(BaseMSG):
         As for `MSG`; by default 1e-3.
     exact : bool, optional
         As for `MSG`; by default exact for up to 50 genes.
-    positive_definite : bool, default False
-        Floor the eigenvalues (MSGCor).
-    assume_centered : bool, default False
-        Take the means to be zero, which leaves n degrees of freedom.
+    positive_definite, assume_centered : bool, default False
+        As for `MSG`.
 
     Attributes
     ----------
@@ -66,11 +64,6 @@ class GridMSG(BaseMSG):
     n_points: int = 20
     _: KW_ONLY
     mirror: bool = True
-    max_iter: int = 1000
-    tol: float | None = None
-    exact: bool | None = None
-    positive_definite: bool = False
-    assume_centered: bool = False
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
