@@ -119,6 +119,17 @@ def test_counts_without_ids_keep_their_first_sample(tmp_path, seed):
     assert list(read_dataset(tmp_path / "m.csv").values.columns) == list(map(str, ids))
 
 
+@pytest.mark.parametrize("first", ["X", "Sample", "patient"])
+def test_a_first_sample_may_be_named_like_a_column_of_ids(tmp_path, first):
+    rng = np.random.default_rng(0)
+    counts = rng.poisson(np.exp(rng.normal(4, 2, (200, 1))), (200, 4))
+    write(tmp_path / "m.csv", [[first, "b", "c", "d"], *counts.tolist()], ",")
+    np.testing.assert_array_equal(read_dataset(tmp_path / "m.csv").values, counts.T)
+    counts[:, 0] = rng.integers(1, 150, 200)  # Ids that repeat are still ids.
+    write(tmp_path / "m.csv", [[first, "b", "c", "d"], *counts.tolist()], ",")
+    assert len(read_dataset(tmp_path / "m.csv", duplicate_genes="sum").values) == 3
+
+
 def test_a_first_column_that_could_be_either_is_a_question(tmp_path):
     write(tmp_path / "m.csv", [["a", "b", "c"], [31, 40, 12], [17, 25, 33], [28, 11, 19]], ",")
     with pytest.raises(InputError) as question:

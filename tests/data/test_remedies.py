@@ -1,9 +1,12 @@
 """The remedy of an error in reading a table, applied as it is, gives the right values."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from shrinkcov.data.prepare import read_dataset
 from shrinkcov.errors import InputError
+from shrinkcov.preparing.normalise import require_logged
 
 PLAIN = "id,a,b,c\ng,1,2,3\nh,6,4,5\n"
 LONG = "gene,sample,raw,scaled\ng,a,1,9\ng,b,2,8\nh,a,6,7\nh,b,4,3\n"
@@ -32,3 +35,19 @@ def test_a_remedy_works(tmp_path, matrix, sheet, spec, key, expected):
         read_dataset(**spec)
     assert list(caught.value.remedy) == [key]
     assert list(read_dataset(**spec | caught.value.remedy).values.iloc[:, 0]) == expected
+
+
+def test_no_remedy_drops_a_group_called_null(tmp_path):
+    (tmp_path / "m.csv").write_text(PLAIN)
+    (tmp_path / "s.csv").write_text("id,x\na,wt\nb,null\nc,null\n")
+    with pytest.raises(InputError, match="null") as caught:
+        read_dataset(tmp_path / "m.csv", samples=tmp_path / "s.csv", group="x")
+    assert not caught.value.remedy
+
+
+@pytest.mark.parametrize(("level", "key"), [(5, "values"), (11, "transform"), (17, "transform")])
+def test_whole_numbers_without_low_ones_are_not_called_counts(level, key):
+    values = np.random.default_rng(0).lognormal(level, 1.2, (6, 300)).round()
+    with pytest.raises(InputError) as caught:
+        require_logged(pd.DataFrame(values))
+    assert list(caught.value.remedy) == [key]

@@ -131,17 +131,18 @@ def _named_as(unit: re.Pattern[str], values: pd.DataFrame) -> bool:
 
 
 def _look_like_intensities(values: pd.DataFrame) -> bool:
-    return _named_as(_INTENSITY, values) or _lack_low_values(values)
+    """Enough for advice. Counts are refused only if they `_lack_low_values` beyond doubt."""
+    return _named_as(_INTENSITY, values) or _lack_low_values(values, _MAX_USUAL_COUNT / 10)
 
 
-def _lack_low_values(values: pd.DataFrame) -> bool:
-    """Whether the small numbers are absent that a table of counts has."""
+def _lack_low_values(values: pd.DataFrame, suspect: float = np.inf) -> bool:
+    """Whether counts' small numbers are absent, despite zeros or with a median above `suspect`."""
     some = values.to_numpy()[:, :: values.shape[1] // 2000 + 1]
     if not len(positive := some[some > 0]):
         return False
-    is_suspect = (some == 0).any() or _named_as(_INTENSITY, values)
-    has_gap = is_suspect and positive.min() > _MAX_SMALLEST_COUNT
-    return bool(has_gap or np.median(positive) > _MAX_USUAL_COUNT)
+    typical = np.median(positive)
+    is_suspect = (some == 0).any() or _named_as(_INTENSITY, values) or typical > suspect
+    return bool(typical > _MAX_USUAL_COUNT or (is_suspect and positive.min() > _MAX_SMALLEST_COUNT))
 
 
 def _fractional(data: np.ndarray) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import find_name, folded, tidy
-from shrinkcov.reading.labels import is_unknown, is_unstated, unify_spelling
+from shrinkcov.reading.labels import is_blank, is_unknown, is_unstated, unify_spelling
 from shrinkcov.reading.spec import Spec, as_list, excluding
 
 # Not between two letters, nor between two digits: `male` misses female, `day 1` misses day 10.
@@ -148,11 +148,14 @@ def _grouped(sheet: pd.DataFrame, group: str, finder: _Finder, spec: Spec) -> pd
         sheet = sheet.loc[member.index].rename(columns={group: f"{group}_original"})
         return sheet.assign(**{group: member.columns[member.to_numpy().argmax(axis=1)]})
     if unlabelled := list(sheet.index[sheet[group].map(is_unstated).astype(bool)]):
+        said = sorted(set(sheet.loc[unlabelled, group]) - {""}) or ["NA"]
+        # Knock-outs are often called `null`, and a pasted remedy must not drop them.
+        are_blank = all(map(is_blank, said))
         raise InputError(
             f"The sample sheet has no {group!r} for {listing(unlabelled)}. Fill it in, or drop "
-            "these samples with `exclude`. If NA is a group's name, spell the groups out under "
-            "`groups`.",
-            remedy=excluding(sheet.loc[unlabelled].iloc[:, 0], spec),
+            f"these samples with `exclude`. If {said[0]} is a group's name, spell the groups out "
+            "under `groups`.",
+            remedy=excluding(sheet.loc[unlabelled].iloc[:, 0], spec) if are_blank else None,
         )
     if unknown := list(filter(is_unknown, sheet[group].unique())):
         note(f"In {group!r}, {listing(unknown)} counts as a group. `exclude` drops it.")

@@ -46,8 +46,9 @@ def id_column(table: NumberTable, spec: Spec, listed: Container[str] = ()) -> in
         return table.layout.ids
     first = next((i for i in range(len(table.columns)) if not table.is_blank(i)), 0)
     heading, is_row_number = table.columns[first], table.numbers_rows(first)
-    is_sample = heading in listed
-    if not is_sample and (first in table.faults or (is_id_heading(heading) and not is_row_number)):
+    is_headed = is_id_heading(heading) and not is_row_number
+    is_sample = heading in listed or (is_headed and _holds_counts(table, first, spec, bool(listed)))
+    if not is_sample and (first in table.faults or is_headed):
         return first
     found = _other_id_column(table, first, is_row_number)
     if found is None and not is_sample and not (table.numbers[:, first] % 1 > 0).any():
@@ -76,12 +77,13 @@ def _holds_counts(table: NumberTable, first: int, spec: Spec, has_sheet: bool) -
     heading = table.columns[first]
     others = [i for i in range(first + 1, len(table.columns)) if i not in table.label_columns]
     others = [i for i in others if not is_annotation(table.columns[i])]
-    is_excused = is_row_number_heading(heading) or is_sample_heading(heading)
-    if len(others) < 2 or is_excused or spec.get("samples_in") == "rows":
+    if len(others) < 2 or first in table.faults or spec.get("samples_in") == "rows":
         return False
     signs = Evidence(table.numbers, [first, *others], others).signs(first)
-    shapes = {numbered_like(table.columns[i]) for i in others} - {None}
     repeats = len(np.unique(table.numbers[:, first])) < len(table.lines)
+    if is_id_heading(heading) or is_row_number_heading(heading) or is_sample_heading(heading):
+        return repeats and signs.correlated  # a sample may be called X, or `patient`
+    shapes = {numbered_like(table.columns[i]) for i in others} - {None}
     if numbered_like(heading) in shapes or signs.correlated or (repeats and not signs.found):
         return True
     if signs.found or has_sheet:
