@@ -40,7 +40,7 @@ def test_failures_and_singular_estimates_are_written_into_the_panels(tmp_path):
     assert remarks == {0: "infinite in 4 of 4", 2: "no result"}
     assert {text.get_text() for text in gaps.texts} == {"infinitely worse", "no result"}
     median = results.summary.query("setting == '$x$' and estimator == 'linear'")["median"].item()
-    assert any(np.allclose(dots.get_offsets(), [[median, 1]]) for dots in spread.collections)
+    assert any(np.allclose(dots.get_offsets().data, [[median, 1]]) for dots in spread.collections)
 
 
 def test_a_bar_past_the_axis_ends_in_an_arrowhead_and_hopeless_inverses_set_no_scale(tmp_path):
@@ -57,7 +57,7 @@ def test_a_bar_past_the_axis_ends_in_an_arrowhead_and_hopeless_inverses_set_no_s
     low, high = axes.get_xlim()
     assert -80 < low < high < -55
     assert [text.get_position()[1] for text in axes.texts] == [2, 3, 4]
-    assert any(np.array_equal(dots.get_offsets(), [[low, 1]]) for dots in axes.collections)
+    assert any([low, 1] in dots.get_offsets().tolist() for dots in axes.collections)
 
 
 def test_many_settings_go_on_several_pages(tmp_path):

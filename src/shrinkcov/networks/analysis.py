@@ -1,6 +1,5 @@
 """The network step of a study: every group and estimator, written to one folder."""
 
-import json
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -11,7 +10,7 @@ import pandas as pd
 
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.registry import EstimatorSpec, estimator_label
-from shrinkcov.files import write_table, write_text
+from shrinkcov.files import write_json, write_table, write_text
 from shrinkcov.networks.edges import EVIDENCE, POSTERIOR, EdgeFinder
 from shrinkcov.networks.group import GroupNetworks
 from shrinkcov.networks.options import NetworkOptions
@@ -45,45 +44,41 @@ def write_networks(
     `remember` takes a group's name, and then the arguments of `edges.Remember`.
     """
     parsed = NetworkOptions.parse(options, estimators)
-    symbols = next(iter(data.values())).symbols
     if not parsed.edges_only:
         require_dense_memory(max(len(group.genes) for group in data.values()), copies=8)
     stems = file_names((spec.name for spec in estimators), reserved=["consensus"])
     tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
-    notes, findings, found, described = [], [], {}, {}
+    notes, findings, comparable, described = [], [], {}, {}
     for name, subfolder in file_names(data).items():
-        notes += [f"{name}: {note}" for note in data[name].notes]
-        if data[name].genes.empty:
-            findings.append(f"{name}: No gene is left, so there is no network.")
-            notes.append(findings[-1])
-            continue
-        state, kept = derive_random_state(seed, name), remember and partial(remember, name)
-        finder = EdgeFinder(data[name], estimators, parsed, state, remember=kept)
-        group = _find_networks(finder, estimators)
-        problems = pd.DataFrame(list(dict.fromkeys(finder.problems)), columns=_COLUMNS["problems"])
-        tables["problems"].append(problems.assign(group=name))
-        if group is None:
-            findings.append(f"{name}: No estimator could be fitted, so there is no network.")
-            notes.append(findings[-1])
-            continue
-        findings.append(f"{name}: {group.summary()}")
-        notes += [findings[-1], *(f"{name}: {note}" for note in finder.notes)]
-        for kind, table in _group_tables(group).items():
-            tables[kind].append(table.assign(group=name))
-        _export(group, folder / subfolder, stems)
-        if (own := _unborrowed_edges(group, estimators)) is not None:
-            found[name] = own
-        elif len(data) > 1:
-            notes.append(f"{name}: Differences are not tested, as every estimator borrows.")
-        described[name] = {
-            "folder": subfolder,
-            "n_samples": len(data[name].values),
-            "n_genes": group.n_genes,
-            "estimators": {key: stems[key] for key in group.networks},
-        }
-    _write_tables(tables, symbols, folder)
-    compared = _write_differences(data, found, seed, folder / "differences.tsv")
-    write_text(folder / "notes.txt", "".join(f"{line}\n" for line in _lines(notes + compared)))
+        group, outcome, remarks = None, "No gene is left, so there is no network.", []
+        if not data[name].genes.empty:
+            state, kept = derive_random_state(seed, name), remember and partial(remember, name)
+            finder = EdgeFinder(data[name], estimators, parsed, state, remember=kept)
+            group = _find_networks(finder, estimators)
+            problems = pd.DataFrame(finder.problems, columns=Problem._fields).drop_duplicates()
+            tables["problems"].append(problems.assign(group=name))
+            outcome = "No estimator could be fitted, so there is no network."
+        if group is not None:
+            outcome, remarks = group.summary(), finder.notes
+            for kind, table in group.tables().items():
+                tables[kind].append(table.assign(group=name))
+            _export(group, folder / subfolder, stems)
+            if (own := _unborrowed_edges(group, estimators)) is not None:
+                comparable[name] = own
+            elif len(data) > 1:
+                remarks.append("Differences are not tested, as every estimator borrows.")
+            described[name] = {
+                "folder": subfolder,
+                "n_samples": len(data[name].values),
+                "n_genes": group.n_genes,
+                "estimators": {key: stems[key] for key in group.networks},
+            }
+        findings.append(f"{name}: {outcome}")
+        notes += [f"{name}: {note}" for note in (*data[name].notes, outcome, *remarks)]
+    _write_tables(tables, next(iter(data.values())).symbols, folder)
+    compared = _write_differences(data, comparable, seed, folder / "differences.tsv")
+    notes, findings = ([" ".join(line.split()) for line in x + compared] for x in (notes, findings))
+    write_text(folder / "notes.txt", "".join(f"{line}\n" for line in notes))
     description = {
         "format": 1,
         "rank": parsed.rank,
@@ -91,28 +86,20 @@ def write_networks(
         "false_discovery_rate": FALSE_DISCOVERY_RATE,
         "labels": {spec.name: estimator_label(spec.name) for spec in estimators},
         "groups": described,
-        "findings": _lines(findings + compared),
+        "findings": findings,
     }
-    write_text(folder / "networks.json", json.dumps(description, indent=1) + "\n")
-
-
-def _lines(notes: list[str]) -> list[str]:
-    return [" ".join(note.split()) for note in notes]
+    write_json(folder / "networks.json", description)
 
 
 def _find_networks(finder: EdgeFinder, estimators: Sequence[EstimatorSpec]) -> GroupNetworks | None:
-    networks = {}
     # The estimator that describes all edges goes first, so that it is fitted only once.
-    for spec in sorted(estimators, key=lambda spec: spec is not finder.confidence_spec):
-        if (edges := finder.network(spec)) is not None:
-            networks[spec.name] = edges
+    order = sorted(estimators, key=lambda spec: spec is not finder.confidence_spec)
+    found = {spec.name: finder.network(spec) for spec in order}
+    networks = {spec.name: edges for spec in estimators if (edges := found[spec.name]) is not None}
     if not networks:
         return None
-    networks = {spec.name: networks[spec.name] for spec in estimators if spec.name in networks}
-    edges = finder.consensus(networks)
-    return GroupNetworks(
-        networks, edges, finder.sample.n_genes, finder.options, finder.data.symbols
-    )
+    edges, data = finder.consensus(networks), finder.data
+    return GroupNetworks(networks, edges, len(data.genes), finder.options, data.symbols)
 
 
 def _unborrowed_edges(
@@ -122,16 +109,6 @@ def _unborrowed_edges(
     borrowing = {spec.name for spec in estimators if spec.borrows}
     own = [edges.index for name, edges in group.networks.items() if name not in borrowing]
     return group.edges[group.edges.index.isin(own[0].append(own[1:]))] if own else None
-
-
-def _group_tables(group: GroupNetworks) -> dict[str, pd.DataFrame]:
-    return {
-        "edges": group.edges,
-        "genes": group.genes.reset_index(),
-        "hubs": group.hubs(),
-        "modules": group.modules(),
-        "jaccard": group.similarity(),
-    }
 
 
 def _export(group: GroupNetworks, folder: Path, stems: Mapping[str, str]) -> None:

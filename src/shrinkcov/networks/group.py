@@ -58,7 +58,12 @@ class GroupNetworks:
             genes["symbol"] = [self.symbols.get(gene, "") for gene in genes.index]
         return genes
 
-    def hubs(self) -> pd.DataFrame:
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """By the names of their files."""
+        tables = {"edges": self.edges, "genes": self.genes.reset_index(), "hubs": self._hubs()}
+        return tables | {"modules": self._modules(), "jaccard": self._similarity()}
+
+    def _hubs(self) -> pd.DataFrame:
         """The genes that any method counts as a hub, and which methods do."""
         sets = {estimator_label(name): set(hubs) for name, hubs in self.hub_sets.items()}
         methods = [[label for label in sets if gene in sets[label]] for gene in self.genes.index]
@@ -67,7 +72,7 @@ class GroupNetworks:
         )
         return table[table["n_methods"] > 0].reset_index()
 
-    def modules(self) -> pd.DataFrame:
+    def _modules(self) -> pd.DataFrame:
         """Each module's size, the edges within it, and its genes, best connected first."""
         module = self.genes["module"]
         ends = self.edges["gene_a"].map(module), self.edges["gene_b"].map(module)
@@ -78,7 +83,7 @@ class GroupNetworks:
         ]
         return pd.DataFrame(rows, columns=["module", "n_genes", "n_edges", "hub", "genes"])
 
-    def similarity(self) -> pd.DataFrame:
+    def _similarity(self) -> pd.DataFrame:
         """For estimators a and b: their hubs' Jaccard index, and the share of a's edges in b."""
         rows = []
         for (a, own), (b, other) in product(self.networks.items(), repeat=2):

@@ -1,7 +1,5 @@
 """Graphs and degrees of a network that is given as a table of edges."""
 
-from typing import Any
-
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -11,13 +9,10 @@ from shrinkcov.arrays import Ints
 
 def to_graph(edges: pd.DataFrame) -> nx.Graph:
     """A networkx graph with an edge per row, from `gene_a` to `gene_b`, and its other cells."""
-    graph = nx.Graph()
-    others = edges.drop(columns=["gene_a", "gene_b"])
-    cells: list[dict[Any, Any]] = others.to_dict("records") or [{}] * len(edges)
-    for gene_a, gene_b, row in zip(edges["gene_a"], edges["gene_b"], cells, strict=True):
-        graph.add_edge(gene_a, gene_b)
-        graph[gene_a][gene_b].update((key, value) for key, value in row.items() if value == value)
-    return graph
+    return nx.Graph(
+        (row.pop("gene_a"), row.pop("gene_b"), {key: x for key, x in row.items() if x == x})
+        for row in edges.to_dict("records")
+    )
 
 
 def degrees(edges: pd.DataFrame, weights: pd.Series) -> pd.DataFrame:

@@ -109,25 +109,14 @@ def strongest_pairs(
     Ties go to the stronger sample correlation, then by gene id. That order is total, so the answer
     does not depend on threads. Constant genes have no pairs. `progress` labels a progress bar.
     """
-    return _search(block, _Leaders(sample, count), progress)[0]
+    return _Leaders(sample, count).search(block, progress)[0]
 
 
 def scored_pairs(
     block: Block, sample: SampleStatistics, count: int, signed: bool
 ) -> tuple[Pairs, Floats]:
     """As `strongest_pairs` with their entries, zeros included. If `signed`, negative ones trail."""
-    return _search(block, _Leaders(sample, count, signed, floor=-np.finfo(float).max), None)
-
-
-def _search(block: Block, leaders: "_Leaders", progress: str | None) -> tuple[Pairs, Floats]:
-    blocks = upper_tiles(leaders.sample.n_genes, BLOCK_GENES)
-    if leaders.count > 0:
-        with thread_map() as mapper:
-            found = mapper(lambda where: leaders.challengers(block(*where), *where), blocks)
-            bar = tqdm(found, progress, len(blocks), delay=2, mininterval=1, disable=not progress)
-            for part in bar:
-                leaders.add(part)
-    return leaders.result()
+    return _Leaders(sample, count, signed, floor=-np.finfo(float).max).search(block)
 
 
 class _Leaders:
@@ -143,7 +132,16 @@ class _Leaders:
         # No weaker pair can win. It only rises, so a thread that reads it late just keeps more.
         self.floor = floor
 
-    def challengers(self, entries: Floats, rows: slice, columns: slice) -> Floats:
+    def search(self, block: Block, progress: str | None = None) -> tuple[Pairs, Floats]:
+        tiles = upper_tiles(self.sample.n_genes, BLOCK_GENES) if self.count > 0 else []
+        with thread_map() as mapper:
+            found = mapper(lambda tile: self._candidates(block(*tile), *tile), tiles)
+            for part in tqdm(found, progress, len(tiles), delay=2, disable=not progress):
+                self._add(part)
+        best = self._best(np.hstack(self.parts))
+        return Pairs(*best[:2].astype(np.int64)), best[4]
+
+    def _candidates(self, entries: Floats, rows: slice, columns: slice) -> Floats:
         strengths = entries.astype(float) if self.signed else np.abs(entries, dtype=float)
         if rows == columns:
             strengths[np.tri(len(strengths), dtype=bool)] = -np.inf
@@ -159,17 +157,13 @@ class _Leaders:
         part = np.stack([i, j, flat[kept], np.abs(self.sample.correlations(i, j)), found])
         return self._best(part) if len(kept) > self.count else part
 
-    def add(self, part: Floats) -> None:
+    def _add(self, part: Floats) -> None:
         self.parts.append(part)
         if sum(part.shape[1] for part in self.parts) >= 2 * self.count:
             found = np.hstack(self.parts)
             self.floor = np.partition(found[2], -self.count)[-self.count]
             found = found[:, found[2] >= self.floor]
             self.parts = [self._best(found) if found.shape[1] > self.count else found]
-
-    def result(self) -> tuple[Pairs, Floats]:
-        best = self._best(np.hstack(self.parts))
-        return Pairs(*best[:2].astype(np.int64)), best[4]
 
     def _best(self, part: Floats) -> Floats:
         ids = self.sample.id_ranks[part[:2].astype(np.int64)]

@@ -103,17 +103,17 @@ def _spreads(axes: Axes, cell: pd.DataFrame, results: StudyResults, limits: Limi
             shown.append((row, colour, *values.quantile([0.05, 0.25, 0.5, 0.75, 0.95])))
     if not shown:
         return
-    rows, colours, *quantiles = map(np.array, zip(*shown, strict=True))
+    rows, colours, *quantiles = zip(*shown, strict=True)
     q05, q25, median, q75, q95 = np.clip(quantiles, *limits)
     axes.hlines(rows, q05, q95, colours, lw=1)
     axes.hlines(rows, q25, q75, colours, lw=6)
     axes.scatter(median, rows, 16, "white", edgecolors="black", linewidths=0.7, zorder=3)
-    for side, ends, edge, marker in (("left", q05, limits[0], "<"), ("right", q95, limits[1], ">")):
-        if (cut := ends == edge).any():
-            style = {"marker": marker, "clip_on": False, "zorder": 4}
-            axes.scatter(ends[cut], rows[cut], 70, colours[cut], **style)
-            # The axis ends there too, so that the cut is not taken for a quantile.
-            axes.set_xlim(**{side: edge})
+    # The axis ends where a bar is cut, so that the cut is not taken for a quantile.
+    left, right = (edge if edge in (*q05, *q95) else None for edge in limits)
+    axes.set_xlim(left, right)
+    for ends, edge, marker in zip((q05, q95), limits, "<>", strict=True):
+        arrows = np.where(ends == edge, edge, np.nan)
+        axes.scatter(arrows, rows, 70, colours, marker=marker, clip_on=False, zorder=4)
 
 
 def _gaps(axes: Axes, cell: pd.DataFrame, results: StudyResults, limits: Limits) -> None:

@@ -20,7 +20,7 @@ def draw_group_differences(
 ) -> Illustration:
     """`table` holds the rows of `differences.tsv` for groups `a` and `b`, most different first."""
     symbols, listed = symbols_of(table), table.head(_LISTED)
-    names = listed[["gene_a", "gene_b"]].map(lambda gene: printable(symbols.get(gene, gene), 100))
+    names = listed[["gene_a", "gene_b"]].map(lambda gene: printable(symbols.get(gene) or gene, 100))
     long = (names.map(len) > 20).any(axis=None)  # Descriptions, unlike symbols, need a line each.
     figure = Figure(figsize=(13 if long else 10.5, 4.8))
     left, right = figure.subplots(1, 2, width_ratios=[1.1, 1])
@@ -44,9 +44,8 @@ def _draw_scatter(axes: Axes, table: pd.DataFrame, a: str, b: str, rate: float) 
         (table[differs], NEGATIVE, f"Differ, q ≤ {rate:g}"),
     ]:
         size, alpha = (4, 0.8) if len(rows) < 500 else (2.5, 0.5)
-        style = {"color": colour, "ms": size, "mew": 0, "alpha": alpha}
-        (dots,) = axes.plot(rows["correlation_a"], rows["correlation_b"], "o", **style)
-        dots.set(label=f"{text} ({len(rows):,})", rasterized=len(rows) > 1000)
+        (dots,) = axes.plot(rows["correlation_a"], rows["correlation_b"], "o", c=colour, mew=0)
+        dots.set(ms=size, alpha=alpha, label=f"{text} ({len(rows):,})", rasterized=len(rows) > 1000)
     axes.set(xlim=(-1.04, 1.04), ylim=(-1.04, 1.04))
     axes.set(xlabel=f"Correlation in {a}", ylabel=f"Correlation in {b}")
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0, markerscale=2)

@@ -5,21 +5,31 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from shrinkcov.errors import counted
 from shrinkcov.files import read_json
-from shrinkcov.report.colours import GREY, NEGATIVE
+from shrinkcov.report.colours import GREY, NEGATIVE, PALETTE
 from shrinkcov.report.figures.network_differences import draw_group_differences
-from shrinkcov.report.figures.network_drawing import DRAWN_EDGES, Canvas, blank_page, key_dots
-from shrinkcov.report.figures.network_labels import Labels
-from shrinkcov.report.figures.network_overlay import draw_overlay
+from shrinkcov.report.figures.network_drawing import (
+    DRAWN_EDGES,
+    Canvas,
+    Labels,
+    blank_page,
+    key_dots,
+)
 from shrinkcov.report.fonts import printable
 from shrinkcov.report.results import NETWORK_TEXT, StudyResults
 from shrinkcov.report.style import Illustration
 
 _COMPARISONS_DRAWN = 6
+# In the overlay: for edges that all methods found, that the commonest sets found, and the rest.
+_ALL, _SETS, _OTHER = "#55595E", [PALETTE[index] for index in (1, 0, 2, 3, 4, 5, 6)], "#C9CCD1"
+
+Networks = Mapping[str, pd.DataFrame]  # the edges of each estimator
 
 
 def draw(
@@ -62,7 +72,7 @@ def draw(
                 f"{prefix}Which methods found each edge. Each row of the key is a set of methods, "
                 f"with the colour and number of the edges that exactly these found.{part}"
             )
-            figure = draw_overlay(chosen, names, placed, labels, title)
+            figure = _draw_overlay(chosen, names, placed, labels, title)
             yield Illustration(f"overlay_{stem}", caption, figure)
 
         caption = (
@@ -151,27 +161,89 @@ def _add_module_key(figure: Figure, canvas: Canvas, genes: pd.DataFrame, negativ
 
 
 def _draw_panels(
-    networks: Mapping[str, pd.DataFrame], names: Mapping[str, str], genes: pd.DataFrame, title: str
+    networks: Networks, names: Mapping[str, str], genes: pd.DataFrame, title: str
 ) -> Figure:
     columns = min(math.ceil(math.sqrt(len(networks))), 4) if len(networks) > 3 else len(networks)
     rows = math.ceil(len(networks) / columns)
-    width = 11.0 / max(columns, 2)
-    height, heading, top = width / 1.25, 0.25, 0.4
-    total = rows * (height + heading) + top
+    width, heading = 11.0 / max(columns, 2), 0.25
+    total = rows * (width / 1.25 + heading) + 0.4
     figure = blank_page(11.0, total, title)
-    degrees = {
-        name: edges[["gene_a", "gene_b"]].stack().value_counts() for name, edges in networks.items()
-    }
+    grid = figure.add_gridspec(rows, columns, left=0, right=1, bottom=0, top=1 - 0.65 / total)
+    grid.update(wspace=0, hspace=heading / (width / 1.25))
+    degrees = {name: _degrees(edges) for name, edges in networks.items()}
     highest = max(degree.max() for degree in degrees.values() if len(degree))
     for number, (name, edges) in enumerate(networks.items()):
-        row, column = divmod(number, columns)
-        bottom = 1 - (top + (row + 1) * (height + heading)) / total
-        axes = figure.add_axes((column / columns, bottom, 1 / columns, height / total))
-        canvas = Canvas(axes, genes)
+        canvas = Canvas(axes := figure.add_subplot(grid[number]), genes)
         drawn = canvas.drawable(edges)
         canvas.draw_modules(drawn, _opacity(len(drawn)), 0.11 * width, degrees[name], highest)
         axes.set_title(f"{printable(names[name], 22)} ({counted(len(edges), 'edge')})", y=1, pad=2)
     return figure
+
+
+def _draw_overlay(
+    networks: Networks,
+    names: Mapping[str, str],
+    genes: pd.DataFrame,
+    labels: int | None,
+    title: str,
+) -> Figure:
+    """Edges by the set of methods that found them. Only the commonest sets get a colour."""
+    edges = _with_finders(networks)
+    counts = edges["finders"].value_counts(sort=False).sort_index(ascending=False)
+    everyone = "1" * len(networks)
+    partial = counts.drop(everyone, errors="ignore").sort_values(ascending=False, kind="stable")
+    colours = {everyone: _ALL, **dict(zip(partial.index, _SETS, strict=False))}
+
+    width, key_width, height = 8.2, 1.5 + 0.17 * len(networks), 6.8
+    total = width + key_width
+    figure = blank_page(total, height, title)
+    canvas = Canvas(figure.add_axes((0, 0, width / total, 0.95)), genes)
+    drawn = canvas.drawable(edges)
+    drawn = drawn.iloc[np.argsort(drawn["finders"].isin(list(colours)).to_numpy(), kind="stable")]
+    shades = to_rgba_array([colours.get(finders, _OTHER) for finders in drawn["finders"]])
+    shades[:, 3] = np.clip(22 / np.sqrt(max(len(drawn), 1)), 0.25, 0.9)
+    canvas.draw_edges(drawn, shades, np.interp(len(drawn), [200, 1000, 4000], [1.1, 0.6, 0.35]))
+    degrees = _degrees(edges)
+    canvas.draw_genes(degrees, 2 * degrees.max(), GREY)
+    Labels(canvas).name(list(genes.index[genes.index.isin(degrees.index)]), labels)
+    key = figure.add_axes((width / total, 0.3, key_width / total, 0.36))
+    _draw_key(key, [names[name] for name in networks], colours, counts)
+    return figure
+
+
+def _with_finders(networks: Networks) -> pd.DataFrame:
+    """All edges, best supported first. `finders` has a 0 or 1 per method."""
+    indexes = [pd.MultiIndex.from_frame(edges[["gene_a", "gene_b"]]) for edges in networks.values()]
+    pairs = indexes[0].append(indexes[1:]).unique()
+    found = np.array([pairs.isin(index) for index in indexes]).T
+    edges = pairs.to_frame(index=False)
+    edges["finders"] = ["".join(row) for row in np.where(found, "1", "0")]
+    return edges.iloc[np.argsort(-found.sum(axis=1), kind="stable")]
+
+
+def _draw_key(axes: Axes, methods: list[str], colours: dict[str, str], counts: pd.Series) -> None:
+    right, columns = len(methods), np.arange(len(methods))
+    rows = {finders: (colour, counts.get(finders, 0)) for finders, colour in colours.items()}
+    others = counts.drop(list(colours), errors="ignore")
+    if len(others):
+        rows[""] = (_OTHER, others.sum())
+    for row, (finders, (colour, count)) in enumerate(rows.items()):
+        axes.plot([-2.9, -1.2], [row, row], color=colour, linewidth=3)
+        axes.text(right + 3.4, row, f"{count:,}", ha="right", va="center", size=8)
+        if finders:
+            dots = [colour if flag == "1" else "#ECEDEF" for flag in finders]
+            axes.scatter(columns, np.full(right, row), color=dots, s=48, linewidths=0)
+        else:
+            axes.text(-0.4, row, f"{len(others):,} other sets", va="center", size=8)
+    for column, method in enumerate(methods):
+        axes.text(column, -0.6, printable(method), rotation=90, ha="center", size=8)
+    axes.text(right + 3.4, -0.7, "Edges", ha="right", size=8)
+    axes.set(xlim=(-3.8, right + 4.6), ylim=(len(_SETS) + 1.5, -0.5))
+    axes.set_axis_off()
+
+
+def _degrees(edges: pd.DataFrame) -> pd.Series:
+    return pd.concat([edges["gene_a"], edges["gene_b"]]).value_counts()
 
 
 def _draw_matrix(shares: pd.Series, ticks: list[str], title: str, meaning: str) -> Figure:

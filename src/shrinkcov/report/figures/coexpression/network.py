@@ -6,8 +6,7 @@ from matplotlib.figure import Figure
 
 from shrinkcov.report.coexpression.results import Network
 from shrinkcov.report.colours import module_colour
-from shrinkcov.report.figures.network_drawing import Canvas, blank_page, key_dots
-from shrinkcov.report.figures.network_labels import Labels
+from shrinkcov.report.figures.network_drawing import Canvas, Labels, blank_page, key_dots
 from shrinkcov.report.fonts import printable, shortened
 from shrinkcov.report.style import Illustration
 
