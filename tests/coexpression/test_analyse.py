@@ -127,7 +127,7 @@ def test_copies_of_a_sample_are_named():
     ("arguments", "message"),
     [
         ({"X": X[:4]}, "4 samples, but edges need at least 5"),
-        ({"X": X[:7], "covariates": SHEET}, "count as 4 after adjusting"),
+        ({"X": X[:7], "covariates": SHEET}, "4 effective samples"),
         ({"X": X * 0}, "only 0 can be analysed. Left out 120 of 120 genes for having no variation"),
         ({"X": X.assign(sex="male")}, "column 'sex' of X does not hold numbers"),
         ({"X": X.assign(g003=-np.inf)}, "infinite values for 'g003'"),

@@ -7,15 +7,14 @@ import pandas as pd
 
 from shrinkcov.analysis.checks import all_checks, caveats
 from shrinkcov.analysis.differences import group_differences
-from shrinkcov.analysis.network_tables import network_tables
 from shrinkcov.analysis.networks import Borrow, fit_networks
 from shrinkcov.analysis.overview import study_overview
-from shrinkcov.analysis.record import study_record
+from shrinkcov.analysis.record import dropped_genes, study_record
 from shrinkcov.analysis.responses import responses
 from shrinkcov.analysis.study import StudyFit, StudyResults
 from shrinkcov.analysis.study_samples import StudySamples
-from shrinkcov.analysis.study_tables import dropped_genes, effect_tables, sample_tables
 from shrinkcov.analysis.summary import summarise
+from shrinkcov.analysis.tables import effect_tables, network_tables, sample_tables
 from shrinkcov.analysis.views import network_views
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.effects.genes import gene_effects

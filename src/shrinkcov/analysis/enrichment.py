@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.stats import false_discovery_control, hypergeom
 
+from shrinkcov.effects.genes import significant
 from shrinkcov.files import join_ids
 from shrinkcov.reading.gene_sets.collection import MIN_SET_SIZE, GeneSetCollection
 from shrinkcov.reading.gene_sets.titles import TERM
@@ -27,18 +28,9 @@ def enrich(modules: pd.Series, collections: Iterable[GeneSetCollection]) -> pd.D
     The test is Fisher's, one-sided, with all of `modules`' genes as the background. Probes that
     share a symbol count once, for they would otherwise pass as independent evidence.
 
-    Parameters
-    ----------
-    modules : Series
-        Each analysed gene's module, 0 for none.
-    collections : list of GeneSetCollection
-        From `load_gene_sets`. Sets with fewer than three analysed genes are not tested.
-
-    Returns
-    -------
-    DataFrame
-        The tests with at least two genes in common and p <= 0.05, best first. `q_value` is
-        Benjamini and Hochberg's over all tests of all sources, listed or not.
+    `modules` has 0 for a gene in none. Sets with fewer than three analysed genes are not tested.
+    The table has the tests with two genes in common and p <= 0.05, best first, but `q_value` counts
+    all tests of all sources.
     """
     modules = modules.rename(index=str)
     tests = [_tests(modules, collection) for collection in collections]
@@ -52,7 +44,7 @@ def enrich(modules: pd.Series, collections: Iterable[GeneSetCollection]) -> pd.D
     return table.sort_values(["p_value", "module", "gene_set"], ignore_index=True)[COLUMNS]
 
 
-def name_modules(enrichment: pd.DataFrame, false_discovery_rate: float = 0.05) -> pd.DataFrame:
+def name_modules(enrichment: pd.DataFrame) -> pd.DataFrame:
     """By module: `gene_set`, `title` and `gene_set_q`, and apart `regulator` and `regulator_q`.
 
     A broad set such as Metabolism often has the smallest p value by its size alone. Among the sets
@@ -60,7 +52,7 @@ def name_modules(enrichment: pd.DataFrame, false_discovery_rate: float = 0.05) -
     A set without a readable title does so only if no other is significant. Modules without a
     discovery are left out, and one with only a pathway or a regulator has NaN for the other.
     """
-    found = enrichment[enrichment["q_value"] <= false_discovery_rate].astype({"module": int})
+    found = significant(enrichment).astype({"module": int})
     rows: dict[int, dict[str, object]] = {}
     for (module, kind), tests in found.groupby(["module", "kind"]):
         is_titled = [not TERM.fullmatch(title) for title in tests["title"]]

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from scipy.linalg import orth
-from scipy.stats import false_discovery_control
 
 from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.arrays import Floats
 from shrinkcov.coexpression.analysis import Coexpression
-from shrinkcov.coexpression.associations import associate, kind_of
 from shrinkcov.coexpression.quality import sample_quality
+from shrinkcov.effects.genes import q_values
+from shrinkcov.effects.terms import associate, kind_of
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 from shrinkcov.preparing.covariates import design_of
 
@@ -79,7 +79,7 @@ def _components(values: pd.DataFrame, samples: StudySamples) -> Components:
     for stage, design in designs.items():
         basis = orth(design, rcond=1e-9)
         residuals = centred - basis @ (basis.T @ centred)
-        leading, shares[stage] = principal_components(residuals)
+        leading, shares[stage] = _principal_components(residuals)
         names = [f"PC{number}" for number in range(1, leading.shape[1] + 1)]
         table = pd.DataFrame(leading, samples.ids.rename("sample"), names).reset_index()
         scores.append(table.assign(stage=stage)[["stage", "sample", *names]])
@@ -88,7 +88,7 @@ def _components(values: pd.DataFrame, samples: StudySamples) -> Components:
     return Components(pd.concat(scores), shares, pd.concat(rows, ignore_index=True))
 
 
-def principal_components(centred: Floats) -> tuple[Floats, list[float]]:
+def _principal_components(centred: Floats) -> tuple[Floats, list[float]]:
     """The leading scores, each with its largest entry positive, and their shares of variance."""
     variances, axes = np.linalg.eigh(centred @ centred.T)
     order = np.flatnonzero(variances > 1e-10 * variances[-1])[::-1][:LEADING]
@@ -108,14 +108,13 @@ def _explained(
         if genes is not None and axes is not None:
             best = axes.p_value.argmin()
             row |= {
-                "share": np.square(genes.effect).mean(),
-                "chance": genes.chance,
+                "share": genes.share.mean(),
+                "chance": genes.null_share[0],
                 "component": best + 1,
-                "component_share": axes.effect[best] ** 2,
+                "component_share": axes.share[best],
                 "q_value": min(axes.p_value[best] * leading.shape[1], 1),
             }
         rows.append(row)
     table = pd.DataFrame(rows, columns=EXPLAINED).astype({"component": "Int64", "q_value": float})
-    tested = table["q_value"].notna()
-    table.loc[tested, "q_value"] = false_discovery_control(table.loc[tested, "q_value"])
+    table["q_value"] = q_values(table["q_value"].to_numpy())
     return table.sort_values("share", ascending=False, kind="stable")

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
+import pandas as pd
+
 from shrinkcov.analysis.differences import MIN_COMPARED
 from shrinkcov.analysis.enrichment import MIN_SET_SIZE
 from shrinkcov.analysis.study import StudyFit, Tables
@@ -43,6 +45,12 @@ def study_record(
         *((network.name, step) for network in fit.networks for step in network.steps),
         *((None, step) for step in _after_edges(fit, tables, comparisons)),
     ]
+
+
+def dropped_genes(steps: Record) -> pd.DataFrame:
+    """Each gene that a step left out."""
+    rows = [(group or "", gene, step.name) for group, step in steps for gene in step.dropped]
+    return pd.DataFrame(rows, columns=["group", "gene", "step"])
 
 
 def _effects(fit: StudyFit, tables: Tables) -> Iterator[Step]:

@@ -227,7 +227,7 @@ def _design(fit: StudyFit, record: Mapping[str, Any], n_tested: int) -> str:
         parts.append(f"given {joined(given)}")
     text = f"Tested: {', '.join(parts)}, at a false discovery rate of {FALSE_DISCOVERY_RATE:.0%}."
     for column, level in record["absent_baseline"].items():
-        text += f" No sample here has {level}, so the baseline is {record['baseline'][column]}."
+        text += f" No sample here has {level!r}, so the baseline is {record['baseline'][column]!r}."
     return f"{text} Each level also has a test of its own." if len(record["levels"]) > 1 else text
 
 

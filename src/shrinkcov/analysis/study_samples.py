@@ -47,6 +47,8 @@ class StudySamples:
         The sheet's typed columns, as far as they say anything or are in use.
     covariates, traits, grouping : DataFrame
         Those that are adjusted for, those under study, and the groups if there are several.
+    unused : list of str
+        The others, but for the subject.
     subjects : Series or None
     steps : list of Step
     """
@@ -86,6 +88,8 @@ class StudySamples:
         self.covariates = self.columns[self._adjusted]
         self.traits = self.columns[[name for name in self.design.columns if name != self.group]]
         self.grouping = self.columns[[self.group] if self.group else []]
+        in_use = [*self._adjusted, *self.design.columns, self.subject]
+        self.unused = [name for name in self.columns if name not in in_use]
         self.subjects = self.columns[self.subject] if self.subject else None
 
     def _type_columns(self, groups: list[str]) -> pd.DataFrame:

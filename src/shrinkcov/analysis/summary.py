@@ -11,8 +11,7 @@ from shrinkcov.analysis.networks import GroupNetwork, gene_rule
 from shrinkcov.analysis.record import Record
 from shrinkcov.analysis.responses import Response, response_lines
 from shrinkcov.analysis.study import StudyFit, Tables
-from shrinkcov.coexpression.associations import kind_of
-from shrinkcov.effects.terms import levels_of
+from shrinkcov.effects.terms import kind_of, levels_of
 from shrinkcov.errors import counted, joined, listing
 from shrinkcov.pairs.confidence import longest_within
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE

@@ -7,13 +7,13 @@ correlations are taken from it, so it may have another platform or unit, lack ge
 import numpy as np
 import pandas as pd
 from scipy.special import gammaincc
-from scipy.stats import false_discovery_control
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.analysis import Coexpression
 from shrinkcov.covariance.borrowed.matching import shared_genes
 from shrinkcov.covariance.linalg.correlations import PairwiseCorrelations
 from shrinkcov.covariance.linalg.threads import thread_map
+from shrinkcov.effects.genes import q_values
 from shrinkcov.errors import InputError
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 from shrinkcov.preparing.inputs import expression_table
@@ -30,17 +30,11 @@ _MIN_SKEW = 0.01  # next to a normal distribution
 def preservation(result: Coexpression, other: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
     """Test each module's mean correlation in `other` against random sets of the analysed genes.
 
-    Returns
-    -------
-    DataFrame
-        A row per `module`: `n_genes`, those that `other` has; `correlation` and
-        `correlation_there`, the mean over their pairs; `correlation_random`, that of all analysed
-        genes there; `z`, in standard deviations of random sets of that size; and the one-sided
-        `p_value` and `q_value`. A module with fewer than three genes there has no figures.
-
-    References
-    ----------
-    Langfelder et al. (2011), Is my network module preserved and reproducible?
+    After Langfelder et al. (2011), "Is my network module preserved and reproducible?". The row of a
+    `module` has `n_genes`, those that `other` has; `correlation` and `correlation_there`, the mean
+    over their pairs; `correlation_random`, that of all analysed genes there; `z`, in standard
+    deviations of random sets of that size; and the one-sided `p_value` and `q_value`. A module with
+    fewer than three genes there has no figures.
     """
     there = _matched(result, other)
     labels, numbers = result.modules[there.columns], np.arange(1, result.modules.max() + 1)
@@ -62,8 +56,7 @@ def preservation(result: Coexpression, other: pd.DataFrame, seed: int = 0) -> pd
     observed = np.array([_pooled(rows[labels == k].sum(axis=0), n) for k, n in sizes.items()])
     rng = np.random.default_rng(derive_seed(seed, "preservation"))
     tested["z"], tested["p_value"] = _against(observed, _random_sets(rows, sizes.to_numpy(), rng))
-    known = tested["p_value"].dropna()
-    tested["q_value"] = pd.Series(false_discovery_control(known), known.index)
+    tested["q_value"] = q_values(tested["p_value"].to_numpy())
     return table.join(tested).reset_index()
 
 

@@ -57,10 +57,7 @@ def _by_gene(results: StudyResults) -> pd.DataFrame:
     """A row per gene, the clearest first: each comparison's effect and q value, then the values."""
     tables, effects = results.tables, results.tables["effects"]
     genes = tables["expressed"].set_index("gene", drop=False)
-    parts, rows = (
-        [genes],
-        dict(list(effects.groupby(["trait", "level"]))),
-    )
+    parts, rows = [genes], dict(list(effects.groupby(["trait", "level"])))
     for response in results.summary["responses"]:
         names = {item["level"]: item["name"] for item in response["contrasts"]} | {ANY: "any level"}
         for level, name in names.items():

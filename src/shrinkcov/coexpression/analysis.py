@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from shrinkcov.coexpression.edges import RANKINGS, edge_table, reference_prior
+from shrinkcov.coexpression.edges import RANKINGS, edge_table
 from shrinkcov.coexpression.modules import (
     describe_genes,
     describe_modules,
@@ -192,8 +192,7 @@ def analyse_profiles(
     reference: Any,
 ) -> Coexpression:
     """`analyse` for data that are prepared, and options that are checked."""
-    prior = None if reference is None else reference_prior(profiles, reference)
-    table, steps = edge_table(profiles, edges, rate, ranking, negative, seed, prior)
+    table, steps = edge_table(profiles, edges, rate, ranking, negative, seed, reference)
     notes, damped = (*profiles.notes, *sentences(steps)), ranking == "damped" and profiles.can_damp
     return Coexpression(table, notes, profiles, seed, damped, (*profiles.steps, *steps))
 

@@ -1,5 +1,6 @@
 """The table of edges: the pairs' ranks and expected values, and how far down to trust them."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,59 +27,49 @@ from shrinkcov.steps import Step, StepKind
 # One strong axis makes millions of signs certain, and none of them informative.
 EDGES_PER_GENE = 10
 
+_routine = partial(StepKind, routine=True)
 _RANK = {
-    "damped": StepKind(
+    "damped": _routine(
         "rank_damped",
         "Ranked pairs of genes by damped correlation: the leading principal axes are shrunk to the "
         "size of the median axis, each gene is blended with its ten nearest genes, and a pair is "
         "weighted by the certainty of its sign",
         "Parsana et al. 2019. Addressing confounding artifacts in reconstruction of gene "
         "co-expression networks. Genome Biology 20:94.",
-        routine=True,
     ),
-    "pearson": StepKind(
-        "rank_pearson", "Ranked pairs of genes by Pearson's correlation", routine=True
-    ),
-    "spearman": StepKind(
-        "rank_spearman", "Ranked pairs of genes by Spearman's correlation", routine=True
-    ),
-    "partial": StepKind(
+    "pearson": _routine("rank_pearson", "Ranked pairs of genes by Pearson's correlation"),
+    "spearman": _routine("rank_spearman", "Ranked pairs of genes by Spearman's correlation"),
+    "partial": _routine(
         "rank_partial",
         "Ranked pairs of genes by shrunk partial correlation",
         "Schäfer and Strimmer 2005. A shrinkage approach to large-scale covariance matrix "
         "estimation and implications for functional genomics. Statistical Applications in "
         "Genetics and Molecular Biology 4:32.",
-        routine=True,
     ),
 }
 _RANK_UNDAMPED = StepKind(
     "rank_undamped",
     "Ranked pairs of genes by Pearson's correlation, since damping needs {least} genes or more",
 )
-_IMPUTE_RESIDUALS = StepKind(
+_IMPUTE_RESIDUALS = _routine(
     "impute_residuals",
     "Filled gaps from similar samples only to rank pairs and find modules; correlations and tests "
     "used measured values",
     LSIMPUTE,
-    routine=True,
 )
-_EXPECT = StepKind(
+_EXPECT = _routine(
     "expect",
     "Estimated the correlation to expect in new samples, its 90% interval and the chance of a "
     "false sign by empirical Bayes shrinkage, allowing for heavy tails",
     "Dey and Stephens 2018. CorShrink: empirical Bayes shrinkage estimation of correlations, with "
     "applications. bioRxiv 368316.",
-    routine=True,
 )
-_EDGES_BY_COUNT = StepKind(
-    "edges_by_count",
-    "Kept the best {n_edges:,} pairs as edges, whatever their false sign rate",
-    routine=True,
+_EDGES_BY_COUNT = _routine(
+    "edges_by_count", "Kept the best {n_edges:,} pairs as edges, whatever their false sign rate"
 )
-_EDGES_BY_RATE = StepKind(
+_EDGES_BY_RATE = _routine(
     "edges_by_rate",
     "Kept the best {n_edges:,} {pairs} as edges, within a false sign rate of {percent:g}%",
-    routine=True,
 )
 _EDGES_CAPPED = StepKind(
     "edges_capped",
@@ -89,7 +80,7 @@ _NO_EDGES = StepKind(
     "no_edges",
     "Found no edge within a false sign rate of {percent:g}%; the best pair had {best:.3g}%",
 )
-RANKINGS = ("damped", "pearson", "spearman", "partial")
+RANKINGS = tuple(_RANK)
 _MIN_TRUST = 0.01  # Pairs that are all in doubt keep their order.
 
 
@@ -100,9 +91,10 @@ def edge_table(
     ranking: str,
     negative: bool,
     seed: int,
-    prior: ReferencePrior | None = None,
+    reference: Any,
 ) -> tuple[pd.DataFrame, list[Step]]:
     """The `count` best edges, or else those within the false sign `rate`; and the steps."""
+    prior = None if reference is None else _reference_prior(profiles, reference)
     genes = profiles.genes
     n_pairs = len(genes) * (len(genes) - 1) // 2
     if count is not None and count > n_pairs:
@@ -129,12 +121,12 @@ def edge_table(
         # Near copies say nothing new, so they score no higher than the last other trusted edge.
         copies = near_copies(profiles, pairs, posterior.pearson) & (scores > 0)
         others = ~copies & (negative | (scores > 0))
-        if trusted := longest_within(list_rates(false_sign_probability[others], rising), rate):
+        if trusted := longest_within(_list_rates(false_sign_probability[others], rising), rate):
             scores = np.where(copies, scores.clip(max=abs(scores[others][trusted - 1])), scores)
         order = np.lexsort((copies, -np.abs(scores) if negative else -scores))[:most]
         pairs, posterior = pairs.take(order), Posterior._make(part[order] for part in posterior)
         scores, false_sign_probability = scores[order], false_sign_probability[order]
-    rates = np.maximum(list_rates(false_sign_probability, rising), expectation.null_p_value)
+    rates = np.maximum(_list_rates(false_sign_probability, rising), expectation.null_p_value)
     expected, low, high = (_borrow(posterior, pairs, prior) if prior else posterior).correlations()
     table = pd.DataFrame(
         {
@@ -161,7 +153,7 @@ def edge_table(
     return table.join(flags), [*steps, ending]
 
 
-def list_rates(false_sign_probability: Floats, rising: bool) -> Floats:
+def _list_rates(false_sign_probability: Floats, rising: bool) -> Floats:
     """The expected share of false signs down to each edge, whatever follows it.
 
     If `rising`, it is that of a shorter list where that is higher. This suits only a ranking that
@@ -171,13 +163,10 @@ def list_rates(false_sign_probability: Floats, rising: bool) -> Floats:
     return np.maximum.accumulate(rates) if rising else rates
 
 
-def reference_prior(profiles: Profiles, reference: Any) -> ReferencePrior:
-    """What `reference`, samples by genes, lends to the analysed genes."""
-    genes: pd.Index = profiles.genes
+def _reference_prior(profiles: Profiles, reference: Any) -> ReferencePrior:
+    genes, lost = profiles.genes, profiles.design.shape[1] - 1
     matched = matched_reference(as_table(reference), profiles.given[genes].to_numpy(), genes)
-    return ReferencePrior(
-        profiles.residuals[genes].to_numpy(), matched, profiles.design.shape[1] - 1
-    )
+    return ReferencePrior(profiles.residuals[genes].to_numpy(), matched, lost)
 
 
 def _borrow(posterior: Posterior, pairs: Pairs, prior: ReferencePrior) -> Posterior:
@@ -210,13 +199,13 @@ def _scorer(profiles: Profiles, expectation: Expectation, ranking: str) -> Block
 
         return damped
     if ranking == "partial":
-        factors = partial_factors(profiles.plain)
+        factors = _partial_factors(profiles.plain)
         return lambda rows, columns: factors[rows] @ factors[columns].T
     pairs = PairwiseCorrelations(profiles.residuals[profiles.genes].to_numpy(), ranking)
     return lambda rows, columns: pairs.block(rows, columns)[0]
 
 
-def partial_factors(unit: Floats) -> Floats:
+def _partial_factors(unit: Floats) -> Floats:
     """Rows whose products are Schäfer and Strimmer's shrunk partial correlations.
 
     With `unit` = U S V', the inverse of (1 - w) U S² U' + w I is proportional to I - U D U', where

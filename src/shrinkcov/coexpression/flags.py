@@ -7,14 +7,14 @@ import pandas as pd
 from scipy.special import softmax
 
 from shrinkcov.arrays import Floats
-from shrinkcov.coexpression.associations import associate
 from shrinkcov.coexpression.damping import unit_rows
-from shrinkcov.coexpression.profiles import Profiles, undetected
+from shrinkcov.coexpression.profiles import Profiles
 from shrinkcov.coexpression.quality import study_design
 from shrinkcov.covariance.linalg.threads import thread_map
+from shrinkcov.effects.terms import associate
 from shrinkcov.files import join_ids
 from shrinkcov.pairs.search import Pairs
-from shrinkcov.preparing.cohort import MIN_DF
+from shrinkcov.preparing.cohort import MIN_DF, tied_for_least
 from shrinkcov.preparing.covariates import is_categorical, typed_column
 
 Tests = dict[str, np.ndarray]
@@ -82,8 +82,10 @@ class _Rules:
 
     def __init__(self, profiles: Profiles) -> None:
         self.profiles, self.high = profiles, _high_in_few(profiles)
-        low = undetected(profiles.given) if profiles.counts is None else profiles.counts < LOW_COUNT
-        self.low = low[profiles.genes].mean().to_numpy() >= 0.5
+        # Without counts, genes that have no read tie for their sample's least value.
+        counts, given = profiles.counts, profiles.given.to_numpy()
+        low = tied_for_least(given) if counts is None else counts.to_numpy() < LOW_COUNT
+        self.low = low[:, profiles.positions].mean(axis=0) >= 0.5
         self._columns, self._traits = _sheet_columns(profiles), _with_traits(profiles)
 
     def edges(self, pairs: Pairs, pearson: Floats) -> tuple[Tests, np.ndarray]:
@@ -196,6 +198,6 @@ def _sheet_columns(profiles: Profiles) -> dict[str, pd.Series]:
 def _explained(shared: Floats, column: pd.Series, design: Floats) -> np.ndarray:
     """Whether `column` explains most of each row, beyond what so many terms do by chance."""
     test = associate(shared.T, column, design)
-    if test is None or test.df < MIN_DF:
+    if test is None:
         return np.zeros(len(shared), dtype=bool)
-    return (test.beyond_chance > _EXPLAINED) & (test.p_value < _BY_CHANCE)
+    return (test.df >= MIN_DF) & (test.adjusted_share > _EXPLAINED) & (test.p_value < _BY_CHANCE)

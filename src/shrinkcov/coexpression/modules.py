@@ -1,6 +1,8 @@
 """Modules of co-expressed genes, with their eigengenes, membership, hubs and stability.
 
-`unit` has a row of length one per gene and a column per independent sample.
+After Blondel et al. (2008), "Fast unfolding of communities in large networks", and Langfelder and
+Horvath (2008), "WGCNA: an R package for weighted correlation network analysis". `unit` has a row of
+length one per gene and a column per independent sample.
 """
 
 import numpy as np
@@ -36,24 +38,9 @@ _ROUNDS = 2  # of k-means; more change the mean expected membership by under 0.0
 def find_modules(profiles: Profiles, seed: int = 0, damped: bool = True) -> pd.DataFrame:
     """Group the analysed genes into modules that are tighter than chance makes them.
 
-    Parameters
-    ----------
-    profiles : Profiles
-    seed : int
-    damped : bool
-        Whether a gene's neighbours are found by the mean of its Pearson and damped correlations,
-        or by Pearson's alone. Damping separates processes that follow one strong axis, but on its
-        own it would also dissolve a module that makes up such an axis.
-
-    Returns
-    -------
-    DataFrame
-        By gene, as `Coexpression.membership` describes it.
-
-    References
-    ----------
-    Blondel et al. (2008), Fast unfolding of communities in large networks. Langfelder and Horvath
-    (2008), WGCNA: an R package for weighted correlation network analysis.
+    The table is `Coexpression.membership`. If `damped`, a gene's neighbours are found by the mean
+    of its Pearson and damped correlations. Damping separates processes that follow one strong axis,
+    but on its own it would also dissolve a module that makes up such an axis.
     """
     unit, gaps = _observed(profiles)
     labels = np.zeros(len(unit), dtype=int)
@@ -101,23 +88,8 @@ def describe_genes(profiles: Profiles, labels: Ints, seed: int) -> pd.DataFrame:
 def eigengenes(values: pd.DataFrame, modules: pd.Series) -> pd.DataFrame:
     """Each module's first principal component, as WGCNA's `moduleEigengenes` gives it.
 
-    Parameters
-    ----------
-    values : DataFrame
-        Samples by genes. A missing value counts as the gene's mean.
-    modules : Series
-        Genes' modules, with 0 for none.
-
-    Returns
-    -------
-    DataFrame
-        Samples by modules. A column has length one and rises with its genes' mean.
-
-    Examples
-    --------
-    >>> values = pd.DataFrame({"a": [1, 2, 6], "b": [11, 12, 16]})
-    >>> eigengenes(values, pd.Series({"a": 1, "b": 1}))[1].round(2).tolist()
-    [-0.53, -0.27, 0.8]
+    `values` is samples by genes, where a gap counts as the gene's mean. A column of the result has
+    length one and rises with its genes' mean.
     """
     axes = {}
     with thread_map():
@@ -139,10 +111,7 @@ def describe_modules(profiles: Profiles, membership: pd.DataFrame) -> pd.DataFra
             "variance_explained": (members["membership"] ** 2).groupby(members["module"]).mean(),
             "stability": by_module["stability"].mean(),
             "flags": flags["flags"],
-            "hubs": pd.Series(
-                {number: join_ids(map(str, part.index[part["hub"]])) for number, part in by_module},
-                dtype=object,
-            ),
+            "hubs": by_module["hub"].agg(lambda hub: join_ids(hub.index[hub])).astype(object),
             "flag_samples": flags["flag_samples"],
             "family": by_module["family"].first(),
         }

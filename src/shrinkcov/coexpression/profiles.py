@@ -13,8 +13,9 @@ from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.damping import MIN_TO_DAMP, damp, unit_rows
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.errors import InputError, listing, suggest, warn
+from shrinkcov.names import find_name
 from shrinkcov.preparing.adjustment import Adjustment
-from shrinkcov.preparing.cohort import MIN_GENES, Cohort, tied_for_least
+from shrinkcov.preparing.cohort import MIN_GENES, Cohort
 from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.preparing.genes import select_genes
 from shrinkcov.preparing.impute import impute
@@ -144,11 +145,6 @@ def profiles_of(
     )
 
 
-def undetected(given: pd.DataFrame) -> pd.DataFrame:
-    """The cells that tie for their sample's least value, as genes without a read do."""
-    return pd.DataFrame(tied_for_least(given.to_numpy()), given.index, given.columns)
-
-
 def _copies(given: pd.DataFrame) -> list[Step]:
     """Identical samples, which sorting has made neighbours."""
     data = given.to_numpy()
@@ -214,13 +210,8 @@ def _named_columns(covariates: Any, sheet: Any) -> Any:
             f"`covariates` names the columns {listing(names)}, but there is no table to take them "
             "from. Pass the columns themselves, or the sample sheet as `sheet`."
         )
-    for name in names:
-        if name not in sheet.columns:
-            raise InputError(
-                f"The covariate {name!r} is not a column of the sample sheet. "
-                f"{suggest(name, map(str, sheet.columns))}"
-            )
-    return sheet[list(dict.fromkeys(names))]
+    found = (find_name(name, sheet.columns, "covariates", "the sample sheet") for name in names)
+    return sheet[list(dict.fromkeys(found))]
 
 
 def _count_table(counts: Any, values: pd.DataFrame) -> pd.DataFrame | None:

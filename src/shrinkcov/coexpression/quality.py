@@ -29,15 +29,11 @@ _SHARED_VARIANCE = 1.5  # of a batch's shift, over a usual sample's variance
 def sample_quality(values: pd.DataFrame, design: pd.DataFrame | None = None) -> pd.DataFrame:
     """Judge each sample on all genes, given the typed columns of `design`. None is dropped.
 
-    Returns
-    -------
-    DataFrame
-        By sample: `distance`, the root mean square difference from the mean of its nearest quarter
-        of the samples, with genes on a robust common scale, over the median sample's; `outlier`,
-        whether that is above 2 or the sample is in a hidden batch, on ten genes or more, and then
-        a `reason`; `correlation` with the genes' medians, before adjusting; the share of values
-        that are `missing`; and `hidden_batch`, a number that outliers share if they deviate in the
-        same way, or else 0.
+    By sample: `distance`, the root mean square difference from the mean of its nearest quarter of
+    the samples, with genes on a robust common scale, over the median sample's; `outlier`, whether
+    that is above 2 or the sample is in a hidden batch, on ten genes or more, and then a `reason`;
+    `correlation` with the genes' medians, before adjusting; the share of values that are `missing`;
+    and `hidden_batch`, a number that outliers share if they deviate in the same way, or else 0.
     """
     with thread_map():
         model = study_design(values[[]] if design is None else design.loc[values.index])

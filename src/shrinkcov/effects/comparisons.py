@@ -14,6 +14,7 @@ from shrinkcov.effects.least_squares import Model
 from shrinkcov.effects.terms import (
     cells_of,
     has_levels,
+    kind_of,
     levels_of,
     other_levels,
     regressors,
@@ -171,12 +172,11 @@ class Question:
         found, levels, cells = {*first.levels, *between}, question.levels, question.cells
         units = cells.index if self.subject is None else self.subject[cells.index]
         baseline = question.used_baseline
-        kind = "categorical" if baseline else "numeric"
         record = {
             "trait": self.name,
             "columns": [column.name for column in self.tested],
             "within": {} if self.at is None else {self.conditions[0].name: self.at},
-            "kind": "interaction" if self.tested[1:] else kind,
+            "kind": "interaction" if self.tested[1:] else kind_of(self.tested[0]),
             "levels": [level for level in levels if level in found],
             "contrasts": {
                 name: list(self.contrasts[name]) for name in self.contrasts if name in found

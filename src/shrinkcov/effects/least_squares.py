@@ -49,6 +49,16 @@ class LinearFit(NamedTuple):
         return self.explained / np.where(self.varies, self.explained + self.unexplained, np.inf)
 
     @property
+    def null_share(self) -> Floats:
+        """The mean `share` of terms that have no effect."""
+        return self.n_terms / (self.n_terms + self.df)
+
+    @property
+    def adjusted_share(self) -> Floats:
+        """The adjusted R²."""
+        return (self.share - self.null_share) / (1 - self.null_share)
+
+    @property
     def directions(self) -> Floats:
         """Each response's residuals at a length of one, or zeros if it has none."""
         left = self.varies & (self.unexplained > 1e-20 * self.explained) & (self.df > 0)

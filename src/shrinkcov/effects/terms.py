@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.arrays import Floats, Ints
-from shrinkcov.preparing.covariates import is_categorical
+from shrinkcov.effects.least_squares import LinearFit, Model
+from shrinkcov.preparing.covariates import design_columns, is_categorical
 
 ANY, SLOPE = "any", "slope"
 _MAX_TABLE = 12  # rows or columns
@@ -47,6 +48,24 @@ def treatment_coding(columns: list[pd.Series], baseline: dict[str, str]) -> dict
     named = (zip(*pair, strict=True) for pair in product(*parts))
     found = {":".join(names): np.prod(factors, axis=0) for names, factors in named}
     return {f"{name} (level)" if name == ANY else name: found[name] for name in found}
+
+
+def associate(responses: Floats, column: pd.Series, design: Floats) -> LinearFit | None:
+    """Fit `column` in the samples that have it, given `design`, which includes the intercept.
+
+    None if it cannot be tested: it is constant, follows from the design or fits any response.
+    """
+    if column.nunique() < 2:
+        return None
+    known = column.notna().to_numpy()
+    model = Model(design_columns(column[known]), design[known])
+    outline = model.outline()
+    return model.fit(responses[known]) if outline.n_terms[0] and outline.df[0] else None
+
+
+def kind_of(column: pd.Series) -> str:
+    """`numeric` or `categorical`, for a typed column."""
+    return "categorical" if is_categorical(column) else "numeric"
 
 
 def has_levels(column: pd.Series) -> bool:

@@ -11,16 +11,15 @@ __all__ = ["Check", "all_checks", "caveats"]
 
 def all_checks(fit: StudyFit, tables: Tables) -> list[Check]:
     """The most serious first. Those with the same remedy are one warning."""
-    repeats = list(columns.undeclared_subjects(fit))
     checks = [
         *samples.swapped_labels(fit),
         *design.lost_levels(fit),
         *design.reused_ids(fit),
-        *repeats,
+        *columns.undeclared_subjects(fit),
         *columns.other_traits(fit),
         *columns.unused_overlaps(fit),
         *samples.outliers(fit),
-        *columns.confounders(fit, [check.keys.get("subject") for check in repeats]),
+        *columns.confounders(fit),
         *design.baselines(fit),
         *design.few_replicates(fit),
         *design.unequal_spread(fit),
@@ -31,10 +30,10 @@ def all_checks(fit: StudyFit, tables: Tables) -> list[Check]:
     merged: dict[str, Check] = {}
     for check in (check for check in checks if check.is_warning):
         key = str(check.keys or (check.remedy if check.table is None else check.text))
-        if first := merged.get(key):
+        first = merged.setdefault(key, check)
+        if check.text not in first.text:
             recounts = [*first.recounts, *check.recounts]
-            check = replace(first, text=f"{first.text} {check.text}", recounts=recounts)
-        merged[key] = check
+            merged[key] = replace(first, text=f"{first.text} {check.text}", recounts=recounts)
     remarks = [check for check in checks if not check.is_warning]
     return [*(with_consequences(fit, check) for check in merged.values()), *remarks]
 

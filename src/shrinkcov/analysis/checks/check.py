@@ -1,6 +1,6 @@
 """A warning, and what following its remedy would do to the headlines."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -34,7 +34,7 @@ class Recount:
     @property
     def is_lower(self) -> bool:
         """Whether many of the counted genes would be lost."""
-        return _is_far_more(self.now, self.kept) or self.now > self.kept == 0
+        return _is_far_more(self.now, self.kept) or (self.now > 0 and not self.then)
 
     @property
     def differs(self) -> bool:
@@ -110,7 +110,7 @@ def recount(
         )
         for level in changed.reported
     )
-    return [whole, *[each for each in levels if each.is_lower][:1]]
+    return [whole, *[each for each in levels if _is_far_more(each.now, each.kept)][:1]]
 
 
 def with_consequences(fit: StudyFit, check: Check) -> Check:
@@ -137,7 +137,7 @@ def with_consequences(fit: StudyFit, check: Check) -> Check:
     return check
 
 
-def _what_is_left(comparisons: list[Comparison], ids: Iterable[str]) -> str:
+def _what_is_left(comparisons: list[Comparison], ids: list[str]) -> str:
     """Of each level, or of each combination of crossed columns, without these samples."""
     columns = [each.record["columns"] for each in comparisons]
     crossed, kept = {name for pair in columns if pair[1:] for name in pair}, []
@@ -147,7 +147,7 @@ def _what_is_left(comparisons: list[Comparison], ids: Iterable[str]) -> str:
         if len(after) > _LISTED_LEVELS:
             after = after[after < before]
         kept += [f"{n} of {before[level]} in {level!r}" for level, n in after.items()]
-    return f" The other samples are {joined(kept)}." if kept else ""
+    return f" Leaving {'them' if ids[1:] else 'it'} out would keep {joined(kept)}." if kept else ""
 
 
 def _is_far_more(count: int, other: int) -> bool:

@@ -1,7 +1,7 @@
 """Warnings about columns of the sheet that a test or a network does not allow for."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
@@ -13,10 +13,9 @@ from shrinkcov.analysis.checks.check import Check, recount, with_consequences
 from shrinkcov.analysis.responses import responding
 from shrinkcov.analysis.study import StudyFit
 from shrinkcov.analysis.study_samples import StudySamples
-from shrinkcov.coexpression.associations import associate
 from shrinkcov.coexpression.quality import study_design
 from shrinkcov.effects.comparisons import Comparison
-from shrinkcov.effects.terms import count_table, determines, nested, regressors
+from shrinkcov.effects.terms import associate, count_table, determines, nested, regressors
 from shrinkcov.errors import joined, listing
 from shrinkcov.preparing.covariates import is_categorical
 from shrinkcov.preparing.dataset import LIBRARY_SIZE
@@ -25,7 +24,6 @@ IF_NUISANCE = "If it is a nuisance, adjust for it; if it is what you study, add 
 REPEATED = "repeated_subjects", "repeated measurements"  # a topic and its title
 
 _CONFOUNDER = "unadjusted", "a possible confounder"
-_IF_SUBJECT = "Name the column as the `subject`; batches belong in `adjust`."
 _MIN_OVERLAP, _MIN_UNUSED_OVERLAP = 0.05, 0.2  # squared correlations
 _DOMINANT = 0.1  # of the average gene's variance, beyond chance
 _MUCH_OF_AN_AXIS = 0.25
@@ -97,28 +95,25 @@ def unused_overlaps(fit: StudyFit) -> Iterator[Check]:
     column within the trait's levels. Of one that only renames the levels, its name alone can tell.
     """
     samples, design, found = fit.samples, fit.samples.design, []
-    used = pd.concat([samples.covariates, samples.grouping, samples.traits], axis=1)
-    unused = [name for name in samples.columns if name not in (*used, samples.subject)]
-    basis = study_design(pd.concat([used, samples.blocks()], axis=1)).basis
+    used = [samples.covariates, samples.grouping, samples.traits, samples.blocks()]
+    basis = study_design(pd.concat(used, axis=1)).basis
     for record in (each.record for each in design.main if each.trait in design.columns):
         genes = samples.dataset.measured.loc[samples.ids, responding(fit.effects, record)["gene"]]
         genes, trait = (genes - genes.mean()).fillna(0.0), samples.columns[record["trait"]]
-        for name, column in samples.columns[unused if genes.size else []].items():
+        for name, column in samples.columns[samples.unused if genes.size else []].items():
             if _TECHNICAL.search(str(name)) and determines(column, trait):
                 yield _confounded(trait, column)
             elif _overlap(trait, column) >= _MIN_UNUSED_OVERLAP and (
                 test := associate(genes.to_numpy(), column, basis)
             ):
-                found.append((test.beyond_chance.mean(), str(name), record["trait"]))
+                found.append((test.adjusted_share.mean(), str(name), record["trait"]))
     if not found or max(found)[0] < _DOMINANT:
         return
     _, name, overlapped = max(found)
     text = f"{name!r} overlaps {overlapped!r}, and the responding genes follow it too."
     check = Check(*_CONFOUNDER, text, IF_NUISANCE, adjusting(samples, name))
-    if determines(samples.columns[name], samples.columns[overlapped]):
-        text = f"Samples that share {name!r} resemble each other, but were taken as independent."
-        check = Check(*REPEATED, text, _IF_SUBJECT, {"subject": name})
-    check = with_consequences(fit, check)
+    is_nested = determines(samples.columns[name], samples.columns[overlapped])
+    check = with_consequences(fit, _repeats(name) if is_nested else check)
     if any(each.is_lower for each in check.recounts):
         yield check
 
@@ -143,16 +138,12 @@ def _overlap(first: pd.Series, second: pd.Series) -> float:
     return float(np.linalg.norm(a.T @ b, 2) ** 2) if a.size and b.size else 0.0
 
 
-def confounders(fit: StudyFit, known: Collection[str | None]) -> Iterator[Check]:
-    """Library size, and the sheet's strongest unused column but the `known`: others often agree."""
-    samples = fit.samples
+def confounders(fit: StudyFit) -> Iterator[Check]:
+    """Library size, and the sheet's strongest unused column: others often agree."""
+    samples, named = fit.samples, [check.keys["subject"] for check in undeclared_subjects(fit)]
+    unused = [name for name in samples.unused if not samples.design.restates(samples.typed[name])]
     columns = fit.overview.components.leading_columns(_MUCH_OF_AN_AXIS)
-    unused = [
-        name not in (*samples.traits, samples.subject, *known)
-        and not samples.design.restates(samples.typed[name])
-        for name in columns["column"]
-    ]
-    columns = columns.loc[unused]
+    columns = columns[columns["column"].isin(unused) & ~columns["column"].isin(named)]
     for _, part in columns.groupby(columns["column"] == LIBRARY_SIZE):
         first = part.loc[(part["share"] - part["chance"]).idxmax()]
         name, remedy = first["column"], IF_NUISANCE
@@ -180,35 +171,37 @@ def adjusting(samples: StudySamples, column: str) -> dict[str, Any]:
 
 def undeclared_subjects(fit: StudyFit) -> Iterator[Check]:
     """Samples of one animal or patient that were taken as independent."""
-    samples = fit.samples
     leading = fit.overview.components.leading_columns(_MUCH_OF_AN_AXIS)["column"]
-    if pair := next(_pairing_columns(samples), None):
+    if pair := _pairing(fit.samples):
         column, trait = pair
         text = (
             f"Each {column!r} has at most one sample of each {trait!r}, as in a paired design, but "
             "the samples were taken as independent."
         )
         remedy = "If it names the animal or patient, say so: paired tests usually find more."
-    elif column := next((name for name in leading if _marks_subjects(samples, name)), ""):
-        text = (
-            f"Samples that share {column!r} resemble each other. If they are repeats of one "
-            "specimen or condition, they count too often, and the stated rates are too low."
-        )
-        remedy = _IF_SUBJECT
-    else:
-        return
-    yield Check(*REPEATED, text, remedy, {"subject": column})
+        yield Check(*REPEATED, text, remedy, {"subject": column})
+    elif repeated := [name for name in leading if _marks_subjects(fit.samples, name)]:
+        yield _repeats(repeated[0])
 
 
-def _pairing_columns(samples: StudySamples) -> Iterator[tuple[str, str]]:
+def _repeats(column: str) -> Check:
+    text = (
+        f"Samples that share {column!r} resemble each other. If they are repeats of one specimen "
+        "or condition, they count too often, and the stated rates are too low."
+    )
+    remedy = "Name the column as the `subject`; batches belong in `adjust`."
+    return Check(*REPEATED, text, remedy, {"subject": column})
+
+
+def _pairing(samples: StudySamples) -> tuple[str, str] | None:
     """An unused column with one sample at most of each level of a trait, and that trait."""
-    unused = samples.columns.drop(columns=[*samples.design.columns, *samples.covariates])
-    for name, trait in product([] if samples.subject else unused, samples.design.baseline):
-        column = unused[name]
+    for name, trait in product([] if samples.subject else samples.unused, samples.design.baseline):
+        column = samples.columns[name]
         repeats = column.nunique() > 2 and column.duplicated(keep=False).mean() >= 0.8
         is_paired = not samples.columns[[name, trait]].duplicated().any()
         if is_categorical(column) and repeats and is_paired:
-            yield str(name), trait
+            return name, trait
+    return None
 
 
 def _marks_subjects(samples: StudySamples, name: str) -> bool:

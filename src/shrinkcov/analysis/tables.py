@@ -1,4 +1,4 @@
-"""The tables that have rows for each of a study's networks."""
+"""A study's result tables: those of effects, of samples, and those with rows for each network."""
 
 from collections import Counter
 
@@ -13,9 +13,13 @@ from shrinkcov.analysis.views import by_module, layout
 from shrinkcov.coexpression.flag_words import flag_sentence
 from shrinkcov.covariance.registry import OTHER_GROUPS
 from shrinkcov.effects import eigengenes as testing
+from shrinkcov.effects.gene_sets import set_effects
+from shrinkcov.effects.genes import significant
+from shrinkcov.effects.presence import presence
 from shrinkcov.errors import counted
 from shrinkcov.files import join_ids, split_ids
-from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE, group_pairs
+from shrinkcov.pairs.differences import group_pairs
+from shrinkcov.preparing.cohort import POOLED
 from shrinkcov.seeds import derive_random_state
 
 # The main columns of each table, for a study without a network.
@@ -43,6 +47,64 @@ _RELEASED_SUMMARY = [
 _EXPLAINED = 0.5  # of an eigengene's variance
 
 
+def effect_tables(fit: StudyFit) -> Tables:
+    """The expressed and the analysed genes, and the responses of genes and of gene sets."""
+    analysed = sorted({gene for network in fit.networks for gene in network.result.profiles.genes})
+    return {
+        "expressed": _with_symbols(fit, pd.DataFrame({"gene": fit.samples.dataset.values.columns})),
+        "genes": _with_symbols(fit, pd.DataFrame({"gene": analysed}, dtype=object)),
+        "effects": _with_symbols(fit, fit.effects),
+        "set_effects": _set_effects(fit),
+        "presence": _with_symbols(fit, presence(fit.samples.given.measured, fit.samples.design)),
+    }
+
+
+def sample_tables(fit: StudyFit) -> Tables:
+    """The samples' quality, their sheet and their principal components."""
+    samples, dataset, overview = fit.samples, fit.samples.dataset, fit.overview
+    members = {network.name: network.result.profiles.sample_ids for network in fit.networks}
+    rows = [(name, one) for name, ids in (members or {POOLED: samples.ids}).items() for one in ids]
+    quality = overview.quality.drop(columns="hidden_batch").assign(
+        library_size=dataset.library_sizes,
+        sample_group=dataset.groups,
+        hidden_batch=overview.quality["hidden_batch"],
+    )
+    # Numbers are written as they were understood, so that no reader has to parse units again.
+    typed = {name: cells for name, cells in samples.columns.items() if name in dataset.samples}
+    sheet = dataset.samples.loc[samples.ids].assign(**typed)
+    return {
+        "samples": pd.DataFrame(rows, columns=["group", "sample"]).join(quality, on="sample"),
+        "sheet": sheet.rename_axis("sample").reset_index(allow_duplicates=True),
+        "components": overview.components.scores,
+        "explained": overview.components.explained,
+    }
+
+
+def _with_symbols(fit: StudyFit, table: pd.DataFrame) -> pd.DataFrame:
+    symbols = table["gene"].map(fit.symbols)
+    return table.assign(symbol=symbols)[["gene", "symbol", *table.columns.drop("gene")]]
+
+
+def _set_effects(fit: StudyFit) -> pd.DataFrame:
+    """All sources together, so that the false discovery rate counts every set."""
+    samples, sources = fit.samples, fit.gene_sets
+    keys = [(source, name) for source in sources for name in source.sets]
+    # Probes of one gene count once.
+    genes = min((set(s.representative.values()) for s in sources), key=len, default=set[str]())
+    values = samples.given.measured.loc[samples.sheet.index]
+    sets = {str(number): source.sets[name] for number, (source, name) in enumerate(keys)}
+    table = set_effects(values.loc[:, values.columns.isin(genes)], samples.design, sets)
+    found = [keys[int(number)] for number in table["set"]]
+    return table.rename(columns={"set": "gene_set"}).assign(
+        gene_set=[name for _, name in found],
+        genes=table["genes"].map(join_ids),
+        leading_genes=[join_ids(map(fit.name, ids)) for ids in table["leading_genes"]],
+        title=[source.titles[name] for source, name in found],
+        source=[source.source for source, _ in found],
+        kind=[source.kind for source, _ in found],
+    )
+
+
 def network_tables(fit: StudyFit) -> Tables:
     """All networks' rows together, each with its `group`."""
     found = {network.name: _own_rows(fit, network) for network in fit.networks}
@@ -63,13 +125,11 @@ def _own_rows(fit: StudyFit, network: GroupNetwork) -> Tables:
     members = members.assign(symbol=members["gene"].map(symbols))
     summary = _module_summary(fit, network, enrichment, traits)
     across = study_eigengenes(fit.samples, scores).rename_axis(index="sample", columns="module")
-    edges = result.edges.assign(
-        symbol_a=result.edges["gene_a"].map(symbols), symbol_b=result.edges["gene_b"].map(symbols)
-    )
+    named = {f"symbol_{end}": result.edges[f"gene_{end}"].map(symbols) for end in "ab"}
     preserved, there = _preservation(fit, network)
     enriched = summary["gene_set_q"].dropna().sort_values(kind="stable").index
     return {
-        "edges": _leading(edges.assign(**there), [*_COLUMNS["edges"], "symbol_a", "symbol_b"]),
+        "edges": _leading(result.edges.assign(**named, **there), [*_COLUMNS["edges"], *named]),
         "modules": _leading(members, _COLUMNS["modules"]),
         "enrichment": enrichment,
         "traits": traits,
@@ -93,19 +153,11 @@ def _module_summary(
     # Between tissues nearly every module differs, which must not hide the traits asked about.
     asked = traits["trait"] != fit.samples.group
     best_trait = _best(traits[asked], "trait").combine_first(_best(traits[~asked], "trait"))
-    explained = (traits["q_value"] <= FALSE_DISCOVERY_RATE) & (traits["effect"] ** 2 >= _EXPLAINED)
-    summary.loc[
-        summary.index.isin(traits["module"][asked & explained]), ["flags", "flag_samples"]
-    ] = ""
+    explained = significant(traits[asked & (traits["effect"] ** 2 >= _EXPLAINED)])["module"]
+    summary.loc[summary.index.isin(explained), ["flags", "flag_samples"]] = ""
     hubs = [split_ids(cell) for cell in summary["hubs"]]
-    summary = summary.assign(
-        hub_symbols=pd.Series(
-            [join_ids(map(fit.name, ids)) for ids in hubs], summary.index, object
-        ),
-        flag_text=pd.Series(
-            map(flag_sentence, summary["flags"], summary["flag_samples"]), summary.index, object
-        ),
-    )
+    summary["hub_symbols"] = [join_ids(map(fit.name, ids)) for ids in hubs]
+    summary["flag_text"] = list(map(flag_sentence, summary["flags"], summary["flag_samples"]))
     symbols_first = (sorted(ids, key=lambda gene: gene not in fit.symbols) for ids in hubs)
     names = (list(dict.fromkeys(map(fit.name, ids))) for ids in symbols_first)
     summary = _named(summary, enrichment, [", ".join(own[:2]) for own in names])
@@ -140,25 +192,17 @@ def _families(fit: StudyFit, network: GroupNetwork, modules: pd.DataFrame) -> pd
 
 
 def _named(table: pd.DataFrame, enrichment: pd.DataFrame, otherwise: list[str]) -> pd.DataFrame:
-    table = table.join(enriching.name_modules(enrichment, FALSE_DISCOVERY_RATE))
-    choices = zip(
-        table["title"],
-        table["regulator"].map("Targets of {}".format, na_action="ignore"),
-        otherwise,
-        strict=True,
-    )
+    table = table.join(enriching.name_modules(enrichment))
+    targets = table["regulator"].map("Targets of {}".format, na_action="ignore")
+    choices = zip(table["title"], targets, otherwise, strict=True)
     names = [next(name for name in row if isinstance(name, str)) for row in choices]
     return table.assign(name=pd.Series(names, table.index, object))
 
 
 def _best(tests: pd.DataFrame, column: str) -> pd.DataFrame:
     """By module, the name and the q value of its strongest discovery."""
-    found = tests[tests["q_value"] <= FALSE_DISCOVERY_RATE].sort_values("p_value", kind="stable")
-    best = (
-        found.drop_duplicates("module")
-        .astype({"module": int, "q_value": float})
-        .set_index("module")
-    )
+    best = significant(tests).sort_values("p_value", kind="stable").drop_duplicates("module")
+    best = best.astype({"module": int, "q_value": float}).set_index("module")
     return best[[column, "q_value"]].rename(columns={"q_value": f"{column}_q"})
 
 
@@ -167,9 +211,8 @@ def _preservation(
 ) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
     """The modules in the other study and in the other networks; and new columns for the edges."""
     others = {"correlation_there": next(iter(fit.validation.items()))} if fit.validation else {}
-    if (
-        fit.samples.options.get("reference") != OTHER_GROUPS
-    ):  # What was borrowed from cannot validate.
+    # What was borrowed from cannot validate.
+    if fit.samples.options.get("reference") != OTHER_GROUPS:
         pairs = group_pairs([other.name for other in fit.networks])
         for other in fit.networks:
             if {(network.name, other.name), (other.name, network.name)}.intersection(pairs):
