@@ -7,6 +7,7 @@ min_version("9.27")
 
 ROOT = Path(str(workflow.current_basedir))  # `basedir` would be the user's, in a module
 sys.path.append(str(ROOT / "src"))  # for a clone that is not installed
+sys.path.append(str(Path.cwd()))  # for a `method` in a package of the user's project
 
 
 configfile: str(ROOT / "config/config.yaml")

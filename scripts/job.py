@@ -24,6 +24,7 @@ if hasattr(_SNAKEMAKE, "scriptdir"):
     # A conda environment holds the libraries but not this package, which lies beside the workflow.
     root = Path(_SNAKEMAKE.scriptdir).parent
     sys.path.append(str(root.parents[1] if root.name == "_workflow" else root / "src"))
+    sys.path.append(str(Path.cwd()))  # as in the Snakefile
 
 
 def run(step: Callable[[Job], None]) -> None:
@@ -47,7 +48,8 @@ def run(step: Callable[[Job], None]) -> None:
             if isinstance(error, InputError) and (study := given.wildcards.get("study")):
                 error = error.within(f"Study {study!r}: ")
             expected = isinstance(error, InputError | OSError)
-            message = f"Error: {error}" if expected else f"{traceback.format_exc()}Error: {error!r}"
+            unexpected = f"{traceback.format_exc()}Error: {type(error).__name__}: {error}"
+            message = f"Error: {error}" if expected else unexpected
             print(message, file=sys.stderr, flush=True)
             if isinstance(error, InputError) and error.remedy:  # pipeline/hooks.py reads this
                 print("Remedy:", json.dumps([error.remedy, error.dataset], default=str), file=log)

@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import multivariate_normal
 
-from shrinkcov.studies.losses import Target
-from shrinkcov.studies.split_score import SplitScore
+from shrinkcov.studies.losses import SplitScore, Target
 from shrinkcov.studies.splits import SplitDesign
 
 INVERSE = ["prediction_error", "stein", "log_likelihood"]

@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from shrinkcov.studies.covariance_models import draw_samples, true_covariance
-from shrinkcov.studies.split_score import SplitScore, pairwise_covariance, sampling_noise
+from shrinkcov.studies.losses import SplitScore, pairwise_covariance, sampling_noise
 from shrinkcov.studies.splits import SplitDesign
 
 TRUTH = true_covariance("sparse", 12, np.random.default_rng(0))

@@ -62,9 +62,8 @@ def test_own_estimators_are_fitted_again_only_when_their_file_changes(tmp_path):
 
     write("good", "np.cov(X.T)")
     write("bad", "1 / 0")
-    module_project(
-        tmp_path, estimators=[{"name": n, "method": f"{n}.py:estimate"} for n in ("good", "bad")]
-    )
+    methods = {"good": "good.estimate", "bad": "bad.py:estimate"}
+    module_project(tmp_path, estimators=[{"name": n, "method": m} for n, m in methods.items()])
     output, calls = run(LOSSES)
     assert calls == {"good": 2, "bad": 2}
     (warning,) = re.findall(r"(?m)^Warning: .*", output)

@@ -38,8 +38,7 @@ def open_study(
         for path in genes
         for key, table in read_table(path, ("option", "gene", "part")).groupby("option")
     }
-    inputs = [definition["seed"], opened, *([chosen] if genes else [])]
-    return make_study(definition["name"], definition["options"], *inputs)
+    return make_study(definition["name"], definition["options"], definition["seed"], opened, chosen)
 
 
 def write_description(target: Path, details: Path, study: Study) -> None:

@@ -15,8 +15,7 @@ from shrinkcov.covariance.fitting import Fitter
 from shrinkcov.covariance.registry import FOLDS, EstimatorSpec, name_of
 from shrinkcov.errors import InputError
 from shrinkcov.problems import Problem, recording
-from shrinkcov.studies.losses import Loss, metric_of
-from shrinkcov.studies.split_score import SplitScore
+from shrinkcov.studies.losses import Loss, SplitScore, metric_of
 from shrinkcov.studies.splits import SplitDesign
 
 # These need a true covariance's inverse, which no fold has. The likelihood also judges an inverse.

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from shrinkcov.arrays import Floats, Ints
+from shrinkcov.arrays import Floats
 from shrinkcov.covariance.registry import EstimatorSpec
 from shrinkcov.errors import InputError, listing
 from shrinkcov.models.discriminant import FriedmanRDA, LinearDiscriminant, QuadraticDiscriminant
@@ -23,7 +23,7 @@ class Task(NamedTuple):
 
     values: pd.DataFrame
     classes: pd.Series
-    members: dict[str, Ints]
+    members: dict[str, np.ndarray]
     train_sizes: dict[str, int]
 
 

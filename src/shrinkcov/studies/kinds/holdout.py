@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -21,10 +21,9 @@ from shrinkcov.preparing.cohort import MIN_GROUP, Cohort
 from shrinkcov.preparing.genes import select_expressed
 from shrinkcov.problems import Problem, recording
 from shrinkcov.seeds import derive_random_state
-from shrinkcov.studies.base import Metric, RepeatedStudy, Trial
+from shrinkcov.studies.base import RepeatedStudy, Trial
 from shrinkcov.studies.inputs import NEEDS_GROUPS, GroupStudy, refuse_gaps
-from shrinkcov.studies.losses import NORMS, Loss, metric_of
-from shrinkcov.studies.split_score import MIN_TEST_SAMPLES, SplitScore
+from shrinkcov.studies.losses import MIN_TEST_SAMPLES, NORMS, Loss, SplitScore, metric_of
 from shrinkcov.studies.splits import SplitDesign, draw_training, has_few_gaps, split_parts
 from shrinkcov.studies.tuning import Choice, Tuner
 
@@ -77,36 +76,31 @@ class HoldoutStudy(GroupStudy, RepeatedStudy):
         self._pooled = len(self.cohorts) < len(self.groups)
         self._is_curve = isinstance(self.options["train"], list)
         self._unit = "subjects" if self.options.get("subject") else "samples"
-
-    @cached_property
-    def settings(self) -> dict[str, _Setting]:
-        settings, groups, train = {}, self.dataset.groups, self.options["train"]
-        for group, cohort in self.cohorts.items():
-            design, genes = self._design(cohort.samples), cohort.usable(self._selection["gene"])
-            if isinstance(train, Mapping):
-                own = None if groups is None else groups[cohort.samples]
-                design = design.with_quotas(own, train)
-            possible = cohort.genes if self.options["select_on"] == "training" else genes
-            complete = has_few_gaps(cohort, possible)
-            sizes = sorted(map(design.training_units, train if self._is_curve else [train]))
-            for size in reversed(sizes):
-                self._check_size(group, design.n_units, size)
-            for size in sizes:
-                name = f"{group}, train={size}" if self._is_curve else group
-                n_test = design.n_units - sizes[-1]
-                settings[name] = _Setting(group, cohort, design, size, n_test, complete)
-                self._check_covariates(name, settings[name])
-            self._check_genes(group, cohort, genes)
-        return settings
-
-    @cached_property
-    def metrics(self) -> dict[str, Metric]:
-        wanted = self.options["metrics"]
-        usable = {loss for plan in self.settings.values() for loss in plan.usable(wanted)}
+        self._selection = self.chosen_genes()
+        require_dense_memory(len(self._selection), copies=8)
+        self.settings = dict(item for group in self.cohorts for item in self._settings_of(group))
+        wanted, plans = self.options["metrics"], list(self.settings.values())
+        usable = {loss for plan in plans for loss in plan.usable(wanted)}
         if not usable:
-            first = next(iter(self.settings.values()))
-            raise InputError(f"{first.obstacle(wanted[0])} Add 'frobenius'.")
-        return {name_of(loss): metric_of(loss) for loss in wanted if loss in usable}
+            raise InputError(f"{plans[0].obstacle(wanted[0])} Add 'frobenius'.")
+        self.metrics = {name_of(loss): metric_of(loss) for loss in wanted if loss in usable}
+
+    def _settings_of(self, group: str) -> Iterator[tuple[str, _Setting]]:
+        cohort, groups, train = self.cohorts[group], self.dataset.groups, self.options["train"]
+        design, genes = self._design(cohort.samples), cohort.usable(self._selection["gene"])
+        if isinstance(train, Mapping):
+            design = design.with_quotas(None if groups is None else groups[cohort.samples], train)
+        possible = cohort.genes if self.options["select_on"] == "training" else genes
+        complete = has_few_gaps(cohort, possible)
+        sizes = sorted(map(design.training_units, train if self._is_curve else [train]))
+        for size in reversed(sizes):
+            self._check_size(group, design.n_units, size)
+        for size in sizes:
+            name = f"{group}, train={size}" if self._is_curve else group
+            plan = _Setting(group, cohort, design, size, design.n_units - sizes[-1], complete)
+            self._check_covariates(name, plan)
+            yield name, plan
+        self._check_genes(group, cohort, genes)
 
     def seeds(self, setting: str, replicate: int) -> tuple[np.random.Generator, int]:
         return super().seeds(self.settings[setting].group, replicate)
@@ -205,12 +199,6 @@ class HoldoutStudy(GroupStudy, RepeatedStudy):
         mixed = self._pooled and self.dataset.group not in cohort.covariates
         values = self.reference.values(cohort.samples, data.genes, test, keep_group_means=mixed)
         return replace(data, reference=values)
-
-    @cached_property
-    def _selection(self) -> pd.DataFrame:
-        selection = self.chosen_genes()
-        require_dense_memory(len(selection), copies=8)
-        return selection
 
     def _select_without(self, cohort: Cohort, test: pd.Index) -> pd.Series:
         """Rank on all that the test subjects did not give: F and Kruskal-Wallis need the groups."""
