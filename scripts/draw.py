@@ -6,7 +6,7 @@ from shrinkcov.report.gallery import draw_study
 
 
 def main(job: Job) -> None:
-    draw_study(job.params.figures, job.output.folder, job.params.dpi, job.threads)
+    draw_study(job.params.figures, job.output.folder, job.params.dpi)
 
 
 if __name__ == "__main__":

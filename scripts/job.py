@@ -6,6 +6,7 @@ import os
 import sys
 import traceback
 from collections.abc import Callable
+from concurrent.futures import BrokenExecutor
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from types import SimpleNamespace
@@ -44,6 +45,9 @@ def run(step: Callable[[Job], None]) -> None:
                 for output in given.output:
                     remove_partials(Path(output))
                 step(job)
+        except BrokenExecutor:
+            print("Error: A process of this job was killed, perhaps for lack of memory.", file=log)
+            sys.exit(1)
         except Exception as error:
             if isinstance(error, InputError) and (study := given.wildcards.get("study")):
                 error = error.within(f"Study {study!r}: ")

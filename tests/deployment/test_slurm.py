@@ -82,8 +82,6 @@ def test_a_run_that_loses_a_node_gives_the_local_bytes(tmp_path):
     rules = "describe draw draw_networks evaluate networks prepare select_genes summarise"
     assert set(others["rule"]) == set(rules.split())
     assert set(others["State"]) == {"COMPLETED"}
-    draws_modules = others["Comment"] == "rule_draw_wildcards_mine"
-    assert others.loc[draws_modules, "ReqCPUS"].tolist() == [2]
-    assert set(others.loc[~draws_modules, "ReqCPUS"]) == {1}
+    assert set(others["ReqCPUS"]) == {1}
     assert others["memory"].between(1000, 1999).all()
     assert others["TimelimitRaw"].between(10, 59).all()

@@ -1,6 +1,7 @@
 """Every built-in study, shrunk by tests/miniatures, through the steps of the workflow."""
 
 import json
+import re
 from functools import reduce
 from pathlib import Path
 
@@ -57,10 +58,11 @@ def test_a_miniature_reaches_the_report(name, prepare):
 
     for genes in inputs["genes"]:
         step("select_genes", inputs, {"genes": genes}, study=definition)
+    figures = KINDS[study.entry["kind"]].figures
     described = {"description": description, "details": folder / "details"}
     if study.entry["kind"] == "coexpression":
-        written = {**described, "folder": folder / "coexpression"}
-        step("analyse_coexpression", inputs, written, study=definition)
+        written = {**described, "figures": folder / "figures"}
+        step("analyse_coexpression", inputs, written, study=definition, figures=figures, dpi=40)
     else:
         step("describe", inputs, described, study=definition, replicates=study.count)
     if study.count:
@@ -88,14 +90,15 @@ def test_a_miniature_reaches_the_report(name, prepare):
         step(
             "draw_networks", {"tables": networks}, {"folder": drawn}, dpi=40, labels=5, overlay=None
         )
-    figures = KINDS[study.entry["kind"]].figures
-    step("draw", {}, {"folder": folder / "figures"}, figures=figures, dpi=40)
+    if study.entry["kind"] != "coexpression":
+        step("draw", {}, {"folder": folder / "figures"}, figures=figures, dpi=40)
     record = {"config": config.as_run(), "checksums": {}}
     facts, report = [path.with_name("dataset.json") for path in data], Path("results/report.html")
     step("write_report", {"facts": facts}, {"page": report}, views={name: view}, record=record)
 
     page = report.read_text(encoding="utf-8")
-    assert page.count(">PDF</a>") == len(list(folder.glob("*figures/*.pdf"))) > 0
+    linked = {Path("results", path) for path in re.findall(r'href="([^"]*\.pdf)"', page)}
+    assert linked == set(folder.glob("*figures/*.pdf")) != set()
     assert "<img" in page
     assert ">nan<" not in page
 

@@ -14,12 +14,13 @@ rule fetch_gene_sets:
         "../../scripts/download_gene_sets.py"
 
 
-# It describes its study too: a job for that would spend seconds on the same imports.
+# It describes and draws its study too: jobs for that would spend seconds on imports.
 ruleorder: coexpression > describe
+ruleorder: coexpression > draw
 
 
 rule coexpression:
-    """Check the samples, and find effects, edges and modules."""
+    """Check the samples, find effects, edges and modules, and draw them."""
     input:
         datasets=study_data,
         gene_sets=study_sources,
@@ -29,6 +30,7 @@ rule coexpression:
         folder=directory("results/{study}/coexpression"),
         description="results/{study}/study.json",
         details=directory("results/{study}/details"),
+        figures=reported_figures(),
     log:
         "logs/{study}/coexpression.log",
     wildcard_constraints:
@@ -42,6 +44,8 @@ rule coexpression:
         runtime=minutes(coexpressing),
     params:
         study=study_definition,
+        dpi=CONFIG.figures["dpi"],
+        figures=study_figures,
         fingerprint=study_fingerprint,
     script:
         "../../scripts/analyse_coexpression.py"

@@ -116,6 +116,16 @@ def study_figures(wildcards):
     return study_kind(wildcards).figures
 
 
+def reported_figures():
+    return report(
+        directory("results/{study}/figures"),
+        patterns=["{name}.png"],
+        caption="../report/figure.rst",
+        category="{study}",
+        subcategory="Figures",
+    )
+
+
 def study_fingerprint(wildcards):
     return SOFTWARE, fingerprints.contents(CONFIG.study(wildcards.study).paths)
 

@@ -29,18 +29,11 @@ rule draw:
     input:
         results=lambda wildcards: study_tables(wildcards.study),
     output:
-        folder=report(
-            directory("results/{study}/figures"),
-            patterns=["{name}.png"],
-            caption="../report/figure.rst",
-            category="{study}",
-            subcategory="Figures",
-        ),
+        folder=reported_figures(),
     log:
         "logs/{study}/draw.log",
     conda:
         ENVIRONMENT
-    threads: lambda wildcards: study_kind(wildcards).drawing_threads
     resources:
         mem_mb=memory(reading),
         runtime=minutes(reading),

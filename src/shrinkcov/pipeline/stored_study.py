@@ -49,6 +49,15 @@ def write_description(target: Path, details: Path, study: Study) -> None:
         write_table(details / f"{name}.tsv", table)
 
 
+def write_analysis(
+    definition: Mapping[str, Any], datasets: Sequence[Path], description: Path, details: Path
+) -> None:
+    """Describe a co-expression study, and store its results beside the description."""
+    study = open_study(definition, datasets)
+    write_description(description, details, study)
+    study.write(description.parent)
+
+
 def write_genes(target: Path, study: Study) -> None:
     """Store the genes that each of the study's options selects."""
     keys = KINDS[study.options["kind"]].gene_keys

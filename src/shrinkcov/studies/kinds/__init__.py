@@ -16,7 +16,7 @@ class Kind:
 
     `gene_keys` are the options that select genes once for the whole study, one per data set.
     `results` are the files that a rule of its own writes. `missing` is what becomes of gaps in a
-    data set that only such studies use. `drawing_threads` is above 1 where figures take seconds.
+    data set that only such studies use.
     """
 
     def __init__(
@@ -26,12 +26,10 @@ class Kind:
         gene_keys: Sequence[str] = (),
         results: Sequence[str] = (),
         missing: str | None = None,
-        drawing_threads: int = 1,
     ) -> None:
         self.study = f"{__name__}.{study}"
         self.figures = [f"shrinkcov.report.figures.{name}" for name in figures]
         self.gene_keys, self.results, self.missing = gene_keys, results, missing
-        self.drawing_threads = drawing_threads
 
 
 KINDS = {
@@ -42,7 +40,6 @@ KINDS = {
         ["coexpression:draw"],
         results=[*(f"{name}.tsv" for name in COEXPRESSION_TABLES), "effects.xlsx", "coexpression"],
         missing="impute",
-        drawing_threads=2,
     ),
     "discriminant": Kind("discriminant:Discriminant", ["errors:draw", "errors:draw_differences"]),
     "eigenvalues": Kind("eigenvalues:Eigenvalues", ["eigenvalues:draw"]),
