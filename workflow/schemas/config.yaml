@@ -15,7 +15,7 @@ properties:
     description: A folder searched for a source's file before any download.
     type: string
   figures:
-    description: Changing these redraws the figures and refits nothing.
+    description: Changing these redraws the figures. A comparison refits nothing.
     type: object
     additionalProperties: false
     default: {}
