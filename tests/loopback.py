@@ -155,7 +155,7 @@ def geo_series(accession, samples, files=None, about=(), *, pack=False):
 @cache
 def gse96870_counts(mirror):
     """The real counts, genes by samples. Reading them takes several seconds."""
-    from shrinkcov.reading.tables.binary import read_r_table
+    from shrinkcov.reading.tables.formats import read_r_table
 
     path = mirror / "gse96870/GSE96870_se.rds"
     return read_r_table(path, "assays/data/listData/counts", "table").values.astype(int)

@@ -86,10 +86,14 @@ def joined(names: Iterable[str], word: str = "and") -> str:
     return f"{', '.join(first)} {word} {last}" if first else last
 
 
+def closest(name: object, known: Iterable[str]) -> list[str]:
+    """The known name of which `name` may be a misspelling, if there is one."""
+    by_folded = {option.casefold(): option for option in known}
+    return [by_folded[key] for key in get_close_matches(str(name).strip().casefold(), by_folded, 1)]
+
+
 def suggest(name: object, known: Iterable[str]) -> str:
     """A sentence that offers the known name closest to `name`, or else all of them."""
-    by_folded = {option.casefold(): option for option in known}
-    close = get_close_matches(str(name).strip().casefold(), by_folded, n=1)
-    if close:
-        return f"Did you mean {by_folded[close[0]]!r}?"
-    return f"Choose from: {listing(by_folded.values(), most=40)}."
+    options = list(dict.fromkeys(known))
+    close = closest(name, options)
+    return f"Did you mean {close[0]!r}?" if close else f"Choose from: {listing(options, most=40)}."

@@ -5,7 +5,7 @@ import pytest
 
 from shrinkcov.errors import InputError
 from shrinkcov.reading.gene_sets import load_gene_sets
-from shrinkcov.reading.gene_sets.titles import set_title
+from shrinkcov.reading.gene_sets.collection import set_title
 
 SYMBOLS = [f"GEN{i}" for i in range(30)]
 ENTREZ = [str(i + 1) for i in range(30)]

@@ -16,7 +16,7 @@ from shrinkcov.preparing.dataset import Dataset
 from shrinkcov.reading import species
 from shrinkcov.reading.download import transfer
 from shrinkcov.reading.gene_sets import load_gene_sets, read_gene_sets
-from shrinkcov.reading.gene_sets.titles import TERM
+from shrinkcov.reading.gene_sets.tables import TERM
 from shrinkcov.reading.species import guess_species, species_sources
 from shrinkcov.reading.tables.symbols import gene_symbols
 

@@ -11,7 +11,7 @@ from scipy.stats import false_discovery_control, hypergeom
 from shrinkcov.effects.genes import significant
 from shrinkcov.files import join_ids
 from shrinkcov.reading.gene_sets.collection import MIN_SET_SIZE, GeneSetCollection
-from shrinkcov.reading.gene_sets.titles import TERM
+from shrinkcov.reading.gene_sets.tables import TERM
 
 Key = TypeVar("Key", bound=Hashable)
 

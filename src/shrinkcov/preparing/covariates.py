@@ -14,11 +14,11 @@ from shrinkcov.preparing.column_types import (
     describe_column,
     infer_type,
     is_categorical,
+    sheet_decimal_mark,
     typed_column,
     typed_sheet,
     with_unknown_levels,
 )
-from shrinkcov.preparing.sheet_numbers import sheet_decimal_mark
 from shrinkcov.reading.labels import repeated
 
 # The types of single columns, for those who import the rest from here.

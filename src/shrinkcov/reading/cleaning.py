@@ -49,9 +49,8 @@ def clean_genes(values: pd.DataFrame, spec: Spec, source: str) -> pd.DataFrame:
             "the table again from its source to get the names back."
         )
         distinct = np.array(numbered(values.columns, "{} ({})"), dtype=object)
-        values = values.set_axis(
-            values.columns.where(~values.columns.isin(dates), distinct), axis=1
-        )
+        genes = values.columns.where(~values.columns.isin(dates), distinct)
+        values = values.set_axis(genes, axis=1)
     return merge_duplicates(values.T, "gene", spec, source).T
 
 

@@ -3,11 +3,10 @@
 import codecs
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from shrinkcov.errors import InputError, suggest
+from shrinkcov.errors import InputError, closest, suggest
 from shrinkcov.files import sha256
 from shrinkcov.packaged import as_list, dataset_schema
 from shrinkcov.reading.tables.sample_files import is_folder, sample_files
@@ -34,18 +33,18 @@ def checked(spec: Spec) -> Spec:
     """Without its empty keys, and checked as far as callers without a schema need."""
     spec = {key: value for key, value in spec.items() if value is not None}
     keys = dataset_schema()["properties"]
-    if unknown := [key for key in spec if key not in keys]:
+    if unknown := next((key for key in spec if key not in keys), None):
         raise InputError(
-            f"A data set has no key {unknown[0]!r}. {suggest(unknown[0], keys)}",
-            remedy=dict.fromkeys(_closest(unknown[0], keys), spec[unknown[0]]),
+            f"A data set has no key {unknown!r}. {suggest(unknown, keys)}",
+            remedy=dict.fromkeys(closest(unknown, keys), spec[unknown]),
         )
     if not spec.get("matrix") and not spec.get("geo"):
         raise InputError("It has no values. Set `matrix` to a table, or `geo` to an accession.")
     for key, value in spec.items():
         if value not in (choices := keys[key].get("enum", [value])):
             raise InputError(
-                f"`{key}` cannot be {value!r}. {suggest(value, map(str, choices))}",
-                remedy=dict(zip([key], _closest(value, choices), strict=False)),
+                f"`{key}` cannot be {value!r}. {suggest(value, choices)}",
+                remedy=dict(zip([key], closest(value, choices), strict=False)),
             )
     try:
         codecs.lookup(spec.get("encoding", "utf-8"))
@@ -56,10 +55,6 @@ def checked(spec: Spec) -> Spec:
     if misplaced := [key for key in spec if keys[key].get("x-geo")]:
         raise InputError(f"`{misplaced[0]}` applies to GEO. Set `geo` as well, or remove it.")
     return spec
-
-
-def _closest(name: object, known: Iterable[object]) -> list[str]:
-    return get_close_matches(str(name).strip().casefold(), list(map(str, known)), n=1)
 
 
 def file_entries(spec: Spec) -> list[Entry]:

@@ -123,16 +123,16 @@ def gene_table(species: str) -> list[tuple[str, str, str]]:
 
 def _sgd_genes(path: Path) -> list[tuple[str, str, str]]:
     """Of SGD's features, those with a systematic name, which Ensembl uses as their id."""
-    rows = (line.split("\t") for line in path.read_text(encoding="utf-8").splitlines())
-    return [(name, sgd_id, symbol) for sgd_id, _, _, name, symbol, *_ in rows if name]
+    return [(name, sgd_id, symbol) for sgd_id, _, _, name, symbol, *_ in _rows(path) if name]
+
+
+def _rows(path: Path) -> list[list[str]]:
+    return [line.split("\t") for line in path.read_text(encoding="utf-8").splitlines()]
 
 
 def _paired(by_id: Path, by_symbol: Path) -> Iterator[tuple[str, str]]:
     """Ids and symbols from two pinned GMT files that list the same genes in the same order."""
-    lines = (path.read_text(encoding="utf-8").splitlines() for path in (by_id, by_symbol))
-    ids, symbols = (
-        {row[0]: row[2:] for row in (line.split("\t") for line in own)} for own in lines
-    )
+    ids, symbols = ({row[0]: row[2:] for row in _rows(path)} for path in (by_id, by_symbol))
     for name, genes in ids.items():
         if len(genes) == len(symbols.get(name, ())):
             yield from zip(genes, symbols.get(name, ()), strict=True)
@@ -154,8 +154,7 @@ def _r_vector(stream: IO[bytes]) -> Iterable[str]:
     """A vector of integers (type 13) or of texts, in each of which a negative number is NA."""
     kind, length = struct.unpack(">ii", stream.read(8))
     if kind == 13:
-        return (
-            str(n) if n > 0 else "" for n in struct.unpack(f">{length}i", stream.read(4 * length))
-        )
+        numbers = struct.unpack(f">{length}i", stream.read(4 * length))
+        return (str(number) if number > 0 else "" for number in numbers)
     sizes = (struct.unpack(">ii", stream.read(8))[1] for _ in range(length))
     return (stream.read(max(size, 0)).decode() for size in sizes)

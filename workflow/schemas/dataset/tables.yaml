@@ -47,7 +47,7 @@ properties:
   files:
     description: >-
       Which files of a folder or of a GEO series hold the values: part of a file name, with `*` for
-      anything. For GEO also `sample_tables`, `series_matrix` or `ncbi_counts`.
+      anything. For GEO also `sample_tables` or `series_matrix`.
     type: string
   value_column:
     description: >-

@@ -1,15 +1,14 @@
 """The gene sets of a study in terms of its genes, and how well the two match."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, cast
 
-from shrinkcov.errors import InputError, listing, note
+from shrinkcov.errors import InputError, collecting_notes, listing, note
 from shrinkcov.reading.gene_sets.files import Ontology, read_file
-from shrinkcov.reading.gene_sets.tables import FEW_MATCHES, FileSets
-from shrinkcov.reading.gene_sets.titles import set_title
+from shrinkcov.reading.gene_sets.tables import FEW_MATCHES, TERM, FileSets
 from shrinkcov.reading.labels import plain_id
 from shrinkcov.reading.species import (
     Source,
@@ -26,6 +25,12 @@ _KINDS = {
     "probe": r".+_at|ILMN_\d+|A_\d+_P\d+",
     "uniprot": r"[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d([A-Z][A-Z\d]{2}\d){1,2}",
 }
+_PREFIX = re.compile(r"^(\d{5,}|HALLMARK|REACTOME|KEGG|BIOCARTA|PID|GO(BP|CC|MF)?|WP)_")
+_SUFFIX = re.compile(rf"[ %]WikiPathways_\d+.*|( Homo sapiens)?[ _]\(?({TERM.pattern})\)?$")
+_ACRONYM = re.compile(
+    r".*\d.*|[^AEIOUY]+|[A-Z]{0,3}[DR]NA|[AG][DMT]P|I+|UV|ER|ECM|TCA|TNFA|JAK|STAT|AKT|WNT|MAPK"
+    r"|[HKN]?RAS|MYC|EGFR?|VEGF|GPCR"
+)
 
 
 class Mismatch(NamedTuple):
@@ -154,6 +159,22 @@ def match_sets(source: str, found: FileSets, names: GeneNames) -> GeneSetCollect
     )
 
 
+def set_title(name: str, description: str = "", genes: Container[str] = ()) -> str:
+    """A set's name as words, or its description if the name is only an id.
+
+    In a name such as HALLMARK_MYC_TARGETS, acronyms and `genes` keep their capitals.
+    """
+    if TERM.fullmatch(description or name):
+        return name
+    title = _SUFFIX.sub("", description or name)
+    bare = _PREFIX.sub("", title)
+    words = bare.replace("_", " ").split()
+    if bare != title and bare.isupper():
+        words = [w if w in genes or _ACRONYM.fullmatch(w) else w.lower() for w in words]
+        words[0] = words[0][0].upper() + words[0][1:]
+    return " ".join(words) or name
+
+
 def _why_few(names: GeneNames, n_matched: int, theirs: list[str]) -> Mismatch:
     ids, symbols = (list(names.ways[way].values()) for way in ("id", "symbol"))
     spelt = {name.casefold(): name for name in theirs}
@@ -206,7 +227,8 @@ def load_gene_sets(
     )
     # Translating takes time, and is needed only by sets that may not come by symbol.
     may_have_ids = paths or any(len(source.files) > 1 for source in sources)
-    table = gene_table(species) if species and may_have_ids else []
+    with collecting_notes():  # The data set's notes have them.
+        table = gene_table(species) if species and may_have_ids else []
     kinds = ("ensembl", "sgd" if species == "yeast" else "entrez")
     names = GeneNames(genes, symbols or {}, table, kinds)
     read = {Path(path): read_file(path, names.known, columns) for path in paths}

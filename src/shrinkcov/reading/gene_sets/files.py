@@ -13,12 +13,12 @@ from shrinkcov.names import matches, tidy
 from shrinkcov.reading.gene_sets.tables import (
     BY_HEADINGS,
     FEW_MATCHES,
+    TERM,
     FileSets,
     Rows,
     from_table,
     has_headings,
 )
-from shrinkcov.reading.gene_sets.titles import TERM
 from shrinkcov.reading.integrity import decode_bytes, format_of, read_limited, reading
 from shrinkcov.reading.labels import is_unstated, plain_id
 from shrinkcov.reading.tables.text_cells import find_separator, open_cells, split_lines

@@ -7,7 +7,6 @@ from itertools import zip_longest
 
 from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import folded, matches
-from shrinkcov.reading.gene_sets.titles import TERM
 from shrinkcov.reading.labels import (
     is_unknown,
     is_unstated,
@@ -24,6 +23,12 @@ Columns = dict[str, Sequence[str]]
 
 BY_HEADINGS = "headings"  # as `gene_set_column`: each column is a set
 FEW_MATCHES = 0.1  # of the data's genes or of the file's, whichever are fewer
+
+# An id of GO, Reactome, WikiPathways, KEGG, InterPro, Pfam or another ontology.
+TERM = re.compile(
+    r"(?!HGNC|MGI|RGD)[A-Z]{2,5}[:_]\d{7}|R-[A-Z]{3}-\d+|WP\d+(_r\d+)?|(path:)?[a-z]{2,4}\d{5}"
+    r"|(ko:)?K\d{5}|IPR\d{6}|PF\d{5}"
+)
 
 # Each format's marks among the headings, and its columns of sets and of their titles.
 _FORMATS = {

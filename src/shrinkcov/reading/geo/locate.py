@@ -56,8 +56,8 @@ def find_values(spec: Spec, store: Store) -> tuple[Choice, Location]:
 
     A `known_table` is tried first: its name is known, though not which series describes it.
     """
-    name, path, missing = None if spec.get("files") else spec.get("known_table"), None, ""
-    if name:
+    path, missing = None, ""
+    if (name := spec.get("known_table")) and not spec.get("files"):
         try:
             path = spec.get("matrix") or store.fetch([store.supplement(name)])[0]
         except Unavailable as error:

@@ -31,10 +31,7 @@ from shrinkcov.reading.tables.columns.headings import SCALED_UNIT, is_counted, s
 from shrinkcov.reading.tables.formats import read_headless, stream_numbers
 from shrinkcov.reading.tables.matrix import Matrix
 from shrinkcov.reading.tables.number_table import NumberTable
-from shrinkcov.reading.tables.per_sample import (
-    sample_columns,
-    side_by_side,
-)
+from shrinkcov.reading.tables.per_sample import sample_columns, side_by_side
 
 
 def fetch_geo(spec: Spec, files: Sequence[SourceFile], cache: Cache) -> list[SourceFile]:

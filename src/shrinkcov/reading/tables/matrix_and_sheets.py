@@ -17,11 +17,7 @@ from shrinkcov.reading.tables.columns.roles import id_column, split_columns
 from shrinkcov.reading.tables.formats import read_headless, read_numbers, read_sheet
 from shrinkcov.reading.tables.matrix import Matrix
 from shrinkcov.reading.tables.number_table import NumberTable, lacks_header
-from shrinkcov.reading.tables.per_sample import (
-    sample_columns,
-    side_by_side,
-    zeros_as_declared,
-)
+from shrinkcov.reading.tables.per_sample import sample_columns, side_by_side, zeros_as_declared
 from shrinkcov.reading.tables.sample_files import is_folder, sample_files
 from shrinkcov.reading.tables.sheets import (
     MAX_SAMPLES,
@@ -202,9 +198,8 @@ def _own_sheet(matrix: Matrix, in_rows: bool) -> pd.DataFrame:
     ids = matrix.ids if in_rows else matrix.names
     described = matrix.described if in_rows else []
     rows = list(zip(ids, *map(table.labels, described), strict=True))
-    sheet = pd.DataFrame(
-        rows, ids, ["sample", *(table.columns[i] for i in described)], dtype=object
-    )
+    headings = ["sample", *(table.columns[index] for index in described)]
+    sheet = pd.DataFrame(rows, ids, headings, dtype=object)
     return sheet.loc[~sheet.index.duplicated()]
 
 

@@ -22,9 +22,7 @@ _COUNT_COLUMN = re.compile(r"(?i)^(?!.*(norm|per.?million)).*(count|reads|unstra
 
 
 def sample_columns(
-    tables: Iterable[tuple[str, NumberTable]],
-    spec: Spec,
-    symbols: dict[str, str] | None = None,
+    tables: Iterable[tuple[str, NumberTable]], spec: Spec, symbols: dict[str, str] | None = None
 ) -> Iterator[pd.DataFrame]:
     """Each sample's values as genes by one column, all of one kind. Fills in `symbols`."""
     first: tuple[str, str] | None = None

@@ -34,7 +34,7 @@ def _key(name: str) -> str:
     """A sample id without letter case, or the folder and suffix of the file that it came from."""
     steps = r"(?:[._]?Aligned|[._](?:sorted|sortedByCoord|out|markdup|dedup))*"
     file = rf"^(?:.*[/\\])?(.+?){steps}\.(?:[bs]am|cram|(?i:raw|d|wiff2?|mzml|dia|cel(?:\.gz)?))$"
-    return folded(re.sub(file, r"\1", name))
+    return folded(re.sub(file, r"\1", name) if "." in name else name)
 
 
 def _file_key(name: str) -> str:
@@ -104,15 +104,12 @@ def id_position(sheet: pd.DataFrame, names: Sequence[str], spec: Spec, source: s
     rows = [{n: columns[i].index(id_) for n, id_ in paired[i].items()} for i in candidates]
     for other, theirs in zip(candidates[1:], rows[1:], strict=True):
         if any(rows[0].get(name, row) != row for name, row in theirs.items()):
-            both = " and ".join(
-                repr(sheet.columns[i]) if sheet.columns[i] else "its unnamed one"
-                for i in (candidates[0], other)
-            )
-            headed = [sheet.columns[i] for i in (other, candidates[0]) if sheet.columns[i]]
+            headings = sheet.columns[[candidates[0], other]]
+            both = " and ".join(repr(name) if name else "its unnamed one" for name in headings)
             raise InputError(
                 f"In {source}, the columns {both} both have the samples' ids, but in different "
                 "rows. Set `match_by` to the right one, and give it a heading if it has none.",
-                remedy={"match_by": headed[0]} if headed else None,
+                remedy={"match_by": headings[1] or headings[0]} if any(headings) else None,
             )
     return candidates[0]
 
@@ -172,10 +169,7 @@ def samples_axis(
 
 
 def align_sheets(
-    sheets: list[tuple[Path, pd.DataFrame]],
-    names: list[str],
-    source: str,
-    spec: Spec,
+    sheets: list[tuple[Path, pd.DataFrame]], names: list[str], source: str, spec: Spec
 ) -> list[pd.DataFrame]:
     """Each sheet aligned. A later one may describe patients that the first assigns samples to."""
     aligned: list[pd.DataFrame] = []
@@ -285,7 +279,6 @@ def _merge_lanes(sheet: pd.DataFrame, source: str, spec: Spec) -> pd.DataFrame:
     varying = f", which differ in {listing(sheet.columns[list(columns)])}" if columns else ""
     note(f"Merged the rows of {source} for {listing(twice)}{varying}.")
     merged = sheet.loc[~sheet.index.duplicated()].copy()
-    merged.loc[twice] = (
-        rows.agg(lambda cells: "; ".join(dict.fromkeys(cells))).loc[twice].to_numpy()
-    )
+    joined = rows.agg(lambda cells: "; ".join(dict.fromkeys(cells)))
+    merged.loc[twice] = joined.loc[twice].to_numpy()
     return merged

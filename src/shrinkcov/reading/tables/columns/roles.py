@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shrinkcov.errors import InputError, listing, note
-from shrinkcov.names import folded
+from shrinkcov.names import find_name, folded
 from shrinkcov.reading.labels import is_id_heading, is_row_number_heading, is_sample_heading, words
 from shrinkcov.reading.spec import Spec, as_list
 from shrinkcov.reading.tables.columns import headings
@@ -79,10 +79,13 @@ def _holds_counts(table: NumberTable, first: int, spec: Spec, has_sheet: bool) -
     others = [i for i in others if not is_annotation(table.columns[i])]
     if len(others) < 2 or first in table.faults or spec.get("samples_in") == "rows":
         return False
-    signs = Evidence(table.numbers, [first, *others], others).signs(first)
     repeats = len(np.unique(table.numbers[:, first])) < len(table.lines)
-    if is_id_heading(heading) or is_row_number_heading(heading) or is_sample_heading(heading):
-        return repeats and signs.correlated  # a sample may be called X, or `patient`
+    is_named = any(f(heading) for f in (is_id_heading, is_row_number_heading, is_sample_heading))
+    if is_named and not repeats:
+        return False
+    signs = Evidence(table.numbers, [first, *others], others).signs(first)
+    if is_named:  # but a sample may be called X, or `patient`
+        return signs.correlated
     shapes = {numbered_like(table.columns[i]) for i in others} - {None}
     if numbered_like(heading) in shapes or signs.correlated or (repeats and not signs.found):
         return True
@@ -105,9 +108,8 @@ def split_columns(
     by_values: bool = True,
 ) -> Matrix:
     """Tell the samples from the other columns. Without `by_values`, only headings count."""
-    declared = {
-        table.columns[table.position(n, "annotations")] for n in as_list(spec.get("annotations"))
-    }
+    annotations = as_list(spec.get("annotations"))
+    declared = {find_name(name, table.columns, "annotations", table.name) for name in annotations}
     group = None if genes_in_rows or spec.get("group") is None else folded(spec["group"])
     layout = table.layout or Layout("", 0)
     columns = [
@@ -127,15 +129,13 @@ def split_columns(
     matrix = Matrix(table, names, list(numeric), columns)
     rules = _Rules(matrix, spec, listed)
     if genes_in_rows and layout.quantities:
-        matrix.measured = [
-            i for i in rules.tools_quantity(layout) if table.columns[i] not in declared
-        ]
+        chosen = rules.tools_quantity(layout)
+        matrix.measured = [index for index in chosen if table.columns[index] not in declared]
     elif genes_in_rows and by_values and numeric:
         rules.apply()
-    elif genes_in_rows and len(
-        named := headings.tested(numeric) | headings.summaries(numeric)
-    ) < len(numeric):
-        matrix.leave_out(named)
+    elif genes_in_rows:
+        named = headings.tested(numeric) | headings.summaries(numeric)
+        matrix.leave_out(named if len(named) < len(numeric) else ())
     if not matrix.measured:
         raise InputError(
             f"{table.name} has no column of numbers; its columns are {listing(table.columns)}. "
@@ -162,9 +162,8 @@ class _Rules:
         if not (unlisted := {c: h for c, h in matrix.headings.items() if h not in self.listed}):
             return
         results = headings.tested(unlisted)
-        suspects = {
-            c: w for c, w in headings.possible_statistics(unlisted).items() if c not in results
-        }
+        rest = {column: heading for column, heading in unlisted.items() if column not in results}
+        suspects = headings.possible_statistics(rest)
         n_plain = len(matrix.measured) - len(results) - len(suspects)
         if not n_plain:
             matrix.measured = _values_among_statistics(table, results, suspects)
@@ -191,19 +190,16 @@ class _Rules:
         patterns = words(f"{spec.get('include', '')} {spec.get('groups', '')}")
         mentioned = sorted((name for name in quantities if name in patterns), key=len, reverse=True)
         counted = filter(is_counted, quantities) if spec.get("values") == "counts" else ()
-        return (
-            self._asked_quantity(quantities) or quantities[(*mentioned, *counted, *quantities)[0]]
-        )
+        best, *_ = *mentioned, *counted, *quantities
+        return self._asked_quantity(quantities) or quantities[best]
 
     def _asked_quantity(self, quantities: Mapping[str, list[int]]) -> list[int]:
         """The columns that `value_column` or the sample sheet asks for, if either does."""
         table, wanted = self.matrix.table, self.spec.get("value_column")
         names = {index: table.columns[index] for own in quantities.values() for index in own}
         if wanted is None:
-            asked = (
-                own for own in quantities.values() if any(names[i] in self.listed for i in own)
-            )
-            return sorted(index for own in asked for index in own)
+            listed = {index for index, name in names.items() if name in self.listed}
+            return sorted(i for own in quantities.values() if listed & set(own) for i in own)
         holding = sorted(index for index in names if words(str(wanted)) in words(names[index]))
         if found := quantities.get(words(str(wanted))) or holding:
             return found

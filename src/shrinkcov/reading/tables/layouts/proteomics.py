@@ -70,11 +70,9 @@ def maxquant(table: NumberTable) -> Layout | None:
             found.setdefault(match[1], []).append(index)
     for quantity, columns in found.items():
         # With several TMT experiments, a channel without one is their total.
-        in_experiment = [
-            i for i in columns if not names[i].removeprefix(quantity).strip().isdigit()
-        ]
-        if quantity.startswith("reporter") and in_experiment:
-            found[quantity] = in_experiment
+        if quantity.startswith("reporter"):
+            is_total = re.compile(rf"{quantity} \d+").fullmatch
+            found[quantity] = [index for index in columns if not is_total(names[index])] or columns
     flags = {index for index, name in enumerate(names) if name in _FLAGS}
     flagged = _starting(table, ids[0], "REV__", "CON__").union(
         *(_starting(table, i, "+") for i in flags)
