@@ -158,4 +158,10 @@ def test_every_table_and_network_has_its_files(page, folder):
 
 
 def test_nothing_covers_text_while_scrolling(page):
+    page.locator("details").evaluate_all("all => all.forEach(part => { part.open = true; })")
     assert covered_text(page) == {}
+    # The check must see a figure that slides over text, even at the end of the page.
+    page.add_style_tag(content="section > :not(figure, .searchable) { display: none }")
+    page.add_style_tag(content="figure:not(:last-of-type) { display: none }")
+    page.add_style_tag(content="figure { position: sticky; top: 3rem; z-index: 1 }")
+    assert "Hub genes" in covered_text(page)
