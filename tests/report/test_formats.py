@@ -56,13 +56,22 @@ def test_text_stays_text_in_latex():
     assert r"\$x\$\textbar{}{[}1] {*} & \textbf{1.5 $\pm$ 0.2 \dag{}} \\" in lines
 
 
+def test_a_wide_table_continues_below_and_keeps_published_values_beside_ours():
+    header = ["Name", *"abcde", "Published", *"fg"]
+    text = latex(Table("", header, [[Cell(str(number)) for number in range(9)]]), "a")
+    assert re.findall(r"(.*&.*) \\", text.replace(" & ", "&")) == [
+        *("Name&a&b&c&d&e&Published", "0&1&2&3&4&5&6"),
+        *("Name&f&g", "0&7&8"),
+    ]
+
+
 def test_latex_compiles_with_any_character_and_fits_the_page(tmp_path):
     if not shutil.which("pdflatex"):
         assert not os.environ.get("CI"), "CI must install LaTeX"
         pytest.skip("needs pdflatex on PATH")
     letters = [*map(chr, [*range(1, 0x450), *range(0x2010, 0x2080), *range(0x2200, 0x2270)]), "肝"]
     rows = [[Cell(letter) for letter in letters[start::70][:18]] for start in range(70)]
-    rows += [[Cell(letter, best=True)] for letter in letters[70 * 18 :]]
+    rows += [[Cell(letter, best=True), *[Cell("")] * 17] for letter in letters[70 * 18 :]]
     tables = [AWKWARD, Table("é e\u0301 ±", [f"column {i}" for i in range(18)], rows, "† ∞")]
     body = "".join(latex(table, f"t{i}") for i, table in enumerate(tables))
     packages = re.search(r"Needs (.*)", body)[1]

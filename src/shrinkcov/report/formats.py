@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 import unicodedata
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import pandas as pd
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&$~#]|(?<![^\W_])_|_(?![^\W_])")
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LARGE = 1e5  # Beyond it, a row of digits is hard to read and says no more than a power of ten.
+_LATEX_COLUMNS = 5
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho"
 _GREEK += " varsigma sigma tau upsilon phi chi psi omega"
 _LATEX = {
@@ -137,33 +139,47 @@ def markdown(table: Table) -> str:
 
 
 def latex(table: Table, label: str) -> str:
-    """A `table` environment for the packages booktabs and graphicx, scaled down to fit a page."""
+    """A `table` environment for the packages booktabs and graphicx, scaled down to fit a page.
 
-    def letter(plain: str) -> str:
-        return _LATEX.get(plain) or _BEYOND_LATEX.sub(f"(U+{ord(plain):04X})", plain)
-
-    def text(plain: str) -> str:
-        return "".join(map(letter, unicodedata.normalize("NFC", " ".join(plain.split()))))
-
-    def cell(item: Cell) -> str:
-        return rf"\textbf{{{text(item.text)}}}" if item.best else text(item.text)
-
-    columns = "l" * table.keys + "r" * (len(table.header) - table.keys)
+    A wide table is continued below itself, so that its print stays large enough to read.
+    """
+    blocks = _column_blocks(table)
     lines = [
         r"% Needs \usepackage{booktabs,graphicx}",
         r"\begin{table}",
         r"\centering",
-        rf"\caption{{{text(f'{table.title}. {table.note}')}}}",
-        rf"\label{{tab:{label}}}",
+        rf"\caption{{{_latex_text(f'{table.title}. {table.note}')}}}",
+        rf"\label{{tab:{label}}}\smallskip",
         r"\resizebox*{!}{\ifdim\totalheight>0.8\textheight 0.8\textheight\else\totalheight\fi}{%",
         r"\resizebox{\ifdim\width>\linewidth \linewidth\else\width\fi}{!}{%",
-        rf"\begin{{tabular}}{{{columns}}}",
-        r"\toprule",
-        " & ".join(map(text, table.header)) + r" \\",
-        r"\midrule",
-        *(" & ".join(map(cell, row)) + r" \\" for row in table.rows),
-        r"\bottomrule",
-        r"\end{tabular}}}",
-        r"\end{table}",
+        rf"\begin{{tabular}}{{{'l' * table.keys}{'r' * max(map(len, blocks))}}}",
     ]
-    return "\n".join(lines) + "\n"
+    for block in blocks:
+        columns = [*range(table.keys), *block]
+        header = " & ".join(_latex_heading(table.header[column]) for column in columns)
+        lines += [r"\toprule", rf"{header} \\", r"\midrule"]
+        for row in table.rows:
+            cells = (_latex_text(row[column].text, row[column].best) for column in columns)
+            lines.append(" & ".join(cells) + r" \\")
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}}}", r"\end{table}", ""])
+
+
+def _column_blocks(table: Table) -> list[list[int]]:
+    """The columns of numbers, about five at a time. Published values stay beside ours."""
+    blocks: list[list[int]] = [[]]
+    for column, name in list(enumerate(table.header))[table.keys :]:
+        if len(blocks[-1]) >= _LATEX_COLUMNS and name not in ("Published", "Rerun"):
+            blocks.append([])
+        blocks[-1].append(column)
+    return blocks
+
+
+def _latex_heading(plain: str) -> str:
+    lines = [_latex_text(line) for line in textwrap.wrap(plain, 20, break_long_words=False)]
+    return r"\shortstack[r]{" + r" \\ ".join(lines) + "}" if len(lines) > 1 else "".join(lines)
+
+
+def _latex_text(plain: str, bold: bool = False) -> str:
+    letters = unicodedata.normalize("NFC", " ".join(plain.split()))
+    text = "".join(_LATEX.get(x) or _BEYOND_LATEX.sub(f"(U+{ord(x):04X})", x) for x in letters)
+    return rf"\textbf{{{text}}}" if bold else text

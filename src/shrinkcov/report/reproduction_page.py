@@ -25,25 +25,18 @@ _LEGEND = """\
 # What reproduces
 
 A value **agrees as stated** if the paper's protocol gives it within three standard errors of the
-difference, plus its rounding; a paper's single split must lie within the central 95% of ours. A
-**reading** is another protocol, found by searching for one that gives the printed values. That is
-weaker evidence, and no author has confirmed any. What agrees under neither is **unexplained**.
-`reproduction.tsv` has every value with its tolerance.
+difference, plus its rounding. A single split must lie within the central 95% of ours. A **reading**
+is another protocol, searched for until it gave the printed values. That is weaker evidence, and no
+author has confirmed any. `reproduction.tsv` has every tolerance.
 
-**Swaps** counts how often another estimator's value would pass in the place of ours. Where that is
-often, the source is too noisy, or the methods too alike, for agreement to mean much.
-
+**Swaps** counts how often another estimator's value would pass too; many swaps make agreement weak
+evidence. A **rerun** is our run of others' code.
 """
 _ALLOWANCES = """\
-Both allowances are our inferences. Where a table gives no number of replicates, the scatter of a
-column whose true value is known implies one, so that column is no test. Where values seem to rest
-on one draw of a random truth, the variance between draws is added.
+Both allowances are our inferences. An unstated number of replicates follows from the scatter of a
+column whose truth is known, so that column is no test. Values that seem to rest on one draw of a
+random truth get the variance between draws added.
 """
-_ORIGINS = {
-    "paper": "The papers' own values",
-    "authors' files": "Results that the authors stored with their code",
-    "rerun": "Reruns of others' code, not the papers' values",
-}
 
 
 def page(table: pd.DataFrame) -> str:
@@ -54,9 +47,7 @@ def page(table: pd.DataFrame) -> str:
     )
     compared = table[table["verdict"].isin([AGREES, DIFFERS])]
     compared = compared.assign(source=compared["paper"] + ", " + compared["item"])
-    sections = [f"{_LEGEND}### Overview\n"]
-    for origin, title in _ORIGINS.items():
-        sections.append(_table(title, _counts(compared[compared["origin"] == origin]), "#"))
+    sections = [_LEGEND, _table("Overview", _counts(compared))]
     if widened := _table("Wider tolerances", _widened(compared)):
         sections += [widened, _ALLOWANCES]
     sections.append(_table("Readings found by search", _readings(compared)))
@@ -67,16 +58,16 @@ def page(table: pd.DataFrame) -> str:
     return "\n".join(filter(None, sections))
 
 
-def _table(title: str, rows: Iterator[Row], deeper: str = "") -> str:
+def _table(title: str, rows: Iterator[Row]) -> str:
     table = plain_table(title, pd.DataFrame(rows))._replace(keys=1)
-    return deeper + markdown(table) if table.rows else ""
+    return markdown(table) if table.rows else ""
 
 
 def _counts(compared: pd.DataFrame) -> Iterator[Row]:
     outcomes = [name for name in OUTCOMES if name != NOT_TRIED or name in {*compared["outcome"]}]
-    for source, part in compared.groupby("source", sort=False):
+    for (source, origin), part in compared.groupby(["source", "origin"], sort=False):
         counts = {outcome: (part["outcome"] == outcome).sum() for outcome in outcomes}
-        yield {"Source": source, **counts, **_power(part)}
+        yield {"Source": source, "origin": origin, **counts, **_power(part)}
 
 
 def _widened(compared: pd.DataFrame) -> Iterator[Row]:
