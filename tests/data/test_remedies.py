@@ -51,3 +51,13 @@ def test_whole_numbers_without_low_ones_are_not_called_counts(level, key):
     with pytest.raises(InputError) as caught:
         require_logged(pd.DataFrame(values))
     assert list(caught.value.remedy) == [key]
+
+
+def test_whole_intensities_beside_zeros_are_refused_as_counts(tmp_path):
+    values = pd.DataFrame(np.random.default_rng(0).lognormal(13, 1, (100, 4)).round())
+    values.iloc[0, 0] = 0
+    values.add_prefix("s").rename(index="P{}".format).to_csv(tmp_path / "m.csv")
+    with pytest.raises(InputError) as caught:
+        read_dataset(tmp_path / "m.csv", values="counts")
+    found = read_dataset(tmp_path / "m.csv", missing="keep", **caught.value.remedy).values
+    np.testing.assert_allclose(found, np.log2(values.mask(values == 0)).T)

@@ -191,7 +191,8 @@ def _why_not_counts(values: pd.DataFrame, source: str) -> str | None:
         )
     # Whole numbers that are only high may come from a deeply sequenced panel of genes.
     is_sure = not is_whole or _named_as(_INTENSITY, values) or np.median(totals) > _MAX_LIBRARY
-    if is_sure and _lack_low_values(values):
+    has_gap = (data == 0).any() and not ((data > 0) & (data < _SURELY_UNLOGGED)).any()
+    if (is_sure or has_gap) and _lack_low_values(values):
         return f"{source} has values up to {np.nanmax(data):,.0f}, and too few low ones for counts."
     return None
 
