@@ -115,7 +115,7 @@ def test_labels_and_whole_names_reach_the_figures_and_the_page(tmp_path):
     for first, second in combinations(texts, 2):
         assert not first.get_window_extent().overlaps(second.get_window_extent())
     data = section(tmp_path, {})["tables"][0]["data"]
-    assert "Sample, Mine" in {row[data["columns"].index("methods")] for row in data["rows"]}
+    assert "Sample, Mine" in data["columns"]["methods"]
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ def test_too_few_genes_to_damp_and_no_sheet_are_reported_as_they_are(tmp_path):
 
 
 def test_a_page_short_of_room_keeps_each_genes_best_edge(study, monkeypatch):
-    monkeypatch.setattr(explorer, "MOST_EDGES", 240)
+    monkeypatch.setattr(explorer, "MAX_EDGES", 240)
     data = explorer.explorer_data(study, study["differences"].head(0), share=1)
     json.dumps(data, allow_nan=False)
     kept = data["networks"][0]["edges"]
@@ -85,7 +85,7 @@ def test_a_page_short_of_room_keeps_each_genes_best_edge(study, monkeypatch):
 
 
 def test_values_are_held_only_as_far_as_there_is_room(study, monkeypatch):
-    monkeypatch.setattr(explorer, "MOST_VALUES", 32 * 12)
+    monkeypatch.setattr(explorer, "MAX_VALUES", 32 * 12)
     (network,) = explorer.explorer_data(study, study["differences"].head(0), share=1)["networks"]
     assert len(network["expression"]["gene"]) == 12
     assert len(network["edges"]["a"]) >= 6

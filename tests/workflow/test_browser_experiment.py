@@ -101,6 +101,8 @@ def test_responding_genes_and_modules_are_copied_whole(page, report):
     assert copied(page, page.locator(f".up{IN_KO} .copy-genes")) == list(rising)
     headline = page.locator('[data-counts="drug|genotype=KO"] .copy-genes')
     assert sorted(copied(page, headline)) == sorted(effects["gene"])
+    page.locator('[data-counts="drug|genotype=KO"]').get_by_role("button", name="List").click()
+    assert page.locator(".volcano .member").count() == len(effects)
     modules = table(report, "modules").set_index("gene")["module"]
     page.locator("[data-name=module_table] input").fill("P1;P2")
     members = copied(page, page.locator("[data-name=module_table] .copy-genes"))
@@ -138,10 +140,10 @@ def test_a_level_has_one_colour_in_plots_and_figures(page):
     assert page.locator(".components .colour option:checked").inner_text() == "genotype"
     keys = "marks => marks.map(mark => [mark.nextSibling.textContent, mark.getAttribute('fill')])"
     colours = dict(page.locator(".components .key rect").evaluate_all(keys))
-    assert dict(page.locator(".effects .key rect").evaluate_all(keys)) == colours
+    assert dict(page.locator(".effects .plot .key rect").evaluate_all(keys)) == colours
     heat_map = saved(page, ".rest figure")
     legend = ElementTree.tostring(heat_map.find(".//{*}g[@id='legend_1']"), "unicode")
-    drawn = re.findall(r"fill: (#\w{6}).*?>(\w+)</", legend, re.DOTALL)
+    drawn = re.findall(r"fill: (#\w{6}); stroke.*?>\w+: (\w+)</", legend, re.DOTALL)
     assert {(colour.lower(), level) for level, colour in colours.items()} < set(drawn)
 
 

@@ -10,7 +10,7 @@ from PIL import Image
 from shrinkcov.files import read_table
 
 _PIXELS_PER_INCH = 110  # on the page, where a figure's text then matches the prose
-_MOST_DPI = 200  # sharp on a dense screen
+_MAX_DPI = 200  # sharp on a dense screen
 
 
 def gallery(folder: Path) -> dict[str, dict[str, Any]]:
@@ -39,7 +39,7 @@ def embedded(figure: dict[str, Any]) -> dict[str, Any]:
 
 
 def _webp(image: Image.Image, dpi: float) -> bytes:
-    image, scale = image.convert("RGB"), min(1, _MOST_DPI / round(dpi))
+    image, scale = image.convert("RGB"), min(1, _MAX_DPI / round(dpi))
     image.thumbnail((min(image.width * scale, 16_000), 16_000))  # the format's limit
     buffer = io.BytesIO()
     image.save(buffer, "webp", quality=88, method=1)

@@ -15,24 +15,22 @@ def searchable(
     Cells of the columns `gene`, `gene_a` and `gene_b` hold ids, and show their `symbols`.
     """
     shown = [name for name in headings if name in table and table[name].notna().any()]
-    genes = [name for name in shown if name in ("gene", "gene_a", "gene_b")]
-    ids = pd.unique(table[genes].to_numpy().ravel())
+    ids = pd.unique(table[shown].filter(["gene", "gene_a", "gene_b"]).to_numpy().ravel())
     return {
         "header": [headings[name] for name in shown],
         "data": {
-            "columns": shown,
-            "genes": [shown.index(name) for name in genes],
+            "columns": {name: cells(table[name]) for name in shown},
             "symbols": [(gene, symbols[gene]) for gene in ids if symbols.get(gene)],
-            "rows": list(zip(*(cells(table[name]) for name in shown), strict=True)),
         },
     }
 
 
-def cells(column: pd.Series) -> list[Any]:
-    """Values that JSON can hold, with floats cut to the digits that are shown."""
-    if not pd.api.types.is_float_dtype(column):
-        return column.tolist()
-    return [float(f"{value:.3g}") if np.isfinite(value) else None for value in column]
+def cells(column: pd.Series, decimals: int | None = None) -> list[Any]:
+    """Values that JSON can hold. Floats keep so many `decimals`, or else three digits."""
+    if pd.api.types.is_float_dtype(column):
+        short = column.round(decimals) if decimals else column.map("{:.3g}".format).astype(float)
+        column = short.where(np.isfinite(short))
+    return column.astype(object).where(column.notna(), None).tolist()
 
 
 def symbols_of(table: pd.DataFrame) -> dict[str, str]:

@@ -48,6 +48,8 @@ _PARAMETERS: dict[Any, Any] = {
     "axes.titlesize": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "axes.titley": 1,  # To place a title by itself, Matplotlib measures all ticks.
+    "image.interpolation": "none",
     "legend.frameon": False,
     "figure.constrained_layout.use": True,
     "pdf.fonttype": 42,

@@ -6,18 +6,19 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.coexpression.flag_words import flag_words
+from shrinkcov.report import colours
 from shrinkcov.report.coexpression.gene_data import gene_data, packed
 from shrinkcov.report.coexpression.results import (
     CoexpressionResults,
-    Network,
+    NetworkResults,
     places_among_partners,
 )
-from shrinkcov.report.colours import GREY, NEGATIVE, PALETTE, module_colour
 from shrinkcov.report.searchable import cells
 
 # For a whole page. Each takes about 2.7 MB.
-MOST_EDGES = 55_000
-MOST_VALUES = 1_000_000
+MAX_EDGES = 55_000
+MAX_VALUES = 1_000_000
+_COLOURS = ("plain", "grey", "negative", "up", "down", "unchanged")
 
 
 def explorer_data(study: CoexpressionResults, differences: pd.DataFrame, share: float) -> Any:
@@ -27,8 +28,8 @@ def explorer_data(study: CoexpressionResults, differences: pd.DataFrame, share: 
     """
     samples = study.samples
     wanted = pd.unique(differences[["gene_a", "gene_b"]].to_numpy().ravel())
-    n_edges = int(share * MOST_EDGES / max(len(study.networks), 1))
-    n_genes = int(share * MOST_VALUES / len(samples))
+    n_edges = int(share * MAX_EDGES / max(len(study.networks), 1))
+    n_genes = int(share * MAX_VALUES / len(samples))
     return {
         "ids": list(study.symbols),
         "symbols": list(study.symbols.values()),
@@ -39,23 +40,21 @@ def explorer_data(study: CoexpressionResults, differences: pd.DataFrame, share: 
         "subject": study.summary["settings"]["subject"],
         **gene_data(study, share),
         "components": _components(study),
-        "colours": {"plain": PALETTE[0], "grey": GREY, "negative": NEGATIVE},
+        "colours": {name: getattr(colours, name.upper()) for name in _COLOURS},
         "rate": study.summary["settings"]["false_sign_rate"],
+        "geneRule": study.summary["settings"]["genes"],
         "adjusted": any(step["name"] == "adjust" for step in study.summary["steps"]),
         "networks": [_network(item, wanted, n_edges, n_genes) for item in study.networks],
     }
 
 
 def _column(study: CoexpressionResults, name: str) -> dict[str, Any]:
-    values = study.sheet[name]
-    numeric = pd.api.types.is_numeric_dtype(values)
-    known = np.isfinite(values) if numeric else values.notna()
+    title, key, shades = study.colouring(name)
     return {
         "name": name,
-        "numeric": numeric,
-        "levels": None if numeric else study.levels(name),
-        "colours": None if numeric else list(study.colours(name).values()),
-        "values": list(values.astype(object).where(known, None)),
+        "levels": study.levels(name) or None,
+        "values": cells(study.sheet[name], 12),
+        "colouring": {"title": title, "key": list(key.items()), "shades": list(shades)},
     }
 
 
@@ -68,7 +67,9 @@ def _components(study: CoexpressionResults) -> dict[str, Any]:
     return stages
 
 
-def _network(network: Network, wanted: np.ndarray, n_edges: int, n_genes: int) -> dict[str, Any]:
+def _network(
+    network: NetworkResults, wanted: np.ndarray, n_edges: int, n_genes: int
+) -> dict[str, Any]:
     study, members, layout = network.study, network["modules"], network["layout"]
     every = network["edges"]
     degrees = pd.concat([every["gene_a"], every["gene_b"]]).value_counts()
@@ -80,9 +81,7 @@ def _network(network: Network, wanted: np.ndarray, n_edges: int, n_genes: int) -
     kept = pd.Index(pd.unique(np.concatenate([wanted, ends.to_numpy().ravel()])))
     kept = kept[kept.isin(expression.index)][: max(n_genes, len(wanted))]
     edges = edges[ends.isin(kept).all(axis=1)].sort_index()
-    flags, kinds = pd.factorize(
-        pd.Series(list(zip(edges["flags"], edges["flag_samples"], strict=True)))
-    )
+    flags, kinds = pd.factorize(edges.set_index(["flags", "flag_samples"]).index.to_flat_index())
     places = study.places
     return {
         "title": network.title,
@@ -90,52 +89,50 @@ def _network(network: Network, wanted: np.ndarray, n_edges: int, n_genes: int) -
         "genes": {
             "gene": places(members["gene"]),
             "module": members["module"].tolist(),
-            "membership": _rounded(members["membership"], 3),
-            "expected": _rounded(members["expected_membership"], 2),
+            "membership": cells(members["membership"], 3),
+            "expected": cells(members["expected_membership"], 2),
             "degree": degrees.reindex(members["gene"], fill_value=0).tolist(),
         },
-        "layout": {"gene": places(layout["gene"]), **{c: _rounded(layout[c], 2) for c in "xy"}},
+        "layout": {"gene": places(layout["gene"]), **{c: cells(layout[c], 2) for c in "xy"}},
         "edges": {
             "a": places(edges["gene_a"]),
             "b": places(edges["gene_b"]),
-            **{name: _rounded(edges[name], 2) for name in ("pearson", "expected", "low", "high")},
-            "rate": _rounded(np.ceil(edges["false_sign_rate"] * 1000) / 1000, 3),
+            **{name: cells(edges[name], 2) for name in ("pearson", "expected", "low", "high")},
+            "rate": cells(np.ceil(edges["false_sign_rate"] * 1000) / 1000, 3),
             "n": edges["n_samples"].tolist(),
             "flag": flags.tolist(),
         },
         "flags": [flag_words(*kind) for kind in kinds],
-        "there": {name: _rounded(edges[column], 2) for name, column in network.elsewhere.items()},
+        "there": {name: cells(edges[column], 2) for name, column in network.elsewhere.items()},
         "nEdges": len(every),
         "drawn": np.flatnonzero(edges.index.isin(network.drawn_edges.index)).tolist(),
-        "modules": _modules(network),
+        "modules": [_module(network, row) for row in network.modules.itertuples()],
         "expression": {"gene": places(kept), **packed(expression.loc[kept].to_numpy())},
     }
 
 
-def _modules(network: Network) -> list[dict[str, Any]]:
-    tests = network["traits"].sort_values("p_value", kind="stable")
-    tests = tests[tests["q_value"] <= network.study.rate].drop_duplicates(["module", "trait"])
-    return [
-        {
-            "number": row.Index,
-            "colour": module_colour(row.Index),
-            "place": network.notable.index.get_loc(row.Index),
-            "size": row.n_genes,
-            "family": row.family,
-            "label": row.name,
-            "set": with_q(row.title, row.gene_set_q),
-            "regulator": with_q(row.regulator, row.regulator_q),
-            "preserved": "; ".join(map(_preservation_words, network.preservation(row.Index))),
-            "trait": row.trait,
-            "follows": [
-                {"trait": test.trait, "level": test.level, "text": with_q(test.trait, test.q_value)}
-                for test in tests[tests["module"] == row.Index].itertuples()
-            ],
-            "warning": row.flag_text,
-            "eigengene": cells(network.eigengenes[row.Index]),
-        }
-        for row in network.modules.itertuples()
-    ]
+def _module(network: NetworkResults, row: Any) -> dict[str, Any]:
+    """`facts` are sentences, each with its opening words apart."""
+    tests = network.responding[network.responding["module"] == row.Index].drop_duplicates("trait")
+    facts = {
+        "Enriched for": with_q(row.title, row.gene_set_q),
+        "Likely regulator:": with_q(row.regulator, row.regulator_q),
+        "It is": "; ".join(map(_preservation_words, network.preservation(row.Index))),
+        "Follows": ", ".join(map(with_q, tests["trait"], tests["q_value"])),
+    }
+    return {
+        "number": row.Index,
+        "colour": colours.module_colour(row.Index),
+        "place": network.notable.index.get_loc(row.Index),
+        "size": row.n_genes,
+        "family": row.family,
+        "label": row.name,
+        "hasSet": bool(row.title),
+        "facts": [fact for fact in facts.items() if fact[1]],
+        "best": tests.loc[tests["trait"] == row.trait, ["trait", "level"]].to_dict("records"),
+        "warning": row.flag_text,
+        "eigengene": cells(network.eigengenes[row.Index]),
+    }
 
 
 def _preservation_words(test: Any) -> str:
@@ -147,8 +144,3 @@ def _preservation_words(test: Any) -> str:
 def with_q(name: str, q_value: float) -> str:
     """A finding with its q value, which no line break divides, or nothing if there is none."""
     return name and f"{name} (q\xa0=\xa0{q_value:.1g})"
-
-
-def _rounded(column: pd.Series, decimals: int) -> list[float | None]:
-    values = column.astype(float).round(decimals)
-    return list(values.astype(object).where(np.isfinite(values), None))

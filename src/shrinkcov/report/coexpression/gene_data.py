@@ -12,8 +12,8 @@ import pandas as pd
 from shrinkcov.report.coexpression.results import CoexpressionResults
 
 # For a whole page. Each takes about 3.5 MB.
-MOST_VALUES = 2_600_000
-MOST_EFFECTS = 220_000
+MAX_VALUES = 2_600_000
+MAX_EFFECTS = 220_000
 _NAMED = 7  # genes per direction in a volcano plot
 
 
@@ -71,15 +71,16 @@ def contrasts(study: CoexpressionResults) -> list[Contrast]:
 
 def gene_data(study: CoexpressionResults, share: float) -> dict[str, Any]:
     """Within `share` of the page's room. If values must go, those of unchanged genes do."""
-    genes, effects, room = study.values.index, study["effects"], share * MOST_VALUES
-    n_plotted = max(int(share * MOST_EFFECTS / len(genes)), 2)
+    genes, effects, room = study.values.index, study["effects"], share * MAX_VALUES
+    n_plotted = max(int(share * MAX_EFFECTS / len(genes)), 2)
     best = effects.groupby("gene")["p_value"].min().reindex(genes).to_numpy(dtype=float)
     kept = np.argsort(best, kind="stable")[: int(room / len(study.samples))]
     values = study.values.to_numpy(dtype=float)[kept]
     return {
-        "unit": study.unit,
+        "unit": f"{study.scale} CPM" if study.summary["counts"] else study.scale,
+        "fdr": study.rate,
         "values": {"gene": kept.tolist(), **packed(values, 2 if 2 * values.size <= room else 1)},
-        "responding": [_responding(study, item) for item in study.summary["responses"]],
+        "counted": [_counted(study, item) for item in study.summary["responses"]],
         "contrasts": [
             _contrast(study, item, plotted=place < n_plotted)
             for place, item in enumerate(contrasts(study))
@@ -87,19 +88,17 @@ def gene_data(study: CoexpressionResults, share: float) -> dict[str, Any]:
     }
 
 
-def _responding(study: CoexpressionResults, response: Mapping[str, Any]) -> tuple[str, list[int]]:
-    """The trait, and the genes that its headline counts."""
-    found = study["effects"][study["effects"]["q_value"] <= study.rate]
-    level = response["levels"][0] if len(response["levels"]) == 1 else "any"
-    found = found[(found["trait"] == response["trait"]) & (found["level"] == level)]
+def _counted(study: CoexpressionResults, response: Mapping[str, Any]) -> tuple[str, list[int]]:
+    """The trait, and the genes that its headline counts: by the test of all levels, if any."""
+    own = study["effects"][study["effects"]["trait"] == response["trait"]]
+    levels = ["any"] if own["level"].eq("any").any() else response["levels"]
+    found = own[own["level"].isin(levels) & (own["q_value"] <= study.rate)]
     return response["trait"], study.places(found.sort_values("p_value", kind="stable")["gene"])
 
 
 def _contrast(study: CoexpressionResults, contrast: Contrast, plotted: bool) -> dict[str, Any]:
-    table, (along, by) = (
-        contrast.effects.reindex(study.values.index),
-        study.axes_of(contrast.response),
-    )
+    table = contrast.effects.reindex(study.values.index)
+    along, by = study.axes_of(contrast.response)
     logs = -np.log10(table[["p_value", "q_value"]].clip(lower=1e-300))
     rows = np.hstack([table[["effect", "expected", "low", "high"]], logs]).T
     return {

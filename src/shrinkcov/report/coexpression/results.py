@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from shrinkcov.files import read_json, read_table, split_ids
-from shrinkcov.report.colours import MANY_COLOURS
+from shrinkcov.report.colours import GREY, MANY_COLOURS, PLAIN, shade
 
 _DRAWN_PER_GENE = 4  # More only darken a module, and hide which of its genes belong together.
 _TEXT = (
@@ -22,6 +22,14 @@ _TEXT = (
 )
 
 
+class Colouring(NamedTuple):
+    """How a column of the sheet colours the samples, in every figure and plot."""
+
+    title: str
+    key: dict[str, str]  # colours, by a level or a number
+    shades: pd.Series  # each sample's colour
+
+
 class CoexpressionResults:
     """The tables in `results/<study>/` by name, as in `results["edges"]`, each read once."""
 
@@ -29,17 +37,21 @@ class CoexpressionResults:
         self.folder = folder
         self.summary: dict[str, Any] = read_json(folder / "coexpression/summary.json")
         self.rate: float = self.summary["settings"]["false_discovery_rate"]
-        self.networks = [Network(self, name) for name in self.summary["groups"]]
+        self.networks = [NetworkResults(self, name) for name in self.summary["groups"]]
         roles = {item["name"]: item["role"] for item in self.summary["columns_in_use"]}
         # The columns that the study asks about: the traits, then the group.
         self.design = [name for role in ("trait", "group") for name in roles if roles[name] == role]
+        self.factors = [name for name in self.design if name in self.summary["levels"]]
+        # The logarithm that values and effects are in. One that we did not take may be any.
+        logs = [step["parameters"] for step in self.summary["steps"] if step["name"] == "log"]
+        unstated = "log2" if self.summary["counts"] else "log scale"
+        self.scale = f"log{logs[0]['value']:.3g}" if logs else unstated
         self._tables: dict[str, pd.DataFrame] = {}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._tables:
-            self._tables[name] = read_table(
-                self.folder.parent / self.link(name), _TEXT, exact=False
-            )
+            path = self.folder.parent / self.link(name)
+            self._tables[name] = read_table(path, _TEXT, exact=False)
         return self._tables[name]
 
     def link(self, name: str) -> str:
@@ -64,52 +76,60 @@ class CoexpressionResults:
     def values(self) -> pd.DataFrame:
         """The expressed genes by `samples`, not adjusted."""
         stored = np.load(self.folder / "coexpression/values.npy")
-        return pd.DataFrame(stored, list(self.symbols), self["samples"]["sample"])[
-            self.samples.index
-        ]
+        table = pd.DataFrame(stored, list(self.symbols), self["samples"]["sample"])
+        return table[self.samples.index]
 
     def levels(self, column: str) -> list[str]:
         """A column's categories: by their numbers if they are like day 3, else as in the sheet."""
+        if column not in self.summary["levels"]:
+            return []
         present = list(self.sheet[column].dropna().unique())
         known = [level for level in self.summary["levels"][column] if level in present]
         levels = list(dict.fromkeys([*known, *present]))
         parts = [re.fullmatch(r"(\D*?)(-?\d+\.?\d*)(\D*)", level) for level in levels]
-        if all(parts) and len({(part[1], part[3]) for part in parts if part}) == 1:
-            return [
-                part[0] for part in sorted(filter(None, parts), key=lambda part: float(part[2]))
-            ]
-        return levels
+        numbers = {part[0]: float(part[2]) for part in parts if part}
+        alike = all(parts) and len({(part[1], part[3]) for part in parts if part}) == 1
+        return sorted(levels, key=numbers.__getitem__) if alike else levels
 
     def colours(self, column: str) -> dict[str, str]:
-        """Each level's colour, in every plot. The columns of the design do not share any."""
+        """Each level's colour. The columns of the design do not share any."""
         earlier = self.factors[: self.factors.index(column)] if column in self.factors else []
-        start = sum(len(self.levels(name)) for name in earlier)
-        levels = enumerate(self.levels(column), start)
+        levels = enumerate(self.levels(column), sum(len(self.levels(name)) for name in earlier))
         return {level: MANY_COLOURS[place % len(MANY_COLOURS)] for place, level in levels}
 
+    def colouring(self, column: str | None) -> Colouring:
+        """Without a column, all samples look alike. Those without a value are grey."""
+        if column is None:
+            return Colouring("", {}, pd.Series(PLAIN, self.samples.index))
+        values = self.sheet[column]
+        key = colours = self.colours(column)
+        if column not in self.summary["levels"] and values.count():
+            ends = values.min(), values.max()
+            colours = {value: shade(value, *ends) for value in values.dropna()}
+            key = {_spelt(value): shade(value, *ends) for value in np.linspace(*ends, 3)}
+        if len(key) > len(MANY_COLOURS):
+            column, key = f"{column} ({len(key)} levels, so colours repeat)", {}
+        return Colouring(column, key, values.map(lambda value: colours.get(value, GREY)))
+
     @cached_property
-    def factors(self) -> list[str]:
-        """The columns of `design` that hold categories."""
-        return [name for name in self.design if name in self.summary["levels"]]
+    def design_columns(self) -> list[str]:
+        """The first three of the group, the traits, and the categories that were adjusted for."""
+        adjusted = filter(self.summary["levels"].get, self.summary["settings"]["adjust"])
+        columns = dict.fromkeys([self.summary["group_column"], *self.design, *adjusted])
+        return [name for name in columns if name in self.sheet][:3]
+
+    @cached_property
+    def design_order(self) -> pd.Index:
+        """The samples, sorted by `design_columns`."""
+        keys = self.sheet[self.design_columns]
+        types = {name: pd.CategoricalDtype(self.levels(name)) for name in keys if self.levels(name)}
+        return keys.astype(types).sort_values(list(keys), kind="stable").index
 
     def axes_of(self, response: Mapping[str, Any]) -> tuple[str, str | None]:
         """The column to plot a trait's response along, and another to colour it by."""
         *first, second = response["columns"]
         others = [*first, *response["within"], *response["given"][::-1]]
         return second, next((name for name in others if name in self.factors), None)
-
-    @cached_property
-    def scale(self) -> str:
-        """The logarithm that values and effects are in. One that we did not take may be any."""
-        bases = [step["parameters"] for step in self.summary["steps"] if step["name"] == "log"]
-        if bases:
-            return f"log{bases[0]['value']:.3g}"
-        return "log2" if self.summary["counts"] else "log scale"
-
-    @property
-    def unit(self) -> str:
-        """The unit of the expression values."""
-        return f"{self.scale} CPM" if self.summary["counts"] else self.scale
 
     def names(self, genes: Iterable[str]) -> list[str]:
         """What readers call these genes."""
@@ -125,7 +145,6 @@ class CoexpressionResults:
     def sheet(self) -> pd.DataFrame:
         """The columns worth colouring by, numeric or text, for `samples`. Gaps are missing."""
         cells = _read_text(self.folder / "coexpression/sheet.tsv").reindex(self.samples.index)
-        cells = cells.where(cells != "")
         columns = {
             name: pd.to_numeric(cells[name], errors="coerce") if kind == "numeric" else cells[name]
             for name, kind in self.summary["columns"].items()
@@ -142,7 +161,7 @@ class CoexpressionResults:
         return pd.DataFrame(columns, self.samples.index)[order]
 
 
-class Network:
+class NetworkResults:
     """One group's rows of the study's tables. A study without groups has one, with no `title`."""
 
     def __init__(self, study: CoexpressionResults, name: str) -> None:
@@ -189,16 +208,19 @@ class Network:
         return list(self["preservation"].dropna(subset="q_value").itertuples())
 
     @cached_property
+    def responding(self) -> pd.DataFrame:
+        """The rows of `traits.tsv` that are beyond chance, the best first."""
+        tests = self["traits"].sort_values("p_value", kind="stable")
+        return tests[tests["q_value"] <= self.study.rate]
+
+    @cached_property
     def notable(self) -> pd.DataFrame:
         """`modules`, those that are enriched or follow a trait first, and flagged ones last.
 
         To follow a column of the sheet may well be biology, so that flag counts for less.
         """
         keys = self.modules.assign(
-            questionable=[
-                any(not flag.startswith("sheet:") for flag in filter(None, text.split(";")))
-                for text in self.modules["flags"]
-            ],
+            questionable=self.modules["flags"].str.contains(r"(?:^|;)(?!sheet:)."),
             unexplained=self.modules[["gene_set_q", "trait_q"]].isna().all(axis=1),
             flagged=self.modules["flags"] != "",
         )
@@ -214,18 +236,7 @@ class Network:
 
     def by_gene(self, name: str) -> pd.DataFrame:
         """A table of numbers in the network's folder, whose header holds users' names."""
-        path = self.folder / f"{name}.tsv"
-        header = _read_text(path, rows=1).columns
-        table = pd.read_csv(
-            path,
-            sep="\t",
-            header=0,
-            names=range(len(header) + 1),
-            converters={0: str},
-            keep_default_na=False,
-            na_values={column + 1: [""] for column in range(len(header))},
-        )
-        return table.set_index(0).astype(float).set_axis(header, axis=1)
+        return _read_text(self.folder / f"{name}.tsv").astype(float)
 
 
 def places_among_partners(edges: pd.DataFrame) -> np.ndarray:
@@ -234,7 +245,12 @@ def places_among_partners(edges: pd.DataFrame) -> np.ndarray:
     return ends.groupby(ends).cumcount().to_numpy().reshape(-1, 2).min(axis=1)
 
 
-def _read_text(path: Path, rows: int | None = None) -> pd.DataFrame:
-    """By position, since a user's column may have the name of ours."""
-    cells = pd.read_csv(path, sep="\t", header=None, dtype=str, na_filter=False, nrows=rows)
-    return cells.iloc[1:].set_index(0).set_axis(list(cells.iloc[0, 1:]), axis=1)
+def _read_text(path: Path) -> pd.DataFrame:
+    """By position, since a user's column may have the name of ours. Empty cells are missing."""
+    cells = pd.read_csv(path, sep="\t", header=None, dtype=object, na_filter=False)
+    table = cells.iloc[1:].set_index(0).set_axis(list(cells.iloc[0, 1:]), axis=1)
+    return table.where(table != "")
+
+
+def _spelt(number: float) -> str:
+    return f"{number:,.0f}" if abs(number) >= 100 else f"{number:.3g}"

@@ -3,20 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
-
 from shrinkcov.coexpression.flag_words import flag_words
 from shrinkcov.remedies import remedy_command
 from shrinkcov.report.coexpression import tables
 from shrinkcov.report.coexpression.explorer import explorer_data
 from shrinkcov.report.coexpression.methods import methods_text
-from shrinkcov.report.coexpression.results import CoexpressionResults, Network
+from shrinkcov.report.coexpression.results import CoexpressionResults, NetworkResults
 from shrinkcov.report.colours import module_colour
 from shrinkcov.report.images import embedded, gallery
 from shrinkcov.report.results import StudyResults
 
 # For a whole page.
-MOST_IMAGE_BYTES = 4_000_000
+MAX_IMAGE_BYTES = 4_000_000
 _DIFFERENCES = 200
 _DRAWN_BY_SCRIPT = ("network", "components", "volcano")
 
@@ -49,7 +47,10 @@ def coexpression_section(
         "parts": [part for part, shown in parts.items() if shown],
         "set_effects": tables.set_effects_table(study, share),
         "presence": tables.presence_table(study),
-        "worries": _worries(study, record),
+        "worries": [
+            {**worry, "command": remedy_command(worry["keys"], study.folder.name, record)}
+            for worry in summary["worries"]
+        ],
         "networks": networks,
         "figures": figures,
         "outliers": study.samples.loc[study.samples["outlier"], "reason"].to_dict(),
@@ -65,21 +66,9 @@ def coexpression_section(
     }
 
 
-def _worries(study: CoexpressionResults, record: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Those with the same remedy are shown together, under the title of the most serious."""
-    merged: dict[tuple[str, str], dict[str, Any]] = {}
-    for worry in study.summary["worries"]:
-        command = remedy_command(worry["keys"], study.folder.name, record)
-        first = {**worry, "command": command, "texts": []}
-        group = f"{worry['group']}: " if worry["group"] and len(study.networks) > 1 else ""
-        entry = merged.setdefault((worry["remedy"], command), first)
-        entry["texts"].append(group + worry["text"])
-    return list(merged.values())
-
-
 def _figures(study: CoexpressionResults, share: float) -> dict[str, Any]:
     """Those that the script draws anew, or for which there is no room, are only linked."""
-    figures, room = gallery(study.folder / "figures"), share * MOST_IMAGE_BYTES
+    figures, room = gallery(study.folder / "figures"), share * MAX_IMAGE_BYTES
     for name, figure in figures.items():
         if room > 0 and not name.startswith(_DRAWN_BY_SCRIPT):
             figures[name] = embedded(figure)
@@ -87,51 +76,33 @@ def _figures(study: CoexpressionResults, share: float) -> dict[str, Any]:
     return figures
 
 
-def _network(network: Network, figures: Mapping[str, Any], share: float) -> dict[str, Any]:
+def _network(network: NetworkResults, figures: Mapping[str, Any], share: float) -> dict[str, Any]:
     modules = network.notable.reset_index()
     modules["flags"] = list(map(flag_words, modules["flags"], modules["flag_samples"]))
     tests = [network.preservation(number) for number in modules["module"]]
     modules["verdicts"] = ["; ".join(f"{t.against}: {t.verdict}" for t in own) for own in tests]
     modules["is_preserved"] = [any(t.verdict == "preserved" for t in own) for own in tests]
     records = modules.to_dict("records")
+    # Those with a known gene set come first, and otherwise the large ones.
+    families = network["families"].sort_values(["gene_set_q", "family"]).to_dict("records")
     kinds = ("heatmap", "eigengenes", "profiles", "traits", "enrichment")
-    associated = network["traits"][network["traits"]["q_value"] <= network.study.rate]
-    findings = network.study.summary["findings"]
-    findings = [item for item in findings if item["topic"] == "network"]
+    findings = [item for item in network.study.summary["findings"] if item["topic"] == "network"]
     return {
         **network.facts,
         "title": network.title,
         "findings": [item["text"] for item in findings if item["group"] in (network.name, None)],
         "modules": records,
-        "families": [
-            _family(family, [item for item in records if item["family"] == family["family"]])
-            for family in _families(network).to_dict("records")
-        ],
+        "families": [_family(family, records) for family in families],
         "figures": {kind: figures.get(network.figure(kind)) for kind in kinds},
         "enrichment": tables.enrichment_table(network, share),
         "table": tables.modules_table(network, modules) if len(modules) else None,
-        "n_associated": len(associated),
-        "n_shifted": (associated["trait"] == network.study.summary["group_column"]).sum(),
+        "responding": list(network.responding["trait"]),
         "n_associations": network["traits"]["q_value"].count(),
     }
 
 
-def _families(network: Network) -> pd.DataFrame:
-    """Those with a known gene set first, and otherwise by size."""
-    return (
-        network["families"].sort_values(["gene_set_q", "family"])
-        if len(network.modules)
-        else network["families"]
-    )
-
-
 def _family(family: Mapping[Any, Any], modules: list[dict[Any, Any]]) -> dict[str, Any]:
-    """Its line shows the flags of the module that gave its name, and what was preserved."""
-    flags = [item["flags"] for item in modules if item["name"] == family["name"]]
-    tested = [item["is_preserved"] for item in modules if item["verdicts"]]
-    return {
-        **family,
-        "modules": modules,
-        "flags": all(flags) and "".join(flags[:1]),
-        "tested": tested,
-    }
+    """Its line shows the flags of the module that gave its name."""
+    own = [item for item in modules if item["family"] == family["family"]]
+    flags = [item["flags"] for item in own if item["name"] == family["name"]]
+    return {**family, "modules": own, "flags": all(flags) and "".join(flags[:1])}

@@ -8,12 +8,12 @@ from shrinkcov.errors import counted
 from shrinkcov.files import split_ids
 from shrinkcov.report.coexpression.explorer import with_q
 from shrinkcov.report.coexpression.gene_data import contrasts
-from shrinkcov.report.coexpression.results import CoexpressionResults, Network
+from shrinkcov.report.coexpression.results import CoexpressionResults, NetworkResults
 from shrinkcov.report.network_tables import HEADINGS
 from shrinkcov.report.searchable import searchable
 
 # For a whole page, in each kind of table of gene sets. The members take about 2 MB.
-_MOST_ROWS, _MOST_MEMBERS = 3000, 400_000
+_MAX_ROWS, _MAX_MEMBERS = 3000, 400_000
 _SET_EFFECTS = {
     "title": "Gene set",
     "source": "Source",
@@ -77,9 +77,7 @@ def presence_table(study: CoexpressionResults) -> dict[str, Any] | None:
     if table.empty:
         return None
     for name, end in (("first", ""), ("second", "_baseline")):
-        table[name] = list(
-            map("{} of {}".format, table[f"n_measured{end}"], table[f"n_samples{end}"])
-        )
+        table[name] = table[f"n_measured{end}"].combine(table[f"n_samples{end}"], "{} of {}".format)
     chance = table.drop_duplicates("contrast")["n_by_chance"].sum()
     return {
         "name": "presence",
@@ -91,7 +89,7 @@ def presence_table(study: CoexpressionResults) -> dict[str, Any] | None:
     }
 
 
-def modules_table(network: Network, modules: pd.DataFrame) -> dict[str, Any]:
+def modules_table(network: NetworkResults, modules: pd.DataFrame) -> dict[str, Any]:
     """`modules` are the rows of the network's summary, with their flags and tests in words."""
     study, members = network.study, {}
     for number, genes in network["modules"].groupby("module"):
@@ -117,7 +115,7 @@ def modules_table(network: Network, modules: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def enrichment_table(network: Network, share: float) -> dict[str, Any] | None:
+def enrichment_table(network: NetworkResults, share: float) -> dict[str, Any] | None:
     """The sets that are over-represented in a module."""
     study, tests = network.study, network["enrichment"]
     found = tests[tests["q_value"] <= study.rate]
@@ -162,14 +160,12 @@ def _within_room(
 ) -> tuple[pd.DataFrame, str]:
     """The rows that fit, with `members`, and a note if any do not. Each key's best rows stay."""
     turns = found.groupby(keys).cumcount().sort_values(kind="stable")
-    members = found.loc[turns.index[: max(int(share * _MOST_ROWS), 1)], "genes"].map(split_ids)
+    members = found.loc[turns.index[: max(int(share * _MAX_ROWS), 1)], "genes"].map(split_ids)
     before = members.map(len).cumsum().shift(fill_value=0)
-    members = members[before < share * _MOST_MEMBERS].map(study.places)
+    members = members[before < share * _MAX_MEMBERS].map(study.places)
     dated = [item for item in study.summary["gene_sets"] if item["year"]]
     sources = {item["source"]: "{source} ({year})".format(**item) for item in dated}
-    table = found[found.index.isin(members.index)]
-    table = table.assign(
-        members=members, source=table["source"].map(lambda name: sources.get(name, name))
-    )
+    table = found[found.index.isin(members.index)].replace({"source": sources})
+    table["members"] = members.map(lambda genes: {"genes": genes})
     cut = f" The page holds {len(table):,} of {len(found):,} rows."
     return table, cut if len(table) < len(found) else ""

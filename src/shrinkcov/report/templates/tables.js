@@ -9,7 +9,6 @@ const collator = new Intl.Collator("en", { numeric: true });
 const thousands = (count) => count.toLocaleString("en");
 
 function show(value) {
-  if (value === null) return "";
   const tiny = typeof value === "number" && value !== 0 && Math.abs(value) < 0.001;
   return tiny ? value.toExponential(1) : String(value);
 }
@@ -24,6 +23,10 @@ function filled(element, attributes, children) {
 }
 
 const html = (tag, attributes = {}, ...children) => filled(document.createElement(tag), attributes, children);
+
+// For what cannot be a button: a table's row, or words that must wrap.
+const clickable = (element, onclick) =>
+  filled(element, { tabindex: 0, onclick, onkeydown: ({ key, target }) => key === "Enter" && target === element && element.click() }, []);
 
 // Where the browser refuses, the text appears selected, to be copied by hand.
 async function copy(text, button) {
@@ -64,73 +67,75 @@ function byValue(valueOf, direction) {
   };
 }
 
-// A cell is a plain value, or an object with the `value` to sort by, `draw(query)` for its content,
-// and perhaps `has(query)` if it holds a list of genes. Queries are in lower case.
-// `box.pick`, if set, is called with the row that is clicked, as an object by column.
-function fillTable(box, { columns, rows, genes = [], symbols = [] }) {
-  const [input, more] = [box.querySelector("input"), box.querySelector(".more")];
-  const headings = [...box.querySelectorAll("th")];
-  const symbolOf = new Map(symbols);
-  const valueOf = (row, i) => (row[i]?.draw ? row[i].value : (genes.includes(i) && symbolOf.get(row[i])) || row[i]);
-  const namesOf = (row) => genes.flatMap((i) => [row[i].toLowerCase(), valueOf(row, i).toLowerCase()]);
-  const titleOf = (row) => (valueOf(row, columns.indexOf("title")) ?? "").toLowerCase();
+// Rows as objects, each with its `index`, from lists of values by column.
+function records(columns) {
+  const lists = Object.entries(columns);
+  return lists[0][1].map((_, index) => Object.fromEntries([["index", index], ...lists.map(([name, values]) => [name, values[index]])]));
+}
+
+function takeData(box) {
+  const script = box.querySelector("script");
+  script.remove();
+  return JSON.parse(script.textContent);
+}
+
+// The one searchable table. `cells` may give a column its own `draw(value, row, query)`, a `key(value)` to
+// sort by, and `has(value, query)` if it holds lists of genes. Queries are in lower case. Returns the rows.
+function fillTable(box, { cells = {}, pick, data = takeData(box) } = {}) {
+  const [input, more, body] = ["input", ".more", "tbody"].map((selector) => box.querySelector(selector));
+  const [headings, names, rows] = [[...box.querySelectorAll("th")], Object.keys(data.columns), records(data.columns)];
+  const [genes, symbolOf] = [names.filter((name) => /^gene(_[ab])?$/.test(name)), new Map(data.symbols)];
+  const valueOf = (row, name) => cells[name]?.key?.(row[name]) ?? ((genes.includes(name) && symbolOf.get(row[name])) || row[name]);
+  const namesOf = (row) => genes.flatMap((name) => [row[name].toLowerCase(), valueOf(row, name).toLowerCase()]);
+  const titleOf = (row) => (row.title ?? "").toLowerCase();
   // Each column of fractions gets one number of decimals, so that its digits line up.
-  const fractions = columns.map((name, i) =>
-    rows.some((row) => row[i] % 1) && rows.every((row) => Math.abs(row[i]) <= 1) &&
-    /^(pearson|expected|correlation|stability|score|effect)/.test(name));
+  const fractions = names.filter((name) => /^(pearson|expected|correlation|stability|score|effect)/.test(name) &&
+    rows.some((row) => row[name] % 1) && rows.every((row) => Math.abs(row[name]) <= 1));
   let limit = FIRST_ROWS;
 
-  function addRow(body, row, query) {
-    const line = body.insertRow();
-    row.forEach((value, i) => {
-      const cell = filled(line.insertCell(), { "data-name": headings[i].textContent }, []);
-      if (value?.draw) return filled(cell, { class: columns[i] }, [value.draw(query)].flat());
-      const rounded = /^[pq]_value$/.test(columns[i]) && value !== null ? +value.toPrecision(2) : valueOf(row, i);
-      cell.textContent = fractions[i] && value !== null ? value.toFixed(2) : show(rounded);
-      cell.className = typeof value === "number" ? "number" : genes.includes(i) ? "gene" : columns[i];
-      cell.classList.toggle("long", genes.includes(i) && cell.textContent.length > 24);
-      if (valueOf(row, i) !== value) cell.title = value;
-    });
-    if (!box.pick) return;
-    line.tabIndex = 0;
-    line.onclick = ({ target }) => target.closest("button, textarea") || box.pick(Object.fromEntries(columns.map((name, i) => [name, row[i]])));
-    line.onkeydown = ({ key, target }) => key === "Enter" && target === line && line.click();
+  function drawCell(row, name, column, query) {
+    const [value, about] = [valueOf(row, name), { "data-name": headings[column].textContent }];
+    if (cells[name]) return html("td", { ...about, class: name }, ...[cells[name].draw(row[name], row, query)].flat());
+    const text = value === null ? "" : fractions.includes(name) ? value.toFixed(2) : show(/^[pq]_value$/.test(name) ? +value.toPrecision(2) : value);
+    if (!genes.includes(name)) return html("td", { ...about, class: typeof value === "number" ? "number" : name }, text);
+    return html("td", { ...about, class: text.length > 24 ? "gene long" : "gene", title: row[name] }, text);
+  }
+
+  function drawRow(row, query) {
+    const line = html("tr", {}, ...names.map((name, column) => drawCell(row, name, column, query)));
+    return pick ? clickable(line, ({ target }) => target.closest("button, textarea") || pick(row)) : line;
   }
 
   // Whole names win, so that G1 does not bring up G10. Only names in sight can match in part.
   function matching(query) {
-    const named = (row) => namesOf(row).includes(query) || row.some((cell) => cell?.has?.(query));
+    const named = (row) => namesOf(row).includes(query) || names.some((name) => cells[name]?.has?.(row[name], query));
     if (!query) return { found: rows };
     if (rows.some(named)) return { found: rows.filter((row) => named(row) || titleOf(row).split(/\W+/).includes(query)) };
     return { found: rows.filter((row) => [...namesOf(row), titleOf(row)].some((name) => name.includes(query))), partly: true };
   }
 
-  function render(most = limit) {
-    const query = input.value.trim().toLowerCase();
-    const { found, partly } = matching(query);
-    const body = box.querySelector("tbody");
-    body.replaceChildren();
-    found.slice(0, most).forEach((row) => addRow(body, row, query));
-    box.querySelector("output").textContent = query && !found.length ? `No row has “${input.value.trim()}”` :
-      `Showing ${Math.min(most, found.length)} of ${thousands(found.length)}${partly ? ` with “${input.value.trim()}” in a name` : ""}`;
+  box.render = (printing) => {
+    const [query, most] = [input.value.trim(), printing ? Math.max(limit, PRINTED_ROWS) : limit];
+    const { found, partly } = matching(query.toLowerCase());
+    body.replaceChildren(...found.slice(0, most).map((row) => drawRow(row, query.toLowerCase())));
+    box.querySelector("output").textContent = query && !found.length ? `No row has “${query}”` :
+      `Showing ${Math.min(most, found.length)} of ${thousands(found.length)}${partly ? ` with “${query}” in a name` : ""}`;
     more.hidden = found.length <= most;
-  }
-
+  };
   headings.forEach((heading, column) => {
-    heading.removeAttribute("aria-sort");
-    heading.className = rows.some((row) => typeof row[column] === "number") ? "number" : "";
+    heading.ariaSort = null;
+    heading.className = !cells[names[column]] && rows.some((row) => typeof row[names[column]] === "number") ? "number" : "";
     heading.onclick = () => {
-      const ascending = heading.getAttribute("aria-sort") !== "ascending";
-      headings.forEach((other) => other.removeAttribute("aria-sort"));
-      heading.setAttribute("aria-sort", ascending ? "ascending" : "descending");
-      rows.sort(byValue((row) => valueOf(row, column), ascending ? 1 : -1));
-      render();
+      const order = heading.ariaSort === "ascending" ? "descending" : "ascending";
+      headings.forEach((other) => { other.ariaSort = other === heading ? order : null; });
+      rows.sort(byValue((row) => valueOf(row, names[column]), order === "ascending" ? 1 : -1));
+      box.render();
     };
   });
-  input.oninput = () => { limit = FIRST_ROWS; render(); };
-  box.render = (printing) => render(printing ? Math.max(limit, PRINTED_ROWS) : limit);
-  more.onclick = () => { limit *= 4; render(); };
-  render();
+  input.oninput = () => { limit = FIRST_ROWS; box.render(); };
+  more.onclick = () => { limit *= 4; box.render(); };
+  box.render();
+  return [...rows];
 }
 
 // Paper cannot unfold, scroll or show more. A table past PRINTED_ROWS says how many it has.
@@ -149,9 +154,7 @@ addEventListener("beforeprint", () => {
 });
 
 addEventListener("DOMContentLoaded", () => {
-  for (const data of document.querySelectorAll(".searchable > script")) {
-    fillTable(data.parentElement, JSON.parse(data.textContent));
-  }
+  for (const data of document.querySelectorAll(".searchable > script")) fillTable(data.parentElement);
   // Such a button copies the text before it.
   for (const button of document.querySelectorAll("button.copy")) {
     button.onclick = () => copy(button.previousElementSibling.innerText, button);

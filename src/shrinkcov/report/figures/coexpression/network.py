@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from matplotlib.figure import Figure
 
-from shrinkcov.report.coexpression.results import Network
+from shrinkcov.report.coexpression.results import NetworkResults
 from shrinkcov.report.colours import module_colour
 from shrinkcov.report.figures.network_drawing import Canvas, Labels, blank_page, key_dots
 from shrinkcov.report.fonts import printable, shortened
@@ -12,11 +12,11 @@ from shrinkcov.report.style import Illustration
 
 _WIDTH, _KEY_WIDTH, _HEIGHT = 8.6, 2.5, 7.0
 _KEY_ROWS = 36
-_MOST_NAMED = 110  # More would hide the modules behind text.
-_LEAST_TAGGED = 3  # genes; a tag would hide fewer
+_MAX_NAMED = 110  # More would hide the modules behind text.
+_MIN_TAGGED = 3  # genes; a tag would hide fewer
 
 
-def draw_network(network: Network) -> Iterator[Illustration]:
+def draw_network(network: NetworkResults) -> Iterator[Illustration]:
     """The genes of the layout, coloured by module and named where there is room."""
     genes = (
         network["layout"].set_index("gene").sort_values("degree", ascending=False, kind="stable")
@@ -34,11 +34,11 @@ def draw_network(network: Network) -> Iterator[Illustration]:
     degrees = genes["degree"].clip(lower=1)
     canvas.draw_modules(edges, 0.6, 0.6, degrees, degrees.max())
     labels, sizes = Labels(canvas), genes.loc[genes["module"] > 0, "module"].value_counts()
-    numbers = sorted(sizes.index[sizes >= _LEAST_TAGGED][:_KEY_ROWS])
+    numbers = sorted(sizes.index[sizes >= _MIN_TAGGED][:_KEY_ROWS])
     for number in numbers:
         labels.tag(number)
     places = genes.groupby("module").cumcount().to_numpy()  # so that every module gets names
-    labels.name_beside(list(genes.index[places.argsort(kind="stable")]), _MOST_NAMED)
+    labels.name_beside(list(genes.index[places.argsort(kind="stable")]), _MAX_NAMED)
     _add_key(figure, network, numbers)
     caption = (
         f"{len(genes):,} genes and {len(edges):,} of the {network.facts['n_edges']:,} edges. "
@@ -47,7 +47,7 @@ def draw_network(network: Network) -> Iterator[Illustration]:
     yield Illustration(network.figure("network"), caption, figure)
 
 
-def _add_key(figure: Figure, network: Network, numbers: list[int]) -> None:
+def _add_key(figure: Figure, network: NetworkResults, numbers: list[int]) -> None:
     if numbers:
         names = [f"{n}: {shortened(network.modules.at[n, 'name'], 34)}" for n in numbers]
         figure.legend(

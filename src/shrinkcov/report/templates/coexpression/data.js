@@ -4,11 +4,6 @@ const SHOWN_MEMBERS = 60;
 const SHOWN_PARTNERS = 30;
 const EDGES_PER_GENE = 4;
 
-function records(columns) {
-  const names = Object.keys(columns);
-  return columns[names[0]].map((_, row) => Object.fromEntries(names.map((name) => [name, columns[name][row]])));
-}
-
 // A function of row and column, for a matrix that gene_data.py packed.
 function unpacked({ codes, low, step, width }) {
   const bytes = atob(codes);
@@ -38,10 +33,10 @@ class Network {
     this.genes = [...geneAt.values()];
     this.byId = new Map(this.genes.map((gene) => [gene.id, gene]));
     this.layout = records(data.layout).map((node) => ({ ...node, gene: geneAt.get(node.gene) }));
-    this.edges = records(data.edges).map((row, index) => {
+    this.edges = records(data.edges).map((row) => {
       const [a, b] = [geneAt.get(row.a), geneAt.get(row.b)];
       const colour = row.pearson < 0 ? study.colours.negative : a.module === b.module ? a.colour : study.colours.grey;
-      const edge = { ...row, index, a, b, colour, flags: data.flags[row.flag] };
+      const edge = { ...row, a, b, colour, flags: data.flags[row.flag] };
       a.edges.push(edge);
       b.edges.push(edge);
       return edge;

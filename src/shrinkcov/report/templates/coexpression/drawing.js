@@ -11,10 +11,12 @@ const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 const link = (text, onclick, attributes) => html("button", { type: "button", onclick, ...attributes }, text);
-const commas = (items) => items.flatMap((item, index) => (index ? [", ", item] : [item]));
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 const cut = (text, longest) => (text.length > longest ? `${text.slice(0, longest - 1)}…` : text);
+const fixed = (value) => (value === null ? "?" : value.toFixed(2));
+const digits = (value) => show(+value.toPrecision(2));
 const counted = (count, noun) => `${thousands(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 function extent(values) {
@@ -92,7 +94,7 @@ function asFile(picture) {
 function saveButton(current) {
   return link("Save SVG", () => {
     const { title, href } = current();
-    html("a", { href, download: `${title.replace(/[^\p{L}\p{N}-]+/gu, "_").slice(0, 60)}.svg` }).click();
+    html("a", { href, download: `${title.replace(/[^\p{L}\p{N}-]+/gu, "_").slice(0, 80)}.svg` }).click();
   }, { class: "file save" });
 }
 

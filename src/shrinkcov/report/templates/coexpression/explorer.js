@@ -29,19 +29,11 @@ class Explorer {
     const section = root.querySelector(".explorer");
     const find = (selector) => section.querySelector(selector);
     Object.assign(this, { root, study, genes, section, find, networks: [] });
-    const pickAndPlot = (found) => {
-      this.pick(found);
-      if (found.edge) find(".panel").scrollIntoView({ block: "nearest" });
-    };
     this.overview = new NetworkPicture(root.querySelector(".overview .canvas"), (found) => this.visit(found), false);
-    this.picture = new NetworkPicture(find(".canvas"), pickAndPlot, true);
+    this.picture = new NetworkPicture(find(".canvas"), (found) => this.pickAndPlot(found), true);
     this.panel = new Panel(find(".panel"), study, genes, (found) => this.pick(found));
     find(".whole").onclick = () => this.pick({});
     find(".unflagged").onchange = () => this.showScene(this.state.focus);
-    find(".searchable").pick = (row) => {
-      const { edges } = this.network.byId.get(row.gene_a);
-      pickAndPlot({ edge: edges.find(({ a, b }) => a.id === row.gene_a && b.id === row.gene_b) });
-    };
     genes.offerSearch(find(".search"), (found) => this.show(this.stateFor(found)), (at) => this.network.byId.get(study.ids[at])?.degree ?? -1);
     for (const tab of root.querySelectorAll("[data-tab]")) {
       tab.onclick = () => this.pick({ index: +tab.dataset.tab, at: this.state.focus.gene?.at });
@@ -58,16 +50,9 @@ class Explorer {
   fillLists(part, data) {
     const { genes } = this;
     const moduleOf = (wanted) => data.modules.find(({ number }) => number === wanted);
-    const pick = (at) => this.visit({ at });
-    const module = (number) => ({
-      value: number, draw: () => link(number, () => this.visit({ number }), { class: "chip", style: `--colour: ${moduleOf(number).colour}` }),
-    });
-    const withHubs = ({ genes: members, hubs }) => genes.cell(members, pick, { first: hubs.length, attributes: (at) => {
-      const share = hubs[members.indexOf(at)];
-      return share === undefined ? {} : { title: `A hub in ${Math.round(100 * share)}% of the halves`, "data-unsure": share < 0.5 };
-    } });
-    fillRich(part.querySelector("[data-name=module_table]"), { module, members: withHubs });
-    fillRich(part.querySelector("[data-name=enrichment]"), { module, members: (members) => genes.cell(members, pick) });
+    const chip = (number) => link(number, () => this.visit({ number }), { class: "chip", style: `--colour: ${moduleOf(number).colour}` });
+    const cells = { module: { draw: chip }, members: genes.cells((at) => this.visit({ at })) };
+    for (const table of part.querySelectorAll(".searchable")) fillTable(table, { cells });
     for (const family of part.querySelectorAll("[data-family]")) {
       const members = data.genes.gene.filter((_, row) => moduleOf(data.genes.module[row])?.family === +family.dataset.family);
       family.append(genes.copyButton(members, "Copy the family's genes"));
@@ -95,17 +80,20 @@ class Explorer {
     const part = edges.length < data.nEdges ? ` (${thousands(edges.length)} of ${thousands(data.nEdges)}, with each gene's best)` : "";
     table.querySelector("h4").textContent = `Edges, best first${part}`;
     table.hidden = !edges.length;
-    fillTable(table, {
-      columns: ["gene_a", "gene_b", "pearson", "expected", "interval", "n", "rate", "flags"],
-      rows: edges.map((edge) =>
-        [edge.a.id, edge.b.id, edge.pearson, edge.expected, `${fixed(edge.low)} to ${fixed(edge.high)}`, edge.n, edge.rate, edge.flags]),
-      genes: [0, 1],
-      symbols: genes.map(({ id, name }) => [id, name]),
-    });
+    const { a, b, pearson, expected, low, high, n, rate, flag } = data.edges;
+    const [gene_a, gene_b] = [a, b].map((ends) => ends.map((at) => this.study.ids[at]));
+    const interval = low.map((value, row) => `${fixed(value)} to ${fixed(high[row])}`);
+    const columns = { gene_a, gene_b, pearson, expected, interval, n, rate, flags: flag.map((kind) => data.flags[kind]) };
+    fillTable(table, { data: { columns, symbols: genes.map(({ id, name }) => [id, name]) }, pick: ({ index }) => this.pickAndPlot({ edge: edges[index] }) });
   }
 
   pick(found) {
     step(() => this.show(this.stateFor(found)));
+  }
+
+  pickAndPlot(found) {
+    this.pick(found);
+    if (found.edge) this.find(".panel").scrollIntoView({ block: "nearest" });
   }
 
   visit(found) {
@@ -141,8 +129,10 @@ class Explorer {
   }
 
   showNoGene(at, query) {
-    const about = " is expressed, but is not among this network's genes. To add it, list it under genes: {names: [...]}.";
-    const words = at === undefined ? [notFound(query)] : [html("strong", {}, this.genes.name(at)), about];
+    const { geneRule, ids } = this.study;
+    const line = html("code", {}, `genes: ${JSON.stringify({ ...geneRule, names: [...geneRule.names ?? [], ids[at]] })}`);
+    const about = [" is expressed, but is not among this network's genes. To add it, put this line under the study in your config file: ", line];
+    const words = at === undefined ? [notFound(query)] : [html("strong", {}, this.genes.name(at)), ...about];
     this.find(".about").replaceChildren(html("p", {}, ...words));
     if (at === undefined) this.panel.showNothing(notFound(query));
     else this.panel.showValues(at);
@@ -200,8 +190,9 @@ for (const root of document.querySelectorAll(".coexpression")) {
   const [components, differences] = [root.querySelector(".components"), root.querySelector(".differences .panel")];
   if (components) showComponents(components, study);
   if (differences) showDifferences(differences.closest("section"), study, (index) => explorer.networkAt(index));
-  for (const { src: href, alt: title, parentElement } of root.querySelectorAll("figure img")) {
-    parentElement.nextElementSibling.append(saveButton(() => ({ title: title.split(/[.:,]/)[0], href })));
+  for (const image of root.querySelectorAll("figure img")) {
+    const caption = image.parentElement.nextElementSibling;
+    caption.append(saveButton(() => ({ title: caption.querySelector("a").href.match(/([^/]*)\.png$/)[1], href: image.src })));
   }
 }
 addEventListener("popstate", returnToStep);

@@ -2,8 +2,6 @@
 
 const SUGGESTIONS = 8;
 const [EFFECT, EXPECTED, LOW, HIGH, LOG_P, LOG_Q] = [0, 1, 2, 3, 4, 5]; // the rows of a contrast
-const [UP, DOWN, UNCHANGED] = ["#b2182b", "#2166ac", "#c4c8cc"];
-const digits = (value) => show(+value.toPrecision(2));
 
 // A gene is its position `at` among the study's ids.
 class Genes {
@@ -53,7 +51,7 @@ class Genes {
   }
 
   dot({ value, responding }, at, x, y) {
-    return { at, x, y, name: this.name(at), colour: !responding.has(at) ? UNCHANGED : value(EFFECT, at) > 0 ? UP : DOWN };
+    return { at, x, y, name: this.name(at), way: !responding.has(at) ? "unchanged" : value(EFFECT, at) > 0 ? "up" : "down" };
   }
 
   copyButton(members, label = "Copy") {
@@ -62,21 +60,27 @@ class Genes {
   }
 
   // The `first` names to click, after any that was `sought`; then buttons for the rest, and to copy all.
-  list(members, pick, { first = 8, sought = [], attributes = () => ({}) } = {}) {
-    const links = (genes) => commas(genes.map((at) => link(this.name(at), () => pick(at), { class: sought.includes(at) ? "sought" : "", ...attributes(at) })));
+  // The first members may be `hubs`, each given as the share of the halves in which it is one.
+  list(members, pick, { first, sought = [], hubs = [] }) {
+    const links = (genes) => genes.flatMap((at) => {
+      const share = hubs[members.slice(0, hubs.length).indexOf(at)];
+      const about = share === undefined ? {} : { title: `A hub in ${Math.round(100 * share)}% of the halves`, "data-unsure": share < 0.5 };
+      return [link(this.name(at), () => pick(at), { class: sought.includes(at) ? "sought" : "", ...about }), " "];
+    });
     const shown = [...new Set([...members.filter((at) => sought.includes(at)), ...members.slice(0, first)])];
     const others = members.length - shown.length;
-    const names = html("span", { class: "genes" }, ...links(shown), others > 0 && " ",
+    const names = html("span", { class: "genes" }, ...links(shown),
       others > 0 && link(`and ${thousands(others)} more`, () => names.replaceChildren(...links(members)), { class: "others" }));
     return [names, " ", this.copyButton(members)];
   }
 
-  // A table's cell for such a list, in which a search finds every member.
-  cell(members, pick, options) {
+  // A table's cells for such lists, in which a search finds every member. `pick` also gets the row.
+  cells(pick) {
     return {
-      value: members.length,
-      has: (query) => this.named(query).some((at) => members.includes(at)),
-      draw: (query) => [`${thousands(members.length)}: `, ...this.list(members, pick, { ...options, sought: this.named(query) })],
+      key: ({ genes }) => genes.length,
+      has: ({ genes }, query) => this.named(query).some((at) => genes.includes(at)),
+      draw: ({ genes, hubs }, row, query) => [`${thousands(genes.length)}: `,
+        ...this.list(genes, (at) => pick(at, row), { first: hubs?.length || 8, sought: this.named(query), hubs })],
     };
   }
 
@@ -110,82 +114,71 @@ class Genes {
 const notFound = (query) => `No expressed gene is called “${query.trim()}”. The search takes symbols and ids, but no other names.`;
 
 // A dot per gene. There are too many for an element each, so each colour is one path.
+// One gene may be `marked` by a ring, and a set of `members` may stand out from the rest.
 class GenePlot extends PlotBox {
-  constructor(box, shape, pick) {
-    super(box, shape);
-    this.pick = pick;
+  draw(dots, frame) {
+    const { plot, study: { colours, fdr } } = this;
+    const dotOf = new Map(dots.map((dot) => [dot.point.at, dot]));
+    const among = (genes = []) => [...new Set(genes)].flatMap((at) => dotOf.get(at) ?? []);
+    const [named, members] = [among([plot.marked, ...plot.named]), among(plot.members)];
+    const marks = [
+      ...["unchanged", "up", "down"].map((way) => {
+        const places = dots.filter(({ point }) => point.way === way).map(({ x, y }) => `M${Math.round(x)} ${Math.round(y)}h.1`);
+        return svg("path", { stroke: colours[way], d: [...new Set(places)].join(""), class: plot.members ? "cloud faded" : "cloud" });
+      }),
+      ...members.map(({ x, y, point }) => svg("circle", { cx: x, cy: y, r: 2.8, fill: colours[point.way], class: "member" })),
+      ...among([plot.marked]).map(({ x, y }) => svg("circle", { cx: x, cy: y, r: 5, fill: "none", class: "ringed" })),
+      ...named.map((dot) => frame.label(dot, cut(dot.point.name, 20), [...named, ...members], { needed: dot.point.at === plot.marked }))];
+    // While a set is marked, the faded genes do not take its clicks.
+    return { marks, key: [[`q ≤ ${fdr}:`], ["down", colours.down], ["up", colours.up]], hint: plot.hint, targets: plot.members ? members : dots };
   }
 
-  // One gene may be `marked` by a ring, and a set of `members` may stand out from the rest.
-  show(plot) {
-    this.plot = plot;
-    const points = plot.points.filter(({ x, y }) => x !== null && y !== null);
-    if (!points.length) return this.clear("The page has no room for this comparison's effects. They are in effects.tsv.");
-    const { width, height, frame } = this.measure();
-    const { xOf, yOf, grid } = plotArea(frame, axisFor(points.map(({ x }) => x)), axisFor(points.map(({ y }) => y)), plot);
-    const dots = points.map((point) => ({ ...point, point, x: xOf(point.x), y: yOf(point.y), r: 3 }));
-    const dotOf = new Map(dots.map((dot) => [dot.at, dot]));
-    const among = (genes = []) => [...new Set(genes)].flatMap((at) => dotOf.get(at) ?? []);
-    const paths = [UNCHANGED, UP, DOWN].map((stroke) => {
-      const places = dots.filter(({ colour }) => colour === stroke).map(({ x, y }) => `M${Math.round(x)} ${Math.round(y)}h.1`);
-      return svg("path", { stroke, d: [...new Set(places)].join(""), class: plot.members ? "faded" : "" });
-    });
-    const [named, members] = [among([plot.marked, ...plot.named]), among(plot.members)];
-    const picture = svg("svg", { width, height, class: "gene-plot" },
-      ...grid, ...paths,
-      ...members.map(({ x, y, colour }) => svg("circle", { cx: x, cy: y, r: 2.8, fill: colour, class: "member" })),
-      ...among([plot.marked]).map(({ x, y }) => svg("circle", { cx: x, cy: y, r: 5, fill: "none", class: "ringed" })),
-      ...named.map((dot) => frame.label(dot, cut(dot.name, 20), [...named, ...members], { needed: dot.at === plot.marked })));
-    // While a set is marked, the faded genes do not take its clicks.
-    this.display(picture, plot.members ? members : dots, ({ point }) => `${point.name}: ${plot.describe(point)}`,
-      plot.hint, ({ at }) => this.pick(at));
+  describe(point) {
+    return `${point.name}: ${this.plot.describe(point)}`;
   }
 }
 
 // The volcano plot of a `contrast`, perhaps with an opened `list` of genes, and the values of one gene `at`.
 class Effects {
   constructor(section, genes) {
-    const find = (selector) => section.querySelector(selector);
-    Object.assign(this, { genes, find, scatter: new Scatter(find(".plot"), genes.study, 0.36) });
-    this.volcano = new GenePlot(find(".volcano"), 0.5, (at) => this.change({ at }));
-    offer(find("select"), genes.contrasts.map(({ title }) => title), ({ target }) => this.change({ contrast: genes.contrasts[target.value] }));
+    const [{ study, contrasts }, find] = [genes, (selector) => section.querySelector(selector)];
+    Object.assign(this, { genes, find, scatter: new Scatter(find(".plot"), study, 0.36) });
+    this.volcano = new GenePlot(find(".volcano"), study, 0.48, (at) => this.change({ at }));
+    offer(find("select"), contrasts.map(({ title }) => title), ({ target }) => this.change({ contrast: contrasts[target.value] }));
     genes.offerSearch(find(".search"), (found) => this.show({ ...this.state, ...found }), (at) => this.state.contrast.value(LOG_P, at));
-    const contrast = (index) => ({ value: index, draw: () => genes.contrasts[index].title });
-    const placeOf = (id) => genes.study.ids.indexOf(id);
-    const oneSided = fillRich(find("[data-name=presence]"), { contrast },
-      (row) => this.change({ contrast: genes.contrasts[row.contrast.value], list: undefined, at: placeOf(row.gene) }));
-    find("[data-name=presence] h4")?.append(" ", genes.copyButton([...new Set(oneSided.map(({ gene }) => gene))].map(placeOf)));
-    const sets = fillRich(find("[data-name=set_effects]"), {
-      contrast,
-      members: (members, row) => ({ ...genes.cell(members, (at) => this.openSet(row, at)), row }),
-    }, ({ members }) => this.openSet(members.row));
-    for (const name of section.querySelectorAll("[data-set]")) {
-      name.onclick = () => this.openSet(sets[name.dataset.set]);
-      name.onkeydown = ({ key }) => key === "Enter" && name.click();
-    }
+    const cells = { contrast: { draw: (index) => contrasts[index].title }, members: genes.cells((at, row) => this.openSet(row, at)) };
+    const fill = (box, pick) => (box ? fillTable(box, { cells, pick }) : []);
+    const placeOf = ({ gene }) => study.ids.indexOf(gene);
+    const oneSided = fill(find("[data-name=presence]"), (row) => this.change({ contrast: contrasts[row.contrast], list: undefined, at: placeOf(row) }));
+    find("[data-name=presence] h4")?.append(" ", genes.copyButton([...new Set(oneSided.map(placeOf))]));
+    const sets = fill(find("[data-name=set_effects]"), (row) => this.openSet(row));
+    for (const name of section.querySelectorAll("[data-set]")) clickable(name, () => this.openSet(sets[name.dataset.set]));
     section.querySelectorAll("[data-direction]").forEach((box) => this.offerDirection(box));
     for (const headline of section.querySelectorAll("[data-counts]")) {
-      const found = new Map(genes.study.responding).get(headline.dataset.counts);
-      if (found?.length) headline.append(" ", genes.copyButton(found, `Copy ${thousands(found.length)}`));
+      const trait = headline.dataset.counts;
+      const members = new Map(study.counted).get(trait);
+      if (members.length) headline.append(...this.listButtons(genes.contrast({ trait }), { title: `Responding to ${trait}`, members }));
     }
-    this.show({ contrast: genes.contrasts[0] });
+    this.show({ contrast: contrasts[0] });
+  }
+
+  listButtons(contrast, list) {
+    const open = link(`List ${thousands(list.members.length)}`, () => this.change({ contrast, list, at: undefined }), { class: "file" });
+    return [" ", open, " ", this.genes.copyButton(list.members)];
   }
 
   offerDirection(box) {
-    const { genes } = this;
-    const { direction } = box.dataset;
-    const contrast = genes.contrast(box.dataset);
+    const [{ direction }, contrast] = [box.dataset, this.genes.contrast(box.dataset)];
     const list = { title: `${direction === "up" ? "Up" : "Down"}, ${contrast.title}`, members: contrast[direction] };
     for (const button of box.querySelectorAll(".genes button")) {
-      const alike = genes.named(button.textContent.toLowerCase());
+      const alike = this.genes.named(button.textContent.toLowerCase());
       button.onclick = () => this.change({ contrast, list: undefined, at: list.members.find((at) => alike.includes(at)) });
     }
-    const all = link(`List all ${thousands(list.members.length)}`, () => this.change({ contrast, list, at: undefined }), { class: "file" });
-    box.querySelector(".genes")?.after(" ", all, " ", genes.copyButton(list.members));
+    box.querySelector(".genes")?.after(...this.listButtons(contrast, list));
   }
 
   openSet({ title, source, contrast, members }, at) {
-    this.change({ contrast: this.genes.contrasts[contrast], list: { title: `${title}, from ${source}`, members }, at });
+    this.change({ contrast: this.genes.contrasts[contrast], list: { title: `${title}, from ${source}`, members: members.genes }, at });
   }
 
   change(parts) {

@@ -1,6 +1,6 @@
 // A picture of genes and edges, which may be zoomed, and which says what was clicked.
 
-const MOST_ZOOM = 30;
+const MAX_ZOOM = 30;
 
 // Positions for a few dozen genes (Fruchterman and Reingold), about one unit apart.
 function layOut(genes, edges, centre) {
@@ -140,7 +140,7 @@ class NetworkPicture {
     const distance = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
     const core = least(own, (node) => own.reduce((sum, other) => sum + distance(node, other), 0)).item;
     const letters = this.titles.reduce((sum, { text }) => sum + text.length, 0);
-    const named = module.set && letters < (narrow ? 70 : 280);
+    const named = module.hasSet && letters < (narrow ? 70 : 280);
     const text = named ? `${module.number} · ${cut(module.label, narrow ? 18 : 24)}` : String(module.number);
     const [width, height] = [textWidth(text, `600 ${LABEL_SIZE}px`) + 14, 18];
     const places = [];
@@ -174,7 +174,7 @@ class NetworkPicture {
 
   move(factor, from, to = from) {
     const [view, [width, height]] = [this.view, this.size];
-    const scale = clamp(view.scale * factor, 1, MOST_ZOOM);
+    const scale = clamp(view.scale * factor, 1, MAX_ZOOM);
     const shift = (name, size) => clamp(to[name] - ((from[name] - view[name]) * scale) / view.scale, size * (1 - scale), 0);
     this.view = { x: shift("x", width), y: shift("y", height), scale };
     cancelAnimationFrame(this.frame);

@@ -1,24 +1,11 @@
 // The plots beside the network, among the samples, and beside the differences.
 
-const fixed = (value) => (value === null ? "?" : value.toFixed(2));
 const figureOf = (name, value, ...more) => html("div", {}, html("dt", {}, name), html("dd", {}, fixed(value), ...more));
 
 function offer(select, texts, onchange) {
   select.replaceChildren(...texts.map((text, index) => new Option(text, index)));
   select.onchange = onchange;
   (select.closest("label") ?? select).hidden = texts.length < (select.matches(".colour") ? 1 : 2);
-}
-
-// Fills a table whose data need the study's: `makers` turn some columns' values into cells. Returns the plain rows.
-function fillRich(box, makers, pick) {
-  if (!box) return [];
-  const script = box.querySelector("script");
-  const data = JSON.parse(script.textContent);
-  const plain = data.rows.map((row) => Object.fromEntries(data.columns.map((name, index) => [name, row[index]])));
-  script.remove();
-  box.pick = pick;
-  fillTable(box, { ...data, rows: plain.map((row) => data.columns.map((name) => makers[name]?.(row[name], row) ?? row[name])) });
-  return plain;
 }
 
 function showComponents(box, study) {
@@ -42,7 +29,7 @@ function showComponents(box, study) {
 
 // The correlation of a pair in two groups, whether these have a network each or share one.
 function showDifferences(section, study, networkAt) {
-  const scatter = new Scatter(section.querySelector(".plot"), study);
+  const scatter = new Scatter(section.querySelector(".plot"), study, 0.85);
   const column = columnOf(study, study.group);
   const pick = (row, quietly) => {
     const groups = [row.group_a, row.group_b];
@@ -56,7 +43,7 @@ function showDifferences(section, study, networkAt) {
     scatter.show({ ...pairAxes(study, x, y), points: points.filter(({ sample }) => groups.includes(column.values[sample])), column });
     if (!quietly) section.querySelector(".panel").scrollIntoView({ block: "nearest" });
   };
-  pick(fillRich(section.querySelector(".searchable"), {}, pick)[0], true);
+  pick(fillTable(section.querySelector(".searchable"), { pick })[0], true);
 }
 
 function pairAxes({ unit, adjusted }, a, b) {
@@ -68,8 +55,8 @@ function pairAxes({ unit, adjusted }, a, b) {
 class Panel {
   constructor(box, study, genes, pick) {
     const [subject, colour] = [box.querySelector(".subject"), box.querySelector(".colour")];
-    Object.assign(this, { box, study, genes, pick, subject, colour, scatter: new Scatter(box.querySelector(".plot"), study) });
-    this.members = new GenePlot(box.querySelector(".members"), 0.6, (at) => pick({ at }));
+    Object.assign(this, { box, study, genes, pick, subject, colour, scatter: new Scatter(box.querySelector(".plot"), study, 0.85) });
+    this.members = new GenePlot(box.querySelector(".members"), study, 0.6, (at) => pick({ at }));
     offer(colour, study.columns.map(({ name }) => name), () => {
       [this.chosen, this.by] = [this.colour.value, undefined];
       this.redraw();
@@ -115,15 +102,12 @@ class Panel {
   // It opens on the trait that it was `listed` under, or else on its best.
   showModule(module, network, listed) {
     const { genes, study } = this;
-    const own = listed ?? genes.contrast(module.follows.find(({ trait }) => trait === module.trait) ?? {});
+    const own = listed ?? genes.contrast(module.best[0] ?? {});
     const title = `Module ${module.number}: ${module.label}`;
     this.show(listed || this.chosen === undefined ? own : null,
       () => this.scatter.show({ ...alongColumn(study, module.eigengene, this.column, this.by), title, y: "Eigengene (SD)" }),
       html("h3", {}, `Module ${module.number}`),
-      module.set && html("p", {}, html("strong", {}, "Enriched for "), module.set),
-      module.regulator && html("p", {}, html("strong", {}, "Likely regulator: "), module.regulator),
-      module.preserved && html("p", {}, `It is ${module.preserved}.`),
-      module.follows.length && html("p", {}, html("strong", {}, "Follows "), module.follows.map(({ text }) => text).join(", ")),
+      ...module.facts.map(([opening, rest]) => html("p", {}, html("strong", {}, opening), ` ${rest}`)),
       module.warning && html("p", { class: "alert" }, module.warning));
     const contrast = own ?? genes.contrasts[0];
     if (!contrast) return;

@@ -1,39 +1,11 @@
-// Scatter plots of samples: two components, two genes, or an eigengene against a column.
-
-const RAMP = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [227, 210, 27]]; // viridis, darker at its end
-const MOST_LEVELS = 14;
-const short = (value) =>
-  Math.abs(value) >= 1e5 ? value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 }) : String(+value.toPrecision(4));
+// Plots with axes, and those of samples: two components, two genes, or a value along a column.
 
 const columnOf = (study, wanted) => study.columns.find(({ name }) => name === wanted);
 
-// How a column of the sheet colours samples: `of(sample)`, and the `key(samples)` as texts with colours.
-function colouring(column, colours) {
-  if (!column) return { of: () => colours.plain, key: () => [] };
-  const { name, levels, values } = column;
-  if (column.numeric) {
-    const [low, high] = extent(values.filter((item) => item !== null));
-    const shade = (value) => {
-      const place = ((value - low) / (high - low || 1)) * (RAMP.length - 1);
-      const step = Math.min(Math.floor(place), RAMP.length - 2);
-      return `rgb(${RAMP[step].map((from, part) => Math.round(from + (place - step) * (RAMP[step + 1][part] - from)))})`;
-    };
-    const key = () => [[`${name}:`], ...[low, (low + high) / 2, high].map((value) => [short(value), shade(value)])];
-    return { of: (sample) => (values[sample] === null ? colours.grey : shade(values[sample])), key };
-  }
-  const colourOf = (level) => column.colours[levels.indexOf(level)] ?? colours.grey;
-  const key = (samples) => {
-    const present = levels.filter((level) => samples.some((sample) => values[sample] === level));
-    if (present.length > MOST_LEVELS) return [[`${name}: ${present.length} levels, so colours repeat`]];
-    return [[`${name}:`], ...present.map((level) => [level, colourOf(level)])];
-  };
-  return { of: (sample) => colourOf(values[sample]), key };
-}
-
 // A key in rows under `top`, and where it ends. It is part of the picture, so that it is saved too.
-function drawnKey(entries, top, width) {
+function drawnKey(key, top, width) {
   let [x, y] = [0, top + 12];
-  const marks = entries.flatMap(([whole, colour]) => {
+  const marks = key.flatMap(([whole, colour]) => {
     const [text, indent] = [cut(whole, colour ? 30 : 55), colour ? 12 : 0];
     const length = indent + textWidth(text) + 12;
     if (x && x + length > width) [x, y] = [0, y + 16];
@@ -41,7 +13,7 @@ function drawnKey(entries, top, width) {
     x += length;
     return [colour && svg("rect", { x: left, y: y - 8, width: 9, height: 9, rx: 4.5, fill: colour }), svg("text", { x: left + indent, y }, text)];
   });
-  return { key: svg("g", { class: "key" }, ...marks), bottom: entries.length ? y + 5 : top };
+  return { entries: svg("g", { class: "key" }, ...marks), bottom: key.length ? y + 5 : top };
 }
 
 // Round ticks, and the range that holds `values` with a margin.
@@ -51,11 +23,16 @@ function axisFor(values) {
   const [low, high] = [first - margin, last + margin];
   const power = 10 ** Math.floor(Math.log10((high - low) / 5));
   const step = power * [1, 2, 5, 10].find((factor) => (high - low) / (power * factor) <= 6.5);
-  const ticks = [];
+  const [ticks, notation] = [[], Math.max(high, -low) >= 1e5 ? "compact" : "standard"];
   for (let count = Math.ceil(low / step); count * step <= high; count++) {
-    ticks.push([count * step, Math.abs(count * step) >= 1e5 ? short(count * step) : String(+(count * step).toPrecision(8))]);
+    ticks.push([count * step, (count * step || 0).toLocaleString("en", { notation, maximumSignificantDigits: 8, useGrouping: false })]);
   }
   return { low, high, ticks };
+}
+
+function levelAxis(levels, frame) {
+  const letters = Math.floor((frame.right - frame.left) / levels.length / 6.5);
+  return { low: -0.6, high: levels.length - 0.4, ticks: levels.map((level, x) => [x, letters > 1 ? cut(level, letters) : ""]) };
 }
 
 // A frame with its grid and titles, and where a value lies in it.
@@ -90,17 +67,17 @@ function alongColumn(study, values, column, colourBy = column) {
   const sorted = [...points].sort((a, b) => a.x - b.x);
   const lines = subjects && column ? split(sorted, ({ sample }) => subjects[sample]).map((points) => ({ points })) : [];
   for (const series of levels ? split(sorted, ({ sample }) => colourBy !== column && colourBy.values[sample]) : []) {
-    const means = split(series, ({ x }) => Math.round(x)).map((part) =>
-      ({ x: Math.round(part[0].x), y: part.reduce((sum, { y }) => sum + y, 0) / part.length }));
-    lines.push({ points: means, mean: true, sample: colourBy === column ? undefined : series[0].sample });
+    const means = split(series, ({ x }) => Math.round(x)).map((part) => ({ x: Math.round(part[0].x), y: mean(part.map(({ y }) => y)) }));
+    lines.push({ points: means, isMean: true, sample: colourBy === column ? undefined : series[0].sample });
   }
   return { points, lines, levels, column: colourBy, along: column, x: column?.name ?? "Sample" };
 }
 
-// A box that `show`s one plot at a time. `shape` is its height over its width.
+// A box that shows one plot at a time. `shape` is its height over its width. A subclass's `draw` gives
+// the `marks` and `key` for the dots, a `hint`, and the dots that are `targets` for the pointer.
 class PlotBox {
-  constructor(box, shape) {
-    Object.assign(this, { box, shape });
+  constructor(box, study, shape, pick) {
+    Object.assign(this, { box, study, shape, pick });
     onResize(box, () => this.plot && this.show(this.plot));
   }
 
@@ -109,61 +86,53 @@ class PlotBox {
     this.box.replaceChildren(note ? html("p", { class: "note" }, note) : "");
   }
 
-  // The size of the picture, and the room inside its axes.
-  measure() {
+  // A plot has a `title`, `points`, and the axes' titles `x` and `y`. With `levels`, x is a position among them.
+  show(plot) {
+    const points = plot.points.filter(({ x, y }) => x !== null && y !== null);
+    if (!points.length) return this.clear("The page has no values for this plot. Look for them in the result files.");
+    this.plot = plot;
     const width = this.box.clientWidth || 360; // while it is folded away
     const height = clamp(width * this.shape, 210, 440);
-    return { width, height, frame: new Room(48, 6, width - 4, height - 38) };
-  }
-
-  // Puts `picture` up, over a line that describes the dot under the pointer.
-  display(picture, dots, describe, hint, pick) {
+    const frame = new Room(48, 6, width - 4, height - 38);
+    const xAxis = plot.levels ? levelAxis(plot.levels, frame) : axisFor(points.map(({ x }) => x));
+    const { xOf, yOf, grid } = plotArea(frame, xAxis, axisFor(points.map(({ y }) => y)), plot);
+    const place = (point) => ({ point, x: xOf(point.x), y: yOf(point.y), r: points.length > 60 ? 3.5 : 5 });
+    const { marks, key, hint, targets } = this.draw(points.map(place), frame, place);
+    const { entries, bottom } = drawnKey(key, height, width);
+    const picture = svg("svg", { width, height: bottom, role: "img", "aria-label": plot.title }, entries, ...grid, ...marks);
     const readout = html("span", { class: "readout" }, hint);
-    const nearest = (event, act) => {
+    const onNearest = (act) => (event) => {
       const { x, y } = pointerIn(picture, event);
-      const { item, cost } = least(dots, (dot) => Math.hypot(dot.x - x, dot.y - y));
-      if (cost < 25) act(item);
+      const { item, cost } = least(targets, (dot) => Math.hypot(dot.x - x, dot.y - y));
+      if (cost < 25) act(item.point);
     };
-    picture.onpointermove = picture.onpointerdown = (event) => nearest(event, (dot) => { readout.textContent = describe(dot); });
-    if (pick) picture.onclick = (event) => nearest(event, pick);
-    filled(picture, { role: "img", "aria-label": this.plot.title }, []);
+    picture.onpointermove = picture.onpointerdown = onNearest((point) => { readout.textContent = this.describe(point); });
+    if (this.pick) picture.onclick = onNearest(({ at }) => this.pick(at));
     this.box.replaceChildren(picture, html("div", { class: "under" }, readout, saveButton(() => asFile(picture))));
   }
 }
 
+// A dot per `sample`, coloured by the plot's `column`.
 class Scatter extends PlotBox {
-  constructor(box, study, shape = 0.85) {
-    super(box, shape);
-    this.study = study;
-  }
-
-  // `points` have `sample`, `x` and `y`. With `levels`, x is a position among them.
-  show(plot) {
-    this.plot = plot;
-    const points = plot.points.filter(({ x, y }) => x !== null && y !== null);
-    if (!points.length) return this.clear("The page has no values to plot for this.");
-    const { width, height, frame } = this.measure();
-    const yAxis = axisFor(points.map(({ y }) => y));
-    const xAxis = plot.levels ? this.levelAxis(plot.levels, frame) : axisFor(points.map(({ x }) => x));
-    const { xOf, yOf, grid } = plotArea(frame, xAxis, yAxis, plot);
-    const colours = colouring(plot.column, this.study.colours);
-    const dots = points.map((point) => ({ point, x: xOf(point.x), y: yOf(point.y), r: points.length > 60 ? 3.5 : 5 }));
-    const describe = ({ point }) => this.describe(point);
-    const { key, bottom } = drawnKey(colours.key(points.map(({ sample }) => sample)), height, width);
-    const picture = svg("svg", { width, height: bottom },
-      key,
-      ...grid,
-      ...(plot.lines ?? []).map(({ points, mean, sample }) => svg("polyline", {
-        points: points.map(({ x, y }) => `${xOf(x)},${yOf(y)}`).join(" "), class: mean ? "" : "subject-line",
-        style: mean ? `stroke: ${sample === undefined ? "var(--ink)" : colours.of(sample)}` : "",
+  draw(dots, frame, place) {
+    const { study, plot: { column, lines } } = this;
+    const colourOf = (sample) => column?.colouring.shades[sample] ?? study.colours.plain;
+    const isOutlier = (dot) => study.outliers[dot.point.sample];
+    const present = new Set(dots.map(({ point }) => colourOf(point.sample)));
+    // Outliers are named first, then from the rim inward: the far samples are those that decide a correlation.
+    const [x, y] = ["x", "y"].map((name) => mean(dots.map((dot) => dot[name])));
+    const weight = (dot) => Math.hypot(dot.x - x, dot.y - y) + 1e4 * isOutlier(dot);
+    const named = lines ? dots.filter(isOutlier) : [...dots].sort((a, b) => weight(b) - weight(a)).slice(0, 40);
+    const marks = [
+      ...(lines ?? []).map(({ points, isMean, sample }) => svg("polyline", {
+        points: points.map(place).map(({ x, y }) => `${x},${y}`).join(" "), class: isMean ? "" : "subject-line",
+        style: sample === undefined ? "" : `stroke: ${colourOf(sample)}`,
       })),
-      ...dots.map((dot) => svg("circle", {
-        cx: dot.x, cy: dot.y, r: dot.r, style: `fill: ${colours.of(dot.point.sample)}`,
-        class: this.study.outliers[dot.point.sample] ? "ringed" : "",
-      }, svg("title", {}, describe(dot)))),
-      ...this.labels(dots, frame, plot.lines ? dots.filter(({ point }) => this.study.outliers[point.sample]).length : 40));
-    const ringed = points.some(({ sample }) => this.study.outliers[sample]) ? " Outliers are ringed." : "";
-    this.display(picture, dots, describe, `Point at a sample for its name and value.${ringed}`);
+      ...dots.map((dot) => svg("circle", { cx: dot.x, cy: dot.y, r: dot.r, fill: colourOf(dot.point.sample), class: isOutlier(dot) ? "ringed" : "" },
+        svg("title", {}, this.describe(dot.point)))),
+      ...named.map((dot) => frame.label(dot, cut(study.samples[dot.point.sample], 24), dots, { needed: isOutlier(dot), kind: "faint" }))];
+    const key = column ? [[`${column.colouring.title}:`], ...column.colouring.key.filter(([, colour]) => !column.levels || present.has(colour))] : [];
+    return { marks, key, targets: dots, hint: `Point at a sample for its name and value.${dots.some(isOutlier) ? " Outliers are ringed." : ""}` };
   }
 
   describe({ sample, x, y }) {
@@ -172,20 +141,5 @@ class Scatter extends PlotBox {
     const values = (plot.lines ? [y] : [x, y]).map((value) => value.toFixed(plot.decimals ?? 2));
     const about = columns.map(({ name, values }) => `${name} ${values[sample] ?? "unknown"}`);
     return `${[study.samples[sample], ...about].join(", ")}: ${values.join(" and ")}`;
-  }
-
-  levelAxis(levels, frame) {
-    const letters = Math.floor((frame.right - frame.left) / levels.length / 6.5);
-    return { low: -0.6, high: levels.length - 0.4, ticks: levels.map((level, x) => [x, letters > 1 ? cut(level, letters) : ""]) };
-  }
-
-  // Outliers first, then from the rim inward: the far samples are those that decide a correlation.
-  labels(dots, frame, most) {
-    const mean = (name) => dots.reduce((sum, dot) => sum + dot[name], 0) / dots.length;
-    const [x, y] = [mean("x"), mean("y")];
-    const outlier = (dot) => this.study.outliers[dot.point.sample];
-    const weight = (dot) => Math.hypot(dot.x - x, dot.y - y) + 1e4 * outlier(dot);
-    return [...dots].sort((a, b) => weight(b) - weight(a)).slice(0, most).map((dot) =>
-      frame.label(dot, cut(this.study.samples[dot.point.sample], 24), dots, { needed: outlier(dot), kind: "faint" }));
   }
 }
