@@ -242,6 +242,15 @@ def test_an_interaction_in_small_cells_is_no_swap(seed):
     assert "swapped" not in warnings(values, sheet, traits=["a", "b"])
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_an_outlier_beside_a_small_level_is_no_swap(seed):
+    sheet, rng = sheet_of(t=["ctrl"] * 12 + ["drug"] * 3), np.random.default_rng(seed)
+    values = shifted(noise(sheet, rng), sheet["t"] == "drug", 3, slice(40))
+    values.iloc[0] += rng.normal(0, 12, 300)
+    found = warnings(values, sheet, traits=["t"])
+    assert ("swapped" in found, found["outliers"].keys) == (False, {"exclude": ["s00"]})
+
+
 @seeds
 def test_the_best_swap_is_that_of_trying_each(seed):
     rng = np.random.default_rng(seed)

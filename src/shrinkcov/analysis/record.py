@@ -187,5 +187,6 @@ def _sources(fit: StudyFit, used: Iterable[str]) -> dict[str, Any]:
 
 
 def _source(name: str, source: Source | GeneSetCollection) -> str:
-    details = "; ".join(filter(None, [citation(source.reference), source.version, source.url]))
+    version = f"version {source.version}" if source.version[:1].isdigit() else source.version
+    details = "; ".join(filter(None, [citation(source.reference), version, source.url]))
     return f"{name} ({details})" if details else name

@@ -20,7 +20,6 @@ from shrinkcov.errors import joined, listing
 from shrinkcov.preparing.covariates import is_categorical
 from shrinkcov.preparing.dataset import LIBRARY_SIZE
 
-IF_NUISANCE = "If it is a nuisance, adjust for it; if it is what you study, add it to `traits`."
 REPEATED = "repeated_subjects", "repeated measurements"  # a topic and its title
 
 _CONFOUNDER = "unadjusted", "a possible confounder"
@@ -97,23 +96,30 @@ def unused_overlaps(fit: StudyFit) -> Iterator[Check]:
     samples, design, found = fit.samples, fit.samples.design, []
     used = [samples.covariates, samples.grouping, samples.traits, samples.blocks()]
     basis = study_design(pd.concat(used, axis=1)).basis
-    for record in (each.record for each in design.main if each.trait in design.columns):
-        genes = samples.dataset.measured.loc[samples.ids, responding(fit.effects, record)["gene"]]
-        genes, trait = (genes - genes.mean()).fillna(0.0), samples.columns[record["trait"]]
-        for name, column in samples.columns[samples.unused if genes.size else []].items():
+    for comparison in (each for each in design.main if each.trait in design.columns):
+        counted = responding(fit.effects, comparison.record)["gene"]
+        genes, trait = (
+            samples.dataset.measured.loc[samples.ids, counted],
+            samples.columns[comparison.trait],
+        )
+        for name, column in samples.columns[samples.unused if len(counted) else []].items():
             if _TECHNICAL.search(str(name)) and determines(column, trait):
                 yield _confounded(trait, column)
-            elif _overlap(trait, column) >= _MIN_UNUSED_OVERLAP and (
-                test := associate(genes.to_numpy(), column, basis)
-            ):
-                found.append((test.adjusted_share.mean(), str(name), record["trait"]))
-    if not found or max(found)[0] < _DOMINANT:
+            elif _overlap(trait, column) >= _MIN_UNUSED_OVERLAP:
+                test = associate(genes.fillna(genes.mean()).to_numpy(), column, basis)
+                if test and (share := test.adjusted_share.mean()) > _DOMINANT:
+                    found.append((share, str(name), comparison))
+    if not found:
         return
-    _, name, overlapped = max(found)
-    text = f"{name!r} overlaps {overlapped!r}, and the responding genes follow it too."
-    check = Check(*_CONFOUNDER, text, IF_NUISANCE, adjusting(samples, name))
-    is_nested = determines(samples.columns[name], samples.columns[overlapped])
-    check = with_consequences(fit, _repeats(name) if is_nested else check)
+    _, name, comparison = max(found, key=lambda item: item[0])
+    trait, column = samples.typed[comparison.trait], samples.typed[name]
+    if determines(column, trait):
+        check = with_consequences(fit, _repeats(name))
+    else:
+        text = f"{name!r} overlaps {trait.name!r}, and the responding genes follow it too."
+        recounts = recount(fit, comparison.redo(given=[column]), f"Allowing for {name!r}")
+        remedy, keys = adjusting(samples, name)
+        check = Check(*_CONFOUNDER, text, remedy, keys, recounts, count_table(trait, column))
     if any(each.is_lower for each in check.recounts):
         yield check
 
@@ -146,27 +152,30 @@ def confounders(fit: StudyFit) -> Iterator[Check]:
     columns = columns[columns["column"].isin(unused) & ~columns["column"].isin(named)]
     for _, part in columns.groupby(columns["column"] == LIBRARY_SIZE):
         first = part.loc[(part["share"] - part["chance"]).idxmax()]
-        name, remedy = first["column"], IF_NUISANCE
+        name = first["column"]
         text = (
             f"{name!r} explains {first['component_share']:.0%} of principal component "
             f"{first['component']} but was not adjusted for, so genes that follow it correlate."
         )
         if others := [other for other in part["column"] if other != name]:
             text += f" Leading components also follow {listing(others, 4)}."
-        if name == LIBRARY_SIZE and samples.dataset.tmm:
-            remedy = "TMM did not remove it. Adjust for it, unless what you study changes it."
-        elif name == LIBRARY_SIZE:
-            remedy = "Set `normalise: tmm` in the data set. If it remains, adjust for it."
-        elif samples.columns[name].isna().any():
-            remedy = f"Fill its gaps first. {remedy}"
-        yield Check(*_CONFOUNDER, text, remedy, adjusting(samples, name))
+        yield Check(*_CONFOUNDER, text, *adjusting(samples, name))
 
 
-def adjusting(samples: StudySamples, column: str) -> dict[str, Any]:
-    """The keys that allow for a column."""
+def adjusting(samples: StudySamples, column: str) -> tuple[str, dict[str, Any]]:
+    """The remedy that allows for a column, and its keys."""
+    remedy = "If it is a nuisance, adjust for it; if it is what you study, add it to `traits`."
+    if column == LIBRARY_SIZE and samples.dataset.tmm:
+        remedy = "TMM did not remove it. Adjust for it, unless what you study changes it."
+    elif column == LIBRARY_SIZE:
+        remedy = "Set `normalise: tmm` in the data set. If it remains, adjust for it."
+    if column not in samples.columns:
+        return remedy, {}
+    if samples.typed[column].isna().any():
+        return f"Fill the gaps of {column!r} first. {remedy}", {}
     if _marks_subjects(samples, column):
-        return {"subject": column}
-    return {"adjust": [*(samples.options.get("adjust") or []), column]}
+        return remedy, {"subject": column}
+    return remedy, {"adjust": [*(samples.options.get("adjust") or []), column]}
 
 
 def undeclared_subjects(fit: StudyFit) -> Iterator[Check]:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from shrinkcov.analysis.checks.check import Check
-from shrinkcov.analysis.checks.columns import IF_NUISANCE, REPEATED, adjusting
+from shrinkcov.analysis.checks.columns import REPEATED, adjusting
 from shrinkcov.analysis.checks.samples import IF_TECHNICAL
 from shrinkcov.analysis.networks import GroupNetwork
 from shrinkcov.analysis.study import StudyFit, Tables
@@ -106,10 +106,9 @@ def _frequent_flags(fit: StudyFit, network: GroupNetwork, modules: pd.DataFrame)
                 text += f"join{s} genes that are near copies."
                 remedy = "They probably share reads or a probe: leave one of each out with `genes`."
             else:
-                column, remedy = flag.removeprefix("sheet:"), IF_NUISANCE
+                column = flag.removeprefix("sheet:")
                 text += f"follow{s} the column {column!r}."
-                if column in fit.samples.columns:
-                    keys = adjusting(fit.samples, column)
+                remedy, keys = adjusting(fit.samples, column)
             yield Check(f"flagged_{noun}", f"flagged {noun}", text, remedy, keys)
 
 

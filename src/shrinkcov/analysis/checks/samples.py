@@ -13,7 +13,6 @@ from shrinkcov.arrays import Floats, Ints
 from shrinkcov.coexpression.quality import share_resting_on
 from shrinkcov.effects.terms import nested, regressors
 from shrinkcov.errors import joined, listing
-from shrinkcov.preparing.covariates import is_categorical
 
 IF_TECHNICAL = "Nothing was dropped. If the cause is technical, leave {} out."
 
@@ -22,7 +21,7 @@ _MIN_F, _MIN_GAIN = 3.5, 1.6  # the F after the best swap, and its ratio to that
 _CLEAR, _MIN_CLEAR, _CLEAR_GAIN = 0.001, 0.05, 5  # a p value, and the same for the share below it
 _MIN_LEVEL = 3  # In smaller levels, several swaps fit equally well.
 _MAX_LEVELS = 12
-_HARDLY_LESS = 0.97  # of the residual variance
+_WORSE = 1.25  # times a sample's residual variance
 
 
 def outliers(fit: StudyFit) -> Iterator[Check]:
@@ -61,8 +60,7 @@ def swapped_labels(fit: StudyFit) -> Iterator[Check]:
         others = [*samples.design.adjust, *samples.design.columns.values()]
         given = [column for column in others if not nested(column, labels)]
         blocks = [samples.typed[samples.subject]] if record["subject_use"] == "block" else []
-        swap = best_swap(samples.given.measured, labels, [*given, *blocks])
-        if swap and not _is_interaction(samples.given.measured, labels, given, swap[1]):
+        if swap := best_swap(samples.given.measured, labels, [*given, *blocks]):
             found.append((*swap, labels))
     if found:
         gain, pair, labels = max(found, key=lambda item: item[0])
@@ -104,30 +102,27 @@ def best_swap(
     explained = np.linalg.solve(inner + ridge, outer).trace(axis1=1, axis2=2)
     f = explained / n_terms / ((len(genes) - explained).clip(1e-9) / df)
     best, order = f.argmax(), np.arange(n)
-    order[[i[best], j[best]]] = j[best], i[best]
-    shares = (np.square(orth(rest @ t, 1e-9).T @ unit).sum(axis=0) for t in (levels, levels[order]))
+    pair = [i[best], j[best]]
+    order[pair] = pair[::-1]
+    bases = [orth(rest @ terms, 1e-9) for terms in (levels, levels[order])]
+    shares = (np.square(fitted.T @ unit).sum(axis=0) for fitted in bases)
     before, after = (
         np.mean(betainc(df / 2, n_terms / 2, (1 - s).clip(0)) < _CLEAR) for s in shares
     )
     if f[best] <= max(_MIN_F, _MIN_GAIN * f[0]) and after <= max(_MIN_CLEAR, _CLEAR_GAIN * before):
         return None
-    return float(f[best] / max(f[0], 1e-9)), list(labels.index[[i[best], j[best]]])
+    # F also rises if the exchange frees a confounded level, or moves an outlier into a small level.
+    # The outlier's partner then fits far worse.
+    now, then = (_misfits((rest - fitted @ fitted.T)[pair], unit) for fitted in bases)
+    if bases[1].shape[1] > n_terms or not (then < _WORSE * now).all():
+        return None
+    return float(f[best] / max(f[0], 1e-9)), list(labels.index[pair])
 
 
-def _is_interaction(
-    values: pd.DataFrame, labels: pd.Series, others: list[pd.Series], pair: list[str]
-) -> bool:
-    """Whether the exchange hardly helps once each combination with another column has a mean."""
-    own, swapped = values.loc[labels.index], labels.copy()
-    swapped[pair] = labels[pair[::-1]].to_numpy()
-    scores = ((own - own.mean()) / own.std()).fillna(0.0).to_numpy(dtype=float)
-    for other in (other[labels.index] for other in others if is_categorical(other)):
-        bases = [orth(regressors(column, other)) for column in (labels, swapped)]
-        before, after = (np.square(scores - basis @ (basis.T @ scores)).sum() for basis in bases)
-        df_before, df_after = (len(labels) - basis.shape[1] for basis in bases)
-        if df_before >= _MIN_LEVEL and after * df_before > _HARDLY_LESS * before * df_after:
-            return True
-    return False
+def _misfits(weights: Floats, unit: Floats) -> Floats:
+    """The size of the residuals that rows of `weights` give; NaN if the fit is always exact."""
+    expected = np.square(weights).sum(axis=1)
+    return np.square(weights @ unit).sum(axis=1) / np.where(expected > 1e-9, expected, np.nan)
 
 
 def _after_swaps(matrix: Floats, levels: Floats, i: Ints, j: Ints) -> Floats:
