@@ -2,11 +2,16 @@ from pkgutil import resolve_name
 
 import numpy as np
 import pandas as pd
-from covariance_studies import grouped_data, holdout, open_study, stored_results
+from covariance_studies import ROOT, grouped_data, holdout, open_study, stored_results
 
+from shrinkcov.files import write_table
+from shrinkcov.report.comparison import comparison_section
 from shrinkcov.report.figures import curves, errors
 from shrinkcov.report.findings import advice
+from shrinkcov.report.gallery import save_gallery
+from shrinkcov.report.reproduction import read_published
 from shrinkcov.report.style import figure_style
+from shrinkcov.report.tables import error_cells
 from shrinkcov.studies import summary
 from shrinkcov.studies.kinds import KINDS
 
@@ -92,6 +97,18 @@ def test_a_true_covariance_from_a_file_is_drawn_at_its_own_size(tmp_path):
         axes = next(curves.draw_simulation(stored_results(study, tmp_path))).figure.axes[1]
     (x,) = axes.lines[0].get_xdata()
     assert (axes.get_title(), axes.get_xticklabels()[round(x)].get_text()) == ("ours", "6")
+
+
+def test_a_study_whose_every_fit_fails_still_gets_its_section(tmp_path):
+    study = holdout(grouped_data({"a": 14}), estimators=[BROKEN], against="broken")
+    results = stored_results(study, tmp_path, 2)
+    view = {"replicates": 2, "statistic": "mean", "published": False, "networks": False}
+    published = read_published(ROOT.glob("workflow/published/wang.tsv"))
+    write_table(tmp_path / "table.tsv", error_cells(results, published, view))
+    save_gallery(draw_holdout(results), tmp_path / "figures", 30)
+    section = comparison_section(results, view, {"checksums": {}})
+    assert {cell.text for cell in section["tables"][0].rows[0]} == {"broken", "failed"}
+    assert "penalty" in section["findings"][-1]
 
 
 def test_two_splits_give_no_advice(tmp_path):

@@ -66,7 +66,7 @@ def _folded(study: StudyResults) -> Iterator[Table]:
     )
     title = f"Paired differences to {other}: {metric}"
     table = _shown(study, title, _differences(study), "comparison", note)
-    yield table._replace(keys=table.header.index("Difference"))
+    yield table._replace(keys=len(table.header) - 3)
 
     if len(tuning := study.table("tuning", "parameter", "value")):
         choices = tuning.groupby(["setting", "estimator", "parameter"], sort=False)["value"]
@@ -74,9 +74,9 @@ def _folded(study: StudyResults) -> Iterator[Table]:
         note = "Each choice was made by cross-validation among the training samples alone."
         yield _shown(study, "Tuned parameters", shares.reset_index(), "tuning", note)
 
-    seconds = study.table("timings").pivot_table("mean_seconds", "setting", "estimator", sort=False)
-    seconds = seconds.map(lambda value: float(f"{value:.2g}")).rename(columns=study.labels)
-    yield _shown(study, "CPU seconds per fit", seconds.reset_index(), "timings")
+    timings = study.table("timings")
+    seconds = timings[["setting", "estimator"]].assign(seconds=timings["mean_seconds"].round(4))
+    yield _shown(study, "CPU seconds per fit", seconds, "timings")
 
     problems = study.table("problems").groupby(["estimator", "status", "message"], sort=False)
     counts = problems.size().reset_index(name="fits")
@@ -103,6 +103,5 @@ def _shown(
 ) -> Table:
     """With the estimators' labels, and without columns that say "all" in every row."""
     table = table.loc[:, ~table.eq("all").all()].replace({"estimator": study.labels})
-    headings = {name: name.replace("_", " ") for name in table if name not in study.labels.values()}
-    table = table.rename(columns={name: s[:1].upper() + s[1:] for name, s in headings.items()})
+    table = table.rename(columns=lambda name: name[:1].upper() + name[1:].replace("_", " "))
     return plain_table(title, table, note, f"{file}.tsv")

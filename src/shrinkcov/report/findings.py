@@ -40,6 +40,7 @@ def findings(study: StudyResults) -> list[str]:
         sentences.append("This study says nothing about the inverse: add `prediction_error`.")
     if study.against:
         verdicts = _verdicts(study, study.comparison(study.headline), "verdict")
+        verdicts = verdicts or "No other method could be compared with it."
         sentences.append(f"Against {study.against}, on {_label(study, study.headline)}. {verdicts}")
     if fixed := fixed_thresholds(study):
         sentences.append(
