@@ -3,9 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from coexpression_studies import study
 
 from shrinkcov.analysis.differences import group_differences
-from shrinkcov.coexpression import analyse
+from shrinkcov.analysis.networks import fit_networks
+from shrinkcov.analysis.overview import study_overview
+from shrinkcov.analysis.study import StudyFit
+from shrinkcov.effects.genes import gene_effects
 from shrinkcov.pairs import confidence
 from shrinkcov.pairs.differences import Pairing, compare_groups, shuffled_sides
 from shrinkcov.pairs.group_data import GroupData
@@ -51,16 +55,23 @@ def test_shuffles_swap_visits_and_keep_other_subjects_whole():
 
 def test_differences_are_counted_again_without_flagged_samples():
     rng = np.random.default_rng(0)
-    X = pd.DataFrame(rng.normal(size=(60, 60))).rename(index=str, columns=str)
+    X = pd.DataFrame(rng.normal(size=(60, 60))).rename(index="s{:02}".format, columns=str)
     X.iloc[:10, :20] += 8
     X.iloc[30:, 59] = X.iloc[30:, 58] + X.iloc[30:, 59] / 10
-    groups = {"a": X.index[:30], "b": X.index[30:]}
-    given = Dataset(X, X[[]]), groups, [analyse(X.loc[ids], edges=50) for ids in groups.values()]
-    table, (counts,) = group_differences(*given, flagged=X.index[:10])
+    sheet = pd.DataFrame({"group": ["a"] * 30 + ["b"] * 30}, X.index)
+    samples = study(Dataset(X, sheet, "group"), edges=50).samples
+    effects = gene_effects(X, samples.design)
+    networks, overview = fit_networks(samples, effects, 0, None)[0], study_overview(samples)
+
+    def differences(n_flagged):
+        overview.quality["outlier"] = np.arange(60) < n_flagged
+        return group_differences(StudyFit(samples, overview, effects, networks, [], {}, 0))
+
+    table, (counts,) = differences(10)
     assert counts["n_different"] > 1
     assert (counts["n_flagged"], counts["n_different_without_flagged"]) == (10, 1)
     kept = table.query("q_value_without_flagged <= 0.05")
     assert kept[["gene_a", "gene_b"]].to_numpy().tolist() == [["58", "59"]]
-    table, (counts,) = group_differences(*given, flagged=X.index[:26])
+    table, (counts,) = differences(26)
     assert counts["n_different_without_flagged"] is None
     assert table["q_value_without_flagged"].isna().all()

@@ -1,17 +1,18 @@
 """Which edges differ between the groups of a study."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
 import pandas as pd
 
-from shrinkcov.coexpression.analysis import Coexpression
+from shrinkcov.analysis.study import StudyFit
+from shrinkcov.analysis.study_samples import StudySamples
+from shrinkcov.effects.genes import significant
 from shrinkcov.errors import InputError
-from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE, compare_groups, group_pairs
+from shrinkcov.pairs.differences import compare_groups, group_pairs
 from shrinkcov.pairs.group_data import GroupData
 from shrinkcov.preparing.cohort import Cohort
-from shrinkcov.preparing.dataset import Dataset
 
 COLUMNS = [
     *("group_a", "group_b", "gene_a", "gene_b", "found_in"),
@@ -21,24 +22,17 @@ COLUMNS = [
 MIN_COMPARED = 6
 
 
-def group_differences(
-    dataset: Dataset,
-    groups: Mapping[str, pd.Index],
-    results: Sequence[Coexpression],
-    covariates: pd.DataFrame | None = None,
-    subjects: pd.Series | None = None,
-    flagged: Collection[str] = (),
-    seed: int = 0,
-) -> tuple[pd.DataFrame, list[dict[str, Any]]]:
+def group_differences(fit: StudyFit) -> tuple[pd.DataFrame, list[dict[str, Any]]]:
     """The edges whose difference has p <= 0.05, and counts for each pair of groups.
 
-    `results` has a network for each of the `groups`, or one for their pool. `covariates` are typed
-    columns, other than the group and the subject; `subjects` gives each sample's subject. The same
-    edges are tested again without the `flagged` samples: `n_different_without_flagged` is None if
-    too few samples are then left.
+    The same edges are tested again without the outlying samples. `n_different_without_flagged` is
+    None if too few samples are then left.
     """
-    pooled = len(results) < len(groups)
-    networks = {name: results[0 if pooled else place] for place, name in enumerate(groups)}
+    groups, flagged = fit.samples.groups if fit.networks else {}, fit.overview.outliers
+    subjects = None if fit.samples.subjects is None else fit.samples.subjects.astype(object)
+    networks = {
+        name: fit.networks[0 if fit.pooled else at].result for at, name in enumerate(groups)
+    }
 
     def compare(a: str, b: str, without: Collection[str]) -> pd.DataFrame | None:
         sides = []
@@ -46,13 +40,14 @@ def group_differences(
             samples = groups[name][~groups[name].isin(without)]
             if subjects is not None:  # in one order, so that adjusting keeps the visits matched
                 samples = subjects[samples].sort_values(kind="stable").index
-            sides.append(_side(dataset, samples, covariates, networks[name].profiles.genes))
+            sides.append(_side(fit.samples, samples, networks[name].profiles.genes))
         first, second = sides
         if first is None or second is None or len(first.genes.intersection(second.genes)) < 2:
             return None
-        if networks[a].edges.empty and networks[b].edges.empty:
+        edges = networks[a].edges, networks[b].edges
+        if all(own.empty for own in edges):
             return pd.DataFrame(columns=COLUMNS[:-1])
-        return compare_groups(first, second, networks[a].edges, networks[b].edges, seed, subjects)
+        return compare_groups(first, second, *edges, fit.seed, subjects)
 
     tables, counts = [], []
     for a, b in group_pairs([name for name in groups if len(groups[name]) >= MIN_COMPARED]):
@@ -65,9 +60,9 @@ def group_differences(
                 "group_a": a,
                 "group_b": b,
                 "n_tested": int(table["p_value"].count()),
-                "n_different": _n_different(table),
+                "n_different": len(significant(table)),
                 "n_flagged": n_flagged,
-                "n_different_without_flagged": None if again is None else _n_different(again),
+                "n_different_without_flagged": None if again is None else len(significant(again)),
             }
         )
         table = table[table["p_value"] <= 0.05].assign(group_a=a, group_b=b)
@@ -75,21 +70,15 @@ def group_differences(
             rates = again.set_index(["gene_a", "gene_b"])["q_value"].rename(COLUMNS[-1])
             table = table.join(rates, on=["gene_a", "gene_b"])
         if len(table):
-            tables.append(table.assign(found_in="pooled") if pooled else table)
+            tables.append(table.assign(found_in="pooled") if fit.pooled else table)
     return (pd.concat(tables) if tables else pd.DataFrame()).reindex(columns=COLUMNS), counts
 
 
-def _side(
-    dataset: Dataset, samples: pd.Index, covariates: pd.DataFrame | None, genes: pd.Index
-) -> GroupData | None:
+def _side(samples: StudySamples, ids: pd.Index, genes: pd.Index) -> GroupData | None:
     """One group's data, if it is large enough."""
     with suppress(InputError):  # A pool can afford covariates that one of its groups cannot.
-        if len(samples) >= MIN_COMPARED:
-            cohort = Cohort(dataset, samples, covariates)
-            if len(samples) - cohort.adjustment.lost >= MIN_COMPARED:
+        if len(ids) >= MIN_COMPARED:
+            cohort = Cohort(samples.dataset, ids, samples.covariates)
+            if len(ids) - cohort.adjustment.lost >= MIN_COMPARED:
                 return GroupData.of_cohort(cohort, genes)
     return None
-
-
-def _n_different(table: pd.DataFrame) -> int:
-    return int((table["q_value"] <= FALSE_DISCOVERY_RATE).sum())

@@ -51,23 +51,15 @@ def run_study(
 
         # The tables, with the tests of gene sets, of modules, and of edges between groups.
         tables = {**effect_tables(fit), **network_tables(fit), **sample_tables(fit)}
-        tables["differences"], comparisons = group_differences(
-            dataset,
-            samples.groups if networks else {},
-            [network.result for network in networks],
-            samples.covariates,
-            None if samples.subjects is None else samples.subjects.astype(object),
-            overview.outliers,
-            seed,
-        )
+        tables["differences"], group_pairs = group_differences(fit)
         views = {network.name: network_views(network, tables) for network in networks}
 
         # What was done, what to check, and what was found.
-        steps = study_record(fit, gene_steps, tables, comparisons)
+        steps = study_record(fit, gene_steps, tables, group_pairs)
         tables["dropped"] = dropped_genes(steps)
         checks = all_checks(fit, tables)
         answers = responses(fit, tables, caveats(checks))
-        summary = summarise(fit, tables, comparisons, steps, checks, answers, notes)
+        summary = summarise(fit, tables, group_pairs, steps, checks, answers, notes)
 
     values = dataset.measured.loc[tables["samples"]["sample"]].to_numpy(dtype=np.float32).T
     return StudyResults(networks, tables, views, values, summary)

@@ -5,9 +5,9 @@ from typing import TypeVar
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 from scipy.stats import false_discovery_control, hypergeom
 
+from shrinkcov.effects.gene_sets import member_matrix
 from shrinkcov.effects.genes import significant
 from shrinkcov.files import join_ids
 from shrinkcov.reading.gene_sets.collection import MIN_SET_SIZE, GeneSetCollection
@@ -95,20 +95,20 @@ def _tests(modules: pd.Series, collection: GeneSetCollection) -> tuple[pd.DataFr
     `genes` is empty in those that `enrich` does not list.
     """
     same = [collection.representative.get(gene, gene) for gene in modules.index]
-    place = {gene: index for index, gene in enumerate(dict.fromkeys(same))}
-    present = ((name, place.keys() & genes) for name, genes in collection.sets.items())
+    tested = dict.fromkeys(same).keys()
+    present = ((name, tested & genes) for name, genes in collection.sets.items())
     sets = {name: genes for name, genes in present if len(genes) >= MIN_SET_SIZE}
     members: dict[int, list[tuple[str, str]]] = {}
     for gene, named, module in sorted(zip(modules.index, same, modules, strict=True)):
         if module > 0:
             members.setdefault(module, []).append((gene, named))
-    in_sets = _indicator(list(sets.values()), place)
-    in_modules = _indicator([{named for _, named in pairs} for pairs in members.values()], place)
+    in_sets = member_matrix(sets.values(), tested)
+    in_modules = member_matrix([dict(pairs).values() for pairs in members.values()], tested)
     shared = (in_modules @ in_sets.T).tocoo()
     overlap = shared.data
     module_size, set_size = in_modules.sum(axis=1)[shared.row], in_sets.sum(axis=1)[shared.col]
     counts, again = np.unique([overlap, set_size, module_size], axis=1, return_inverse=True)
-    p_value = hypergeom.sf(counts[0] - 1, len(place), counts[1], counts[2])[again.ravel()]
+    p_value = hypergeom.sf(counts[0] - 1, len(tested), counts[1], counts[2])[again.ravel()]
     numbers = np.array(list(members), dtype=int)[shared.row]
     names = np.array(list(sets), dtype=object)[shared.col]
     genes = [
@@ -125,7 +125,7 @@ def _tests(modules: pd.Series, collection: GeneSetCollection) -> tuple[pd.DataFr
             "overlap": overlap,
             "module_size": module_size,
             "set_size": set_size,
-            "fold_enrichment": overlap * len(place) / (module_size * set_size),
+            "fold_enrichment": overlap * len(tested) / (module_size * set_size),
             "p_value": p_value.clip(0, 1),
             "genes": genes,
             "title": [collection.titles[name] for name in names],
@@ -133,10 +133,3 @@ def _tests(modules: pd.Series, collection: GeneSetCollection) -> tuple[pd.DataFr
         }
     )
     return table, len(sets) * len(members)
-
-
-def _indicator(groups: list[set[str]], place: Mapping[str, int]) -> sparse.csr_array:
-    """Groups by genes, with 1 for a member."""
-    columns = np.array([place[gene] for genes in groups for gene in genes], dtype=int)
-    starts = np.cumsum([0, *map(len, groups)])
-    return sparse.csr_array((np.ones_like(columns), columns, starts), (len(groups), len(place)))

@@ -36,14 +36,14 @@ _LIMITS = {
 
 
 def study_record(
-    fit: StudyFit, gene_steps: list[Step], tables: Tables, comparisons: list[dict[str, Any]]
+    fit: StudyFit, gene_steps: list[Step], tables: Tables, group_pairs: list[dict[str, Any]]
 ) -> Record:
     """A test is recorded only if it gave rows."""
     prepared = [*fit.samples.given.steps, *fit.samples.steps]
     return [
         *((None, step) for step in [*prepared, *_effects(fit, tables), *_layout(fit), *gene_steps]),
         *((network.name, step) for network in fit.networks for step in network.steps),
-        *((None, step) for step in _after_edges(fit, tables, comparisons)),
+        *((None, step) for step in _after_edges(fit, tables, group_pairs)),
     ]
 
 
@@ -116,7 +116,7 @@ def _layout(fit: StudyFit) -> Iterator[Step]:
 
 
 def _after_edges(
-    fit: StudyFit, tables: Tables, comparisons: list[dict[str, Any]]
+    fit: StudyFit, tables: Tables, group_pairs: list[dict[str, Any]]
 ) -> Iterator[Step]:
     if fit.networks:
         yield _routine(
@@ -153,13 +153,13 @@ def _after_edges(
             "Computational Biology 7:e1001057.",
         )(against=listing(against), n_sets=RANDOM_SETS, share=KEPT_SHARE)
     subjects, groups = fit.samples.subjects, fit.samples.groups
-    if comparisons:
+    if group_pairs:
         yield _routine(
             "differences",
             "Compared correlations between groups on Fisher's z scale, allowing for the search "
             "among all pairs, and checked the rates by permutation{within}",
         )(within="" if subjects is None or subjects.is_unique else " within subjects")
-    compared = {pair[side] for pair in comparisons for side in ("group_a", "group_b")}
+    compared = {pair[side] for pair in group_pairs for side in ("group_a", "group_b")}
     if fit.networks and len(groups) > 1 and (left := [g for g in groups if g not in compared]):
         yield StepKind(
             "not_compared",

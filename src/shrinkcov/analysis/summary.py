@@ -31,7 +31,7 @@ _NAMED = 3  # edges that differ, or modules that are not preserved
 def summarise(
     fit: StudyFit,
     tables: Tables,
-    comparisons: list[dict[str, Any]],
+    group_pairs: list[dict[str, Any]],
     steps: Record,
     checks: list[Check],
     responses: list[Response],
@@ -54,7 +54,7 @@ def summarise(
         groups[network.name] = {"folder": folders[network.name], **facts}
         findings.append(("headline", network.name, facts["headline"]))
         findings += [("network", network.name, t) for t in _network_findings(fit, facts, own)]
-    findings += [("network", None, t) for t in _between_groups(fit, comparisons, tables)]
+    findings += [("network", None, t) for t in _between_groups(fit, group_pairs, tables)]
     gene_sets = [sets.understood() for sets in fit.gene_sets]
     return {
         "format": 3,
@@ -86,7 +86,7 @@ def summarise(
         "limits": limits,
         "groups": groups,
         "gene_sets": gene_sets,
-        "differences": comparisons,
+        "differences": group_pairs,
         "understood": [*_columns(fit), *map(_gene_sets, gene_sets)],
         "findings": [dict(zip(("topic", "group", "text"), row, strict=True)) for row in findings],
         "worries": [check.as_data() for check in checks if check.is_warning],

@@ -5,7 +5,7 @@ A set's own variance inflation rests on so few degrees of freedom that no p valu
 among many sets, so it is moderated across sets, as the genes' variances are.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import chain
 
 import numpy as np
@@ -35,11 +35,7 @@ def set_effects(
     A set needs five tested genes, and at most half of all. `genes` lists their ids, the strongest
     in the set's direction first, and `leading_genes` the first of them.
     """
-    place = {gene: at for at, gene in enumerate(values.columns)}
-    positions = [sorted({place[gene] for gene in own if gene in place}) for own in sets.values()]
-    starts = np.cumsum([0, *map(len, positions)])
-    cells = np.ones(starts[-1]), np.fromiter(chain(*positions), int), starts
-    members = sparse.csr_array(cells, shape=(len(sets), values.shape[1]))
+    members = member_matrix(sets.values(), values.columns)
     tables = []
     for comparison in design.comparisons:
         for part in comparison.parts:
@@ -50,6 +46,15 @@ def set_effects(
     if not tables:
         return pd.DataFrame(columns=COLUMNS)
     return pd.concat(tables, ignore_index=True)[COLUMNS]
+
+
+def member_matrix(sets: Collection[Iterable[str]], genes: Collection[str]) -> sparse.csr_array:
+    """Sets by `genes`, with 1 for a member."""
+    place = {gene: at for at, gene in enumerate(genes)}
+    positions = [sorted({place[gene] for gene in own if gene in place}) for own in sets]
+    starts = np.cumsum([0, *map(len, positions)])
+    cells = np.ones(starts[-1], dtype=int), np.fromiter(chain(*positions), int), starts
+    return sparse.csr_array(cells, shape=(len(sets), len(genes)))
 
 
 def _table(
@@ -77,7 +82,7 @@ def _table(
     columns = {
         "set": names[kept],
         "direction": np.where(score > 0, "up", "down"),
-        "n_genes": sizes.astype(int),
+        "n_genes": sizes,
         "correlation": correlation,
         "mean_effect": members @ effect[used] / sizes,
         "z": normal_scores(score, p_value),
