@@ -4,8 +4,10 @@ import subprocess
 import sys
 
 import pytest
+from matplotlib.font_manager import FontProperties, findfont
 
 from shrinkcov.files import write_json
+from shrinkcov.report.fonts import font_families
 
 SCRIPT = """
 import multiprocessing, sys
@@ -53,3 +55,10 @@ def test_a_failure_of_the_second_process_is_raised_and_leaves_no_captions(tmp_pa
     assert "b.png" in done.stderr.splitlines()[-1]
     assert "a.pdf" in files
     assert "captions.tsv" not in files
+
+
+def test_every_font_of_the_figures_is_found():
+    paths = {
+        findfont(FontProperties([name]), fallback_to_default=False) for name in font_families()
+    }
+    assert len(paths) == len(font_families())

@@ -49,7 +49,7 @@ def _plain_font() -> str:
         with TTFont(whole, recalcTimestamp=False) as font, atomic_path(path) as target:
             subsetter.subset(font)
             font.save(target)
-    fontManager.ttflist.append(FontEntry(str(path), _PLAIN, weight=400, size="scalable"))
+    fontManager.ttflist.append(FontEntry(fname=str(path), name=_PLAIN, weight=400, size="scalable"))
     return _PLAIN
 
 
