@@ -215,6 +215,12 @@ def test_a_further_table_takes_the_keys_of_the_matrix_that_fit_it(
     pd.testing.assert_frame_equal(found, values.iloc[:, 6:].T, check_column_type=False)
 
 
+def test_a_further_table_with_its_own_transform_keeps_its_zeros(config_of):
+    ours = ["counts.tsv", "--read=zeros=missing", "--read=transform={log: 2}"]
+    config = config_of(*ours, "--reference=counts.tsv", "--reference-read=transform={offset: 1}")
+    assert config["datasets"]["reference"].keys() == {"matrix", "transform"}
+
+
 def test_only_a_projects_own_files_move_with_it(config_of, folder, tmp_path_factory):
     shared = shutil.copy("sets.gmt", tmp_path_factory.mktemp("shared"))
     config = config_of(str(folder / "counts.tsv"), "--gene-sets", shared, "--gene-sets=sets.gmt")

@@ -38,25 +38,27 @@ def further_entry(option: str, options: Mapping[str, Any], like: Entry) -> Entry
             raise InputError(f"--{option}-read describes a table: name it with --{option}.")
         return None
     shared = [*_REPEATS, *_LAYOUT, *(() if "values" in keys else _SCALE)]
+    if "transform" in keys:  # It has a scale of its own.
+        shared = [key for key in shared if key not in _SCALE or key not in options["read"]]
     if option == "validate":
         shared.append("species")  # Its genes may be matched by symbol.
     entry = entry_of(_source(path), {key: like.get(key) for key in shared}, keys)
-    if doubtful := (options["read"].keys() - keys.keys()) & {*_LAYOUT, *_SCALE} & entry.keys():
-        return _fitted(entry, doubtful, like)
+    if inherited := (options["read"].keys() - keys.keys()) & {*_LAYOUT, *_SCALE} & entry.keys():
+        return _fitted(entry, inherited, like)
     return entry
 
 
-def _fitted(entry: Entry, doubtful: set[str], like: Entry) -> Entry:
-    """`entry` without those `doubtful` keys from MATRIX's --read that do not fit its file.
+def _fitted(entry: Entry, inherited: set[str], like: Entry) -> Entry:
+    """`entry` without those `inherited` keys from MATRIX's --read that do not fit its file.
 
     With the keys that stay, it can be read, has some of MATRIX's genes, and is not logged twice.
     The decimal mark stays only if it is needed.
     """
     from shrinkcov.preparing.normalise import seems_logged
 
-    ours = _untransformed(like) if doubtful & {"samples_in", "ids"} else None
+    ours = _untransformed(like) if inherited & {"samples_in", "ids"} else None
     for scale, layout in product([(), _SCALE], [("decimal",), (), _LAYOUT]):
-        trial = entry_of(entry, dict.fromkeys(doubtful & {*scale, *layout}))
+        trial = entry_of(entry, dict.fromkeys(inherited & {*scale, *layout}))
         if not (theirs := _untransformed(trial)) or (ours and not _names(ours) & _names(theirs)):
             continue
         if "log" not in trial.get("transform", {}) or not seems_logged(theirs.values.to_numpy()):
@@ -68,7 +70,7 @@ def _untransformed(entry: Entry) -> "Dataset | None":
     from shrinkcov.data.prepare import read_dataset
 
     with suppress(InputError), collecting_notes():
-        keys = checked_keys(entry, "--read") | {"transform": None, "missing": "keep"}
+        keys: Entry = checked_keys(entry, "--read") | {"transform": None, "missing": "keep"}
         return read_dataset(keys.pop("matrix", ""), **keys)
     return None
 

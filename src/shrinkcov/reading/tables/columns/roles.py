@@ -190,7 +190,7 @@ class _Rules:
         patterns = words(f"{spec.get('include', '')} {spec.get('groups', '')}")
         mentioned = sorted((name for name in quantities if name in patterns), key=len, reverse=True)
         counted = filter(is_counted, quantities) if spec.get("values") == "counts" else ()
-        best, *_ = *mentioned, *counted, *quantities
+        best = [*mentioned, *counted, *quantities][0]
         return self._asked_quantity(quantities) or quantities[best]
 
     def _asked_quantity(self, quantities: Mapping[str, list[int]]) -> list[int]:
