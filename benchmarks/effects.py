@@ -27,7 +27,7 @@ from shrinkcov.analysis.traits import module_scores, module_traits
 from shrinkcov.effects import estimate_effects
 from shrinkcov.effects.design import Design
 from shrinkcov.effects.gene_sets import MIN_GENES, set_effects
-from shrinkcov.effects.genes import fit_genes, gene_effects
+from shrinkcov.effects.genes import fit_genes, gene_effects, gene_tests
 from shrinkcov.errors import InputError
 from shrinkcov.pipeline.config import Config
 from shrinkcov.preparing.dataset import Dataset
@@ -180,7 +180,8 @@ def contrasts() -> Rows:
     for name, options, trait, level, formula, weights in cases:
         values, sheet = study(name)
         values = values.sample(4000, axis=1, random_state=1)
-        ours = estimate_effects(values, sheet, **options)
+        with warnings.catch_warnings(action="ignore"):  # One subject has samples of both sexes.
+            ours = estimate_effects(values, sheet, **options)
         ours = ours[(ours["trait"] == trait) & (ours["level"] == level)]
         theirs = in_r(CONTRAST, values, sheet, formula, weights)
         difference = np.abs(ours[theirs.columns].to_numpy() - theirs.to_numpy()).max()
@@ -260,9 +261,10 @@ def made_up_run(family: str, seed: int) -> tuple[pd.DataFrame, Design, set[str]]
 
 
 def made_up(repeats: int = 50) -> Rows:
-    """The share of runs with a false finding and no warning of its cause, in real samples.
+    """The share of runs with a false finding in real samples, with and without a warning.
 
-    Each run finds its modules anew among 300 genes.
+    Each run finds its modules anew among 300 genes. A run makes up to dozens of lists, each at a
+    false discovery rate of 5%, so their number is a cause too.
     """
     for family in random_designs.FAMILIES:
         runs = []
@@ -287,6 +289,18 @@ def made_up(repeats: int = 50) -> Rows:
         yield family, "runs", len(runs)
         for measure, share in (pd.DataFrame(runs) > 0).mean().items():
             yield family, f"runs with {measure}", share
+
+
+def small_groups(repeats: int = 100) -> Rows:
+    """The share of runs with any gene, between two groups of real samples that are drawn alike."""
+    values, rng = study("pickrell")[0], np.random.default_rng(1)
+    for n in (2, 3):
+        found = []
+        for _ in range(repeats):
+            some = values.sample(2 * n, random_state=rng)
+            design = Design(pd.DataFrame({"side": ["a", "b"] * n}, some.index), ["side"])
+            found.append(gene_tests(some, design.comparisons[0])["q_value"].min() <= RATE)
+        yield f"pickrell, {n} a side", "runs with any gene", np.mean(found)
 
 
 def shrinkage(repeats: int = 8, n_genes: int = 2500) -> Rows:
@@ -361,7 +375,7 @@ def speed() -> Rows:
 
 def main() -> None:
     """Print a row per case and measure."""
-    every = (speed, limma, contrasts, noise, made_up, shrinkage, programmes, camera)
+    every = (speed, limma, contrasts, noise, made_up, small_groups, shrinkage, programmes, camera)
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
