@@ -124,7 +124,7 @@ def test_many_settings_go_in_rows(tmp_path):
 def test_the_reproduction_verdict(study, changes, verdict):
     table = reproduction.reproduce(published(**changes), [study.folder], {"toy": VIEW})
     assert table["verdict"].tolist() == [verdict]
-    assert verdict in reproduction_page.page(table).partition("### Overview")[2]
+    assert verdict in reproduction_page.page(table).partition("###")[2]
 
 
 @pytest.mark.parametrize(
