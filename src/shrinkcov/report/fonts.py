@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib as mpl
 from fontTools.subset import Options, Subsetter
 from fontTools.ttLib import TTFont
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontEntry, FontProperties, findfont, fontManager, get_font
 from matplotlib.text import Text
@@ -71,16 +72,11 @@ def shortened(phrase: str, longest: int) -> str:
 
 def spell_out(figure: Figure) -> None:
     """Replace the letters that no font has, in all titles, labels, legends and ticks."""
-    texts: list[Text] = [*figure.texts]
-    for axes in figure.axes:
-        texts += [*axes.texts, axes.title, axes.xaxis.label, axes.yaxis.label]
-        for axis in (axes.xaxis, axes.yaxis):
-            if isinstance(formatter := axis.get_major_formatter(), FuncFormatter):
-                formatter.func = partial(_spelt_tick, formatter.func)
-    for legend in filter(None, [*figure.legends, *(axes.get_legend() for axes in figure.axes)]):
-        texts += [*legend.get_texts(), legend.get_title()]
-    for text in texts:
+    for text in figure.findobj(Text):
         text.set_text(_spelt(text.get_text()))
+    for axis in figure.findobj(Axis):  # Ticks get their texts anew whenever they are drawn.
+        if isinstance(formatter := axis.get_major_formatter(), FuncFormatter):
+            formatter.func = partial(_spelt_tick, formatter.func)
 
 
 def _spelt_tick(label: Callable[..., Any], value: float, position: int) -> str:

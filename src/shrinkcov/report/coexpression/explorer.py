@@ -1,5 +1,7 @@
-"""What the page's script needs to draw a study's samples and networks, within a size."""
+"""What the page's script needs to draw a study's genes, samples and networks, within a size."""
 
+import base64
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,17 +9,17 @@ import pandas as pd
 
 from shrinkcov.coexpression.flag_words import flag_words
 from shrinkcov.report import colours
-from shrinkcov.report.coexpression.gene_data import gene_data, packed
 from shrinkcov.report.coexpression.results import (
     CoexpressionResults,
+    Contrast,
     NetworkResults,
     places_among_partners,
 )
 from shrinkcov.report.searchable import cells
 
-# For a whole page. Each takes about 2.7 MB.
-MAX_EDGES = 55_000
-MAX_VALUES = 1_000_000
+# For a whole page. Each takes about 3 MB.
+MAX_EDGES, MAX_VALUES = 55_000, 1_000_000  # of the networks
+_MAX_GENE_VALUES, _MAX_EFFECTS = 2_600_000, 220_000  # of all expressed genes
 _COLOURS = ("plain", "grey", "negative", "up", "down", "unchanged")
 
 
@@ -38,13 +40,59 @@ def explorer_data(study: CoexpressionResults, differences: pd.DataFrame, share: 
         "outliers": samples["outlier"].tolist(),
         "columns": [_column(study, name) for name in study.sheet],
         "subject": study.summary["settings"]["subject"],
-        **gene_data(study, share),
+        **_genes(study, share),
         "components": _components(study),
         "colours": {name: getattr(colours, name.upper()) for name in _COLOURS},
         "rate": study.summary["settings"]["false_sign_rate"],
         "geneRule": study.summary["settings"]["genes"],
         "adjusted": any(step["name"] == "adjust" for step in study.summary["steps"]),
         "networks": [_network(item, wanted, n_edges, n_genes) for item in study.networks],
+    }
+
+
+def _genes(study: CoexpressionResults, share: float) -> dict[str, Any]:
+    """Within `share` of the page's room. If values must go, those of unchanged genes do."""
+    genes, effects, room = study.values.index, study["effects"], share * _MAX_GENE_VALUES
+    n_plotted = max(int(share * _MAX_EFFECTS / len(genes)), 2)
+    best = effects.groupby("gene")["p_value"].min().reindex(genes).to_numpy(dtype=float)
+    kept = np.argsort(best, kind="stable")[: int(room / len(study.samples))]
+    values = study.values.to_numpy(dtype=float)[kept]
+    return {
+        "unit": f"{study.scale} CPM" if study.summary["counts"] else study.scale,
+        "fdr": study.rate,
+        "values": {"gene": kept.tolist(), **_packed(values, 2 if 2 * values.size <= room else 1)},
+        "counted": [_counted(study, item) for item in study.summary["responses"]],
+        "contrasts": [
+            _contrast(study, item, plotted=place < n_plotted)
+            for place, item in enumerate(study.contrasts)
+        ],
+    }
+
+
+def _counted(study: CoexpressionResults, response: Mapping[str, Any]) -> tuple[str, list[int]]:
+    """The trait, and the genes that its headline counts: by the test of all levels, if any."""
+    own = study["effects"][study["effects"]["trait"] == response["trait"]]
+    levels = ["any"] if own["level"].eq("any").any() else response["levels"]
+    found = own[own["level"].isin(levels) & (own["q_value"] <= study.rate)]
+    return response["trait"], study.places(found.sort_values("p_value", kind="stable")["gene"])
+
+
+def _contrast(study: CoexpressionResults, contrast: Contrast, plotted: bool) -> dict[str, Any]:
+    table = contrast.effects.reindex(study.values.index)
+    along, by = study.axes_of(contrast.response)
+    logs = -np.log10(table[["p_value", "q_value"]].clip(lower=1e-300))
+    rows = np.hstack([table[["effect", "expected", "low", "high"]], logs]).T
+    return {
+        "trait": contrast.response["trait"],
+        "level": contrast.level,
+        "name": contrast.name,
+        "title": contrast.title,
+        "axis": contrast.effect_label(study.scale),
+        "along": along,
+        "by": by,
+        "named": study.places(contrast.named),
+        **{direction: study.places(genes) for direction, genes in contrast.moving.items()},
+        "effects": _packed(rows) if plotted else None,
     }
 
 
@@ -107,7 +155,7 @@ def _network(
         "nEdges": len(every),
         "drawn": np.flatnonzero(edges.index.isin(network.drawn_edges.index)).tolist(),
         "modules": [_module(network, row) for row in network.modules.itertuples()],
-        "expression": {"gene": places(kept), **packed(expression.loc[kept].to_numpy())},
+        "expression": {"gene": places(kept), **_packed(expression.loc[kept].to_numpy())},
     }
 
 
@@ -117,7 +165,7 @@ def _module(network: NetworkResults, row: Any) -> dict[str, Any]:
     facts = {
         "Enriched for": with_q(row.title, row.gene_set_q),
         "Likely regulator:": with_q(row.regulator, row.regulator_q),
-        "It is": "; ".join(map(_preservation_words, network.preservation(row.Index))),
+        "It is": "; ".join(map(_preservation_words, row.tests)),
         "Follows": ", ".join(map(with_q, tests["trait"], tests["q_value"])),
     }
     return {
@@ -144,3 +192,19 @@ def _preservation_words(test: Any) -> str:
 def with_q(name: str, q_value: float) -> str:
     """A finding with its q value, which no line break divides, or nothing if there is none."""
     return name and f"{name} (q\xa0=\xa0{q_value:.1g})"
+
+
+def _packed(values: np.ndarray, width: int = 2) -> dict[str, Any]:
+    """`width` bytes a value: the number of `step`s above the row's `low`. The top code is a gap."""
+    missing = 256**width - 1
+    low = np.floor(np.fmin.reduce(values, axis=1, initial=np.inf) * 1000) / 1000
+    spans = np.fmax.reduce(values, axis=1, initial=-np.inf) - low
+    # Rounded up to two digits, which keeps the list short and the largest value in range.
+    steps = np.array([float(f"{step:.2g}") or 1.0 for step in (1.1 * spans / missing).tolist()])
+    codes = np.nan_to_num(np.rint((values - low[:, None]) / steps[:, None]), nan=missing)
+    return {
+        "low": np.nan_to_num(low).tolist(),
+        "step": np.nan_to_num(steps).tolist(),
+        "codes": base64.b64encode(codes.astype(f"<u{width}").tobytes()).decode(),
+        "width": width,
+    }

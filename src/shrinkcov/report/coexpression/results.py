@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from shrinkcov.files import read_json, read_table, split_ids
+from shrinkcov.files import read_json, read_table
 from shrinkcov.report.colours import GREY, MANY_COLOURS, PLAIN, shade
 
 _DRAWN_PER_GENE = 4  # More only darken a module, and hide which of its genes belong together.
+_NAMED = 7  # genes per direction in a volcano plot
 _TEXT = (
     *(f"{name}{end}" for name in ("group", "gene", "symbol") for end in ("", "_a", "_b")),
     *("sample", "sample_group", "reason", "flags", "flag_text", "hubs", "genes", "gene_set"),
@@ -28,6 +31,42 @@ class Colouring(NamedTuple):
     title: str
     key: dict[str, str]  # colours, by a level or a number
     shades: pd.Series  # each sample's colour
+
+
+@dataclass
+class Contrast:
+    """One level of a trait, with its tested genes' rows of `effects.tsv`."""
+
+    response: Mapping[str, Any]
+    level: str
+    name: str
+    effects: pd.DataFrame
+    rate: float
+
+    @cached_property
+    def moving(self) -> dict[str, pd.Index]:
+        """The genes that respond, by direction, the largest expected effect first."""
+        best = self.effects[self.effects["q_value"] <= self.rate]
+        best = best.assign(size=-best["expected"].abs()).sort_values(["size", "p_value"])
+        return {"up": best.index[best["effect"] > 0], "down": best.index[best["effect"] < 0]}
+
+    @property
+    def title(self) -> str:
+        """The name, for a place where the trait is not in sight."""
+        column = self.response["columns"][-1]
+        return self.name if column in self.name else f"{column}: {self.name}"
+
+    @property
+    def named(self) -> list[str]:
+        """The genes to label in a volcano plot. If none responds, the closest to it."""
+        best = [gene for genes in self.moving.values() for gene in genes[:_NAMED]]
+        sizes = self.effects.loc[best, "expected"].abs().sort_values(ascending=False, kind="stable")
+        return list(sizes.index) or [self.effects["p_value"].idxmin()]
+
+    def effect_label(self, scale: str) -> str:
+        """The title of an axis of effects."""
+        per = " per unit" if self.response["kind"] == "numeric" else ""
+        return f"Effect ({scale}{per})"
 
 
 class CoexpressionResults:
@@ -78,6 +117,22 @@ class CoexpressionResults:
         stored = np.load(self.folder / "coexpression/values.npy")
         table = pd.DataFrame(stored, list(self.symbols), self["samples"]["sample"])
         return table[self.samples.index]
+
+    @cached_property
+    def contrasts(self) -> list[Contrast]:
+        """Those in which a gene was tested, with the ones of the first screen first."""
+        every = [
+            (response, contrast)
+            for response in self.summary["responses"]
+            for contrast in sorted(response["contrasts"], key=itemgetter("rank"))
+        ]
+        tested = self["effects"].dropna(subset="p_value").set_index("gene")
+        tables = dict(list(tested.groupby(["trait", "level"])))
+        return [
+            Contrast(response, item["level"], item["name"], tables[key], self.rate)
+            for response, item in sorted(every, key=lambda pair: not pair[1]["detailed"])
+            if (key := (response["trait"], item["level"])) in tables
+        ]
 
     def levels(self, column: str) -> list[str]:
         """A column's categories: by their numbers if they are like day 3, else as in the sheet."""
@@ -180,9 +235,11 @@ class NetworkResults:
 
     @cached_property
     def modules(self) -> pd.DataFrame:
-        """The modules' summary by number, with lists of the `hubs`' symbols."""
+        """The modules' summary by number, with a list of `tests` in other studies or groups."""
         modules = self["module_summary"].set_index("module")
-        return modules.assign(hubs=modules["hub_symbols"].map(split_ids))
+        tests = list(self["preservation"].dropna(subset="q_value").itertuples())
+        own = [[test for test in tests if test.module == number] for number in modules.index]
+        return modules.assign(tests=pd.Series(own, modules.index, dtype=object))
 
     @cached_property
     def eigengenes(self) -> pd.DataFrame:
@@ -198,14 +255,6 @@ class NetworkResults:
         if name := self.study.summary["settings"]["validate"]:
             columns[name] = "correlation_there"
         return {name: column for name, column in columns.items() if column in self["edges"]}
-
-    def preservation(self, module: int) -> list[Any]:
-        """A module's tests in other studies or groups, as rows of `preservation.tsv`."""
-        return [test for test in self._preservation if test.module == module]
-
-    @cached_property
-    def _preservation(self) -> list[Any]:
-        return list(self["preservation"].dropna(subset="q_value").itertuples())
 
     @cached_property
     def responding(self) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from shrinkcov.coexpression.flag_words import flag_words
+from shrinkcov.files import split_ids
 from shrinkcov.remedies import remedy_command
 from shrinkcov.report.coexpression import tables
 from shrinkcov.report.coexpression.explorer import explorer_data
@@ -79,9 +80,10 @@ def _figures(study: CoexpressionResults, share: float) -> dict[str, Any]:
 def _network(network: NetworkResults, figures: Mapping[str, Any], share: float) -> dict[str, Any]:
     modules = network.notable.reset_index()
     modules["flags"] = list(map(flag_words, modules["flags"], modules["flag_samples"]))
-    tests = [network.preservation(number) for number in modules["module"]]
-    modules["verdicts"] = ["; ".join(f"{t.against}: {t.verdict}" for t in own) for own in tests]
-    modules["is_preserved"] = [any(t.verdict == "preserved" for t in own) for own in tests]
+    modules["hubs"] = modules["hub_symbols"].map(split_ids)
+    modules["verdicts"] = [
+        "; ".join(f"{test.against}: {test.verdict}" for test in own) for own in modules["tests"]
+    ]
     records = modules.to_dict("records")
     # Those with a known gene set come first, and otherwise the large ones.
     families = network["families"].sort_values(["gene_set_q", "family"]).to_dict("records")
@@ -105,4 +107,5 @@ def _family(family: Mapping[Any, Any], modules: list[dict[Any, Any]]) -> dict[st
     """Its line shows the flags of the module that gave its name."""
     own = [item for item in modules if item["family"] == family["family"]]
     flags = [item["flags"] for item in own if item["name"] == family["name"]]
-    return {**family, "modules": own, "flags": all(flags) and "".join(flags[:1])}
+    kept = {test.module for item in own for test in item["tests"] if test.verdict == "preserved"}
+    return {**family, "modules": own, "flags": all(flags) and "".join(flags[:1]), "preserved": kept}

@@ -7,10 +7,9 @@ import pandas as pd
 from shrinkcov.errors import counted
 from shrinkcov.files import split_ids
 from shrinkcov.report.coexpression.explorer import with_q
-from shrinkcov.report.coexpression.gene_data import contrasts
 from shrinkcov.report.coexpression.results import CoexpressionResults, NetworkResults
 from shrinkcov.report.network_tables import HEADINGS
-from shrinkcov.report.searchable import searchable
+from shrinkcov.report.searchable import cells, searchable
 
 # For a whole page, in each kind of table of gene sets. The members take about 2 MB.
 _MAX_ROWS, _MAX_MEMBERS = 3000, 400_000
@@ -95,7 +94,7 @@ def modules_table(network: NetworkResults, modules: pd.DataFrame) -> dict[str, A
     for number, genes in network["modules"].groupby("module"):
         members[number] = {
             "genes": study.places(genes.sort_values("hub", ascending=False, kind="stable")["gene"]),
-            "hubs": genes.loc[genes["hub"], "hub_stability"].round(2).fillna(0).tolist(),
+            "hubs": cells(genes.loc[genes["hub"], "hub_stability"], 2),
         }
     table = modules.assign(
         members=[members[number] for number in modules["module"]],
@@ -151,7 +150,7 @@ def differences_table(study: CoexpressionResults, table: pd.DataFrame) -> dict[s
 
 def _with_contrasts(study: CoexpressionResults, table: pd.DataFrame) -> pd.DataFrame:
     """The rows of the page's comparisons, each with its position among them as `contrast`."""
-    keys = [(item.response["trait"], item.level, at) for at, item in enumerate(contrasts(study))]
+    keys = [(item.response["trait"], item.level, at) for at, item in enumerate(study.contrasts)]
     return table.merge(pd.DataFrame(keys, columns=["trait", "level", "contrast"], dtype=object))
 
 

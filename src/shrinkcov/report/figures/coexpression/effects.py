@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from shrinkcov.report.coexpression.gene_data import contrasts
 from shrinkcov.report.coexpression.results import CoexpressionResults, NetworkResults
 from shrinkcov.report.colours import DOWN, INK, UNCHANGED, UP
 from shrinkcov.report.figures.coexpression.parts import add_key, heat_map_by_sample, module_label
@@ -20,7 +19,7 @@ _VOLCANOES, _PROFILES, _HEAT_MAP_GENES = 3, 6, 30
 
 def draw_volcanoes(study: CoexpressionResults) -> Iterator[Illustration]:
     """Each gene's effect against its evidence, for the first comparisons."""
-    if not (shown := contrasts(study)[:_VOLCANOES]):
+    if not (shown := study.contrasts[:_VOLCANOES]):
         return
     figure = panel_grid(len(shown), 3.8, 3.6)
     for axes, contrast in zip(figure.axes, shown, strict=True):
@@ -45,7 +44,7 @@ def draw_volcanoes(study: CoexpressionResults) -> Iterator[Illustration]:
 
 def draw_responding(study: CoexpressionResults) -> Iterator[Illustration]:
     """The genes that respond most, by sample. The first comparisons and directions take turns."""
-    shown = [item for item in contrasts(study) if any(map(len, item.moving.values()))][:_VOLCANOES]
+    shown = [item for item in study.contrasts if any(map(len, item.moving.values()))][:_VOLCANOES]
     lists = [genes[:_HEAT_MAP_GENES] for item in shown for genes in item.moving.values()]
     turns = dict.fromkeys(gene for gene in chain(*zip_longest(*lists)) if gene is not None)
     if not (best := list(turns)[:_HEAT_MAP_GENES]):

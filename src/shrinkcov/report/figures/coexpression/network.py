@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from matplotlib.figure import Figure
-
 from shrinkcov.report.coexpression.results import NetworkResults
 from shrinkcov.report.colours import module_colour
 from shrinkcov.report.figures.network_drawing import Canvas, Labels, blank_page, key_dots
@@ -18,11 +16,10 @@ _MIN_TAGGED = 3  # genes; a tag would hide fewer
 
 def draw_network(network: NetworkResults) -> Iterator[Illustration]:
     """The genes of the layout, coloured by module and named where there is room."""
-    genes = (
-        network["layout"].set_index("gene").sort_values("degree", ascending=False, kind="stable")
-    )
+    genes = network["layout"].set_index("gene")
     if genes.empty:
         return
+    genes = genes.sort_values("degree", ascending=False, kind="stable")
     genes["module"] = network["modules"].set_index("gene")["module"]
     genes["symbol"] = network.study.names(genes.index)
     total = _WIDTH + _KEY_WIDTH
@@ -39,21 +36,10 @@ def draw_network(network: NetworkResults) -> Iterator[Illustration]:
         labels.tag(number)
     places = genes.groupby("module").cumcount().to_numpy()  # so that every module gets names
     labels.name_beside(list(genes.index[places.argsort(kind="stable")]), _MAX_NAMED)
-    _add_key(figure, network, numbers)
+    key = {f"{n}: {shortened(network.modules.at[n, 'name'], 34)}": colours[n] for n in numbers}
+    figure.legend(handles=key_dots(key.items()), loc="right", fontsize=7.5, handletextpad=0.1)
     caption = (
         f"{len(genes):,} genes and {len(edges):,} of the {network.facts['n_edges']:,} edges. "
         "Colours and numbers are modules, larger dots have more edges, and red edges are negative."
     )
     yield Illustration(network.figure("network"), caption, figure)
-
-
-def _add_key(figure: Figure, network: NetworkResults, numbers: list[int]) -> None:
-    if numbers:
-        names = [f"{n}: {shortened(network.modules.at[n, 'name'], 34)}" for n in numbers]
-        figure.legend(
-            handles=key_dots(zip(names, map(module_colour, numbers), strict=True)),
-            loc="center left",
-            bbox_to_anchor=(_WIDTH / (_WIDTH + _KEY_WIDTH) - 0.015, 0.5),
-            fontsize=7.5,
-            handletextpad=0.1,
-        )

@@ -4,7 +4,7 @@ const SHOWN_MEMBERS = 60;
 const SHOWN_PARTNERS = 30;
 const EDGES_PER_GENE = 4;
 
-// A function of row and column, for a matrix that gene_data.py packed.
+// A function of row and column, for a matrix that explorer.py packed.
 function unpacked({ codes, low, step, width }) {
   const bytes = atob(codes);
   const [size, missing] = [bytes.length / low.length, 256 ** width - 1];

@@ -63,8 +63,8 @@ class Genes {
   // The first members may be `hubs`, each given as the share of the halves in which it is one.
   list(members, pick, { first, sought = [], hubs = [] }) {
     const links = (genes) => genes.flatMap((at) => {
-      const share = hubs[members.slice(0, hubs.length).indexOf(at)];
-      const about = share === undefined ? {} : { title: `A hub in ${Math.round(100 * share)}% of the halves`, "data-unsure": share < 0.5 };
+      const share = hubs[members.slice(0, hubs.length).indexOf(at)] ?? null;
+      const about = share === null ? {} : { title: `A hub in ${Math.round(100 * share)}% of the halves`, "data-unsure": share < 0.5 };
       return [link(this.name(at), () => pick(at), { class: sought.includes(at) ? "sought" : "", ...about }), " "];
     });
     const shown = [...new Set([...members.filter((at) => sought.includes(at)), ...members.slice(0, first)])];
