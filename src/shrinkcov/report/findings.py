@@ -134,14 +134,16 @@ def _verdicts(study: StudyResults, rows: pd.DataFrame, column: str) -> str:
     """A sentence for each verdict in `column`. Several settings are counted."""
     found, sentences = dict(list(rows.sort_values("difference", kind="stable").groupby(column))), []
     for verdict in filter(found.__contains__, _VERDICTS):
-        names = [study.labels[name] for name in found[verdict]["estimator"]]
+        words, part = _VERDICTS[verdict], found[verdict]
+        names = [study.labels[name] for name in part["estimator"]]
+        if rows["setting"].nunique() > 1:
+            words, names = "Tied: {}." if verdict == "tied" else words, [_tally(study, part)]
         # With `against`, win rates are against that estimator, and not against the best.
-        if verdict == "tied" and (column == "verdict" or not study.against):
-            rates = [f"{rate:.0%}" for rate in found[verdict]["win_rate"]]
+        elif verdict == "tied" and (column == "verdict" or not study.against):
+            rates = [f"{rate:.0%}" for rate in part["win_rate"]]
             rates[0] = f"wins {rates[0]} of the {study.replicate_word}"
             names = [f"{name} ({rate})" for name, rate in zip(names, rates, strict=True)]
-        who = _tally(study, found[verdict]) if rows["setting"].nunique() > 1 else joined(names)
-        sentences.append(_VERDICTS[verdict].format(who))
+        sentences.append(words.format(joined(names)))
     return " ".join(sentences)
 
 
