@@ -105,7 +105,7 @@ def _without_names(genes: pd.DataFrame, dataset: Mapping[str, Any]) -> list[str]
     shown = genes["symbol"].where(genes["symbol"] != "", genes["gene"])
     bare = shown[genes["symbol"].str.fullmatch(r"(\[.*\])?")].unique()
     return (
-        [f"{listing(bare, 3)} have only an id, since {file} gives no name for them."]
+        [f"Only an id is shown for {listing(bare, 3)}, since {file} gives no name."]
         if len(bare)
         else []
     )
