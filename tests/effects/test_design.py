@@ -130,7 +130,7 @@ def test_empty_cells_cost_only_what_they_must():
     assert (found["levels"], found["lost_levels"]) == (["KO:d7"], ["KO:d3"])
     design = Design(SHEET[SHEET["cell"] != "KOd0"], ["genotype*day"])
     assert set(gene_effects(NOISE, design).query("trait == 'genotype*day'")["level"]) == {"any"}
-    assert eigengene_effects(NOISE, design)["p_value"].notna().all()
+    assert eigengene_effects(NOISE, design.comparisons)["p_value"].notna().all()
     design = Design(SHEET[(SHEET["cell"] != "KOd3") & (SHEET["day"] != "d7")], ["genotype*day"])
     assert {each["trait"]: each["reason"] for each in design.untested} == dict.fromkeys(
         ["genotype*day", "genotype|day=d3", "day|genotype=KO"], "empty_cells"
@@ -144,7 +144,7 @@ def test_a_group_that_cannot_be_tested_is_recorded():
         ("confounded", ["mouse"])
     ]
     assert gene_effects(NOISE, design).empty
-    assert eigengene_effects(NOISE, design).empty
+    assert eigengene_effects(NOISE, design.comparisons).empty
 
 
 def test_a_baseline_makes_levels_of_numbers():
@@ -194,7 +194,7 @@ def test_nested_columns():
 
 def test_eigengenes_get_the_classical_tests():
     sheet = SHEET[SHEET["day"] != "d3"]
-    table = eigengene_effects(NOISE, Design(sheet, ["day"], subject="mouse"))
+    table = eigengene_effects(NOISE, Design(sheet, ["day"], subject="mouse").comparisons)
     paired = stats.ttest_rel(NOISE[2::3], NOISE[::3])
     np.testing.assert_allclose(table["p_value"], paired.pvalue)
     np.testing.assert_allclose(
@@ -206,12 +206,12 @@ def test_eigengenes_get_the_classical_tests():
         == list(paired.statistic > 0)
     )
     turned = eigengene_effects(
-        NOISE, Design(sheet, ["day"], subject="mouse", baseline={"day": "d7"})
+        NOISE, Design(sheet, ["day"], subject="mouse", baseline={"day": "d7"}).comparisons
     )
     np.testing.assert_allclose(
         turned[["effect", "difference"]] * -1, table[["effect", "difference"]]
     )
-    table = eigengene_effects(NOISE, Design(SHEET, ["day"]))
+    table = eigengene_effects(NOISE, Design(SHEET, ["day"]).comparisons)
     np.testing.assert_allclose(
         table["p_value"], stats.f_oneway(*(NOISE[at::3] for at in range(3))).pvalue
     )

@@ -86,7 +86,7 @@ def test_sets_and_modules_are_tested_for_a_contrast_as_for_a_level():
     assert list(ours.loc["d7 vs d3", "genes"]) == list(theirs.loc["d7", "genes"])
     assert set(ours.loc["d7 vs d3", "genes"].iloc[0]) == set(sets["first"])
     design = Design(SHEET[SHEET["day"] != "d0"], contrasts=[["day", "d7", "d3"]])
-    modules = eigengene_effects(X.iloc[:, :20], design).set_index("contrast")
+    modules = eigengene_effects(X.iloc[:, :20], design.comparisons).set_index("contrast")
     columns = ["effect", "difference", "p_value"]
     np.testing.assert_allclose(modules.loc["d7 vs d3", columns], modules.loc["", columns])
     assert list(modules.loc["d7 vs d3", "higher_in"]) == list(modules.loc["", "higher_in"])
@@ -102,7 +102,7 @@ def test_many_pairs_with_gaps_get_the_paired_test(options, repeats):
     copies = repeats if "subject" in options else 1
     values, sheet = (pd.concat([table] * copies, ignore_index=True) for table in (values, sheet))
     options = {key: [name] for key, name in options.items()}
-    table = eigengene_effects(values, Design(sheet, ["arm"], **options))
+    table = eigengene_effects(values, Design(sheet, ["arm"], **options).comparisons)
     np.testing.assert_allclose(table["p_value"], paired.pvalue)
 
 

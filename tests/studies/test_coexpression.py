@@ -200,6 +200,17 @@ def test_a_module_of_a_small_group_alone_is_no_difference_in_level():
     np.testing.assert_allclose(p_values, welch, rtol=0.05)
 
 
+def test_a_groups_own_modules_are_tested_for_a_trait_within_that_group():
+    dataset = simulate(60)
+    found = study(dataset, traits=["diet"], adjust=["batch"], edges=5)
+    network, sheet = found.analysis().networks[0], dataset.samples.query("tissue == 'a'")
+    scores = module_scores(found.samples, network)
+    tests = module_traits(found.samples, network, scores).query("trait == 'diet'")
+    expected = f_test(scores.loc[sheet.index], sheet, ["batch"], "diet")[0]
+    assert len(expected) == 2
+    np.testing.assert_allclose(tests["p_value"], expected)
+
+
 def test_two_genes_without_a_sheet_give_every_file(tmp_path):
     values = simulate(12).values.iloc[:, :2]
     found = Results(tmp_path, Dataset(values, values[[]]), edges=1)

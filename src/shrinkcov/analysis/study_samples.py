@@ -107,17 +107,12 @@ class StudySamples:
             labels[self.group] = sheet[self.group].astype(pd.CategoricalDtype(groups))
         if self.subject:
             labels[self.subject] = typed_column(sheet[self.subject], "categorical")
-        self._labelled = sheet.assign(**labels)
-        self.design = self.design_with({})
+        traits, adjust, contrasts = (
+            options.get(key) or [] for key in ("traits", "adjust", "contrasts")
+        )
+        sheet, baseline = sheet.assign(**labels), options.get("baseline")
+        self.design = Design(sheet, traits, adjust, self.group, self.subject, baseline, contrasts)
         return pd.DataFrame({**typed, **adjusted, **self.design.columns, **labels}, sheet.index)
-
-    def design_with(self, keys: Mapping[str, Any]) -> Design:
-        """The tests that the study would make if it had these keys too."""
-        options = {**self.options, **keys}
-        traits, adjust = (options.get(key) or [] for key in ("traits", "adjust"))
-        subject, baseline = keys.get("subject", self.subject), options.get("baseline")
-        contrasts = options.get("contrasts") or []
-        return Design(self._labelled, traits, adjust, self.group, subject, baseline, contrasts)
 
     def _conditions(self) -> list[str]:
         """The columns that tell a subject's samples apart, and must not be averaged away.

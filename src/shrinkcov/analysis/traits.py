@@ -1,7 +1,5 @@
 """The modules' eigengenes across a whole study, and how they respond to its traits."""
 
-from contextlib import suppress
-
 import numpy as np
 import pandas as pd
 from scipy.stats import alexandergovern
@@ -9,10 +7,8 @@ from scipy.stats import alexandergovern
 from shrinkcov.analysis.networks import GroupNetwork
 from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.arrays import Floats
-from shrinkcov.effects.design import Design
 from shrinkcov.effects.eigengenes import eigengene_effects
 from shrinkcov.effects.genes import q_values
-from shrinkcov.errors import InputError
 from shrinkcov.preparing.covariates import design_of
 
 
@@ -50,15 +46,22 @@ def module_traits(
 
     A group's own network is tested for a trait within that group, where the trait allows it.
     """
-    table = eigengene_effects(scores, samples.design)
-    own = samples.repeats[samples.sheet.index].isin(network.result.profiles.sample_ids)
-    if own.all() or table.empty:
+    comparisons = samples.design.comparisons
+    table = eigengene_effects(scores, comparisons)
+    others = scores.index.difference(samples.as_given(network.result.profiles.sample_ids))
+    if others.empty or table.empty:
         return table
-    within = [eigengene_effects(scores[own], design) for design in _designs_within(samples, own)]
+    within = [
+        own
+        for each in comparisons
+        if (own := each.redo(without=others)).is_testable
+        and own.record["baseline"] == each.record["baseline"]
+    ]
     keys = ["module", "trait", "contrast"]
-    table = pd.concat([*within, table]).drop_duplicates(keys, ignore_index=True)
+    table = pd.concat([eigengene_effects(scores, within), table]) if within else table
+    table = table.drop_duplicates(keys, ignore_index=True)
     eigengenes = study_eigengenes(samples, scores)
-    for each in samples.design.comparisons:
+    for each in comparisons:
         if each.record["columns"] != [samples.group] or each.record["subject_use"] == "block":
             continue
         groups = each.question.cells.groupby(samples.repeats).first()
@@ -71,23 +74,6 @@ def module_traits(
             table.loc[rows, "p_value"] = p_values
             table.loc[rows, "q_value"] = q_values(p_values.to_numpy())
     return table.sort_values("module", kind="stable", ignore_index=True)
-
-
-def _designs_within(samples: StudySamples, own: pd.Series) -> list[Design]:
-    designs, sheet, adjust = [], samples.typed[own], list(samples.covariates)
-    for record in samples.design.records:
-        if (name := record["trait"]) not in samples.traits:
-            continue
-        asked = [
-            [name, first, second]
-            for first, second in record["contrasts"].values()
-            if {*first, *second} <= set(sheet[name])
-        ]
-        with suppress(InputError):
-            designs.append(
-                Design(sheet, [name], adjust, None, samples.subject, record["baseline"], asked)
-            )
-    return designs
 
 
 def _unequal_spread(eigengenes: pd.DataFrame, groups: pd.Series) -> Floats:

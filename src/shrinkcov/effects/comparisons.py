@@ -78,15 +78,20 @@ class Comparison(NamedTuple):
             : 1 + len(set(self.record["between_levels"]) - {*self.question.contrasts})
         ]
 
-    def redo(self, given: Iterable[pd.Series] = (), without: Iterable[Any] = ()) -> "Comparison":
-        """The same comparison, `given` these typed columns too, and `without` these samples."""
+    def redo(
+        self,
+        given: Iterable[pd.Series] = (),
+        without: Iterable[Any] = (),
+        subject: pd.Series | None = None,
+    ) -> "Comparison":
+        """The same, `given` these typed columns too, `without` these samples, or by `subject`."""
         old = self.question
         known = {column.name for column in (*old.tested, *old.given)}
-        added = [column.loc[old.rows.index] for column in given if column.name not in known]
-        rows = old.rows & ~old.rows.index.isin(list(without))
-        for column in added:
-            rows &= column.notna()
-        return replace(old, adjust=[*old.adjust, *added], rows=rows).compare()
+        added = [column for column in given if column.name not in known]
+        subject = old.subject if subject is None else subject
+        rows = pd.concat([old.rows, *added, subject], axis=1).notna().all(axis=1)
+        rows &= old.rows & ~old.rows.index.isin(list(without))
+        return replace(old, adjust=[*old.adjust, *added], subject=subject, rows=rows).compare()
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.effects.comparisons import Comparison, Part
-from shrinkcov.effects.design import Design
 from shrinkcov.effects.genes import q_values
 from shrinkcov.effects.moderation import Inference
 from shrinkcov.effects.terms import ANY
@@ -18,7 +17,7 @@ COLUMNS = [
 ]
 
 
-def eigengene_effects(eigengenes: pd.DataFrame, design: Design) -> pd.DataFrame:
+def eigengene_effects(eigengenes: pd.DataFrame, comparisons: list[Comparison]) -> pd.DataFrame:
     """A row per column of `eigengenes` (samples by modules) and trait or `contrast`.
 
     `level` is the one that differs most clearly from `baseline`, by `difference`, which is `up` or
@@ -28,7 +27,7 @@ def eigengene_effects(eigengenes: pd.DataFrame, design: Design) -> pd.DataFrame:
     """
     tables = [
         table.assign(q_value=q_values(table["p_value"].to_numpy()))[COLUMNS]
-        for comparison in (design.comparisons if eigengenes.shape[1] else [])
+        for comparison in (comparisons if eigengenes.shape[1] else [])
         for table in _tables(eigengenes, comparison)
     ]
     if not tables:

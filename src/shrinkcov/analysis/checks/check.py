@@ -1,7 +1,6 @@
 """A warning, and what following its remedy would do to the headlines."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -10,9 +9,10 @@ import pandas as pd
 from shrinkcov.analysis.responses import contrast_name, in_reading_order, responding, trait_words
 from shrinkcov.analysis.study import StudyFit
 from shrinkcov.effects.comparisons import Comparison
+from shrinkcov.effects.design import subject_column
 from shrinkcov.effects.genes import gene_tests, significant
 from shrinkcov.effects.terms import count_table
-from shrinkcov.errors import InputError, counted, joined, listing
+from shrinkcov.errors import counted, joined, listing
 
 _RECOUNTED = 3  # headlines
 _LISTED_LEVELS = 6
@@ -123,17 +123,15 @@ def with_consequences(fit: StudyFit, check: Check) -> Check:
         return replace(check, text=check.text + _what_is_left(design.main, ids), recounts=found)
     if check.recounts or not keys.keys() & {"subject", "adjust"}:
         return check
-    column = keys.get("subject") or keys["adjust"][-1]
-    change = f"Allowing for {listing(column) if isinstance(column, list) else repr(column)}"
-    with suppress(InputError):  # The column has gaps, or is confounded with a trait.
-        changed = {each.trait: each for each in fit.samples.design_with(keys).comparisons}
-        for trait in (each.trait for each in headlines if each.trait in changed):
-            found = recount(fit, changed[trait], change)
-            if found[-1].differs:
-                is_shown = "adjust" in keys and trait in design.columns and found[-1].is_lower
-                typed = fit.samples.typed
-                table = count_table(typed[trait], typed[column]) if is_shown else None
-                return replace(check, recounts=found, table=table)
+    typed, subject = fit.samples.typed, subject_column(fit.samples.typed, keys.get("subject"))
+    column = typed[keys["adjust"][-1]] if subject is None else subject
+    for each in headlines:
+        changed = each.redo(given=[column]) if subject is None else each.redo(subject=subject)
+        found = recount(fit, changed, f"Allowing for {column.name!r}")
+        if found[-1].differs:
+            is_shown = subject is None and each.trait in typed and found[-1].is_lower
+            table = count_table(typed[each.trait], column) if is_shown else None
+            return replace(check, recounts=found, table=table)
     return check
 
 
