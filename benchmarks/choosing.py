@@ -36,7 +36,8 @@ DATASETS = {"srbct": "SRBCT", "leukemia_log": "leukemia", "precise": "E. coli"}
 MODELS = ["sparse", "hypercorrelated", "dense_07", "dense_09", "orthogonal", "spiked"]
 SAMPLES, GENES, MIN_UNUSED = (15, 40), 200, 20
 QUESTIONS = {"covariance": "frobenius", "inverse": "prediction_error"}
-PARAMS = {"glasso": {"tol": 1e-3}, "pdsce": {"tol": 1e-4}}
+# At 1e-3, the graphical lasso's covariance can be wrong by orders of magnitude.
+PARAMS = {"glasso": {"tol": 1e-5}, "pdsce": {"tol": 1e-4}}
 PRECISE_TOL = 1e-6  # for a second fit, where those quick ones are not positive definite
 # NECM, NERCOME and PDSCE tune themselves. So does POET, but only for the covariance.
 GRIDS = {
@@ -66,6 +67,8 @@ class Setting(NamedTuple):
 
 def real_draw(values: Floats, n: int, p: int, seed: int) -> Draw:
     train, unused = split(values, n, p, seed)
+    varies = np.ptp(train, axis=0) > 0  # Some estimators have no inverse with a constant gene.
+    train, unused = (np.compress(varies, part, axis=1) for part in (train, unused))
     return Draw(train, unused, np.cov(unused.T))
 
 

@@ -59,7 +59,8 @@ class Glasso(CovarianceEstimator):
     standardize : bool, default True
         False takes the sample covariance itself, and `penalty` in the units of that.
     tol : float, default 1e-10
-        The solver's tolerance. 1e-4 is faster, and enough to compare losses.
+        The solver's tolerance. 1e-5 is faster, and enough to compare losses. At 1e-3 the
+        covariance can be far off.
     max_iter : int, default 5000
         Its most iterations, each an eigendecomposition. Reaching them warns.
 
