@@ -75,7 +75,7 @@ def check_own(spec: EstimatorSpec) -> None:
 
 def check_loss(loss: Any) -> None:
     """Refuse a metric that is not a function of two matrices."""
-    _isolated(TIMEOUT, _check_loss, loss)
+    _isolated(TIMEOUT, _check_call, loss, ["estimate", "target"], {})
 
 
 def stop_child() -> None:
@@ -197,12 +197,8 @@ def _check_estimator(spec: EstimatorSpec) -> None:
         raise InputError(f"It has no parameter {unknown[0]!r}.")
 
 
-def _check_loss(loss: Any) -> None:
-    _check_call(_load(loss), ["estimate", "target"], {})
-
-
 def _check_call(function: Any, arguments: Sequence[str], keywords: Mapping[str, Any]) -> None:
-    known = _parameters(function)
+    known = _parameters(_load(function))
     seed = {"random_state": 0} if "random_state" in known else {}
     try:
         inspect.Signature(list(known.values())).bind(*arguments, **{**seed, **keywords})

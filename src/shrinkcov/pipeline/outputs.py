@@ -10,17 +10,16 @@ PAGE = RESULTS / "report.html"
 FAILURES = RESULTS / "failures.json"  # there for as long as the page lacks a study that failed
 TABLES = ("losses", "summary", "comparison", "timings", "problems", "tuning", "curve")
 
-_GENES = ["genes.tsv"]
 _LOSSES = [f"{name}.tsv" for name in TABLES]
 _ERROR_TABLES = ["table.tsv", "table.md", "table.tex"]
 _OWN = [file for kind in KINDS.values() for file in kind.results]
 _NETWORKS = ["networks", "network_figures"]
-OPTIONAL = {*_GENES, "sources.json", *_OWN, *_LOSSES, *_ERROR_TABLES, *_NETWORKS}
+OPTIONAL = {"genes.tsv", "sources.json", *_OWN, *_LOSSES, *_ERROR_TABLES, *_NETWORKS}
 
 
 def gene_files(study: StudyConfig) -> list[str]:
     """The selection of genes, for a study that makes one before its splits."""
-    return _GENES if KINDS[study.entry["kind"]].gene_keys else []
+    return ["genes.tsv"] if KINDS[study.entry["kind"]].gene_keys else []
 
 
 def source_files(study: StudyConfig) -> list[str]:

@@ -37,12 +37,8 @@ def tables(batches: list[pd.DataFrame], description: Mapping[str, Any]) -> dict[
 def tidy_losses(scores: pd.DataFrame) -> pd.DataFrame:
     """`setting, estimator, replicate, metric, value`, in the order of `scores`."""
     metrics = [name for name in scores if name not in (*KEYS, *RECORD)]
-    values = scores[metrics].to_numpy(dtype=float)
-    rows, columns = np.nonzero(~np.isnan(values))
-    losses = scores[KEYS].iloc[rows].reset_index(drop=True)
-    return losses.assign(
-        metric=np.array(metrics, dtype=object)[columns], value=values[rows, columns]
-    )
+    losses = scores.melt(KEYS, metrics, "metric", ignore_index=False).dropna(subset="value")
+    return losses.sort_index(kind="stable", ignore_index=True)
 
 
 def summarise(scores: pd.DataFrame) -> pd.DataFrame:

@@ -164,16 +164,12 @@ class MeanHoldout(MeanStudy):
         return score
 
     def details(self) -> dict[str, pd.DataFrame]:
-        rows = [
-            (group, len(members), ", ".join(self._train_sizes(group)) or "none: too few samples")
-            for group, members in self._members.items()
-        ]
+        rows = []
+        for group, members in self._members.items():
+            sizes = [str(size) for size in self.options["train_sizes"] if size < len(members)]
+            rows.append((group, len(members), ", ".join(sizes) or "none: too few samples"))
         table = pd.DataFrame(rows, columns=["group", "samples", "training sizes"])
         return {"groups": table} | note_table(self.datasets, self._notes)
-
-    def _train_sizes(self, group: str) -> dict[str, None]:
-        splits = self.settings.values()
-        return dict.fromkeys(str(split.train_size) for split in splits if split.group == group)
 
 
 def _squared_norm(vector: Floats) -> float:
