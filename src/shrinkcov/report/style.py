@@ -7,7 +7,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_pdf import FigureCanvasPdf
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from shrinkcov.files import atomic_path, write_text
@@ -87,29 +90,31 @@ def estimator_colours(names: Iterable[str]) -> dict[str, str]:
     return {name: _COLOURS.get(name) or free[others.index(name) % len(free)] for name in names}
 
 
-def _fix_labels(figure: Figure) -> None:
-    """Keep the axes' labels where they were drawn. To place them, all ticks are measured again."""
-    for axes in filter(lambda axes: axes.axison, figure.axes):
-        for axis in (axes.xaxis, axes.yaxis):
-            to_axes = axis.label.get_transform() - axes.transAxes
-            axis.set_label_coords(*to_axes.transform(axis.label.get_position()))
-
-
 def save_figure(figure: Figure, stem: Path, dpi: int = 150, svg: bool = False) -> None:
-    """Write `stem`.png, `stem`.pdf and perhaps `stem`.svg, without time stamps."""
+    """Write `stem`.png, `stem`.pdf and perhaps `stem`.svg, without time stamps.
+
+    The layout and the labels' places are found once. `savefig` would measure all text many times.
+    """
     spell_out(figure)
     figure.set_dpi(dpi)
-    FigureCanvasAgg(figure)
+    canvas = FigureCanvasAgg(figure)
+    axes = [axis for item in figure.axes if item.axison for axis in (item.xaxis, item.yaxis)]
+    _fix_labels(axis for axis in axes if not axis.get_label_text())
     if engine := figure.get_layout_engine():
         engine.execute(figure)
-    # While a figure has an engine, even an idle one, every save draws it twice.
-    with mpl.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
-        figure.set_layout_engine(None)
-        with atomic_path(stem.with_name(f"{stem.name}.png")) as partial:
-            figure.savefig(partial, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
-        _fix_labels(figure)
-        with atomic_path(stem.with_name(f"{stem.name}.pdf")) as partial:
-            figure.savefig(partial, format="pdf", dpi=dpi, metadata={"CreationDate": None})
-        if svg:
-            figure.savefig(text := io.StringIO(), format="svg", dpi=dpi, metadata={"Date": None})
-            write_text(stem.with_name(f"{stem.name}.svg"), with_common_fonts(text.getvalue()))
+    figure.set_layout_engine("none")
+    with atomic_path(stem.with_name(f"{stem.name}.png")) as partial:
+        canvas.print_png(partial, pil_kwargs={"compress_level": 3})
+    _fix_labels(axes)
+    with atomic_path(stem.with_name(f"{stem.name}.pdf")) as partial:
+        FigureCanvasPdf(figure).print_pdf(partial, metadata={"CreationDate": None})
+    if svg:
+        figure.set_dpi(dpi)  # for rasterised layers; the PDF's canvas left it at 72
+        FigureCanvasSVG(figure).print_svg(text := io.StringIO(), metadata={"Date": None})
+        write_text(stem.with_name(f"{stem.name}.svg"), with_common_fonts(text.getvalue()))
+
+
+def _fix_labels(axes: Iterable[Axis]) -> None:
+    for axis in axes:
+        to_axes = axis.label.get_transform() - axis.axes.transAxes
+        axis.set_label_coords(*to_axes.transform(axis.label.get_position()))

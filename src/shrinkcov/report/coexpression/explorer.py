@@ -130,6 +130,7 @@ def _network(
     kept = kept[kept.isin(expression.index)][: max(n_genes, len(wanted))]
     edges = edges[ends.isin(kept).all(axis=1)].sort_index()
     flags, kinds = pd.factorize(edges.set_index(["flags", "flag_samples"]).index.to_flat_index())
+    follows = list(network.responding.drop_duplicates(["module", "trait"]).itertuples())
     places = study.places
     return {
         "title": network.title,
@@ -154,19 +155,19 @@ def _network(
         "there": {name: cells(edges[column], 2) for name, column in network.elsewhere.items()},
         "nEdges": len(every),
         "drawn": np.flatnonzero(edges.index.isin(network.drawn_edges.index)).tolist(),
-        "modules": [_module(network, row) for row in network.modules.itertuples()],
+        "modules": [_module(network, row, follows) for row in network.modules.itertuples()],
         "expression": {"gene": places(kept), **_packed(expression.loc[kept].to_numpy())},
     }
 
 
-def _module(network: NetworkResults, row: Any) -> dict[str, Any]:
+def _module(network: NetworkResults, row: Any, follows: list[Any]) -> dict[str, Any]:
     """`facts` are sentences, each with its opening words apart."""
-    tests = network.responding[network.responding["module"] == row.Index].drop_duplicates("trait")
+    tests = [test for test in follows if test.module == row.Index]
     facts = {
         "Enriched for": with_q(row.title, row.gene_set_q),
         "Likely regulator:": with_q(row.regulator, row.regulator_q),
         "It is": "; ".join(map(_preservation_words, row.tests)),
-        "Follows": ", ".join(map(with_q, tests["trait"], tests["q_value"])),
+        "Follows": ", ".join(with_q(test.trait, test.q_value) for test in tests),
     }
     return {
         "number": row.Index,
@@ -177,7 +178,10 @@ def _module(network: NetworkResults, row: Any) -> dict[str, Any]:
         "label": row.name,
         "hasSet": bool(row.title),
         "facts": [fact for fact in facts.items() if fact[1]],
-        "best": tests.loc[tests["trait"] == row.trait, ["trait", "level"]].to_dict("records"),
+        "best": {
+            "trait": row.trait,
+            "level": next((t.level for t in tests if t.trait == row.trait), ""),
+        },
         "warning": row.flag_text,
         "eigengene": cells(network.eigengenes[row.Index]),
     }

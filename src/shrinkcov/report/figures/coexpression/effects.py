@@ -89,7 +89,8 @@ def _profile(
         names = [printable(level, 14) for level in levels]
         axes.set_xticks(range(len(levels)), names, rotation=45 * (len("".join(names)) > 28), size=8)
         axes.set_xlim(-0.4, len(levels) - 0.6)
-        for level, own in y.groupby(study.sheet[by]) if by else [(None, y)]:
-            axes.plot(own.groupby(x).mean(), c=study.colours(by)[level] if by else INK, lw=1.3)
+        for level, colour in study.colours(by).items() if by else [("", INK)]:
+            own = y[study.sheet[by] == level] if by else y
+            axes.plot(own.groupby(x).mean(), c=colour, lw=1.3)
     axes.scatter(x, y, 13, list(study.colouring(by or along).shades), linewidths=0)
     axes.set(xlabel=printable(along, 30), ylabel="Eigengene (SD)", yticks=[-1, 0, 1])

@@ -33,12 +33,12 @@ def heat_map_by_sample(
     ids, columns = study.design_order, study.design_columns
     scores = ((table - table.mean()) / table.std()).loc[ids].to_numpy(dtype=float).T
     figure = Figure(figsize=(6.8, 1.9 + 0.135 * (max(len(names), 4) + 2 * len(columns))))
-    axes, places = heat_map(figure, scores, 3, label), np.arange(-len(columns), 0)
-    for place, column in zip(places, columns, strict=True):
+    axes = heat_map(figure, scores, 3, label)
+    for place, column in enumerate(columns, -len(columns)):
         strip = to_rgba_array(list(study.colouring(column).shades[ids]))[None]
         axes.imshow(strip, extent=(-0.5, len(ids) - 0.5, place, place - 0.85), aspect="auto")
     ticks = [*names, *(printable(column, 24) for column in columns)]
-    axes.set_yticks([*range(len(names)), *places - 0.42], ticks, size=7.5)
+    axes.set_yticks([*range(len(names)), *np.arange(-len(columns), 0) - 0.42], ticks, size=7.5)
     axes.set_ylim(len(names) - 0.5, -len(columns) - 0.85)
     name_samples(axes, study.samples.loc[ids])
     add_key(figure, study, columns)

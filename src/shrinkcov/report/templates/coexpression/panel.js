@@ -102,7 +102,7 @@ class Panel {
   // It opens on the trait that it was `listed` under, or else on its best.
   showModule(module, network, listed) {
     const { genes, study } = this;
-    const own = listed ?? genes.contrast(module.best[0] ?? {});
+    const own = listed ?? genes.contrast(module.best);
     const title = `Module ${module.number}: ${module.label}`;
     this.show(listed || this.chosen === undefined ? own : null,
       () => this.scatter.show({ ...alongColumn(study, module.eigengene, this.column, this.by), title, y: "Eigengene (SD)" }),
