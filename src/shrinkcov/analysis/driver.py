@@ -11,7 +11,7 @@ from shrinkcov.analysis.networks import Borrow, fit_networks
 from shrinkcov.analysis.overview import study_overview
 from shrinkcov.analysis.record import dropped_genes, study_record
 from shrinkcov.analysis.responses import responses
-from shrinkcov.analysis.study import StudyFit, StudyResults
+from shrinkcov.analysis.study import AnalysisResults, StudyFit
 from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.analysis.summary import summarise
 from shrinkcov.analysis.tables import effect_tables, network_tables, sample_tables
@@ -24,7 +24,7 @@ from shrinkcov.reading.gene_sets import load_gene_sets
 
 def run_study(
     samples: StudySamples, seed: int, borrow: Borrow | None, validation: Mapping[str, pd.DataFrame]
-) -> StudyResults:
+) -> AnalysisResults:
     """Compute everything that the result files hold.
 
     `borrow` gives the reference for a network's samples. `validation` holds, by its name, another
@@ -62,4 +62,4 @@ def run_study(
         summary = summarise(fit, tables, group_pairs, steps, checks, answers, notes)
 
     values = dataset.measured.loc[tables["samples"]["sample"]].to_numpy(dtype=np.float32).T
-    return StudyResults(networks, tables, views, values, summary)
+    return AnalysisResults(networks, tables, views, values, summary)

@@ -44,7 +44,7 @@ class StudyFit:
         return self.samples.dataset.symbols.get(gene, gene)
 
 
-class StudyResults(NamedTuple):
+class AnalysisResults(NamedTuple):
     """The networks, and the content of every result file."""
 
     networks: list[GroupNetwork]

@@ -12,7 +12,8 @@ import pandas as pd
 import pyarrow as pa
 from isal.igzip import IGzipFile
 
-from shrinkcov.analysis.study import StudyResults
+from shrinkcov.analysis.responses import trait_words
+from shrinkcov.analysis.study import AnalysisResults
 from shrinkcov.coexpression.profiles import DEFAULT_GENES
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.effects.terms import ANY
@@ -23,7 +24,7 @@ from shrinkcov.pairs.search import SampleStatistics
 _ROWS_AT_ONCE = 250
 
 
-def write_results(results: StudyResults, folder: Path, main: Collection[str]) -> None:
+def write_results(results: AnalysisResults, folder: Path, main: Collection[str]) -> None:
     """Write the `main` tables into `folder`, and all else into its subfolder `coexpression`."""
     further, groups = folder / "coexpression", results.summary["groups"]
     places = {further / groups[name]["folder"]: views for name, views in results.views.items()}
@@ -38,8 +39,8 @@ def write_results(results: StudyResults, folder: Path, main: Collection[str]) ->
             background.submit(write_spreadsheet, folder / "effects.xlsx", by_gene, "genes")
         )
         for place, views in places.items():
-            write_table(place / "expression.tsv", views.expression, index=True)
-            write_table(place / "heatmap.tsv", views.heat_map, index=True)
+            for name, table in (("expression", views.expression), ("heatmap", views.heat_map)):
+                write_large_table(place / f"{name}.tsv", table.reset_index(allow_duplicates=True))
             write_graphml(place / "network.graphml", views.edges, views.nodes)
         for name, table in results.tables.items():
             if name in main:
@@ -53,17 +54,19 @@ def write_results(results: StudyResults, folder: Path, main: Collection[str]) ->
             export.result()
 
 
-def _by_gene(results: StudyResults) -> pd.DataFrame:
+def _by_gene(results: AnalysisResults) -> pd.DataFrame:
     """A row per gene, the clearest first: each comparison's effect and q value, then the values."""
     tables, effects = results.tables, results.tables["effects"]
     genes = tables["expressed"].set_index("gene", drop=False)
     parts, rows = [genes], dict(list(effects.groupby(["trait", "level"])))
+    effect = "effect (log2)" if results.summary["counts"] else "effect"
     for response in results.summary["responses"]:
-        names = {item["level"]: item["name"] for item in response["contrasts"]} | {ANY: "any level"}
-        for level, name in names.items():
+        trait = "*".join(response["columns"])
+        names = {item["level"]: f"{trait}, {item['name']}" for item in response["contrasts"]}
+        for level, name in (names | {ANY: f"{trait_words(response)}, any level"}).items():
             if (own := rows.get((response["trait"], level))) is not None:
                 own = own.set_index("gene")[["q_value"] if level == ANY else ["effect", "q_value"]]
-                parts.append(own.add_prefix(f"{response['trait']}, {name}: "))
+                parts.append(own.rename(columns={"effect": effect}).add_prefix(f"{name}: "))
     values = results.values.astype(float).round(4)
     parts.append(pd.DataFrame(values, genes.index, tables["samples"]["sample"]))
     best = effects.groupby("gene")["p_value"].min().reindex(genes.index)

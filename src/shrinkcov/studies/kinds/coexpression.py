@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from shrinkcov.analysis.driver import run_study
-from shrinkcov.analysis.study import StudyResults
+from shrinkcov.analysis.study import AnalysisResults
 from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.analysis.writer import write_results
 from shrinkcov.preparing.normalise import require_logged
@@ -32,7 +32,7 @@ class CoexpressionStudy(GroupStudy):
         require_logged(self.dataset.values)
         return StudySamples(self.dataset, self.groups, self.options)
 
-    def analysis(self) -> StudyResults:
+    def analysis(self) -> AnalysisResults:
         """The content of the result files."""
         samples, validation = self.samples, validation_samples(self)
         borrow = self.reference.values if self.reference else None
