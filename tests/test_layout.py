@@ -20,7 +20,7 @@ ALLOWED = {
     "reading": set(),
     "preparing": {"reading"},
     "data": {"reading", "preparing"},
-    "models": {"covariance", "mean"},
+    "models": {"covariance"},
     "words": {"covariance", "reading"},
     "pairs": {"covariance", *DATA},
     "networks": {"covariance", *DATA, "pairs"},

@@ -7,7 +7,7 @@ import numpy as np
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.base import CovarianceEstimator
 from shrinkcov.covariance.linalg.matrices import sample_covariance, soft_threshold
-from shrinkcov.covariance.parameters import require_choice, require_number
+from shrinkcov.parameters import require_choice, require_number
 
 
 def product_variances(centred: Floats, covariance: Floats) -> Floats:

@@ -21,8 +21,8 @@ from shrinkcov.covariance.linalg.matrices import (
     to_correlation,
 )
 from shrinkcov.covariance.linalg.memory import require_dense_memory
-from shrinkcov.covariance.parameters import require_choice, require_finite, require_samples
 from shrinkcov.errors import InputError
+from shrinkcov.parameters import require_choice, require_finite, require_samples
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 

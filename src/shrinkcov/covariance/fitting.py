@@ -8,8 +8,8 @@ import numpy as np
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.own import own_fit
-from shrinkcov.covariance.parameters import require_flag
 from shrinkcov.covariance.registry import SCIKIT_LEARN, EstimatorSpec, make_estimator
+from shrinkcov.parameters import require_flag
 
 
 class Fit(NamedTuple):

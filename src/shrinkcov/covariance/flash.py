@@ -12,7 +12,7 @@ from scipy.special import expit
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.covariance.parameters import (
+from shrinkcov.parameters import (
     labelled_like,
     require_count,
     require_flag,

@@ -16,7 +16,7 @@ from shrinkcov.covariance.linalg.matrices import (
     to_covariance,
 )
 from shrinkcov.covariance.linalg.splitting import DENSE_COPIES, douglas_rachford, log_barrier_step
-from shrinkcov.covariance.parameters import require_count, require_flag, require_number
+from shrinkcov.parameters import require_count, require_flag, require_number
 
 
 def graphical_lasso(

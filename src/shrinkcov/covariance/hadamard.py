@@ -17,7 +17,7 @@ from shrinkcov.covariance.linalg.matrices import centred_folds, standardise, wit
 from shrinkcov.covariance.linalg.newton import newton_step
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.linalg.tiles import Tile, from_tiles
-from shrinkcov.covariance.parameters import random_generator, require_choice
+from shrinkcov.parameters import random_generator, require_choice
 
 # A term is a correlation matrix and the variances that scale it. J is all ones, H is (J + R) / 2.
 TERMS = (

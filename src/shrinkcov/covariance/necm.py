@@ -9,7 +9,7 @@ from shrinkcov.arrays import Floats
 from shrinkcov.covariance.base import CovarianceEstimator
 from shrinkcov.covariance.linalg.matrices import centred_folds
 from shrinkcov.covariance.linalg.spectrum import from_spectrum, principal_axes
-from shrinkcov.covariance.parameters import (
+from shrinkcov.parameters import (
     random_generator,
     require_choice,
     require_count,

@@ -10,8 +10,8 @@ from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.base import CovarianceEstimator
 from shrinkcov.covariance.linalg.floors import raise_null_space
 from shrinkcov.covariance.linalg.spectrum import from_spectrum, principal_axes, stacked_gram_axes
-from shrinkcov.covariance.parameters import random_generator, require_count
 from shrinkcov.errors import InputError
+from shrinkcov.parameters import random_generator, require_count
 
 _CELLS = 2**16  # Small parts are decomposed many at once, which saves the interpreter's time.
 

@@ -8,7 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.base import CovarianceEstimator
-from shrinkcov.covariance.parameters import require_choice
+from shrinkcov.parameters import require_choice
 
 Scale = Literal["covariance", "correlation"]
 

@@ -17,7 +17,7 @@ from shrinkcov.covariance.linalg.matrices import (
     to_covariance,
 )
 from shrinkcov.covariance.linalg.splitting import DENSE_COPIES, douglas_rachford, log_barrier_step
-from shrinkcov.covariance.parameters import random_generator, require_count, require_number
+from shrinkcov.parameters import random_generator, require_count, require_number
 
 _BARRIER = 1e-4
 _PENALTIES = np.linspace(0, 1, 41)

@@ -18,8 +18,8 @@ from shrinkcov.covariance.linalg.matrices import (
     with_constant_genes,
 )
 from shrinkcov.covariance.linalg.spectrum import from_spectrum, principal_axes
-from shrinkcov.covariance.parameters import random_generator, require_count, require_number
 from shrinkcov.errors import InputError
+from shrinkcov.parameters import random_generator, require_count, require_number
 
 THRESHOLDS = np.append(0, np.geomspace(0.02, 5, 25))
 _FOLDS = 5

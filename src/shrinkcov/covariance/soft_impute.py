@@ -13,7 +13,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.linalg.matrices import observed_means
-from shrinkcov.covariance.parameters import (
+from shrinkcov.parameters import (
     labelled_like,
     random_generator,
     require_count,

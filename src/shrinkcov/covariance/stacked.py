@@ -18,7 +18,7 @@ from shrinkcov.covariance.linalg.spectrum import from_spectrum, gram_axes
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.linear import linear_shrinkage
 from shrinkcov.covariance.msg import MSG
-from shrinkcov.covariance.parameters import random_generator, require_count
+from shrinkcov.parameters import random_generator, require_count
 
 # The error in the variance along the leading axis counts half, so its square a quarter.
 _LEADING_DISCOUNT = 0.75

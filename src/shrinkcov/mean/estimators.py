@@ -7,7 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.parameters import (
+from shrinkcov.errors import InputError
+from shrinkcov.mean import rules
+from shrinkcov.parameters import (
     as_numbers,
     in_order,
     require_choice,
@@ -15,8 +17,6 @@ from shrinkcov.covariance.parameters import (
     require_flag,
     require_samples,
 )
-from shrinkcov.errors import InputError
-from shrinkcov.mean import rules
 
 Mean: TypeAlias = Floats | pd.Series
 

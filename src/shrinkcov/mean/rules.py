@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shrinkcov.arrays import Floats
-from shrinkcov.covariance.linalg.matrices import centre
+from shrinkcov.arrays import Floats, centre
 
 TARGETS = ("grand_mean", "zero")
 PRECISIONS = ("unbiased", "plain")

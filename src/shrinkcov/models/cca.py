@@ -10,18 +10,18 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils import Tags, check_array
 
-from shrinkcov.arrays import Floats
+from shrinkcov.arrays import Floats, centre
 from shrinkcov.covariance.base import all_or_nothing
-from shrinkcov.covariance.linalg.matrices import centre, centred_folds, standardise
-from shrinkcov.covariance.parameters import (
+from shrinkcov.covariance.linalg.matrices import centred_folds, standardise
+from shrinkcov.errors import InputError
+from shrinkcov.models.spectra import penalty_grid, spectra
+from shrinkcov.models.validation import new_data, training_data
+from shrinkcov.parameters import (
     random_generator,
     require_count,
     require_flag,
     require_samples,
 )
-from shrinkcov.errors import InputError
-from shrinkcov.models.spectra import penalty_grid, spectra
-from shrinkcov.models.validation import new_data, training_data
 
 FAMILIES = ("necm", "ridge")
 

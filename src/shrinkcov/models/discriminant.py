@@ -11,19 +11,18 @@ from scipy.special import log_softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 
-from shrinkcov.arrays import Floats, Ints
+from shrinkcov.arrays import Floats, Ints, centre
 from shrinkcov.covariance.base import all_or_nothing
-from shrinkcov.covariance.linalg.matrices import centre
 from shrinkcov.covariance.linalg.memory import require_dense_memory
-from shrinkcov.covariance.parameters import (
+from shrinkcov.errors import InputError, listing
+from shrinkcov.models.spectra import definite_spectrum, fit_covariance
+from shrinkcov.models.validation import new_data, training_data
+from shrinkcov.parameters import (
     random_generator,
     require_count,
     require_flag,
     require_number,
 )
-from shrinkcov.errors import InputError, listing
-from shrinkcov.models.spectra import definite_spectrum, fit_covariance
-from shrinkcov.models.validation import new_data, training_data
 
 
 class Shape(NamedTuple):

@@ -9,19 +9,19 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.linear_model import lasso_path
 
-from shrinkcov.arrays import Floats
+from shrinkcov.arrays import Floats, centre
 from shrinkcov.covariance.base import all_or_nothing
-from shrinkcov.covariance.linalg.matrices import centre, centred_folds, standardise
+from shrinkcov.covariance.linalg.matrices import centred_folds, standardise
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.linalg.spectrum import from_spectrum
-from shrinkcov.covariance.parameters import (
+from shrinkcov.models.spectra import Spectrum, penalty_grid, spectra
+from shrinkcov.models.validation import new_data, training_data
+from shrinkcov.parameters import (
     random_generator,
     require_count,
     require_flag,
     require_number,
 )
-from shrinkcov.models.spectra import Spectrum, penalty_grid, spectra
-from shrinkcov.models.validation import new_data, training_data
 
 FAMILIES = ("necm", "ridge", "scout1", "scout2")
 # On standardised data a penalty of 1 sets every coefficient to zero.

@@ -14,8 +14,8 @@ from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.base import all_or_nothing
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.necm import shrink_eigenvalues
-from shrinkcov.covariance.parameters import random_generator, require_count, require_number
 from shrinkcov.models.validation import new_data, training_data
+from shrinkcov.parameters import random_generator, require_count, require_number
 
 _EMPTY = 1e-10  # a cluster with less total responsibility keeps its mean and covariance
 

@@ -12,9 +12,9 @@ from shrinkcov.covariance.linalg.floors import raise_to_usable
 from shrinkcov.covariance.linalg.matrices import sample_covariance
 from shrinkcov.covariance.linalg.spectrum import principal_axes
 from shrinkcov.covariance.necm import default_alpha, shrink_eigenvalues
-from shrinkcov.covariance.parameters import legacy_seed, require_number
 from shrinkcov.covariance.registry import ESTIMATORS, SCIKIT_LEARN, make_estimator
 from shrinkcov.errors import InputError, listing, suggest
+from shrinkcov.parameters import legacy_seed, require_number
 
 # Covariances with one penalty, which a model tunes by its own criterion. The grids suit
 # standardised data; NECM's is per sample.

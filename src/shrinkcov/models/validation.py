@@ -7,8 +7,8 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from shrinkcov.arrays import Floats
-from shrinkcov.covariance.parameters import require_finite, require_samples
 from shrinkcov.errors import InputError
+from shrinkcov.parameters import require_finite, require_samples
 
 
 def training_data(

@@ -16,8 +16,8 @@ from tqdm import trange
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.corshrink.priors import check_prior
 from shrinkcov.covariance.corshrink.values import shrink_correlations
-from shrinkcov.covariance.parameters import random_generator, require_count
 from shrinkcov.errors import InputError, suggest
+from shrinkcov.parameters import random_generator, require_count
 from shrinkcov.reading.integrity import decode_text
 
 _WORD = re.compile(r"\w+(?:'\w+)*")

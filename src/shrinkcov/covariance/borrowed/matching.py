@@ -7,8 +7,8 @@ import pandas as pd
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.corshrink.scores import MIN_SAMPLES
-from shrinkcov.covariance.parameters import as_numbers, require_finite
 from shrinkcov.errors import InputError, listing
+from shrinkcov.parameters import as_numbers, require_finite
 
 _COMPARED = 500  # genes: samples that agree in so many are the same
 

@@ -22,7 +22,7 @@ from shrinkcov.covariance.linalg.nearest_correlation import nearest_correlation
 from shrinkcov.covariance.linalg.threads import thread_map
 from shrinkcov.covariance.linalg.tiles import Tile, distinct_pairs, from_tiles, upper_tiles
 from shrinkcov.covariance.pairwise import EdgePosterior, PairwiseEstimator, Scale
-from shrinkcov.covariance.parameters import require_flag
+from shrinkcov.parameters import require_flag
 
 _TILE = 256
 _PRECISE_REPAIR = 300  # Beyond so many genes the repair takes nearly all of a fit's time.

@@ -10,8 +10,8 @@ from shrinkcov.arrays import Floats
 from shrinkcov.covariance.corshrink.mixtures import Mixture, NormalMixture, UniformMixture
 from shrinkcov.covariance.corshrink.scores import Scores
 from shrinkcov.covariance.linalg.newton import mixture_weights
-from shrinkcov.covariance.parameters import require_choice
 from shrinkcov.errors import InputError
+from shrinkcov.parameters import require_choice
 
 # How far each kind of uniform component reaches below and above the mode, in units of its scale.
 _REACH = {

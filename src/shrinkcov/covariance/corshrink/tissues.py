@@ -14,8 +14,8 @@ from shrinkcov.covariance.corshrink.scores import ScoreGrid, Scores, clipped_z, 
 from shrinkcov.covariance.linalg.correlations import is_ranked, row_correlations
 from shrinkcov.covariance.linalg.nearest_correlation import nearest_correlation
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.covariance.parameters import as_numbers, require_flag
 from shrinkcov.errors import InputError
+from shrinkcov.parameters import as_numbers, require_flag
 
 
 def shrink_tissue_pairs(

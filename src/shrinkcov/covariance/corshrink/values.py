@@ -17,8 +17,8 @@ from shrinkcov.covariance.corshrink.priors import (
 from shrinkcov.covariance.corshrink.scores import UNINFORMATIVE, Scores, clipped_z, standard_error
 from shrinkcov.covariance.linalg.nearest_correlation import nearest_correlation
 from shrinkcov.covariance.linalg.threads import thread_map
-from shrinkcov.covariance.parameters import as_numbers, in_order, labelled_like, require_flag
 from shrinkcov.errors import InputError
+from shrinkcov.parameters import as_numbers, in_order, labelled_like, require_flag
 
 _ROUND_OFF = 1e-6
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from shrinkcov.arrays import Floats, Ints
-from shrinkcov.covariance.parameters import require_choice
+from shrinkcov.parameters import require_choice
 
 CORRELATIONS = ("pearson", "spearman")
 

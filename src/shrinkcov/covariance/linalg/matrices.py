@@ -8,15 +8,6 @@ from scipy.linalg import LinAlgError, cholesky, lapack, pinvh, solve_triangular
 from shrinkcov.arrays import Floats
 
 
-def centre(data: Floats) -> tuple[Floats, Floats]:
-    """The columns' means, and the residuals from them."""
-    # Measured from the first sample, a constant gene is exactly zero and not round-off.
-    residuals = data - data[0]
-    offset = residuals.sum(axis=0) / len(data)
-    residuals -= offset
-    return data[0] + offset, residuals
-
-
 def observed_means(data: Floats) -> Floats:
     """Each column's mean without its NaNs, or 0. A constant column's has no round-off."""
     observed = ~np.isnan(data)

@@ -17,7 +17,7 @@ from shrinkcov.covariance.msg.posterior import AtomPosterior
 from shrinkcov.covariance.msg.prior import Prior, Schedule
 from shrinkcov.covariance.msg.triples import Genes, Triples
 from shrinkcov.covariance.pairwise import EdgePosterior, PairwiseEstimator, Scale
-from shrinkcov.covariance.parameters import require_count, require_flag, require_number
+from shrinkcov.parameters import require_count, require_flag, require_number
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

@@ -12,8 +12,8 @@ from shrinkcov.covariance.msg.likelihood import mirrored
 from shrinkcov.covariance.msg.prior import Prior
 from shrinkcov.covariance.msg.support import random_centres, split_centres, tail_centres
 from shrinkcov.covariance.msg.triples import Genes, Triples
-from shrinkcov.covariance.parameters import require_choice, require_count, require_number
 from shrinkcov.errors import InputError
+from shrinkcov.parameters import require_choice, require_count, require_number
 
 _MAX_CLUSTERS = 300
 _BULK_CLUSTERS = 200

@@ -7,8 +7,8 @@ import numpy as np
 from shrinkcov.covariance.msg.base import BaseMSG
 from shrinkcov.covariance.msg.prior import Prior
 from shrinkcov.covariance.msg.triples import Genes, Triples
-from shrinkcov.covariance.parameters import require_count, require_flag
 from shrinkcov.errors import InputError
+from shrinkcov.parameters import require_count, require_flag
 
 _FEW_GENES = 50
 _MANY_SAMPLES = 64

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from shrinkcov.arrays import Floats, Ints
 from shrinkcov.covariance.msg.likelihood import mirrored
-from shrinkcov.covariance.parameters import legacy_seed
+from shrinkcov.parameters import legacy_seed
 
 _LLOYD_STEPS = 10
 _LINEAR_UP_TO = 4  # times the median standard deviation
