@@ -211,8 +211,18 @@ def test_a_further_table_takes_the_keys_of_the_matrix_that_fit_it(
     theirs, _ = write_as(layout if is_alike else plain, values.iloc[:, 6:], "theirs")
     config = config_of(ours, *(f"--read={key}" for key in keys), option, theirs)
     monkeypatch.chdir("out")
-    found = read_dataset(**list(config["datasets"].values())[1]).values
+    entry = list(config["datasets"].values())[1]
+    found = read_dataset(**entry).values
     pd.testing.assert_frame_equal(found, values.iloc[:, 6:].T, check_column_type=False)
+    used, unfit = entry["description"].split("do not fit")
+    assert repr(keys[0].partition("=")[0]) in (used if is_alike else unfit)
+
+
+def test_small_unlogged_values_are_logged_in_both_tables(config_of):
+    ratios = pd.DataFrame(np.random.default_rng(0).uniform(0.2, 5, (30, 6)))
+    ratios.rename(index="g{}".format, columns="s{}".format).to_csv("ratios.csv")
+    config = config_of("ratios.csv", "--read=Transform={log: 2}", "--reference=ratios.csv")
+    assert config["datasets"]["reference"]["transform"] == {"log": 2}
 
 
 def test_a_further_table_with_its_own_transform_keeps_its_zeros(config_of):

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import chdir
 from pathlib import Path
 from textwrap import indent
@@ -101,12 +101,15 @@ def analyse(out: Path, cores: int | None, force: bool, quiet: bool, **options: A
 
     config = _make_config(options)
     Config(config, workflow_root()).validate()
+    for entry in config["datasets"].values():
+        if "description" in entry and not quiet:
+            click.echo(entry["description"], err=True)
     with sole_run(out):
         _write_config(out, config, force)
         with chdir(out):
             run_workflow(["--cores", str(cores or "all")], quiet)
     if not quiet:
-        click.echo("\n".join(_summary(out / PAGE.parent)))
+        click.echo("\n".join(_summary(out / PAGE.parent, config["datasets"])))
     click.echo(f"Report: {out / PAGE}")
 
 
@@ -176,9 +179,13 @@ def _seen_from(out: Path, typed: Any) -> Any:
     return os.path.relpath(whole, start) if is_own else str(whole)
 
 
-def _summary(results: Path) -> list[str]:
+def _summary(results: Path, datasets: Iterable[str]) -> list[str]:
     """What was done, what was found, and what to check."""
-    notes = read_json(results / "datasets" / NAME / "dataset.json")["notes"]
+    notes = [
+        note if name == NAME else f"{name.capitalize()}: {note}"
+        for name in datasets
+        for note in read_json(results / "datasets" / name / "dataset.json")["notes"]
+    ]
     found = read_json(results / NAME / "coexpression/summary.json")
 
     def said(item: dict[str, Any]) -> str:

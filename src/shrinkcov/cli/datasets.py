@@ -3,23 +3,19 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from shrinkcov.errors import InputError, collecting_notes
+from shrinkcov.errors import InputError, collecting_notes, listing
 from shrinkcov.packaged import dataset_schema
-
-if TYPE_CHECKING:
-    from shrinkcov.preparing.dataset import Dataset
 
 Entry = dict[str, Any]
 
 _OWN_OPTIONS = ("samples", "gene_names", "group", "include", "species", "missing", "normalise")
 # The keys that a further table may take from MATRIX.
-_REPEATS = ("duplicate_genes", "duplicate_samples")
-_LAYOUT = ("samples_in", "table", "ids", "value_column", "files", "decimal", "encoding")
-_SCALE = ("values", "normalise", "filter", "transform", "zeros")
+_REPEATS = {"duplicate_genes", "duplicate_samples"}
+_LAYOUT = {"samples_in", "table", "ids", "value_column", "files", "decimal", "encoding"}
+_SCALE = {"values", "normalise", "filter", "transform", "zeros"}
 
 
 def dataset_entry(options: Mapping[str, Any], **defaults: Any) -> Entry:
@@ -27,65 +23,75 @@ def dataset_entry(options: Mapping[str, Any], **defaults: Any) -> Entry:
     own = {key: options.get(key) for key in _OWN_OPTIONS}
     own["values"] = options["counts"] and "counts"
     own["samples_in"] = options["samples_in_rows"] and "rows"
-    return entry_of(_source(options["matrix"]) | defaults, given(own), options["read"])
+    return entry_of(_source(options["matrix"]) | defaults, given(own), read_keys(options, "read"))
 
 
 def further_entry(option: str, options: Mapping[str, Any], like: Entry) -> Entry | None:
-    """The entry of `--reference` or `--validate`: `like` MATRIX's, but for its own keys."""
-    path, keys = options[option], options[f"{option}_read"]
+    """The entry of `--reference` or `--validate`: `like` MATRIX's, but for its own keys.
+
+    Its `description` says which keys of --read it took, and which do not fit its file.
+    """
+    path, own = options[option], read_keys(options, f"{option}_read")
     if path is None:
-        if keys:
+        if own:
             raise InputError(f"--{option}-read describes a table: name it with --{option}.")
         return None
-    shared = [*_REPEATS, *_LAYOUT, *(() if "values" in keys else _SCALE)]
-    if "transform" in keys:  # It has a scale of its own.
-        shared = [key for key in shared if key not in _SCALE or key not in options["read"]]
+    read = read_keys(options, "read").keys()
+    shared = _REPEATS | _LAYOUT | _SCALE
+    if "values" in own or "transform" in own:  # It has a scale of its own.
+        shared -= _SCALE if "values" in own else _SCALE & read
+    if like.get("values") == "expression":  # This would only hide the note on unlogged values.
+        shared.discard("values")
     if option == "validate":
-        shared.append("species")  # Its genes may be matched by symbol.
-    entry = entry_of(_source(path), {key: like.get(key) for key in shared}, keys)
-    if inherited := (options["read"].keys() - keys.keys()) & {*_LAYOUT, *_SCALE} & entry.keys():
-        return _fitted(entry, inherited, like)
-    return entry
+        shared.add("species")  # Its genes may be matched by symbol.
+    entry = entry_of(_source(path), {key: like[key] for key in like if key in shared}, own)
+    if not (offered := ((read - own.keys()) & shared & entry.keys()) - _REPEATS - {"species"}):
+        return entry
+    unfit = offered if "geo" in entry else _unfit_keys(entry, offered, like)
+    description = (
+        f"Keys of --read that were used for {Path(path).name}: {listing(sorted(offered - unfit))}. "
+        f"Keys that do not fit it: {listing(sorted(unfit))}. Change this with --{option}-read."
+    )
+    return entry_of({"description": description}, entry, dict.fromkeys(unfit))
 
 
-def _fitted(entry: Entry, inherited: set[str], like: Entry) -> Entry:
-    """`entry` without those `inherited` keys from MATRIX's --read that do not fit its file.
+def _unfit_keys(entry: Entry, offered: set[str], like: Entry) -> set[str]:
+    """None of the `offered` keys, those of layout, those of scale, or all: the first to leave out.
 
-    With the keys that stay, it can be read, has some of MATRIX's genes, and is not logged twice.
-    The decimal mark stays only if it is needed.
+    Without them the file can be read, and has some of MATRIX's genes. Unless the keys of scale are
+    left out, its values also seem logged only if MATRIX's do. Failing that, the closest is taken.
     """
+    genes, is_logged = _first_look(like) or (None, "log" not in like.get("transform", {}))
+    trials = []
+    for keys in (set[str](), _LAYOUT, _SCALE, _LAYOUT | _SCALE):
+        found = _first_look(entry_of(entry, dict.fromkeys(offered & keys)))
+        has_genes = found is not None and (genes is None or not genes.isdisjoint(found[0]))
+        has_scale = found is not None and (found[1] == is_logged or keys >= _SCALE)
+        if has_genes and has_scale:
+            return offered & keys
+        trials.append(((has_genes, has_scale), offered & keys))
+    return max(trials, key=lambda trial: trial[0])[1]
+
+
+def _first_look(entry: Entry) -> tuple[set[str], bool] | None:
+    """If a local table can be read: its genes' names, and whether it seems logged as it is."""
+    from shrinkcov.data.prepare import read_dataset
     from shrinkcov.preparing.normalise import seems_logged
 
-    ours = _untransformed(like) if inherited & {"samples_in", "ids"} else None
-    for scale, layout in product([(), _SCALE], [("decimal",), (), _LAYOUT]):
-        trial = entry_of(entry, dict.fromkeys(inherited & {*scale, *layout}))
-        if not (theirs := _untransformed(trial)) or (ours and not _names(ours) & _names(theirs)):
-            continue
-        if "log" not in trial.get("transform", {}) or not seems_logged(theirs.values.to_numpy()):
-            break
-    return trial
-
-
-def _untransformed(entry: Entry) -> "Dataset | None":
-    from shrinkcov.data.prepare import read_dataset
-
+    keys: Entry = {"matrix": "", **entry, "transform": None, "missing": "keep"}
     with suppress(InputError), collecting_notes():
-        keys: Entry = checked_keys(entry, "--read") | {"transform": None, "missing": "keep"}
-        return read_dataset(keys.pop("matrix", ""), **keys)
+        dataset = read_dataset(**keys)
+        return {*dataset.values, *dataset.symbols.values()}, seems_logged(dataset.values.to_numpy())
     return None
 
 
-def _names(dataset: "Dataset") -> set[str]:
-    return {*dataset.values.columns, *dataset.symbols.values()}
-
-
-def checked_keys(keys: Mapping[str, Any], flag: str) -> Entry:
-    """A data set's `keys`, given with `flag`, spelt and checked as those of a config are."""
+def read_keys(options: Mapping[str, Any], name: str) -> Entry:
+    """The data set's keys in the option of that `name`, spelt and checked as a config's are."""
     from shrinkcov.pipeline.schema import check, respell
 
-    spelt = respell(keys, dataset_schema())
-    check(entry_of(spelt), dataset_schema(), flag)
-    return spelt
+    if keys := respell(options[name], dataset_schema()):
+        check(entry_of(keys), dataset_schema(), f"--{name.replace('_', '-')}")
+    return keys
 
 
 def given(options: Mapping[str, Any]) -> Entry:

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from shrinkcov.arrays import Floats
-from shrinkcov.cli.datasets import checked_keys, dataset_entry, further_entry
+from shrinkcov.cli.datasets import dataset_entry, further_entry, read_keys
 from shrinkcov.cli.estimate.folder import MATRICES, NETWORK, NOTES, replacing_results
 from shrinkcov.cli.progress import clock
 from shrinkcov.covariance.registry import ESTIMATORS, EstimatorSpec, estimator_label
@@ -27,6 +27,7 @@ from shrinkcov.networks.edges import EdgeFinder
 from shrinkcov.networks.group import GroupNetworks
 from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.networks.single import single_edges, single_spec
+from shrinkcov.packaged import as_list
 from shrinkcov.pairs.export import write_graphml, write_spreadsheet
 from shrinkcov.pairs.group_data import GroupData, with_symbols
 from shrinkcov.pairs.reference import Reference
@@ -139,10 +140,8 @@ def _read_input(options: Mapping[str, Any], takes_gaps: bool) -> GroupData:
     if options["include"] and options["samples"] is None:
         raise InputError("--include chooses samples by a sample sheet: give it with --samples.")
     for name, flag in [("read", "--read"), ("reference_read", "--reference-read")]:
-        keys = options[name] and checked_keys(options[name], flag)
-        if keys.keys() & {"matrix", "samples", "geo"}:
+        if read_keys(options, name).keys() & {"matrix", "samples", "geo"}:
             raise InputError(f"{flag} names no files: give MATRIX and --samples, or use a config.")
-        options = {**options, name: keys}
     entry = dataset_entry(options, missing="keep" if takes_gaps else None)
     dataset = read_dataset(**entry)
     data = _chosen(dataset, options["adjust"], options["top"])
@@ -152,7 +151,7 @@ def _read_input(options: Mapping[str, Any], takes_gaps: bool) -> GroupData:
         source = read_dataset(**{"missing": "keep", **other})
     except InputError as error:
         raise error.within("Reference: ", "reference") from None
-    ids, notes = source.values.index, list(source.notes)
+    ids, notes = source.values.index, [*as_list(other.get("description")), *source.notes]
     own = ~ids.isin(Reference(dataset, source, {}).samples(dataset.values.index))
     if own.all():
         raise InputError(
