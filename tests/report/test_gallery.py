@@ -59,6 +59,7 @@ def test_a_failure_of_the_second_process_is_raised_and_leaves_no_captions(tmp_pa
 
 def test_every_font_of_the_figures_is_found():
     paths = {
-        findfont(FontProperties([name]), fallback_to_default=False) for name in font_families()
+        findfont(FontProperties(family=[name]), fallback_to_default=False)
+        for name in font_families()
     }
     assert len(paths) == len(font_families())

@@ -211,7 +211,7 @@ def test_zooming_moves_genes_apart_and_dragging_picks_nothing(page):
 
 def test_a_difference_is_plotted_in_both_groups(page):
     page.locator("#differences-mine tbody tr").first.click()
-    assert page.locator(".differences .key text").all_text_contents() == ["tissue:", *GROUPS]
+    assert page.locator(".differences .key text").all_text_contents() == ["tissue", *GROUPS]
     assert page.locator(".differences .plot circle").count() == 32
     genes = page.locator(".differences .subject h3").inner_text().split(" and ")
     assert set(genes) < {f"id{i}" for i in range(40, 50)}

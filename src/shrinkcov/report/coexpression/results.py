@@ -147,9 +147,10 @@ class CoexpressionResults:
         return sorted(levels, key=numbers.__getitem__) if alike else levels
 
     def colours(self, column: str) -> dict[str, str]:
-        """Each level's colour. The columns of the design do not share any."""
-        earlier = self.factors[: self.factors.index(column)] if column in self.factors else []
-        levels = enumerate(self.levels(column), sum(len(self.levels(name)) for name in earlier))
+        """Each level's colour. Columns that share a figure have different ones, while they last."""
+        order = list(dict.fromkeys([*self.factors, *self.design_columns, column]))
+        start = sum(len(self.levels(name)) for name in order[: order.index(column)])
+        levels = enumerate(self.levels(column), start)
         return {level: MANY_COLOURS[place % len(MANY_COLOURS)] for place, level in levels}
 
     def colouring(self, column: str | None) -> Colouring:

@@ -130,7 +130,7 @@ class GenePlot extends PlotBox {
       ...among([plot.marked]).map(({ x, y }) => svg("circle", { cx: x, cy: y, r: 5, fill: "none", class: "ringed" })),
       ...named.map((dot) => frame.label(dot, cut(dot.point.name, 20), [...named, ...members], { needed: dot.point.at === plot.marked }))];
     // While a set is marked, the faded genes do not take its clicks.
-    return { marks, key: [[`q ≤ ${fdr}:`], ["down", colours.down], ["up", colours.up]], hint: plot.hint, targets: plot.members ? members : dots };
+    return { marks, key: [[`q ≤ ${fdr}`], ["down", colours.down], ["up", colours.up]], hint: plot.hint, targets: plot.members ? members : dots };
   }
 
   describe(point) {
@@ -159,7 +159,8 @@ class Effects {
       const members = new Map(study.counted).get(trait);
       if (members.length) headline.append(...this.listButtons(genes.contrast({ trait }), { title: `Responding to ${trait}`, members }));
     }
-    this.show({ contrast: contrasts[0] });
+    const first = !contrasts[0].responding.size && oneSided.find(({ contrast }) => contrast === 0);
+    this.show({ contrast: contrasts[0], at: first ? placeOf(first) : undefined });
   }
 
   listButtons(contrast, list) {

@@ -131,7 +131,7 @@ class Scatter extends PlotBox {
       ...dots.map((dot) => svg("circle", { cx: dot.x, cy: dot.y, r: dot.r, fill: colourOf(dot.point.sample), class: isOutlier(dot) ? "ringed" : "" },
         svg("title", {}, this.describe(dot.point)))),
       ...named.map((dot) => frame.label(dot, cut(study.samples[dot.point.sample], 24), dots, { needed: isOutlier(dot), kind: "faint" }))];
-    const key = column ? [[`${column.colouring.title}:`], ...column.colouring.key.filter(([, colour]) => !column.levels || present.has(colour))] : [];
+    const key = column ? [[column.colouring.title], ...column.colouring.key.filter(([, colour]) => !column.levels || present.has(colour))] : [];
     return { marks, key, targets: dots, hint: `Point at a sample for its name and value.${dots.some(isOutlier) ? " Outliers are ringed." : ""}` };
   }
 
