@@ -99,6 +99,34 @@ def test_annotation_does_not_settle_a_doubt_either(tmp_path):
     assert read_dataset(tmp_path / "m.tsv", decimal=",").values.loc["a", "g1"] == 1234
 
 
+@pytest.mark.parametrize("samples_in", ["columns", "rows"])
+@pytest.mark.parametrize(("mark", "separator"), [(",", "\t"), (",", ";"), (".", ";"), (".", ",")])
+@pytest.mark.parametrize("n_genes", [80, 300])  # only of 300 do some lie on both sides
+def test_counts_around_a_thousand_show_their_mark(tmp_path, mark, separator, samples_in, n_genes):
+    rng = np.random.default_rng(0)
+    counts = rng.poisson(
+        2 ** rng.uniform(0, 13, (n_genes, 1)) * rng.uniform(0.7, 1.4, (n_genes, 4))
+    )
+    rows = [
+        [f"g{i}", *(f"{n:,}".replace(",", mark) for n in row)] for i, row in enumerate(counts + 1)
+    ]
+    rows = [["id", *"abcd"], *rows]
+    write(tmp_path / "m.txt", rows if samples_in == "columns" else np.transpose(rows), separator)
+    spec = {"values": "counts", "samples_in": samples_in, "filter": {"min_cpm": 0}}
+    np.testing.assert_array_equal(read_dataset(tmp_path / "m.txt", **spec).counts, counts.T + 1)
+
+
+@pytest.mark.parametrize(
+    "odd", ["1,234\t2\t1", "1,234\t0\t0", "1,234\t2,345\t3,456", "1,001\t990\t1200"]
+)
+def test_counts_whose_mark_may_be_a_decimal_are_asked_about(tmp_path, odd):
+    rows = "".join(f"g{i}\t{900 + i}\t{910 + i}\t{920 + i}\n" for i in range(30))
+    (tmp_path / "m.tsv").write_text(f"id\ta\tb\tc\n{rows}odd\t{odd}\n")
+    with pytest.raises(InputError) as caught:
+        read_dataset(tmp_path / "m.tsv", values="counts")
+    assert caught.value.remedy == {"decimal": "."}
+
+
 def test_thousands_points_between_commas_are_not_taken_for_decimals(tmp_path):
     rows = [["gene", "a", "b"], *([f"g{i}", f"1.{i}07", 100 + i] for i in range(10))]
     write(tmp_path / "m.csv", rows, ",")

@@ -13,15 +13,9 @@ from shrinkcov.errors import InputError
 from shrinkcov.names import find_name, tidy
 from shrinkcov.reading.labels import is_id_heading, is_row_number_heading
 from shrinkcov.reading.spec import Spec
+from shrinkcov.reading.tables import numerals
 from shrinkcov.reading.tables.header import HeaderFinder, matrix_header, split_header
-from shrinkcov.reading.tables.numerals import (
-    decimal_mark,
-    is_failed_number,
-    is_missing,
-    is_number,
-    parse_numbers,
-    proven_mark,
-)
+from shrinkcov.reading.tables.numerals import is_failed_number, is_missing, is_number
 from shrinkcov.reading.tables.text_cells import TextCells, cell_text, check_size
 
 _BLOCK_CELLS = 20_000
@@ -44,20 +38,6 @@ class Layout:
 
 
 @dataclass
-class Spelling:
-    """What decides the decimal mark of a table of text.
-
-    `proofs` has every column with a point or a comma, and its decimal mark if a cell proves it.
-    Until the samples are known, the other columns are read with the `usual` one.
-    """
-
-    is_comma_separated: bool
-    values: str
-    proofs: dict[int, str | None]
-    usual: str = "."
-
-
-@dataclass
 class NumberTable:
     """`numbers` has NaN for every cell that is not a number.
 
@@ -65,7 +45,8 @@ class NumberTable:
     the memory of a list. `faults` has, for each column with cells that are neither numbers nor
     missing, their count and the row and text of the first.
     `symbols` and `sheet` have what a file says of its genes and samples apart from the matrix.
-    With a `spelling`, numbers such as 1,234 are provisional until `require_numbers` is called.
+    `proofs` has each column with a point or a comma, and its decimal mark if a cell proves it.
+    The others are read with the `usual_mark`, until `require_numbers` tells which are samples.
     """
 
     name: str
@@ -77,7 +58,10 @@ class NumberTable:
     symbols: dict[str, str] = field(default_factory=dict)
     sheet: pd.DataFrame | None = None
     layout: Layout | None = None
-    spelling: Spelling | None = None
+    proofs: dict[int, str | None] = field(default_factory=dict)
+    usual_mark: str = "."
+    is_comma_separated: bool = False
+    are_counts: bool = False
 
     @cached_property
     def label_columns(self) -> list[int]:
@@ -117,8 +101,7 @@ class NumberTable:
         self, columns: list[int], ids: Sequence[str], others: Iterable[int] = ()
     ) -> None:
         """Read `columns` with the decimal mark that they and `others` show, and refuse any text."""
-        if self.spelling:
-            self._settle_mark({*columns, *others}, self.spelling)
+        self._settle_mark({*columns, *others})
         for column in filter(self.faults.__contains__, columns):
             _, row, cell = self.faults[column]
             raise InputError(
@@ -131,49 +114,44 @@ class NumberTable:
     def parse(self, column: int, mark: str) -> None:
         """Read a written column's numbers with a decimal `mark`."""
         cells = self._cells(column)
-        self.numbers[:, column], faulty = parse_numbers(cells, mark)
+        self.numbers[:, column], faulty = numerals.parse_numbers(cells, mark)
         self.faults.pop(column, None)
         if faulty:
             self.faults[column] = len(faulty), faulty[0], cells[faulty[0]].strip()
 
-    def parse_provisionally(self, is_comma_separated: bool, values: str) -> None:
+    def parse_provisionally(self) -> None:
         """Read each column with the decimal mark that it proves, or else with the usual one."""
         marked = (column for column, text in self.written.items() if "." in text or "," in text)
-        proofs = {column: proven_mark(self._cells(column)) for column in marked}
-        spelling = self.spelling = Spelling(is_comma_separated, values, proofs)
-        votes, _ = self._votes(proofs.keys() - {0}, spelling)
-        spelling.usual = max(".,", key=votes.__getitem__)
+        self.proofs = {column: numerals.proven_mark(self._cells(column)) for column in marked}
+        votes, _ = self._votes(self.proofs.keys() - {0})
+        self.usual_mark = max(".,", key=votes.__getitem__)
         for column in self.written:
-            self.parse(column, proofs.get(column) or spelling.usual)
+            self.parse(column, self.proofs.get(column) or self.usual_mark)
 
-    def _settle_mark(self, columns: set[int], spelling: Spelling) -> None:
-        votes, unclear = self._votes(columns, spelling)
+    def _settle_mark(self, columns: set[int]) -> None:
+        votes, unclear = self._votes(columns)
         if unclear and len(votes) != 1:
             # Counts are whole, so their mark separates thousands.
-            likelier = "," if ("," in unclear) != (spelling.values == "counts") else "."
+            likelier = "," if ("," in unclear) != self.are_counts else "."
             raise InputError(
                 f"In {self.name}, {unclear!r} could be a decimal or a number with a thousands "
                 'mark. Say which the decimal mark is: `decimal: "."` or `decimal: ","`.',
                 remedy={"decimal": likelier},
             )
         for mark, _ in votes.most_common(1):
-            for column in columns & spelling.proofs.keys():
-                if (spelling.proofs[column] or spelling.usual) != mark:
+            for column in columns & self.proofs.keys():
+                if (self.proofs[column] or self.usual_mark) != mark:
                     self.parse(column, mark)
 
-    def _votes(self, columns: set[int], spelling: Spelling) -> tuple[Counter[str], str]:
+    def _votes(self, columns: set[int]) -> tuple[Counter[str], str]:
         """How many `columns` show each decimal mark, and a number that could have either."""
-        votes = Counter(filter(None, map(spelling.proofs.get, columns)))
-        unproven = {column for column in columns if not spelling.proofs.get(column)}
-        if not (n_marked := len(unproven & spelling.proofs.keys())):
+        votes = Counter(filter(None, map(self.proofs.get, columns)))
+        unproven = {column for column in columns if not self.proofs.get(column)}
+        if not (n_marked := len(unproven & self.proofs.keys())):
             return votes, ""
-        numbers = sorted(filter(is_number, set(chain.from_iterable(map(self._cells, unproven)))))
-        marked = [cell.strip() for cell in numbers if "." in cell or "," in cell]
-        has_points = spelling.values == "counts" or not any("," in cell for cell in marked)
-        expected = "." if spelling.is_comma_separated and has_points else None
-        if marked and (mark := decimal_mark(numbers, expected, spelling.values)):
-            votes[mark] += n_marked
-        return votes, "".join(marked[:1])
+        cells = list(map(self._cells, unproven))
+        mark, unclear = numerals.matrix_mark(cells, self.is_comma_separated, self.are_counts)
+        return votes + Counter({mark: n_marked} if mark else {}), unclear
 
     def _cells(self, column: int) -> list[str]:
         return self.written[column].split("\0")
@@ -205,7 +183,9 @@ def parse_table(
         for column in written:
             table.parse(column, spec["decimal"])
     else:
-        table.parse_provisionally(grid.separator in (",", None), spec.get("values") or "expression")
+        table.is_comma_separated = grid.separator in (",", None)
+        table.are_counts = spec.get("values") == "counts"
+        table.parse_provisionally()
     return table
 
 

@@ -54,31 +54,59 @@ def proven_mark(cells: Iterable[str]) -> str | None:
     return None
 
 
-def decimal_mark(
-    cells: Collection[str], expected: str | None = None, values: str | None = None
-) -> str | None:
-    """The decimal mark of cells that hold numbers, or None if it is in doubt.
+def decimal_mark(cells: Collection[str], expected: str | None = None) -> str | None:
+    """The decimal mark of a sheet's column of numbers, or None if it is in doubt.
 
-    `expected` is the mark that the rest of the file suggests. `values` says whether the cells are
-    a matrix's `counts` or `expression`. There an error costs too much to go by their sizes.
+    `expected` is the mark that the rest of the file suggests.
     """
     marked = [cell for cell in cells if "." in cell or "," in cell]
     if (proven := proven_mark(marked)) or not marked:
         return proven or "."
-    seen = {mark for cell in marked for mark in ".," if mark in cell}
-    mark = min(seen)  # the comma, if there is one
+    mark = "," if any("," in cell for cell in marked) else "."
     whole = [size for size in _sizes(set(cells) - set(marked), mark) if size]
-    has_hundreds = any(100 <= size < 1000 for size in whole)
-    if values:  # Counts can be estimated, so their marks could be of either kind.
-        if mark == "." and has_hundreds and len(marked) >= 10:  # as counts with thousands points
-            return None
-        has_three_decimals = values != "counts" and len(seen) == 1 and len(marked) == len(cells)
-        return expected or (mark if has_three_decimals else None)
     # Such as 1.363 beside 907: as decimals, the marked numbers would lie far below all the others.
     if whole and 10 * median(_sizes(marked, mark)) < min(whole) <= max(whole) < 1000:
         is_grouped = expected != mark and (expected or min(whole) >= 100)
         return _OTHER_MARK[mark] if is_grouped else None
+    has_hundreds = any(100 <= size < 1000 for size in whole)
     return expected or ("." if mark == "." and not has_hundreds else None)
+
+
+def matrix_mark(
+    columns: list[list[str]], is_comma_separated: bool, are_counts: bool
+) -> tuple[str | None, str]:
+    """The decimal mark of `columns` that prove none, if it is clear, and a number with a mark."""
+    numbers = set(filter(is_number, set().union(*columns)))
+    if not (marked := sorted(cell for cell in numbers if "." in cell or "," in cell)):
+        return None, ""
+    seen = {mark for cell in marked for mark in ".," if mark in cell}
+    mark, example = min(seen), marked[0].strip()  # the comma, if there is one
+    if are_counts and len(seen) == 1 and _separates_thousands(columns, mark):
+        return _OTHER_MARK[mark], example
+    has_hundreds = any(100 <= size < 1000 for size in _sizes(numbers - set(marked), mark))
+    if mark == "." and has_hundreds and len(marked) >= 10:  # as counts with thousands points
+        return None, example
+    if is_comma_separated and (are_counts or mark == "."):
+        return ".", example
+    has_three_decimals = not are_counts and len(seen) == 1 and len(marked) == len(numbers)
+    return mark if has_three_decimals else None, example
+
+
+def _separates_thousands(columns: list[list[str]], mark: str) -> bool:
+    """Whether no count of 1,000 lacks the mark, and genes have counts such as 1,001 beside 987.
+
+    Counts can be estimated, but then a gene's fractions are as large as its whole numbers.
+    """
+    sizes = np.array([parse_numbers(cells, mark)[0] for cells in columns])
+    is_marked = np.array([[mark in cell for cell in cells] for cells in columns]) & (sizes > 0)
+    plain = np.where(is_marked, 0, np.nan_to_num(sizes))
+    beside = np.minimum.outer(plain.max(axis=1), plain.max(axis=0))  # genes may be on either axis
+    beside, marked = beside[is_marked], sizes[is_marked]
+    if not beside.any() and len(marked) >= 20:  # of so many fractions, some would be below 1
+        beside[:] = plain.max()
+    return bool(
+        plain.max() < 1000 and beside.any() and np.median((beside / marked)[beside > 0]) > 200
+    )
 
 
 def _sizes(cells: Iterable[str], mark: str) -> list[float]:

@@ -53,7 +53,7 @@ def _values(table: NumberTable, spec: Spec) -> tuple[Matrix, int, str]:
     ids = id_column(table, spec)
     matrix = split_columns(table, ids, spec, by_values=False)
     if tool := quantifier(table):
-        table.spelling = None  # its other numbers have shown the decimal mark
+        table.proofs = {}  # its other numbers have shown the decimal mark
     if tool and (table.columns[0] in ("target_id", "transcript_id") or "quant.sf" in table.name):
         note(
             "The rows are transcripts. For genes, sum them first: use tximport with "
