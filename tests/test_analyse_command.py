@@ -218,6 +218,11 @@ def test_a_further_table_takes_the_keys_of_the_matrix_that_fit_it(
     assert repr(keys[0].partition("=")[0]) in (used if is_alike else unfit)
 
 
+def test_a_mapping_under_set_keeps_what_an_option_gave(config_of):
+    config = config_of("counts.tsv", "--top=50", "--set=genes={rank: variance}")
+    assert config["studies"]["analysis"]["genes"] == {"top": 50, "rank": "variance"}
+
+
 def test_small_unlogged_values_are_logged_in_both_tables(config_of):
     ratios = pd.DataFrame(np.random.default_rng(0).uniform(0.2, 5, (30, 6)))
     ratios.rename(index="g{}".format, columns="s{}".format).to_csv("ratios.csv")

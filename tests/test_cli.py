@@ -38,6 +38,8 @@ def configs(*given):
 
 def test_run_takes_the_folders_config_unless_given_another(folder):
     assert snakemake_arguments(["fetch"]) == [*SNAKEFILE, "fetch"]
+    (folder / "config.yml").write_text("seed: 4")
+    assert configs("fetch") == [{"seed": 4}]
     (folder / "config.yaml").write_text("seed: 2")
     (folder / "other.yaml").write_text("seed: 3")
     assert configs("fetch") == [{"seed": 2}]

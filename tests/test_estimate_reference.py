@@ -69,6 +69,7 @@ def test_the_reference_is_logged_like_the_matrix_but_never_twice(logged):
     [
         ("--method borrowed", "with --reference FILE"),
         ("--method msg --reference all.tsv", "'msg' takes no --reference"),
+        ("--reference all.tsv --reference-read ids=none", "table with --reference-read KEY"),
         ("--reference x.tsv", "Every sample of the reference"),
         ("--reference other_ids.tsv", "Use one kind of id in both"),
         ("--reference all.tsv --reference-read value=counts", "--reference-read"),

@@ -17,7 +17,7 @@ from shrinkcov.cli.launch import CONFIG_NAME
 from shrinkcov.cli.options import (
     FILE,
     FOLDER,
-    CommandWithRemedies,
+    Command,
     columns_option,
     count_option,
     given_options,
@@ -37,7 +37,7 @@ _HEADER = """\
 """
 
 
-@click.command(cls=CommandWithRemedies)
+@click.command(cls=Command)
 @click.argument("matrix")
 @click.option("--out", required=True, type=FOLDER, help="The folder for the results.")
 @click.option("--counts", is_flag=True, help="Raw counts: filter them, and take log-CPM with TMM.")
@@ -52,6 +52,7 @@ _HEADER = """\
     "--baseline",
     metavar="COLUMN=LEVEL",
     help="The level to compare with.  [default: the first in the sheet]",
+    twice="For other pairs of levels, use --contrast.",
 )
 @click.option(
     "--contrast",

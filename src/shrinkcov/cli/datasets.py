@@ -3,11 +3,13 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from shrinkcov.errors import InputError, collecting_notes, listing
 from shrinkcov.packaged import dataset_schema
+from shrinkcov.pipeline.yaml_files import merge
 
 Entry = dict[str, Any]
 
@@ -100,10 +102,9 @@ def given(options: Mapping[str, Any]) -> Entry:
 
 
 def entry_of(*layers: Mapping[str, Any]) -> Entry:
-    """Each key from the last layer that has it, with paths as text. None leaves a key out."""
-    entry = {key: value for layer in layers for key, value in layer.items()}
-    entry = {key: str(value) if isinstance(value, Path) else value for key, value in entry.items()}
-    return {key: value for key, value in entry.items() if value is not None}
+    """The layers merged as configs are, with paths as text. None leaves a key out."""
+    entry: Entry = reduce(merge, layers, {})
+    return {key: str(value) if isinstance(value, Path) else value for key, value in entry.items()}
 
 
 def _source(matrix: str | Path) -> Entry:

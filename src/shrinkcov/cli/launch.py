@@ -78,7 +78,8 @@ def snakemake_arguments(given: Sequence[str]) -> list[str]:
         else:
             arguments.append(flag := item)
     defaults = []
-    found = [path for path in (folder / CONFIG_NAME, Path(CONFIG_NAME)) if path.exists()]
+    usual = (place / name for place in (folder, Path()) for name in (CONFIG_NAME, "config.yml"))
+    found = [path for path in usual if path.exists()]
     if found and not any(item.startswith(_CONFIG_FLAGS) for item in given):
         defaults = ["--configfile", str(plain_copy(found[0], folder))]
     # --snakefile ends the list that --configfile takes, so that a target may follow.

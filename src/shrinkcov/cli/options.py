@@ -1,4 +1,4 @@
-"""What `analyse` and `estimate` share: forms of options, and errors that end in a command."""
+"""What the commands share: forms of options, and errors that end in a command."""
 
 from collections.abc import Callable
 from functools import reduce
@@ -9,27 +9,38 @@ import click
 from click.core import ParameterSource
 
 from shrinkcov.errors import InputError
-from shrinkcov.remedies import TEXT_OPTIONS, command_with
+from shrinkcov.remedies import OTHER_DATA, TEXT_OPTIONS, command_with
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
 Decorator = Callable[[Any], Any]
 
 
-class CommandWithRemedies(click.Command):
-    """Ends an error with the command that applies its remedy, or with how to set a key."""
+class Command(click.Command):
+    """Shows the errors that users can act on without a traceback, and with their remedy."""
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except InputError as error:
-            advice, quoted = "", str(error).split("`")[1::2]
-            if line := command_with(str(self.name), given_options(), error.remedy, error.dataset):
-                advice = f"\nFor example, run:\n  {line}"
-            elif any(not text.startswith("shrinkcov ") for text in quoted):
-                setters = "--read or --set" if "settings" in ctx.params else "--read"
-                advice = f"\nSet a `key` with the option of its name, or {setters} KEY=VALUE."
-            raise InputError(f"{error}{advice}") from None
+        except BrokenPipeError:
+            raise
+        except (InputError, OSError) as error:
+            advice = _advice(error, ctx) if isinstance(error, InputError) else ""
+            raise click.ClickException(f"{error}{advice}") from None
+
+
+def _advice(error: InputError, ctx: click.Context) -> str:
+    """The command that applies an error's remedy, or how to set the keys that it names."""
+    if "read" not in ctx.params:  # The user has a config to edit.
+        return ""
+    if line := command_with(str(ctx.command.name), given_options(), error.remedy, error.dataset):
+        return f"\nFor example, run:\n  {line}"
+    if all(text.startswith("shrinkcov ") for text in str(error).split("`")[1::2]):
+        return ""
+    if option := OTHER_DATA.get(str(error.dataset)):
+        return f"\nSet a `key` of that table with --{option}-read KEY=VALUE."
+    setters = "--read or --set" if "settings" in ctx.params else "--read"
+    return f"\nSet a `key` with the option of its name, or {setters} KEY=VALUE."
 
 
 def given_options() -> dict[str, Any]:
@@ -41,8 +52,8 @@ def given_options() -> dict[str, Any]:
     }
 
 
-def pairs_option(*flags: str, help: str, metavar: str = "KEY=VALUE") -> Decorator:
-    """An option that gives a dictionary. The values of keys are read as in a config."""
+def pairs_option(*flags: str, help: str, metavar: str = "KEY=VALUE", twice: str = "") -> Decorator:
+    """An option that gives a dictionary. `twice` is the advice for a key that is repeated."""
 
     def pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> Any:
         from shrinkcov.pipeline.yaml_files import read_value
@@ -52,8 +63,7 @@ def pairs_option(*flags: str, help: str, metavar: str = "KEY=VALUE") -> Decorato
             if not sign or not key:
                 raise click.BadParameter(f"{key!r} is not of the form {metavar}.")
             if key in found:
-                hint = " For other pairs of levels, use --contrast." if "LEVEL" in metavar else ""
-                raise click.BadParameter(f"{key!r} is given twice.{hint}")
+                raise click.BadParameter(f"{key!r} is given twice. {twice}")
             found[key] = value if option.name in TEXT_OPTIONS else read_value(value)
         return found
 
@@ -91,6 +101,7 @@ def table_options(command: Callable[..., Any]) -> Callable[..., Any]:
             "--include",
             metavar="COLUMN=PATTERN",
             help="Keep the samples that match in the sheet, such as tissue=liver.",
+            twice="Join the patterns with |, as in 'tissue=liver|brain'.",
         ),
         click.option("--samples-in-rows", is_flag=True, help="The matrix has a row per sample."),
         pairs_option("--read", help="Any key of a data set, such as duplicate_genes=sum."),

@@ -35,7 +35,7 @@ def covariate_table(
     """
     wanted = [pair for item in adjust for pair in _with_types(item, sheet.columns, key)]
     if wanted and sheet.columns.empty:
-        raise InputError(f"`{key}` names columns of a sample sheet, but there is no sheet.")
+        raise InputError(f"`{key}` names columns of a sample sheet, but `samples` gives none.")
     names = [find_name(name, sheet.columns, key, "the sheet's columns") for name, _ in wanted]
     if twice := repeated(names):
         raise InputError(f"`{key}` names {listing(twice)} twice. Name each column once.")

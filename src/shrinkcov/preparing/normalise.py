@@ -82,6 +82,8 @@ def normalise(values: pd.DataFrame, spec: Spec, source: str, steps: list[Step]) 
     if spec.get("values") == "counts":
         _check_counts(values, source)
         values = _log_cpm(values, spec, source, steps)
+        if "log" in (spec.get("transform") or {}):
+            note(f"{source} is logged twice: as counts, and by `transform`. Remove one of the two.")
     elif key := next((key for key in ("filter", "normalise") if spec.get(key)), None):
         raise InputError(
             f"`{key}` applies to counts. Set `values: counts`, or remove `{key}`.",

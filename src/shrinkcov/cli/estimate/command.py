@@ -8,7 +8,7 @@ import click
 from shrinkcov.cli.options import (
     FILE,
     FOLDER,
-    CommandWithRemedies,
+    Command,
     choice_option,
     columns_option,
     count_option,
@@ -18,7 +18,7 @@ from shrinkcov.cli.options import (
 from shrinkcov.covariance.registry import ESTIMATORS, RECOMMENDED
 
 
-@click.command(cls=CommandWithRemedies, epilog=f"Methods: {', '.join(ESTIMATORS)}.")
+@click.command(cls=Command, epilog=f"Methods: {', '.join(ESTIMATORS)}.")
 @click.argument("matrix", type=click.Path(exists=True, path_type=Path))
 @click.option("--out", required=True, type=FOLDER, help="The folder for the results.")
 @click.option("--method", help=f"The estimator.  [default: {RECOMMENDED}; msg with --edges-only]")
