@@ -24,6 +24,26 @@ def test_tmm_agrees_with_edger():
     np.testing.assert_array_equal(data.counts, from_r("counts")[data.values.columns])
 
 
+@pytest.mark.parametrize(
+    ("keys", "named"),
+    [
+        ({"transform": {"log2": True}}, "'log2'"),
+        ({"transform": "log2"}, "'log2'"),
+        ({"transform": {"log": True}}, "base"),
+        ({"values": "counts", "filter": {"min_count": 10}}, "'min_count'"),
+    ],
+)
+def test_a_setting_that_would_go_unused_is_refused(keys, named, tmp_path):
+    (tmp_path / "x.csv").write_text("gene,a,b,c\ng1,5,60,7\ng2,90,8,30\n")
+    with pytest.raises(InputError, match=named):
+        read_dataset(tmp_path / "x.csv", **keys)
+
+
+def test_counts_that_are_logged_again_get_a_note():
+    data = simulated_counts.dataset(transform={"offset": 20, "log": 2})
+    assert any("logged twice" in note for note in data.notes)
+
+
 def test_tmm_leaves_proportional_samples_alone_and_needs_counts():
     counts = np.outer([1, 2, 7], np.arange(40.0))
     np.testing.assert_allclose(tmm_factors(counts), 1)

@@ -13,8 +13,6 @@ from shrinkcov.preparing.adjustment import Adjustment
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.dataset import Dataset
 
-__all__ = ["select_genes"]
-
 RANKINGS = ("f", "kruskal", "variance", "excess_variance", "order")
 _MIN_BIN = 50  # genes behind each point of the mean-variance trend
 

@@ -1,14 +1,15 @@
 """Filtering counts and turning them into log-CPM, and transforming expression values."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from shrinkcov.arrays import Floats
-from shrinkcov.errors import InputError, listing, note
+from shrinkcov.errors import InputError, listing, note, suggest
+from shrinkcov.packaged import dataset_schema
 from shrinkcov.preparing.dataset import MIN_CPM
 from shrinkcov.preparing.tmm import tmm_factors
 from shrinkcov.reading.spec import Spec, excluding
@@ -79,6 +80,7 @@ def require_logged(values: pd.DataFrame, dataset: str | None = None) -> None:
 
 def normalise(values: pd.DataFrame, spec: Spec, source: str, steps: list[Step]) -> pd.DataFrame:
     """The values that studies use, from samples by genes as the file has them."""
+    _check_settings(spec)
     if spec.get("values") == "counts":
         _check_counts(values, source)
         values = _log_cpm(values, spec, source, steps)
@@ -104,6 +106,16 @@ def library_sizes(counts: pd.DataFrame) -> pd.Series:
 def min_cpm_of(spec: Spec) -> float:
     """The counts per million that a data set's filter asks of a gene."""
     return (spec.get("filter") or {}).get("min_cpm", MIN_CPM)
+
+
+def _check_settings(spec: Spec) -> None:
+    """A caller of the library has no schema, and a misspelt key must not pass unused."""
+    for key in ("filter", "transform"):
+        given, known = spec.get(key) or {}, dataset_schema()["properties"][key]["properties"]
+        if not isinstance(given, Mapping):
+            raise InputError(f"`{key}` takes values for {listing(known)}, but is {given!r}.")
+        for name in given.keys() - known.keys():
+            raise InputError(f"`{key}` has no key {name!r}. {suggest(name, known)}")
 
 
 def _how_to_log(values: pd.DataFrame) -> tuple[str, dict[str, Any]]:
@@ -242,6 +254,8 @@ def _transform(values: pd.DataFrame, asked: Spec, source: str, steps: list[Step]
 
 
 def _log(values: pd.DataFrame, base: float, source: str) -> pd.DataFrame:
+    if base in (None, 1):  # True is 1
+        raise InputError(f"`log` is the base of the logarithm, such as 2, but is {base!r}.")
     if (unfit := values.to_numpy() <= 0).any():
         zeros = "If 0 means not measured, as in proteomics, set `zeros: missing`. Otherwise set"
         advice = "Set" if (values.to_numpy() < 0).any() else zeros

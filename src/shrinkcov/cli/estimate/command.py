@@ -6,7 +6,6 @@ from typing import Any
 import click
 
 from shrinkcov.cli.options import (
-    FILE,
     FOLDER,
     Command,
     choice_option,
@@ -17,9 +16,11 @@ from shrinkcov.cli.options import (
 )
 from shrinkcov.covariance.registry import ESTIMATORS, RECOMMENDED
 
+_TABLE = click.Path(exists=True, path_type=Path)  # a file, or a folder with one per sample
+
 
 @click.command(cls=Command, epilog=f"Methods: {', '.join(ESTIMATORS)}.")
-@click.argument("matrix", type=click.Path(exists=True, path_type=Path))
+@click.argument("matrix", type=_TABLE)
 @click.option("--out", required=True, type=FOLDER, help="The folder for the results.")
 @click.option("--method", help=f"The estimator.  [default: {RECOMMENDED}; msg with --edges-only]")
 @pairs_option("--param", "params", help="A parameter of the estimator, such as prior=halfuniform.")
@@ -39,11 +40,7 @@ from shrinkcov.covariance.registry import ESTIMATORS, RECOMMENDED
     "--adjust",
     help="Remove the effect of these columns of the sheet, such as sex,batch or age:numeric.",
 )
-@click.option(
-    "--reference",
-    type=FILE,
-    help="A table of other samples to borrow correlations from, read like MATRIX.",
-)
+@click.option("--reference", type=_TABLE, help="Other samples to borrow from, read like MATRIX.")
 @pairs_option("--reference-read", help="How the reference differs, such as values=expression.")
 @count_option("--top", 1, "Keep the N most variable genes.")
 @count_option(
