@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from pages import GENES, SET, chromium, coexpression_page, covered_text, opened
 
-from shrinkcov.files import read_table
+from shrinkcov.files import read_json, read_table
 from shrinkcov.preparing.dataset import Dataset
 
 pytestmark = pytest.mark.xdist_group("browser")
@@ -163,3 +163,10 @@ def test_a_gene_measured_on_one_side_is_listed_and_plotted(page):
     page.locator("[data-name=presence] tbody tr").first.click()
     assert IDS[89] in page.locator(".effects .subject").inner_text()
     assert page.locator(".effects .plot circle").count() == 10
+
+
+def test_each_headline_offers_as_many_genes_as_it_counts(page, report):
+    responses = read_json(report.parent / "mine/coexpression/summary.json")["responses"]
+    for response in filter(lambda item: item["n_responding"], responses):
+        button = page.locator(f'[data-counts="{response["trait"]}"] button').first
+        assert button.text_content() == f"List {response['n_responding']}"
