@@ -249,7 +249,7 @@ def _place_columns(path: Path, spec: Spec, store: Store) -> Choice:
     try:
         choice = _by_column_names(names, spec)
         used = [i for i in matrix.measured if matrix.table.columns[i] in choice.samples.index]
-        matrix.require_samples(used, spec)
+        matrix.require_samples(used)
     except InputError as error:
         failures.append(f"By the columns' names, {listing(names, 200)}: {error}")
         reasons = "\n\n".join(failures)

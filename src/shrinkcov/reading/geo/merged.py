@@ -48,7 +48,7 @@ class Merged:
                 "and so on."
             )
         used = self.used
-        matrix.require_one_quantity(used, spec)
+        matrix.require_one_quantity(used)
         if unused := sorted(set(matrix.columns) - set(used)):
             headings = listing(matrix.table.columns[index] for index in unused)
             note(f"Left out these columns of {self.name}: {headings}.")

@@ -56,7 +56,7 @@ def read_geo(
         parts = [table.values(spec) for table in tables]
         for table, part in zip(tables, parts, strict=True):
             _refuse_normalised(table.name, list(table.columns.values()), part.to_numpy(), spec)
-            symbols |= table.matrix.symbols(spec)
+            symbols |= table.matrix.symbols()
     elif location.kind == "tables":
         parts = _geo_tables(location.paths, list(choice.samples.index), spec)
     else:
@@ -117,7 +117,7 @@ def _geo_tables(paths: list[Path], ids: list[str], spec: Spec) -> Iterator[pd.Da
                 yield part
             else:
                 columns = [index for index, name in enumerate(table.columns) if name in ids]
-                yield Matrix(table, table.labels(0), columns).frame(None, columns)
+                yield Matrix(table, spec, table.labels(0), columns).frame(None, columns)
 
 
 def _archived(

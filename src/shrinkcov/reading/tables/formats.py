@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from types import SimpleNamespace
 from typing import IO, Any, NamedTuple
@@ -13,29 +13,19 @@ import pandas as pd
 
 from shrinkcov.errors import InputError, listing
 from shrinkcov.names import find_name, matches, tidy
-from shrinkcov.reading.integrity import (
-    MAX_UNPACKED_BYTES,
-    Unusable,
-    check_bytes,
-    format_of,
-    open_unpacked,
-    read_limited,
-    reading,
-)
+from shrinkcov.reading import integrity
+from shrinkcov.reading.integrity import Unusable, open_unpacked, read_limited, reading
 from shrinkcov.reading.spec import Spec
+from shrinkcov.reading.tables import proteomics
 from shrinkcov.reading.tables.header import sheet_header, split_header, take_head
-from shrinkcov.reading.tables.layouts.proteomics import REPORT_COLUMNS, REPORT_MARKS
-from shrinkcov.reading.tables.layouts.recognise import GCT_MARK, read_gct, recognised
-from shrinkcov.reading.tables.number_table import (
-    Layout,
-    NumberTable,
-    frame_table,
-    frame_text,
-    parse_table,
-)
+from shrinkcov.reading.tables.long import from_long
+from shrinkcov.reading.tables.number_table import Layout, NumberTable, parse_table
+from shrinkcov.reading.tables.per_sample import refuse_one_sample
 from shrinkcov.reading.tables.sample_files import KALLISTO_H5
-from shrinkcov.reading.tables.symbol_column import chosen_symbols, symbol_map
-from shrinkcov.reading.tables.text_cells import check_size, open_cells
+from shrinkcov.reading.tables.symbol_column import own_symbols
+from shrinkcov.reading.tables.text_cells import TextCells, cell_text, check_size, open_cells
+
+_NO_VALUE = "-666"  # the Connectivity Map's mark in a GCT file's metadata
 
 
 class Stored(NamedTuple):
@@ -50,18 +40,16 @@ class Stored(NamedTuple):
 def read_numbers(path: Path, spec: Spec) -> NumberTable:
     """A matrix, with what its format or the tool that wrote it says about its layout."""
     with reading(path), path.open("rb") as stream:
-        if (stored := _read_binary(path, spec, "table")) is None:
-            return recognised(stream_numbers(stream, str(path), spec), spec)
-    table = frame_table(stored.values, str(path))
-    if stored.genes is not None:
-        genes = _frame_sheet(stored.genes)
-        cells = [list(column) for _, column in genes.items()]
-        headings = dict(enumerate(genes.columns[1:], start=1))
-        if column := chosen_symbols(headings, cells.__getitem__, spec, str(path)):
-            table.symbols = symbol_map(cells[0], cells[column])
-    table.sheet = None if stored.samples is None else _frame_sheet(stored.samples)
-    table.layout = Layout("", 0, samples_in="rows") if stored.samples_in == "rows" else None
-    return recognised(table, spec)
+        stored, name = _read_binary(path, spec, "table"), str(path)
+        table = _stored_table(stored, name, spec) if stored else stream_numbers(stream, name, spec)
+    if table.layout or spec.get("samples_in") == "rows" or spec.get("ids") is False:
+        return table
+    for read_long in (proteomics.diann_report, proteomics.olink, from_long):
+        if wide := read_long(table, spec):
+            return wide
+    refuse_one_sample(table)
+    table.layout = proteomics.protein_layout(table)
+    return table
 
 
 def read_headless(path: Path, spec: Spec) -> NumberTable:
@@ -78,9 +66,38 @@ def stream_numbers(
         grid = open_cells(read_limited(stream), name, spec, numeric=True)
         head = take_head(grid.rows)
         grid = replace(grid, rows=chain(head, grid.rows))
-        if head and head[0][1][0].strip() == GCT_MARK:
-            return read_gct(grid, spec)
+        if head and head[0][1][0].strip() == "#1.3":
+            return _read_gct(grid, spec)
         return parse_table(grid, spec, headless=headless)
+
+
+def _read_gct(grid: TextCells, spec: Spec) -> NumberTable:
+    """The Broad Institute's GCT 1.3, whose rows of metadata above the values become the sheet."""
+    rows = (row for row in grid.rows if any(map(str.strip, row[1])))
+    try:
+        _, (_, sizes), header = islice(rows, 3)
+        n_genes, n_samples, n_gene_fields, n_sample_fields = map(int, filter(str.strip, sizes))
+        metadata = [list(map(tidy, cells)) for _, cells in islice(rows, n_sample_fields)]
+    except ValueError:
+        raise InputError(
+            f"{grid.name} starts as GCT 1.3, but its second line does not give the numbers of "
+            "genes, samples, gene fields and sample fields. Export it again."
+        ) from None
+    body = replace(grid, rows=chain([header], rows))
+    table = parse_table(body, spec, header=lambda rows, width: 0)
+    first, width = 1 + n_gene_fields, len(table.columns)
+    if (len(table.lines), width - first) != (n_genes, n_samples):
+        raise InputError(
+            f"{grid.name} announces {n_genes:,} genes and {n_samples:,} samples, but has "
+            f"{len(table.lines):,} and {width - first:,}. If it is whole, correct its second line."
+        )
+    table.layout = Layout(quantities={"": list(range(first, width))})
+    if metadata:
+        fields = [["", *table.columns[first:]]]
+        fields += [[cells[0], *(cells + [""] * width)[first:width]] for cells in metadata]
+        headings, *samples = zip(*fields, strict=True)
+        table.sheet = pd.DataFrame(samples, columns=headings, dtype=object).replace(_NO_VALUE, "")
+    return table
 
 
 def read_sheet(path: Path, spec: Spec) -> pd.DataFrame:
@@ -95,16 +112,48 @@ def read_sheet(path: Path, spec: Spec) -> pd.DataFrame:
     return sheet.loc[:, (sheet.columns != "") | (sheet != "").any().to_numpy()]
 
 
+def _stored_table(stored: Stored, name: str, spec: Spec) -> NumberTable:
+    """The table of a typed frame, with its index as the first column."""
+    frame = stored.values
+    if frame.empty:
+        raise InputError(f"{name} holds an empty table. Save the whole table again.")
+    numeric = np.array([pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes], dtype=bool)
+    numbers = np.full((len(frame), frame.shape[1] + 1), np.nan)
+    numbers[:, 1:][:, numeric] = frame.loc[:, numeric].to_numpy(dtype=float, na_value=np.nan)
+    numbers[np.isnan(numbers)] = np.nan  # R's NA is a signalling NaN, which misleads np.nanmax
+    texts = {0: frame.index} | {i + 1: frame.iloc[:, i] for i in np.flatnonzero(~numeric).tolist()}
+    written = {column: "\0".join(_frame_text(cells)) for column, cells in texts.items()}
+    columns, lines = ["", *map(tidy, frame.columns)], list(range(1, len(frame) + 1))
+    table = NumberTable(name, columns, lines, numbers, written)
+    for column in written:
+        table.parse(column, ".")
+    for row, column in np.argwhere(np.isinf(numbers)).tolist():
+        table.faults.setdefault(column, (1, row, str(numbers[row, column])))
+    if stored.genes is not None:
+        genes = _frame_sheet(stored.genes)
+        cells = [list(column) for _, column in genes.items()]
+        headings = dict(enumerate(genes.columns[1:], start=1))
+        table.symbols = own_symbols(cells[0], headings, cells.__getitem__, spec, name)
+    table.sheet = None if stored.samples is None else _frame_sheet(stored.samples)
+    table.layout = Layout(samples_in="rows") if stored.samples_in == "rows" else None
+    return table
+
+
+def _frame_text(column: pd.Series | pd.Index) -> list[str]:
+    """Typed cells as text, empty where they are missing."""
+    return ["" if pd.isna(value) else tidy(cell_text(value)) for value in column.tolist()]
+
+
 def _frame_sheet(frame: pd.DataFrame) -> pd.DataFrame:
     columns = [frame.index, *(column for _, column in frame.items())]
-    rows = list(zip(*map(frame_text, columns), strict=True))
+    rows = list(zip(*map(_frame_text, columns), strict=True))
     return pd.DataFrame(rows, columns=["", *map(tidy, frame.columns)], dtype=object)
 
 
 def _read_binary(path: Path, spec: Spec, key: str) -> Stored | None:
     """The table of an R, h5ad or Parquet file, among whose tables the config's `key` chooses."""
     with open_unpacked(path) as stream:
-        kind = format_of(stream.read(512))
+        kind = integrity.format_of(stream.read(512))
     if kind == "matrix market":
         raise Unusable(
             "it is a Matrix Market file, which names neither genes nor samples; save it with their "
@@ -116,7 +165,7 @@ def _read_binary(path: Path, spec: Spec, key: str) -> Stored | None:
         raise InputError(f"{path} is in {KALLISTO_H5}")
     if kind == "hdf5":  # of any size, since only the parts that are needed are read
         return _read_h5ad(path, spec.get(key))
-    check_bytes(path.stat().st_size, MAX_UNPACKED_BYTES)
+    integrity.check_bytes(path.stat().st_size, integrity.MAX_UNPACKED_BYTES)
     if kind == "r":
         return read_r_table(path, spec.get(key), key)
     return _read_parquet(path, spec.get("value_column")) if kind == "parquet" else None
@@ -225,8 +274,8 @@ def _read_parquet(path: Path, value_column: object) -> Stored:
         with open_unpacked(path) as stream:
             file = parquet.ParquetFile(stream)
             names = [f.name for f in file.schema_arrow if not pa.types.is_nested(f.type)]
-            if set(names) >= REPORT_MARKS:  # all its columns would pass the limit on cells
-                needed = {*REPORT_COLUMNS, *matches(value_column, names)}
+            if set(names) >= proteomics.REPORT_MARKS:  # all its columns would be too many
+                needed = {*proteomics.REPORT_COLUMNS, *matches(value_column, names)}
                 names = [name for name in names if name in needed]
             check_size(str(path), file.metadata.num_rows, len(names))
             table = file.read(names, use_threads=False, use_pandas_metadata=True)

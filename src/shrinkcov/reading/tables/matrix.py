@@ -10,7 +10,7 @@ from shrinkcov.errors import InputError, listing, note
 from shrinkcov.reading.labels import words
 from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.number_table import NumberTable
-from shrinkcov.reading.tables.symbol_column import chosen_symbols, symbol_map
+from shrinkcov.reading.tables.symbol_column import own_symbols
 
 
 @dataclass
@@ -23,6 +23,7 @@ class Matrix:
     """
 
     table: NumberTable
+    spec: Spec
     ids: list[str]
     measured: list[int]
     columns: list[int] = field(default_factory=list)
@@ -50,14 +51,11 @@ class Matrix:
         """Take `columns` off the measured ones."""
         self.measured = [column for column in self.measured if column not in columns]
 
-    def symbols(self, spec: Spec) -> dict[str, str]:
+    def symbols(self) -> dict[str, str]:
         """The symbols of the genes in the rows, if the file has them."""
         table = self.table
-        if table.symbols:
-            return table.symbols
         headings = {index: table.columns[index] for index in self.described}
-        column = chosen_symbols(headings, table.labels, spec, table.name)
-        return {} if column is None else symbol_map(self.ids, table.labels(column))
+        return table.symbols or own_symbols(self.ids, headings, table.labels, self.spec, table.name)
 
     def frame(
         self, rows: list[int] | None, columns: list[int], others: Iterable[int] = ()
@@ -82,16 +80,19 @@ class Matrix:
         if "" in names:
             number = columns[names.tolist().index("")] + 1
             raise InputError(f"Column {number} of {table.name} has no heading. Give it one.")
-        return pd.DataFrame(table.numbers[np.ix_(chosen, columns)], index, names, copy=False)
+        values = table.numbers[np.ix_(chosen, columns)]
+        if self.spec.get("zeros") == "missing":
+            values[values == 0] = np.nan
+        return pd.DataFrame(values, index, names, copy=False)
 
-    def require_one_quantity(self, columns: Container[int], spec: Spec) -> None:
+    def require_one_quantity(self, columns: Container[int]) -> None:
         """Refuse `columns` that have each sample more than once, such as raw and normalised."""
         found = {
             quantity: names
             for quantity, own in self.quantities.items()
             if (names := [self.table.columns[column] for column in own if column in columns])
         }
-        if len(found) > 1 and spec.get("annotations") != []:
+        if len(found) > 1 and self.spec.get("annotations") != []:
             sets = "; ".join(f"{name}: {listing(names, 2)}" for name, names in found.items())
             named = [quantity for quantity, names in found.items() if quantity in words(names[0])]
             raise InputError(
@@ -102,11 +103,11 @@ class Matrix:
                 remedy={"value_column": named[0]} if named else None,
             )
 
-    def require_samples(self, columns: list[int], spec: Spec) -> None:
+    def require_samples(self, columns: list[int]) -> None:
         """Refuse `columns` that may not be samples, and point out those that are odd."""
-        self.require_one_quantity(columns, spec)
+        self.require_one_quantity(columns)
         ambiguous = {c: self.ambiguous[c] for c in columns if c in self.ambiguous}
-        if ambiguous and "annotations" not in spec:
+        if ambiguous and "annotations" not in self.spec:
             names = [self.table.columns[column] for column in ambiguous]
             raise InputError(
                 f"It is not clear which columns of {self.table.name} are samples: "

@@ -17,16 +17,9 @@ from shrinkcov.reading.tables.columns.roles import id_column, split_columns
 from shrinkcov.reading.tables.formats import read_headless, read_numbers, read_sheet
 from shrinkcov.reading.tables.matrix import Matrix
 from shrinkcov.reading.tables.number_table import NumberTable, lacks_header
-from shrinkcov.reading.tables.per_sample import sample_columns, side_by_side, zeros_as_declared
+from shrinkcov.reading.tables.per_sample import sample_columns, side_by_side
 from shrinkcov.reading.tables.sample_files import is_folder, sample_files
-from shrinkcov.reading.tables.sheets import (
-    MAX_SAMPLES,
-    align_sheets,
-    id_position,
-    join_sheets,
-    pair,
-    samples_axis,
-)
+from shrinkcov.reading.tables.sheets import align_sheets, join_sheets, listed_names, samples_axis
 
 Sheets = list[tuple[Path, pd.DataFrame]]
 _SAMPLE_ID = re.compile(
@@ -75,10 +68,10 @@ def read_matrix_and_sheets(spec: Spec) -> tuple[pd.DataFrame, pd.DataFrame, dict
         listed = [i for i in matrix.measured if sheets and table.columns[i] in aligned[0].index]
         values = matrix.frame(None, columns, listed).T
         if not sheets:
-            matrix.require_samples(columns, spec)
+            matrix.require_samples(columns)
     _point_out(values, table, spec)
-    values = merge_duplicates(zeros_as_declared(values, spec), "sample", spec, table.name)
-    symbols = table.symbols if in_rows else matrix.symbols(spec)
+    values = merge_duplicates(values, "sample", spec, table.name)
+    symbols = table.symbols if in_rows else matrix.symbols()
     return values.loc[samples.index].set_axis(list(samples)), sheet, symbols
 
 
@@ -97,8 +90,7 @@ def _read_folder(spec: Spec, sheets: Sheets) -> tuple[pd.DataFrame, pd.DataFrame
     paths, folder = sample_files(spec), str(spec["matrix"])
     names = list(paths)
     own = pd.DataFrame({"sample": names}, names, dtype=object)
-    aligned = align_sheets(sheets, names, folder, spec)
-    samples, sheet = _choose(aligned, own, spec)
+    samples, sheet = _choose(align_sheets(sheets, names, folder, spec), own, spec)
     symbols: dict[str, str] = {}
     tables = ((sample, read_headless(paths[str(name)], spec)) for name, sample in samples.items())
     parts = sample_columns(tables, spec, symbols)
@@ -111,9 +103,7 @@ def _orient(
     """The matrix, and whether it has its samples in rows."""
     axis, listed = spec.get("samples_in"), set()
     if sheet is not None and axis != "rows":
-        is_wide = len(table.columns) > MAX_SAMPLES
-        position = 0 if is_wide else id_position(sheet[1], table.columns, spec, str(sheet[0]))
-        listed = set(pair(table.columns, list(sheet[1].iloc[:, position])))
+        listed = listed_names(sheet[1], table.columns, spec, str(sheet[0]))
     ids = id_column(table, spec, listed)
     if sheet is not None and not listed and "ids" not in spec:
         ids = _shared_id_column(table, ids, sheet[1])
@@ -128,7 +118,7 @@ def _orient(
     if not listed and "columns" not in spec and not table.layout:
         _require_header(matrix, ids)
     if sheet is not None and not listed:
-        matrix.require_one_quantity(matrix.measured, spec)
+        matrix.require_one_quantity(matrix.measured)
     if may_be_transposed:
         note(
             f"{table.name} was read as {len(matrix.ids):,} genes in rows and "

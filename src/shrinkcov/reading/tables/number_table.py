@@ -29,8 +29,8 @@ class Layout:
     are chosen as in any table. `described` columns are no samples, and `unwanted` rows no genes.
     """
 
-    tool: str
-    ids: int
+    tool: str = ""
+    ids: int = 0
     quantities: dict[str, list[int]] = field(default_factory=dict)
     described: Set[int] = frozenset()
     unwanted: Set[int] = frozenset()
@@ -192,27 +192,3 @@ def parse_table(
 def lacks_header(corner: str, names: list[str]) -> bool:
     """Whether the headings of the ids and of the values look like a row of data instead."""
     return not is_id_heading(corner) and all(is_number(n) or is_missing(n) for n in names)
-
-
-def frame_table(frame: pd.DataFrame, name: str) -> NumberTable:
-    """The table of a typed frame, with its index as the first column."""
-    if frame.empty:
-        raise InputError(f"{name} holds an empty table. Save the whole table again.")
-    numeric = np.array([pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes], dtype=bool)
-    numbers = np.full((len(frame), frame.shape[1] + 1), np.nan)
-    numbers[:, 1:][:, numeric] = frame.loc[:, numeric].to_numpy(dtype=float, na_value=np.nan)
-    numbers[np.isnan(numbers)] = np.nan  # R's NA is a signalling NaN, which misleads np.nanmax
-    texts = {0: frame.index} | {i + 1: frame.iloc[:, i] for i in np.flatnonzero(~numeric).tolist()}
-    written = {column: "\0".join(frame_text(cells)) for column, cells in texts.items()}
-    columns, lines = ["", *map(tidy, frame.columns)], list(range(1, len(frame) + 1))
-    table = NumberTable(name, columns, lines, numbers, written)
-    for column in written:
-        table.parse(column, ".")
-    for row, column in np.argwhere(np.isinf(numbers)).tolist():
-        table.faults.setdefault(column, (1, row, str(numbers[row, column])))
-    return table
-
-
-def frame_text(column: pd.Series | pd.Index) -> list[str]:
-    """Typed cells as text, empty where they are missing."""
-    return ["" if pd.isna(value) else tidy(cell_text(value)) for value in column.tolist()]

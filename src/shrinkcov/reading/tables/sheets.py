@@ -8,15 +8,8 @@ import pandas as pd
 
 from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import find_name, folded
-from shrinkcov.reading.labels import (
-    is_id_heading,
-    is_row_number_heading,
-    is_sample_heading,
-    may_number_rows,
-    numbered,
-    repeated,
-    words,
-)
+from shrinkcov.reading import labels
+from shrinkcov.reading.labels import is_id_heading, is_row_number_heading, repeated, words
 from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.columns.headings import sample_in_heading
 from shrinkcov.reading.tables.sample_files import without_ending
@@ -81,6 +74,12 @@ def pair(names: Sequence[str], ids: Sequence[str]) -> dict[str, str]:
     return pairs
 
 
+def listed_names(sheet: pd.DataFrame, names: list[str], spec: Spec, source: str) -> set[str]:
+    """Those of the matrix's `names` that the sheet lists."""
+    position = 0 if len(names) > MAX_SAMPLES else id_position(sheet, names, spec, source)
+    return set(pair(names, list(sheet.iloc[:, position])))
+
+
 def id_position(sheet: pd.DataFrame, names: Sequence[str], spec: Spec, source: str) -> int:
     """Which column of the sheet has the matrix's `names`."""
     if spec.get("match_by"):
@@ -94,7 +93,7 @@ def id_position(sheet: pd.DataFrame, names: Sequence[str], spec: Spec, source: s
     clear = [i for i in candidates if _is_clearly_ids(sheet.columns[i], columns[i], first=i == 0)]
     # A column `id` that counts up may be a database's key.
     if clear == [0] and words(sheet.columns[0]) == "id" and _counts_up(columns[0]):
-        clear += [i for i in candidates[1:] if is_sample_heading(sheet.columns[i])]
+        clear += [i for i in candidates[1:] if labels.is_sample_heading(sheet.columns[i])]
     # Such as `replicate`, if the samples are numbered.
     unique = [i for i in candidates if i in clear or not repeated(filter(None, columns[i]))]
     candidates = unique or candidates
@@ -153,7 +152,7 @@ def samples_axis(
     candidates = [list(column) for _, column in sheet.items()]
     if spec.get("match_by"):
         candidates = [candidates[id_position(sheet, columns, spec, "the sample sheet")]]
-    elif may_number_rows(sheet.columns[0], candidates[0]):
+    elif labels.may_number_rows(sheet.columns[0], candidates[0]):
         candidates.append(candidates.pop(0))
     for ids in candidates:
         across, down = len(pair(columns, ids)), len(pair(rows, ids))
@@ -223,7 +222,7 @@ def align_sheet(
     if sheet.columns[position] in set(names) - set(pairs):
         raise InputError(f"{path} has no header. Add a first line such as `sample,group`.")
     others = [name for name in sheet.columns[1:] if name and is_id_heading(name)]
-    if pairs and others and may_number_rows(sheet.columns[position], ids):
+    if pairs and others and labels.may_number_rows(sheet.columns[position], ids):
         note(
             f"The samples were matched to the row numbers of {path}, since its column "
             f"{others[0]!r} does not name them. Check that both files have the same order."
@@ -256,7 +255,7 @@ def _with_ids(sheet: pd.DataFrame, ids: list[str]) -> pd.DataFrame:
 def join_sheets(sheets: list[pd.DataFrame]) -> pd.DataFrame:
     """Put aligned sheets side by side, in the order of the first, with a name for each column."""
     joined = pd.concat([sheets[0], *(s.iloc[:, 1:] for s in sheets[1:])], axis=1, join="inner")
-    return joined.set_axis(numbered(joined.columns, "{}_{}"), axis=1)
+    return joined.set_axis(labels.numbered(joined.columns, "{}_{}"), axis=1)
 
 
 def _merge_lanes(sheet: pd.DataFrame, source: str, spec: Spec) -> pd.DataFrame:

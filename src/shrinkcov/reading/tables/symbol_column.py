@@ -9,6 +9,8 @@ from shrinkcov.reading.labels import words
 from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.numerals import is_missing
 
+Cells = Callable[[int], Sequence[str]]
+
 # Best first. The last may as well hold accessions or sentences, so their cells decide.
 _SURE = re.compile(r"(?!.*(alias|synonym|previous)).*symbols?|(external|associated) gene name")
 _LIKELY = re.compile(
@@ -19,28 +21,26 @@ _SYMBOL = re.compile(r"(?=.*[A-Za-z])[^\s|]{1,20}")
 _ACCESSION = re.compile(r"ENS[A-Z]*\d{6}|[NX][MRP]_\d|FBgn\d|WBGene\d|(HGNC|MGI):|.*_at$")
 
 
-def symbol_column(
-    headings: Mapping[int, str], cells: Callable[[int], Sequence[str]], *, any_heading: bool = False
-) -> int | None:
+def symbol_column(headings: Mapping[int, str], cells: Cells, *, any_heading: bool) -> int | None:
     """Which column has symbols. With `any_heading`, a single one that looks so will do."""
     for pattern in (_SURE, _LIKELY, _POSSIBLE):
         for index, heading in headings.items():
-            if pattern.fullmatch(words(heading)) and (
-                pattern is _SURE or _look_like_symbols(cells(index))
-            ):
+            is_headed = pattern.fullmatch(words(heading))
+            if is_headed and (pattern is _SURE or _look_like_symbols(cells(index))):
                 return index
     found = [index for index in headings if any_heading and _look_like_symbols(cells(index))]
     return found[0] if len(found) == 1 else None
 
 
-def chosen_symbols(
-    headings: Mapping[int, str], cells: Callable[[int], Sequence[str]], spec: Spec, source: str
-) -> int | None:
-    """The column of symbols in a matrix's own file: as `symbol_column` says, or as it looks."""
+def own_symbols(
+    ids: Sequence[str], headings: Mapping[int, str], cells: Cells, spec: Spec, source: str
+) -> dict[str, str]:
+    """The symbols in a matrix's own file: where `symbol_column` says, or where they seem to be."""
     if spec.get("symbol_column") and not spec.get("gene_names"):
         name = find_name(spec["symbol_column"], headings.values(), "symbol_column", source)
-        return next(index for index, heading in headings.items() if heading == name)
-    return symbol_column(headings, cells)
+        return symbol_map(ids, cells(next(i for i in headings if headings[i] == name)))
+    column = symbol_column(headings, cells, any_heading=False)
+    return {} if column is None else symbol_map(ids, cells(column))
 
 
 def symbol_map(ids: Sequence[str], cells: Sequence[str]) -> dict[str, str]:

@@ -12,8 +12,7 @@ Mixed evidence is recorded in the `Matrix`, which refuses such a column if it co
 """
 
 from collections import Counter
-from collections.abc import Container, Mapping
-from dataclasses import dataclass
+from collections.abc import Container
 
 import numpy as np
 
@@ -23,15 +22,11 @@ from shrinkcov.reading.labels import is_id_heading, is_row_number_heading, is_sa
 from shrinkcov.reading.spec import Spec, as_list
 from shrinkcov.reading.tables.columns import headings
 from shrinkcov.reading.tables.columns.evidence import ENOUGH_ROWS, Evidence
-from shrinkcov.reading.tables.columns.headings import (
-    UNNAMED,
-    is_annotation,
-    is_counted,
-    numbered_like,
-)
+from shrinkcov.reading.tables.columns.headings import UNNAMED, is_annotation, numbered_like
 from shrinkcov.reading.tables.matrix import Matrix
 from shrinkcov.reading.tables.number_table import Layout, NumberTable
 
+Quantities = dict[str, list[int]]
 _MAX_ODD = 1 / 3  # with more, the table is no matrix of samples with a few columns added
 _MIN_ROWS = 3
 
@@ -111,12 +106,9 @@ def split_columns(
     annotations = as_list(spec.get("annotations"))
     declared = {find_name(name, table.columns, "annotations", table.name) for name in annotations}
     group = None if genes_in_rows or spec.get("group") is None else folded(spec["group"])
-    layout = table.layout or Layout("", 0)
-    columns = [
-        index
-        for index, name in enumerate(table.columns)
-        if not (index == ids or table.is_blank(index) or (not name and index < (ids or 0)))
-    ]
+    layout = table.layout or Layout()
+    filled = (index for index in range(len(table.columns)) if not table.is_blank(index))
+    columns = [i for i in filled if i != ids and (table.columns[i] or i >= (ids or 0))]
 
     def is_described(index: int, name: str) -> bool:
         if genes_in_rows and name in listed:  # text in it is then a fault to report
@@ -126,13 +118,12 @@ def split_columns(
 
     numeric = {i: table.columns[i] for i in columns if not is_described(i, table.columns[i])}
     names = [str(row + 1) for row in range(len(table.lines))] if ids is None else table.labels(ids)
-    matrix = Matrix(table, names, list(numeric), columns)
-    rules = _Rules(matrix, spec, listed)
+    matrix = Matrix(table, spec, names, list(numeric), columns)
     if genes_in_rows and layout.quantities:
-        chosen = rules.tools_quantity(layout)
+        chosen = _tools_quantity(matrix, layout.quantities, listed)
         matrix.measured = [index for index in chosen if table.columns[index] not in declared]
     elif genes_in_rows and by_values and numeric:
-        rules.apply()
+        _keep_samples(matrix, listed)
     elif genes_in_rows:
         named = headings.tested(numeric) | headings.summaries(numeric)
         matrix.leave_out(named if len(named) < len(numeric) else ())
@@ -144,137 +135,131 @@ def split_columns(
     return matrix
 
 
-@dataclass
-class _Rules:
-    """Steps 3 to 5, which take columns out of the `matrix`'s measured ones."""
+def _keep_samples(matrix: Matrix, listed: Container[str]) -> None:
+    """Steps 3 to 5, which take columns out of the measured ones."""
+    if (wanted := matrix.spec.get("value_column")) is not None:
+        named = headings.named_quantities(matrix.headings)
+        matrix.measured = _asked_quantity(matrix.table, named | {UNNAMED: matrix.measured}, wanted)
+    _choose_quantity(matrix, headings.named_quantities(matrix.headings), listed)
+    if not (unlisted := {c: h for c, h in matrix.headings.items() if h not in listed}):
+        return
+    results = headings.tested(unlisted)
+    suspects = headings.possible_statistics({c: h for c, h in unlisted.items() if c not in results})
+    if len(results) + len(suspects) == len(matrix.measured):
+        matrix.measured = _values_among_statistics(matrix.table, results, suspects)
+        return
+    matrix.leave_out(results)
+    # A word that heads a column for each sample, as in `Ratio a` and `Ratio b`, is no sign.
+    for word, n_columns in Counter(suspects.values()).items():
+        if n_columns > max(2, len(matrix.measured) - len(suspects)):
+            suspects = {column: own for column, own in suspects.items() if own != word}
+    core = [column for column in matrix.measured if column not in suspects]
+    evidence = Evidence(matrix.table.numbers, matrix.measured, core)
+    _check_suspects(matrix, {column: unlisted[column] for column in suspects}, evidence)
+    if not matrix.quantities and (unnamed := evidence.unnamed_quantities()):
+        _choose_quantity(matrix, unnamed, listed)
+    elif not matrix.quantities and len(matrix.ids) >= _MIN_ROWS and len(core) > 2:
+        _check_values(matrix, [column for column in core if column in unlisted], evidence)
+    matrix.leave_out(matrix.reasons)
 
-    matrix: Matrix
-    spec: Spec
-    listed: Container[str]
 
-    def apply(self) -> None:
-        matrix, table = self.matrix, self.matrix.table
-        if self.spec.get("value_column") is not None:
-            named = headings.named_quantities(matrix.headings)
-            matrix.measured = self._asked_quantity(named | {UNNAMED: matrix.measured})
-            self.spec = {**self.spec, "value_column": None}
-        self._choose_quantity(headings.named_quantities(matrix.headings))
-        if not (unlisted := {c: h for c, h in matrix.headings.items() if h not in self.listed}):
-            return
-        results = headings.tested(unlisted)
-        rest = {column: heading for column, heading in unlisted.items() if column not in results}
-        suspects = headings.possible_statistics(rest)
-        n_plain = len(matrix.measured) - len(results) - len(suspects)
-        if not n_plain:
-            matrix.measured = _values_among_statistics(table, results, suspects)
-            return
-        matrix.leave_out(results)
-        # A word that heads a column for each sample, as in `Ratio a` and `Ratio b`, is no sign.
-        for word, n_columns in Counter(suspects.values()).items():
-            if n_columns > max(2, len(matrix.measured) - len(suspects)):
-                suspects = {column: own for column, own in suspects.items() if own != word}
-        core = [column for column in matrix.measured if column not in suspects]
-        evidence = Evidence(table.numbers, matrix.measured, core)
-        self._check_suspects({column: unlisted[column] for column in suspects}, evidence)
-        if not matrix.quantities and (unnamed := evidence.unnamed_quantities()):
-            self._choose_quantity(unnamed)
-        elif not matrix.quantities and len(table.lines) >= _MIN_ROWS and len(core) > 2:
-            self._check_values([column for column in core if column in unlisted], evidence)
-        matrix.leave_out(matrix.reasons)
+def _tools_quantity(matrix: Matrix, quantities: Quantities, listed: Container[str]) -> list[int]:
+    """The columns of the quantity that the config asks for, or else of the tool's best one."""
+    spec = matrix.spec
+    if "" in quantities:
+        return quantities[""]
+    if spec.get("value_column") is not None:
+        return _asked_quantity(matrix.table, quantities, spec["value_column"])
+    patterns = words(f"{spec.get('include', '')} {spec.get('groups', '')}")
+    mentioned = sorted((name for name in quantities if name in patterns), key=len, reverse=True)
+    counted = filter(headings.is_counted, quantities) if spec.get("values") == "counts" else ()
+    best = [*mentioned, *counted, *quantities][0]
+    return _listed_quantities(matrix.table, quantities, listed) or quantities[best]
 
-    def tools_quantity(self, layout: Layout) -> list[int]:
-        """The columns of the quantity that the config asks for, or else of the tool's best one."""
-        quantities, spec = layout.quantities, self.spec
-        if "" in quantities:
-            return quantities[""]
-        patterns = words(f"{spec.get('include', '')} {spec.get('groups', '')}")
-        mentioned = sorted((name for name in quantities if name in patterns), key=len, reverse=True)
-        counted = filter(is_counted, quantities) if spec.get("values") == "counts" else ()
-        best = [*mentioned, *counted, *quantities][0]
-        return self._asked_quantity(quantities) or quantities[best]
 
-    def _asked_quantity(self, quantities: Mapping[str, list[int]]) -> list[int]:
-        """The columns that `value_column` or the sample sheet asks for, if either does."""
-        table, wanted = self.matrix.table, self.spec.get("value_column")
-        names = {index: table.columns[index] for own in quantities.values() for index in own}
-        if wanted is None:
-            listed = {index for index, name in names.items() if name in self.listed}
-            return sorted(i for own in quantities.values() if listed & set(own) for i in own)
-        holding = sorted(index for index in names if words(str(wanted)) in words(names[index]))
-        if found := quantities.get(words(str(wanted))) or holding:
-            return found
-        raise InputError(
-            f"`value_column` names {wanted!r}, which is in no heading of the values in "
-            f"{table.name}: {listing(names[index] for index in sorted(names))}."
-        )
+def _asked_quantity(table: NumberTable, quantities: Quantities, wanted: object) -> list[int]:
+    """The columns that `value_column` asks for."""
+    names = {index: table.columns[index] for index in sorted(set().union(*quantities.values()))}
+    holding = [index for index in names if words(str(wanted)) in words(names[index])]
+    if found := quantities.get(words(str(wanted))) or holding:
+        return found
+    raise InputError(
+        f"`value_column` names {wanted!r}, which is in no heading of the values in "
+        f"{table.name}: {listing(names.values())}."
+    )
 
-    def _choose_quantity(self, quantities: dict[str, list[int]]) -> None:
-        """Keep the quantity that the sheet lists, or the only one that fits `values`."""
-        counted = [name for name in quantities if is_counted(name) or name == "whole numbers"]
-        if not counted and UNNAMED in quantities:
-            some = self.matrix.table.numbers[:2000, quantities[UNNAMED][-1]]
-            counted = [] if (some % 1 > 0).any() else [UNNAMED]
-        others = [name for name in quantities if name not in counted]
-        fitting = {"counts": counted, "expression": others}.get(str(self.spec.get("values")), [])
-        only = quantities[fitting[0]] if len(fitting) == 1 else []
-        if kept := self._asked_quantity(quantities) or only:
-            self.matrix.leave_out(set().union(*quantities.values()) - set(kept))
+
+def _listed_quantities(table: NumberTable, among: Quantities, listed: Container[str]) -> list[int]:
+    sets = (own for own in among.values() if any(table.columns[i] in listed for i in own))
+    return sorted(index for own in sets for index in own)
+
+
+def _choose_quantity(matrix: Matrix, quantities: Quantities, listed: Container[str]) -> None:
+    """Keep the quantity that the sheet lists, or the only one that fits `values`."""
+    counted = [name for name in quantities if headings.is_counted(name) or name == "whole numbers"]
+    if not counted and UNNAMED in quantities:
+        some = matrix.table.numbers[:2000, quantities[UNNAMED][-1]]
+        counted = [] if (some % 1 > 0).any() else [UNNAMED]
+    others = [name for name in quantities if name not in counted]
+    fitting = {"counts": counted, "expression": others}.get(str(matrix.spec.get("values")), [])
+    only = quantities[fitting[0]] if len(fitting) == 1 else []
+    if kept := _listed_quantities(matrix.table, quantities, listed) or only:
+        matrix.leave_out(set().union(*quantities.values()) - set(kept))
+    else:
+        matrix.quantities = quantities
+
+
+def _check_suspects(matrix: Matrix, suspects: dict[int, str], evidence: Evidence) -> None:
+    """Columns that are headed like statistics stay only if their values fit."""
+    table = matrix.table
+    computed = evidence.computed(list(suspects), named=True)
+    likely, series = headings.summaries(suspects), Counter(map(numbered_like, matrix.names))
+    core = [table.columns[column] for column in evidence.core]
+    for column, heading in suspects.items():
+        signs, shape = evidence.signs(column), numbered_like(heading)
+        is_lettered = not shape and headings.lettered_like(heading, suspects.values(), core)
+        is_replicate = series[shape] > 1 if shape else is_lettered
+        if column in computed:
+            matrix.reasons[column] = f"is the {computed[column]} of others"
+        elif signs.strong or (signs.weak and not (is_replicate and signs.correlated)):
+            matrix.reasons[column] = signs.found[0]
+        elif evidence.is_smooth(column):
+            matrix.reasons[column] = "is made from the others"
+        elif is_replicate or (signs.correlated and column not in likely):
+            matrix.warnings[column] = "is named like a statistic, but looks like the others"
+        elif column in likely and len(table.lines) < ENOUGH_ROWS:
+            matrix.reasons[column] = "is named like a statistic"
         else:
-            self.matrix.quantities = quantities
+            matrix.ambiguous[column] = "is named like a statistic, but looks like the others"
 
-    def _check_suspects(self, suspects: dict[int, str], evidence: Evidence) -> None:
-        """Columns that are headed like statistics stay only if their values fit."""
-        matrix, table = self.matrix, self.matrix.table
-        computed = evidence.computed(list(suspects), named=True)
-        likely, series = headings.summaries(suspects), Counter(map(numbered_like, matrix.names))
-        core = [table.columns[column] for column in evidence.core]
-        for column, heading in suspects.items():
-            signs, shape = evidence.signs(column), numbered_like(heading)
-            is_replicate = (
-                series[shape] > 1
-                if shape
-                else headings.lettered_like(heading, suspects.values(), core)
-            )
-            if column in computed:
-                matrix.reasons[column] = f"is the {computed[column]} of others"
-            elif signs.strong or (signs.weak and not (is_replicate and signs.correlated)):
-                matrix.reasons[column] = signs.found[0]
-            elif evidence.is_smooth(column):
-                matrix.reasons[column] = "is made from the others"
-            elif is_replicate or (signs.correlated and column not in likely):
-                matrix.warnings[column] = "is named like a statistic, but looks like the others"
-            elif column in likely and len(table.lines) < ENOUGH_ROWS:
-                matrix.reasons[column] = "is named like a statistic"
-            else:
-                matrix.ambiguous[column] = "is named like a statistic, but looks like the others"
 
-    def _check_values(self, columns: list[int], evidence: Evidence) -> None:
-        """Other columns go only if their values leave no doubt."""
-        matrix, table = self.matrix, self.matrix.table
-        shapes = {column: numbered_like(table.columns[column]) for column in evidence.core}
-        all_signs = {column: evidence.signs(column) for column in evidence.core}
-        series, peers, clear = Counter(map(shapes.get, evidence.peers)), set(evidence.peers), {}
-        for column, statistic in evidence.computed(columns, named=False).items():
-            matrix.reasons[column] = f"is the {statistic} of others"
-        # Being in a series is no evidence if all its members are uncorrelated, as PC1 and PC2 are.
-        correlated_series = {shapes[c] for c, signs in all_signs.items() if not signs.uncorrelated}
-        for column in columns:
-            signs, shape = all_signs[column], shapes[column]
-            if column in matrix.reasons or not signs.is_odd(len(table.lines)):
-                continue
-            reason = " and ".join(signs.found)
-            in_series = shape is not None and series[shape] > (column in peers)
-            is_unlike = bool(signs.strong) and len(signs.found) > 1
-            if signs.rescaled and not in_series:
-                matrix.warnings[column] = reason
-            elif in_series and shape in correlated_series and not is_unlike:
-                matrix.warnings |= {column: reason} if signs.strong else {}
-            elif is_unlike and not in_series and not signs.correlated:
-                clear[column] = reason
-            else:
-                matrix.ambiguous[column] = reason
-        is_rare = len(clear) <= max(2, _MAX_ODD * len(columns)) and len(peers) > len(clear)
-        (matrix.reasons if is_rare else matrix.ambiguous).update(clear)
+def _check_values(matrix: Matrix, columns: list[int], evidence: Evidence) -> None:
+    """Other columns go only if their values leave no doubt."""
+    table = matrix.table
+    shapes = {column: numbered_like(table.columns[column]) for column in evidence.core}
+    all_signs = {column: evidence.signs(column) for column in evidence.core}
+    series, peers, clear = Counter(map(shapes.get, evidence.peers)), set(evidence.peers), {}
+    for column, statistic in evidence.computed(columns, named=False).items():
+        matrix.reasons[column] = f"is the {statistic} of others"
+    # Being in a series is no evidence if all its members are uncorrelated, as PC1 and PC2 are.
+    correlated_series = {shapes[c] for c, signs in all_signs.items() if not signs.uncorrelated}
+    for column in columns:
+        signs, shape = all_signs[column], shapes[column]
+        if column in matrix.reasons or not signs.is_odd(len(table.lines)):
+            continue
+        reason = " and ".join(signs.found)
+        in_series = shape is not None and series[shape] > (column in peers)
+        is_unlike = bool(signs.strong) and len(signs.found) > 1
+        if signs.rescaled and not in_series:
+            matrix.warnings[column] = reason
+        elif in_series and shape in correlated_series and not is_unlike:
+            matrix.warnings |= {column: reason} if signs.strong else {}
+        elif is_unlike and not in_series and not signs.correlated:
+            clear[column] = reason
+        else:
+            matrix.ambiguous[column] = reason
+    is_rare = len(clear) <= max(2, _MAX_ODD * len(columns)) and len(peers) > len(clear)
+    (matrix.reasons if is_rare else matrix.ambiguous).update(clear)
 
 
 def _values_among_statistics(

@@ -8,9 +8,11 @@ from shrinkcov.errors import listing, note
 from shrinkcov.names import find_name
 from shrinkcov.reading.labels import words
 from shrinkcov.reading.spec import Spec
-from shrinkcov.reading.tables.layouts.long import spread
+from shrinkcov.reading.tables.long import spread
 from shrinkcov.reading.tables.number_table import Layout, NumberTable
 
+# Checked first, so that a table with a column for each gene is not scanned.
+_PROTEOMIC = re.compile(r"(?i)protein|contaminant|sequences|referenceintensity")
 # Best first. A bare `Intensity` or `iBAQ` is the total of the samples.
 _MAXQUANT = (
     "reporter intensity corrected",
@@ -55,9 +57,23 @@ _CONTROL = re.compile(r"CONTROL_SAMPLE|(SAMPLE|PLATE|NEG(ATIVE)?)_(CONTROL|CTRL)
 _CONTROL_TYPE = re.compile(r"(?i)control|ctrl")
 
 
-def maxquant(table: NumberTable) -> Layout | None:
+def protein_layout(table: NumberTable) -> Layout | None:
+    """The layout of a table with a row for each protein or peptide, if a known tool wrote it."""
+    if not _PROTEOMIC.search("\n".join(table.columns)):
+        return None
+    names = [words(name) for name in table.columns]
+    layout = _maxquant(table, names) or _fragpipe(table, names) or _diann(table, names)
+    if layout and layout.unwanted:
+        note(
+            f"Dropped {len(layout.unwanted):,} rows of {table.name} that are decoys, contaminants "
+            f"or not identified as proteins by {layout.tool}."
+        )
+    return layout
+
+
+def _maxquant(table: NumberTable, names: list[str]) -> Layout | None:
     """Protein groups or peptides, also after R or Perseus, without the rows that it flags."""
-    names = [re.sub(r"^[tcn] ", "", words(name)) for name in table.columns]
+    names = [re.sub(r"^[tcn] ", "", name) for name in names]
     ids = [names.index(name) for name in ("protein ids", "majority protein ids") if name in names]
     if not ids and "potential contaminant" in names:
         ids = [index for index in table.label_columns if table.is_text(index)]
@@ -74,9 +90,8 @@ def maxquant(table: NumberTable) -> Layout | None:
             is_total = re.compile(rf"{quantity} \d+").fullmatch
             found[quantity] = [index for index in columns if not is_total(names[index])] or columns
     flags = {index for index, name in enumerate(names) if name in _FLAGS}
-    flagged = _starting(table, ids[0], "REV__", "CON__").union(
-        *(_starting(table, i, "+") for i in flags)
-    )
+    flagged = _starting(table, ids[0], "REV__", "CON__")
+    flagged |= {row for index in flags for row in _starting(table, index, "+")}
     proteins = table.labels(ids[0])
     # Excel breaks a row whose list of spectra is too long for a cell. The rest is no protein.
     measured = [index for columns in found.values() for index in columns]
@@ -88,9 +103,8 @@ def maxquant(table: NumberTable) -> Layout | None:
     return Layout("MaxQuant", ids[0], quantities, flags, flagged)
 
 
-def fragpipe(table: NumberTable) -> Layout | None:
+def _fragpipe(table: NumberTable, names: list[str]) -> Layout | None:
     """A combined table, or a report of TMT-Integrator, without decoys and contaminants."""
-    names = [words(name) for name in table.columns]
     if {"index", "referenceintensity"} <= set(names):
         ids, first = names.index("index"), names.index("referenceintensity") + 1
         unwanted = _starting(table, ids, "rev_", "contam_")
@@ -114,9 +128,8 @@ def _starting(table: NumberTable, column: int, *prefixes: str) -> set[int]:
     return {row for row, name in enumerate(table.labels(column)) if name.startswith(prefixes)}
 
 
-def diann(table: NumberTable) -> Layout | None:
+def _diann(table: NumberTable, names: list[str]) -> Layout | None:
     """A matrix of protein groups, genes or precursors, without contaminants."""
-    names = [words(name) for name in table.columns]
     is_marked = {"protein group", "n sequences"} & set(names) and set(_DIANN_IDS) & set(names)
     if not is_marked or len({"protein group", *_DIANN_DESCRIBING} & set(names)) < 2:
         return None
@@ -129,6 +142,8 @@ def diann(table: NumberTable) -> Layout | None:
 
 def diann_report(table: NumberTable, spec: Spec) -> NumberTable | None:
     """The protein groups by run, if the table is the main report, with a row for each precursor."""
+    if not _PROTEOMIC.search("\n".join(table.columns)):
+        return None
     places = {words(name): index for index, name in enumerate(table.columns)}
     known = {name: places[words(name)] for name in REPORT_COLUMNS if words(name) in places}
     if not set(known) >= REPORT_MARKS:
@@ -145,8 +160,7 @@ def diann_report(table: NumberTable, spec: Spec) -> NumberTable | None:
         f"of {len(passed):,} rows with a quantity and {rule}. Its pg_matrix.tsv may differ a bit."
     )
     genes = [known["Genes"]] if "Genes" in known else []
-    rows = np.flatnonzero(passed)
-    return spread(table, known["Protein.Group"], known["Run"], value, rows, of_genes=genes)
+    return spread(table, known["Protein.Group"], known["Run"], value, np.flatnonzero(passed), genes)
 
 
 def olink(table: NumberTable, spec: Spec) -> NumberTable | None:

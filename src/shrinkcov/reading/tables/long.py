@@ -1,6 +1,7 @@
 """Long tables, with a row for each gene in each sample."""
 
 import re
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -19,8 +20,7 @@ _GENE = re.compile(r"(gene|feature|protein|transcript|probe)s? ?(id|name|symbol)
 
 def from_long(table: NumberTable, spec: Spec) -> NumberTable | None:
     """The table of genes by samples, if two columns cross every gene with every sample."""
-    keys = _crossed_columns(table) if len(table.columns) <= _MAX_COLUMNS else None
-    if keys is None:
+    if len(table.columns) > _MAX_COLUMNS or not (keys := _crossed_columns(table)):
         return None
     by_sample = [key for key in keys if _SAMPLE.fullmatch(words(table.columns[key]))]
     by_gene = [key for key in keys if _GENE.fullmatch(words(table.columns[key]))]
@@ -28,11 +28,8 @@ def from_long(table: NumberTable, spec: Spec) -> NumberTable | None:
     gene, sample = keys[::-1] if by_sample == [keys[0]] or by_gene == [keys[1]] else keys
     of_samples = [index for index in others if _is_set_by(table, index, sample)]
     of_genes = [i for i in others if i not in of_samples and _is_set_by(table, i, gene)]
-    values = [
-        index
-        for index in others
-        if index not in of_samples + of_genes and table.columns[index] and not table.is_text(index)
-    ]
+    varying = [index for index in others if index not in of_samples + of_genes]
+    values = [index for index in varying if table.columns[index] and not table.is_text(index)]
     if not values or (len(by_sample) != 1 and len(values) > 1):
         return None  # such as a gene's isoforms, or a subject's visits
     if len(by_sample) != 1 and len(by_gene) != 1:
@@ -75,7 +72,7 @@ def spread(
     written = dict(enumerate(map("\0".join, texts)))
     columns = [*(table.columns[index] for index in labels), *samples]
     wide = NumberTable(table.name, columns, [table.lines[row] for row in first], numbers, written)
-    wide.layout = Layout("", 0, {"": list(range(len(labels), len(columns)))})
+    wide.layout = Layout(quantities={"": list(range(len(labels), len(columns)))})
     return wide
 
 
@@ -95,12 +92,11 @@ def _crossed_columns(table: NumberTable) -> tuple[int, int] | None:
         return None
     coded = {index: _codes(table, index, np.arange(n_rows)) for index in candidates[:12]}
     repeating = [index for index, (_, names) in coded.items() if 1 < len(names) <= n_rows / 1.5]
-    for one in repeating:
-        for other in repeating[repeating.index(one) + 1 :]:
-            (codes, names), (other_codes, other_names) = coded[one], coded[other]
-            is_dense = len(names) * len(other_names) <= 2 * n_rows
-            if is_dense and len(np.unique(codes * len(other_names) + other_codes)) == n_rows:
-                return one, other
+    for one, other in combinations(repeating, 2):
+        (codes, names), (other_codes, other_names) = coded[one], coded[other]
+        is_dense = len(names) * len(other_names) <= 2 * n_rows
+        if is_dense and len(np.unique(codes * len(other_names) + other_codes)) == n_rows:
+            return one, other
     return None
 
 

@@ -1,1 +1,0 @@
-"""A recogniser for each tool's layout. The general reader knows none of them."""
