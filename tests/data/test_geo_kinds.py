@@ -11,7 +11,7 @@ from loopback import Server, geo_path, geo_series, gz, reply, soft_path, tar
 from shrinkcov.data.prepare import prepare_dataset
 from shrinkcov.data.sources import fetch_dataset
 from shrinkcov.errors import InputError
-from shrinkcov.reading.geo.file_names import sounds_normalised
+from shrinkcov.reading.geo.files import sounds_normalised
 
 IDS, TITLES = ["GSM1", "GSM2", "GSM3", "GSM4"], ["s0", "s1", "s2", "s3"]
 _RNG = np.random.default_rng(0)

@@ -163,6 +163,8 @@ def decode_bytes(
 
     if not content:
         return ""
+    if format_of(content) == "web page":
+        raise InputError(f"{name} is a web page, not the file. Download the file itself.")
     decoded = UnicodeDammit(content, user_encodings=["utf-8", encoding])
     text, used = str(decoded.unicode_markup).rstrip("\x1a"), str(decoded.original_encoding)
     if "\0" in text:

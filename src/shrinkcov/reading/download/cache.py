@@ -15,15 +15,8 @@ from filelock import FileLock
 
 from shrinkcov.errors import InputError
 from shrinkcov.files import atomic_path, remove_partials, sha256, write_text
-from shrinkcov.reading.download import transfer
-from shrinkcov.reading.download.copies import (
-    BY_HAND,
-    copies,
-    is_download,
-    provided,
-    read_receipt,
-    receipt_path,
-)
+from shrinkcov.reading.download import copies, transfer
+from shrinkcov.reading.download.copies import BY_HAND, is_download, read_receipt, receipt_path
 from shrinkcov.reading.download.transfer import Remote
 from shrinkcov.reading.integrity import Damaged, Unusable, check_whole, is_gzip
 from shrinkcov.reading.spec import SourceFile
@@ -71,13 +64,13 @@ class Cache:
 
     def by_hand(self, pattern: str) -> list[str]:
         """The names of the user's files that fit a glob pattern, also if only our copy is left."""
-        paths = list(provided(pattern, self.folder, self.mirror))
+        paths = list(copies.provided(pattern, self.folder, self.mirror))
         for path in self.folder.glob(f"*/*/{pattern}"):
             paths += [] if is_download(read_receipt(path).get("origin", "")) else [path]
         return sorted({path.name for path in paths})
 
     def _copies(self, remote: Remote) -> Iterator[tuple[str, Path]]:
-        return copies(remote.file, self.folder, self.mirror, pinned=bool(remote.sha256))
+        return copies.copies(remote.file, self.folder, self.mirror, pinned=bool(remote.sha256))
 
     def _place(self, remote: Remote) -> Path:
         """Without a checksum, two servers' files of one name are different files."""

@@ -16,14 +16,8 @@ import tenacity
 import urllib3
 
 from shrinkcov.files import sha256
-from shrinkcov.reading.integrity import (
-    MAX_FILE_BYTES,
-    Damaged,
-    Unusable,
-    check_bytes,
-    check_whole,
-    is_gzip,
-)
+from shrinkcov.reading import integrity
+from shrinkcov.reading.integrity import MAX_FILE_BYTES, Damaged, Unusable, check_bytes, check_whole
 
 CONNECT_SECONDS = 10.0
 STALL_SECONDS = 60.0
@@ -152,5 +146,5 @@ class Remote:
                 raise Damaged("it ends within a line, so it is cut short")
         except Damaged as error:
             raise Interrupted(str(error)) from error
-        if self.file.endswith(".gz") and not is_gzip(target):
+        if self.file.endswith(".gz") and not integrity.is_gzip(target):
             raise Unusable("the server sent something else than a gzip file")

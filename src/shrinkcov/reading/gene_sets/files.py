@@ -10,15 +10,8 @@ from pathlib import Path
 
 from shrinkcov.errors import InputError, note
 from shrinkcov.names import matches, tidy
-from shrinkcov.reading.gene_sets.tables import (
-    BY_HEADINGS,
-    FEW_MATCHES,
-    TERM,
-    FileSets,
-    Rows,
-    from_table,
-    has_headings,
-)
+from shrinkcov.reading.gene_sets import tables
+from shrinkcov.reading.gene_sets.tables import BY_HEADINGS, FEW_MATCHES, TERM, FileSets, Rows
 from shrinkcov.reading.integrity import decode_bytes, format_of, read_limited, reading
 from shrinkcov.reading.labels import is_unstated, plain_id
 from shrinkcov.reading.tables.text_cells import find_separator, open_cells, split_lines
@@ -83,7 +76,7 @@ def read_file(
                 return Ontology(text)
             if _GAF.search(text[:100_000]):
                 rows = [_GAF_HEADINGS, *dict.fromkeys(_GAF.findall(text))]
-                return from_table(rows, name, known, declared)
+                return tables.from_table(rows, name, known, declared)
             rows = _tidied(_split(text, is_gmt="gmt" in suffixes))
     if "gmt" in suffixes or not rows:
         return _from_lines(rows, "GMT", name, known)
@@ -92,8 +85,8 @@ def read_file(
     rows = list(dropwhile(lambda cells: len(cells) < 2, rows)) or rows  # titles
     is_declared = bool(matches(BY_HEADINGS, declared)) and _are_gene_lists(rows, known, True)
     is_wide = "gmx" in suffixes or is_declared
-    if not is_wide and has_headings(rows, declared):
-        return from_table(rows, name, known, declared)
+    if not is_wide and tables.has_headings(rows, declared):
+        return tables.from_table(rows, name, known, declared)
     if is_wide or (_share(rows[0], known) < 0.5 and _are_gene_lists(rows, known)):
         columns = [list(cells) for cells in zip_longest(*rows, fillvalue="") if any(cells[1:])]
         found = _from_lines(columns, "GMX" if "gmx" in suffixes else "columns", name, known)
@@ -101,7 +94,7 @@ def read_file(
         return found
     if _has_set_per_line(rows, known):
         return _from_lines(rows, "GMT", name, known)
-    return from_table(rows, name, known, declared)
+    return tables.from_table(rows, name, known, declared)
 
 
 def _share(cells: Iterable[str], known: Set[str]) -> float:

@@ -7,14 +7,7 @@ from itertools import zip_longest
 
 from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import folded, matches
-from shrinkcov.reading.labels import (
-    is_unknown,
-    is_unstated,
-    may_number_rows,
-    plain_id,
-    repeated,
-    words,
-)
+from shrinkcov.reading.labels import is_unknown, is_unstated, may_number_rows, plain_id, words
 from shrinkcov.reading.species import are_row_numbers
 from shrinkcov.reading.tables.numerals import is_number
 
@@ -161,8 +154,8 @@ def _columns(rows: Rows, path: str, known: Set[str], declared: Sequence[str]) ->
     columns: Columns = {}
     for index, (heading, column) in enumerate(zip_longest(headings, cells, fillvalue="")):
         body = column[bool(headings) :]
-        is_first = index == 0 and len(cells) > 2
-        is_numbering = is_first and may_number_rows(str(heading), body) and not repeated(body)
+        is_key = index == 0 and len(cells) > 2 and len(set(body)) == len(body)
+        is_numbering = is_key and may_number_rows(str(heading), body)
         if any(body) and not (is_numbering and (has_headings(rows, ()) or are_row_numbers(body))):
             columns[str(heading if heading not in ("", *columns) else f"column {index + 1}")] = body
     return columns

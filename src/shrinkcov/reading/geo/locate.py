@@ -8,30 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-import pandas as pd
-
 from shrinkcov.errors import InputError, collecting_notes, listing, note
 from shrinkcov.reading.download.cache import Unavailable
-from shrinkcov.reading.geo.file_names import (
-    ARCHIVE,
-    XLS,
-    file_name,
-    name_score,
-    normalised_hint,
-    ranked,
-)
-from shrinkcov.reading.geo.merged import (
-    match,
-    read_matrix,
-    read_merged,
-    require_one_column_each,
-    sample_names,
-)
-from shrinkcov.reading.geo.samples import Choice, choose, choose_in, fetch_series_matrix
-from shrinkcov.reading.geo.soft import Series
-from shrinkcov.reading.geo.store import Store
-from shrinkcov.reading.selection import choose_samples
-from shrinkcov.reading.spec import Spec, as_list, excluding
+from shrinkcov.reading.geo import files as geo_files
+from shrinkcov.reading.geo.files import ARCHIVE, Store, file_name, name_score
+from shrinkcov.reading.geo.merged import place_columns, read_merged
+from shrinkcov.reading.geo.samples import Choice, choose, fetch_series_matrix
+from shrinkcov.reading.spec import Spec, excluding
 
 _UNFIT = -1.5
 
@@ -59,12 +42,12 @@ def find_values(spec: Spec, store: Store) -> tuple[Choice, Location]:
     path, missing = None, ""
     if (name := spec.get("known_table")) and not spec.get("files"):
         try:
-            path = spec.get("matrix") or store.fetch([store.supplement(name)])[0]
+            path = spec.get("matrix") or store.fetch(name)[0]
         except Unavailable as error:
             note(f"{name} could not be fetched, so the files of {spec['geo']} were used.")
             missing = f"\n\nThe values are expected in {name}, which may be enough. {error}"
     if path and (location := Location.of(path)).kind == "merged":
-        return _place_columns(path, spec, store), location
+        return place_columns(path, spec, store), location
     try:
         choice = choose(spec, store)
         return choice, _locate(choice, spec, store)
@@ -78,7 +61,7 @@ def value_files(files: Mapping[str, Sequence[str]], spec: Spec) -> dict[str, lis
     A word such as `Norm` in only some samples' names may describe those samples, so their files
     stay in if the others' do.
     """
-    best = {sample: next(iter(ranked(own, spec)), []) for sample, own in files.items()}
+    best = {sample: next(iter(geo_files.ranked(own, spec)), []) for sample, own in files.items()}
     fit = any(name_score(own[0], spec) > _UNFIT for own in best.values() if own)
     return best if fit else {sample: [] for sample in files}
 
@@ -105,17 +88,17 @@ def _locate(choice: Choice, spec: Spec, store: Store) -> Location:
     archives = [address for address in series.files if ARCHIVE.search(address)]
     asked = rf"(?i)([^_]*_)?{re.escape(str(wanted).strip())}"  # such as RAW.tar
     if named := [address for address in archives if re.fullmatch(asked, file_name(address))]:
-        return Location("archive", store.fetch([store.supplement(named[0])]))
+        return Location("archive", store.fetch(named[0]))
     own = value_files({name: series.sample_files[name] for name in ids}, spec)
     generated = store.by_hand(f"{series.accession}_raw_counts_*_NCBI.tsv")
-    merged = ranked([*series.files, *generated], spec)
+    merged = geo_files.ranked([*series.files, *generated], spec)
     merged = [same for same in merged if name_score(same[0], spec) > _UNFIT]
     if any(own.values()) and _prefer_per_sample(own, merged[0] if merged else [], spec):
         chosen = [only_file(name, own[name], series.sample_files[name]) for name in ids]
         return _per_sample(chosen, archives, store)
     is_unlisted = archives and not any(series.sample_files[name] for name in ids)
     if is_unlisted and (not merged or (not wanted and name_score(merged[0][0], spec) < 0)):
-        return Location("archive", store.fetch([store.supplement(a) for a in archives]))
+        return Location("archive", store.fetch(*archives))
     if merged:
         return _merged(merged, choice, spec, store)
     if not wanted:
@@ -124,7 +107,7 @@ def _locate(choice: Choice, spec: Spec, store: Store) -> Location:
             if tables := fetch_series_matrix(series.accession, platform, store).tables:
                 return _tables(choice, tables, spec)
     files = [*series.files, *series.sample_files[ids[0]]]
-    hint, remedy = normalised_hint(series.files, spec)
+    hint, remedy = geo_files.normalised_hint(series.files, spec)
     raise InputError(
         f"No table of values was found for {series.accession}"
         f"{f' with `files: {wanted}`' if wanted else ''}. The files of the series and of {ids[0]} "
@@ -174,18 +157,16 @@ def _prefer_per_sample(own: dict[str, list[str]], merged: list[str], spec: Spec)
 
 def _per_sample(addresses: list[str], archives: list[str], store: Store) -> Location:
     """Single files avoid the tracks and reads in RAW.tar; the archive is easier to get by hand."""
-    singles = [store.supplement(address) for address in addresses]
-    packed = [store.supplement(address) for address in archives]
     reason = ""
-    if not packed or all(map(store.holds, singles)) or not all(map(store.holds, packed)):
+    if not archives or store.holds(*addresses) or not store.holds(*archives):
         try:
-            return Location("per_sample", store.fetch(singles))
+            return Location("per_sample", store.fetch(*addresses))
         except Unavailable as error:
-            if not packed:
+            if not archives:
                 raise
             reason = f"\nThe samples' own files could not be fetched either: {error.reasons}"
     try:
-        return Location("archive", store.fetch(packed))
+        return Location("archive", store.fetch(*archives))
     except Unavailable as error:
         raise error.adding(reason) from None
 
@@ -193,9 +174,9 @@ def _per_sample(addresses: list[str], archives: list[str], store: Store) -> Loca
 def _merged(classes: list[list[str]], choice: Choice, spec: Spec, store: Store) -> Location:
     """The likeliest class of tables in which the samples have columns; else the first."""
     for index, addresses in enumerate(classes if len(classes) > 1 else []):
-        held = [all(store.holds(store.supplement(a)) for a in same) for same in classes[index:]]
+        held = [store.holds(*same) for same in classes[index:]]
         # Version 0.1.0 passed over `.xls`, and its downloads must go on giving the same values.
-        if not held[0] and any(held) and all(XLS.search(file_name(a)) for a in addresses):
+        if not held[0] and any(held) and all(geo_files.XLS.search(file_name(a)) for a in addresses):
             note(f"Skipped {listing(map(file_name, addresses))} for a stored table.")
             continue
         try:
@@ -218,7 +199,7 @@ def _merged(classes: list[list[str]], choice: Choice, spec: Spec, store: Store) 
 def _fetch_candidates(addresses: list[str], store: Store) -> list[Path]:
     """Every one, since only its columns show whether it holds samples."""
     try:
-        return store.fetch([store.supplement(address) for address in addresses])
+        return store.fetch(*addresses)
     except Unavailable as error:
         if len(addresses) == 1:
             raise
@@ -226,60 +207,3 @@ def _fetch_candidates(addresses: list[str], store: Store) -> list[Path]:
             f"\nThe values could be in any of {listing(map(file_name, addresses), 20)}. If you set "
             "`files` to one, only that is needed."
         ) from None
-
-
-def _place_columns(path: Path, spec: Spec, store: Store) -> Choice:
-    """By the metadata of `geo`, else of the series that holds the table, else by their names."""
-    with collecting_notes():
-        matrix, failures = read_matrix(path, spec), []
-    for accession in dict.fromkeys([spec["geo"], spec["known_table"].partition("_")[0]]):
-        try:
-            # With `matrix` set, sub-series are not fetched merely for their lists of files.
-            with collecting_notes() as said:
-                choice = choose({**spec, "geo": accession, "matrix": path}, store)
-            found = match(path.name, matrix, choice, spec)
-            require_one_column_each([found], choice)
-        except InputError as error:
-            failures.append(f"By the metadata of {accession}: {error}")
-        else:
-            for text in [*said, f"The samples of {path.name} are described by {accession}."]:
-                note(text)
-            return _excluding_headings(choice, found.columns, spec)
-    names = sample_names(matrix, spec)
-    try:
-        choice = _by_column_names(names, spec)
-        used = [i for i in matrix.measured if matrix.table.columns[i] in choice.samples.index]
-        matrix.require_samples(used)
-    except InputError as error:
-        failures.append(f"By the columns' names, {listing(names, 200)}: {error}")
-        reasons = "\n\n".join(failures)
-        raise InputError(
-            f"The columns of {path.name} cannot be matched to samples.\n\n{reasons}",
-            remedy=error.remedy,
-        ) from None
-    note(
-        f"GEO's metadata were absent or did not fit the columns of {path.name}, so the samples "
-        "were chosen and grouped by the columns' names alone. Check them in samples.tsv."
-    )
-    return choice
-
-
-def _excluding_headings(choice: Choice, headings: dict[str, str], spec: Spec) -> Choice:
-    """`exclude` may name a sample as the table does, where its title is prose."""
-    sheet = choice.samples.assign(heading=pd.Series(headings))
-    bare = [selector for selector in as_list(spec.get("exclude")) if isinstance(selector, str)]
-    with collecting_notes():
-        kept = choose_samples(sheet, {"exclude": bare}, ["heading"]).index
-    if dropped := [heading for sample, heading in headings.items() if sample not in kept]:
-        note(f"`exclude` matches the columns {listing(dropped)}, which were left out.")
-    return Choice(
-        choice.series, choice.samples.loc[kept], [s for s in choice.sheet_order if s in kept]
-    )
-
-
-def _by_column_names(names: list[str], spec: Spec) -> Choice:
-    if re.search(r"(?i)GSM\d", str([spec.get(key) for key in ("include", "exclude", "groups")])):
-        raise InputError("they cannot say which samples the config's GSM ids are.")
-    words = [re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name) for name in names]
-    sheet = pd.DataFrame({"sample": names, "title": words}, index=names, dtype=object)
-    return choose_in(Series(spec["geo"], "", sheet[~sheet.index.duplicated()]), spec)

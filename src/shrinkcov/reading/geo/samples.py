@@ -9,19 +9,20 @@ import pandas as pd
 
 from shrinkcov.errors import InputError, collecting_notes, listing, note
 from shrinkcov.reading.download.cache import Unavailable
+from shrinkcov.reading.geo.files import Store
 from shrinkcov.reading.geo.soft import TECHNICAL, Series, read_series, stack_sheets
-from shrinkcov.reading.geo.store import Store
 from shrinkcov.reading.selection import choose_samples
 from shrinkcov.reading.spec import Spec, as_list
 from shrinkcov.reading.tables.formats import read_sheet
 from shrinkcov.reading.tables.sheets import align_sheet, join_sheets
 
+_MATRIX = "_series_matrix.txt.gz"
 _OTHER_ASSAY = re.compile(r"(?i)genomic DNA|ChIP|ATAC|Bisulfite|MeDIP|MBD|[DM]Nase|Hi-C|RIP-|CUT&")
 
 
 @dataclass(frozen=True)
 class Choice:
-    """The chosen `samples` of a `series`, and their ids in the order of the user's sheet."""
+    """The chosen `samples` of a `series`, and all ids in the order of the user's sheet."""
 
     series: Series
     samples: pd.DataFrame
@@ -59,12 +60,9 @@ def _showing_sheet(series: Series, store: Store) -> Iterator[None]:
 def _is_expression(sheet: pd.DataFrame) -> pd.Series:
     """An array measures expression if either channel does: the other may be a DNA reference."""
     assay = sheet.reindex(columns=["strategy", "molecule", "molecule ch2"], fill_value="")
-    found = [
-        not _OTHER_ASSAY.search(strategy)
-        and not all(map(_OTHER_ASSAY.search, [first, second or first]))
-        for strategy, first, second in assay.to_numpy()
-    ]
-    return pd.Series(found, sheet.index, bool)
+    is_other = assay.map(_OTHER_ASSAY.search).astype(bool)
+    is_dna = is_other["molecule"] & (is_other["molecule ch2"] | (assay["molecule ch2"] == ""))
+    return ~(is_other["strategy"] | is_dna)
 
 
 def _note_dye_swaps(samples: pd.DataFrame) -> None:
@@ -90,14 +88,12 @@ def choose_in(series: Series, spec: Spec) -> Choice:
         note(f"Left out samples of other assays: {listing(sheet.index[~expression], 4)}.")
         sheet = sheet.loc[expression]
     if spec.get("platform") and "platform" in sheet:
-        on_platform = sheet["platform"] == spec["platform"]
-        if not on_platform.any():
-            known = listing(sheet["platform"].unique())
+        if spec["platform"] not in (known := list(sheet["platform"].unique())):
             raise InputError(
-                f"No sample is on `platform: {spec['platform']}`. Choose from {known}.",
-                remedy={"platform": sheet["platform"].iloc[0]},
+                f"No sample is on `platform: {spec['platform']}`. Choose from {listing(known)}.",
+                remedy={"platform": known[0]},
             )
-        sheet = sheet.loc[on_platform]
+        sheet = sheet.loc[sheet["platform"] == spec["platform"]]
     orders = []
     for path in spec["samples"]:
         # Here `match_by` names the column that has a merged table's headings.
@@ -107,8 +103,7 @@ def choose_in(series: Series, spec: Spec) -> Choice:
     searched = [c for c in sheet if c not in TECHNICAL and not c.startswith("description")]
     samples = choose_samples(sheet, spec, searched)
     _note_dye_swaps(samples)
-    order = orders[0] if orders else samples.index
-    return Choice(series, samples, list(order[order.isin(samples.index)]))
+    return Choice(series, samples, list(orders[0] if orders else sheet.index))
 
 
 def _subseries(parent: Series, spec: Spec, store: Store) -> list[Series]:
@@ -166,48 +161,37 @@ def _choose_subseries(parent: Series, parts: list[Series], spec: Spec) -> list[S
 
 def fetch_series_matrix(accession: str, platform: str | None, store: Store) -> Series:
     """Read a series matrix. A series on several platforms has one for each."""
-    stems = [f"{accession}-{platform}"] if platform else []
-    remotes = [
-        store.remote(accession, "matrix", f"{s}_series_matrix.txt.gz") for s in [*stems, accession]
-    ]
-    *others, last = [remote for remote in remotes if store.holds(remote)][:1] or remotes
-    for remote in others:
+    stems = [f"{accession}-{platform}", accession] if platform else [accession]
+    names = [stem + _MATRIX for stem in stems]
+    *others, last = list(filter(store.holds, names))[:1] or names
+    for name in others:
         with suppress(Unavailable):
-            return read_series(*store.fetch([remote]))
-    return read_series(*store.fetch([last]))
+            return read_series(*store.fetch(name))
+    return read_series(*store.fetch(last))
 
 
 def _fetch_series(accession: str, spec: Spec, store: Store) -> Series:
     """From the family SOFT file, unless only a series matrix is stored or asked for."""
-    name = f"{accession}.soft.gz" if accession.startswith("GDS") else f"{accession}_family.soft.gz"
-    soft = store.remote(accession, "soft", name)
-    matrix = store.remote(accession, "matrix", f"{accession}_series_matrix.txt.gz")
-    if spec.get("files") == "series_matrix" or not store.holds(soft):
-        if placed := _platform_matrices(accession, spec, store):
+    soft = f"{accession}.soft.gz" if accession.startswith("GDS") else f"{accession}_family.soft.gz"
+    platform, is_asked = spec.get("platform"), spec.get("files") == "series_matrix"
+    if is_asked or not store.holds(soft):
+        name = f"{accession}-{platform or 'GPL*'}{_MATRIX}"
+        names = [name] if platform else store.by_hand(name.removesuffix(".gz"))
+        if placed := list(map(read_series, store.fetch(*filter(store.holds, names)))):
             return placed[0] if len(placed) == 1 else _combine(placed[0], placed)
-        if spec.get("files") == "series_matrix" or store.holds(matrix):
-            return fetch_series_matrix(accession, spec.get("platform"), store)
+        if is_asked or store.holds(accession + _MATRIX):
+            return fetch_series_matrix(accession, platform, store)
     try:
-        return read_series(*store.fetch([soft]))
+        return read_series(*store.fetch(soft))
     except Unavailable as error:
         if not error.absent:
             raise
         if accession.startswith("GSE"):
             with suppress(Unavailable):
-                return fetch_series_matrix(accession, spec.get("platform"), store)
+                return fetch_series_matrix(accession, platform, store)
         raise InputError(
             f"GEO has no {accession}: is it spelt right, and public? {error}"
         ) from None
-
-
-def _platform_matrices(accession: str, spec: Spec, store: Store) -> list[Series]:
-    """The stored series matrices that have a platform in their name."""
-    if platform := spec.get("platform"):
-        names = [f"{accession}-{platform}_series_matrix.txt.gz"]
-    else:
-        names = store.by_hand(f"{accession}-GPL*_series_matrix.txt")
-    remotes = [store.remote(accession, "matrix", name) for name in names]
-    return [read_series(path) for path in store.fetch(list(filter(store.holds, remotes)))]
 
 
 def _combine(parent: Series, parts: list[Series]) -> Series:

@@ -13,8 +13,8 @@ from pathlib import Path
 import pandas as pd
 
 from shrinkcov.names import folded, tidy
-from shrinkcov.reading.geo.file_names import is_file
-from shrinkcov.reading.integrity import Unusable, decode_bytes, format_of, open_unpacked, reading
+from shrinkcov.reading.geo.files import is_file
+from shrinkcov.reading.integrity import Unusable, decode_bytes, open_unpacked, reading
 from shrinkcov.reading.tables.text_cells import text_lines
 
 Metadata = dict[str, list[str]]
@@ -125,9 +125,8 @@ def _parse_series_matrix(lines: list[str]) -> tuple[Metadata, dict[str, Metadata
     samples: dict[str, Metadata] = {name: {} for name in names if name}  # a spreadsheet pads rows
     for label, *cells in rows:
         entity, _, key = label.partition("_")
-        for target, cell in zip(
-            samples.values() if entity == "!Sample" else [about], cells, strict=False
-        ):
+        targets = samples.values() if entity == "!Sample" else [about]
+        for target, cell in zip(targets, cells, strict=False):
             target.setdefault(key, []).append(cell)
     for sample in samples.values():
         sample["series_id"] = about.get("geo_accession", [])
@@ -146,9 +145,7 @@ def _parse_dataset(lines: list[str]) -> tuple[Metadata, dict[str, Metadata]]:
     for block in text.split("^SUBSET")[1:]:
         subset = dict(re.findall(r"(?m)^!subset_(\w+) = (.*)$", block))
         for name in samples.keys() & subset.get("sample_id", "").split(","):
-            samples[name]["characteristics_ch1"].append(
-                f"{subset['type']}: {subset['description']}"
-            )
+            samples[name]["characteristics_ch1"].append("{type}: {description}".format(**subset))
     return {"geo_accession": re.findall(r"\^DATASET = (\w+)", text)[:1]}, samples
 
 
@@ -187,8 +184,9 @@ def sections(path: Path) -> Iterator[tuple[str | None, Iterator[str]]]:
 
 def _owned_lines(path: Path) -> Iterator[tuple[str | None, str]]:
     entity, owner = "", None
-    with reading(path):
-        for written in _lines(path):
+    with reading(path), open_unpacked(path) as stream:
+        blocks = iter(lambda: stream.read(_BLOCK_BYTES) + stream.readline(), b"")
+        for written in (line for b in blocks for line in text_lines(decode_bytes(b, str(path)))):
             line = written.replace('"', "", 2) if written.startswith('"!') else written
             if edge := _TABLE_EDGE.match(line):
                 owners = {"sample": entity, "series_matrix": "", "dataset": ""}
@@ -200,11 +198,3 @@ def _owned_lines(path: Path) -> Iterator[tuple[str | None, str]]:
             yield owner, line.rstrip("\n")
         if owner is not None:
             raise Unusable("it is cut short inside a table; delete it and download it again")
-
-
-def _lines(path: Path) -> Iterator[str]:
-    with open_unpacked(path) as stream:
-        while block := stream.read(_BLOCK_BYTES) + stream.readline():
-            if format_of(block) == "web page":
-                raise Unusable("it is a web page, not the file; download the file itself")
-            yield from text_lines(decode_bytes(block, str(path)))

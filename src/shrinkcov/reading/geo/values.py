@@ -1,9 +1,9 @@
-"""Reading a series' values from wherever they were found."""
+"""Reading a series' values from wherever they were found, and the symbols of its probes."""
 
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO
 
@@ -11,20 +11,14 @@ import numpy as np
 import pandas as pd
 
 from shrinkcov.errors import InputError, collecting_notes, listing, note
-from shrinkcov.reading.download.cache import Cache
-from shrinkcov.reading.geo.file_names import (
-    ARCHIVE,
-    NCBI_COUNTS,
-    file_name,
-    normalised_hint,
-    sounds_normalised,
-)
+from shrinkcov.names import folded, tidy
+from shrinkcov.reading.download.cache import Cache, Unavailable
+from shrinkcov.reading.geo import files as geo_files
+from shrinkcov.reading.geo.files import ARCHIVE, Store, file_name
 from shrinkcov.reading.geo.locate import Location, find_values, only_file, value_files
 from shrinkcov.reading.geo.merged import Merged, read_merged, require_one_column_each
 from shrinkcov.reading.geo.samples import Choice, choose_in
-from shrinkcov.reading.geo.soft import sections
-from shrinkcov.reading.geo.store import Store
-from shrinkcov.reading.geo.symbols import platform_file, symbols_of
+from shrinkcov.reading.geo.soft import PLATFORM, sections
 from shrinkcov.reading.integrity import open_tar, reading
 from shrinkcov.reading.spec import SourceFile, Spec, excluding
 from shrinkcov.reading.tables.columns.headings import SCALED_UNIT, is_counted, split_heading
@@ -33,13 +27,23 @@ from shrinkcov.reading.tables.matrix import Matrix
 from shrinkcov.reading.tables.number_table import NumberTable
 from shrinkcov.reading.tables.per_sample import sample_columns, side_by_side
 
+# The makers' headings, the surest first. IDENTIFIER is a curated DataSet's.
+_HEADINGS = [
+    r"(official |hgnc |mgi )?(gene.?)?symbols?",
+    r"ilmn gene|gene assignment|identifier|mirna id",
+    r".*symbol.*",
+    r"gene.?(name)?|orf",
+]
+_SYMBOL = re.compile(r"(?=.*[^\W\d])\S{1,30}")
+_NONE = ("", "---", "na", "n/a", "null", "none", "--control")
+
 
 def fetch_geo(spec: Spec, files: Sequence[SourceFile], cache: Cache) -> list[SourceFile]:
     """Fetch the metadata, check the choice of samples, and only then fetch the values."""
     store = Store(spec, files, cache)
     with collecting_notes():  # reading the values repeats this search, and its notes
         choice, location = find_values(spec, store)
-    platform_file(choice, store, is_array=location.kind == "tables")
+    _platform_file(choice, store, location)
     return store.files
 
 
@@ -53,7 +57,7 @@ def read_geo(
     parts: Iterable[pd.DataFrame]
     if location.kind == "merged":
         choice, tables = _merged(location.paths, choice, spec)
-        parts = [table.values(spec) for table in tables]
+        parts = [table.values() for table in tables]
         for table, part in zip(tables, parts, strict=True):
             _refuse_normalised(table.name, list(table.columns.values()), part.to_numpy(), spec)
             symbols |= table.matrix.symbols()
@@ -62,8 +66,9 @@ def read_geo(
     else:
         parts = _per_sample(location, choice, symbols, spec)
     values = side_by_side(parts, len(choice.samples), spec["geo"], spec)
-    symbols |= symbols_of(values.columns, choice, store, is_array=location.kind == "tables")
-    sheet = choice.samples.loc[choice.sheet_order].drop(columns="sample")
+    symbols |= _symbols_of(values.columns, choice, store, location)
+    order = [sample for sample in choice.sheet_order if sample in choice.samples.index]
+    sheet = choice.samples.loc[order].drop(columns="sample")
     return values.loc[choice.samples.index], sheet, symbols
 
 
@@ -87,9 +92,9 @@ def _refuse_normalised(name: str, headings: list[str], values: np.ndarray, spec:
     if spec.get("values") != "counts" or not (values % 1 > 0).any():
         return
     is_chosen = spec.get("files") or spec.get("matrix")
-    is_named = SCALED_UNIT.search(name) if is_chosen else sounds_normalised(name)
+    is_named = SCALED_UNIT.search(name) if is_chosen else geo_files.sounds_normalised(name)
     are_counted = headings and all(is_counted(split_heading(heading)[1]) for heading in headings)
-    if headings and all(map(sounds_normalised, headings)):
+    if headings and all(map(geo_files.sounds_normalised, headings)):
         name = f"The column {headings[0]!r} of {name}"
     elif not is_named or are_counted or spec.get("value_column"):
         return
@@ -133,9 +138,8 @@ def _archived(
         own = {}
         for sample in choice.samples.index:
             listed = set(map(file_name, choice.series.sample_files[sample]))
-            own[sample] = [
-                m for m in members if file_name(m) in listed or re.search(rf"{sample}(?!\d)", m)
-            ]
+            has_id = re.compile(rf"{sample}(?!\d)").search
+            own[sample] = [name for name in members if file_name(name) in listed or has_id(name)]
         for sample, candidates in value_files(own, wanted).items():
             member = used[sample] = only_file(f"{sample} in {paths[0]}", candidates, own[sample])
             name = f"{member} in {paths[0].name}"
@@ -146,7 +150,7 @@ def _merged(paths: list[Path], choice: Choice, spec: Spec) -> tuple[Choice, list
     """The tables that hold the samples, and the choice less those that NCBI did not count."""
     try:
         tables = list(read_merged(paths, choice, spec))
-        if len(tables) == 1 and NCBI_COUNTS.match(tables[0].name) and tables[0].columns:
+        if len(tables) == 1 and geo_files.NCBI_COUNTS.match(tables[0].name) and tables[0].columns:
             note(f"The counts in {tables[0].name} are NCBI's own, not the submitter's.")
             if absent := [name for name in choice.samples.index if name not in tables[0].columns]:
                 note(f"Left out samples that NCBI has not counted: {listing(absent)}.")
@@ -154,6 +158,77 @@ def _merged(paths: list[Path], choice: Choice, spec: Spec) -> tuple[Choice, list
                     choice = choose_in(choice.series, {**spec, **excluding(absent, spec)})
         require_one_column_each(tables, choice)
     except InputError as error:
-        hint, remedy = normalised_hint(choice.series.files, spec)
+        hint, remedy = geo_files.normalised_hint(choice.series.files, spec)
         raise InputError(f"{error}{hint}", remedy=error.remedy or remedy) from None
     return choice, [table for table in tables if table.columns]
+
+
+def _platform_file(choice: Choice, store: Store, location: Location) -> Path | None:
+    """The file with the table of the samples' one platform, if it can be had."""
+    platforms = set(choice.samples.get("platform", []))
+    if choice.series.accession.startswith("GDS"):
+        return next(iter(choice.series.tables.values()), None)
+    if len(platforms) != 1 or not re.fullmatch(r"GPL\d+", platform := platforms.pop()):
+        return None
+    if platform in choice.series.platform_tables:
+        return choice.series.platform_tables[platform]
+    names = [platform + ending for ending in (".annot.gz", "_family.soft.gz", ".soft.gz")]
+    wanted = list(filter(store.holds, names))
+    # A platform's family file holds all its samples, often gigabytes, and is never downloaded.
+    if location.kind == "tables" and store.has_downloaded("series_matrix"):
+        wanted.append(names[0])
+    with suppress(Unavailable):
+        return store.fetch(wanted[0])[0] if wanted else None
+    return None
+
+
+def _symbols_of(
+    genes: pd.Index, choice: Choice, store: Store, location: Location
+) -> dict[str, str]:
+    """The symbols of those `genes` that are probes, as those of GEO's own tables are."""
+    platform = next(iter(choice.samples.get("platform", [])), "")
+    path = _platform_file(choice, store, location)
+    symbols, heading = _probe_symbols(path, platform) if path else ({}, "")
+    symbols = {gene: symbols[gene] for gene in genes if gene in symbols}
+    # A submitter's numbers may be Entrez ids that merely look like the platform's row numbers.
+    if location.kind != "tables" and all(gene.isdecimal() for gene in symbols):
+        return {}
+    if symbols:
+        source = f"the column {heading!r} of {platform or choice.series.accession}"
+        note(f"Named {len(symbols):,} of {len(genes):,} probes from {source}.")
+    elif path:
+        note(f"The table of {platform} has no gene symbols; `gene_names` can add them.")
+    elif platform:
+        note(
+            f"The probes have no symbols. For those, put {platform}.annot.gz from GEO into the "
+            "download folder, or set `gene_names`."
+        )
+    return symbols
+
+
+def _probe_symbols(path: Path, platform: str) -> tuple[dict[str, str], str]:
+    """Each probe's symbol, and the heading that it is under. Several are joined by ` /// `."""
+    # An annotation file does not name its platform, and a DataSet has one table for everything.
+    owners = [PLATFORM + platform, PLATFORM] if platform else [""]
+    lines = next((lines for owner, lines in sections(path) if owner in owners), iter(()))
+    rows = (line.split("\t") for line in lines)
+    header = next(rows, [])
+    headings = list(enumerate(map(folded, header)))[1:]
+    fitting = [i for pattern in _HEADINGS for i, name in headings if re.fullmatch(pattern, name)]
+    columns: dict[int, dict[str, list[str]]] = {index: {} for index in fitting}
+    for row in rows if columns else ():
+        for index, found in columns.items():
+            if index < len(row) and (names := _names(row[index])):
+                found[tidy(row[0])] = names
+    for index, found in columns.items():
+        # Under "Gene name" some makers give symbols, and others descriptions or numbers.
+        if sum(bool(_SYMBOL.fullmatch(names[0])) for names in found.values()) > 0.8 * len(found):
+            return {probe: " /// ".join(names) for probe, names in found.items()}, header[index]
+    return {}, ""
+
+
+def _names(cell: str) -> list[str]:
+    """Affymetrix's `gene_assignment` is `transcript // symbol // ... /// transcript // ...`."""
+    entries = [entry.split(" // ") for entry in cell.strip('"').split("///")]
+    names = (tidy(entry[len(entry) > 1]) for entry in entries)
+    return list(dict.fromkeys(name for name in names if name.lower() not in _NONE))

@@ -16,14 +16,8 @@ from typing import Any
 
 from shrinkcov.errors import InputError, listing, note
 from shrinkcov.names import find_name
-from shrinkcov.reading.integrity import (
-    MAX_UNPACKED_BYTES,
-    Unusable,
-    check_bytes,
-    decode_bytes,
-    format_of,
-    read_limited,
-)
+from shrinkcov.reading import integrity
+from shrinkcov.reading.integrity import MAX_UNPACKED_BYTES, Unusable, check_bytes, decode_bytes
 from shrinkcov.reading.spec import Spec
 from shrinkcov.reading.tables.numerals import is_number
 
@@ -56,11 +50,9 @@ def check_size(name: str, n_rows: int, n_columns: int) -> None:
 
 def open_cells(content: bytes, name: str, spec: Spec, *, numeric: bool) -> TextCells:
     """Split a file into cells. `numeric` says that it is a matrix rather than a sample sheet."""
-    kind = format_of(content)
+    kind = integrity.format_of(content)
     if kind == "xls":
         return _worksheet(_xls_sheets(content), name, spec, numeric)
-    if kind == "web page":
-        raise Unusable("it is a web page, not a table; download the file itself")
     if kind == "zip":
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = [m for m in archive.infolist() if not re.search("^__MACOSX|/$", m.filename)]
@@ -71,7 +63,7 @@ def open_cells(content: bytes, name: str, spec: Spec, *, numeric: bool) -> TextC
                 raise Unusable(
                     "it is neither xlsx nor one zipped table; unpack it, or save it as CSV"
                 )
-            content = read_limited(archive.open(members[0]))
+            content = integrity.read_limited(archive.open(members[0]))
     remedy = "set `encoding` (cp1251, gbk, ...), or save it as UTF-8"
     text = decode_bytes(content, name, spec.get("encoding") or "windows-1252", remedy)
     return _text_cells(text, name, numeric=numeric)
@@ -115,11 +107,9 @@ def find_separator(lines: list[str], *, numeric: bool) -> str:
             if 2 * widths.total() >= len(lines) > 0:
                 width, n_agreeing = widths.most_common(1)[0]
                 is_headed, n_numbers = _numbers_below_header(rows, width) if numeric else (True, 0)
-                scores[separator] = (
-                    (is_headed, n_numbers / 2, 0)
-                    if separator == " "
-                    else (is_headed, n_numbers, widths.total() + n_agreeing)
-                )
+                scores[separator] = is_headed, n_numbers, widths.total() + n_agreeing
+                if separator == " ":  # which also stands within names
+                    scores[separator] = is_headed, n_numbers / 2, 0
     return "\t" if "\t" in scores or not scores else max(scores, key=scores.__getitem__)
 
 
