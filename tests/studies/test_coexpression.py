@@ -163,7 +163,7 @@ def test_library_size_is_checked_and_a_gene_without_reads_stays_out_of_its_group
     counts = pd.DataFrame(rng.poisson(means), sheet.index, GENES)
     counts.loc[sheet["tissue"] == "a", "g119"] = 0
     values = np.log2((counts + 0.5).div(sizes, axis=0) * 1e6)
-    dataset = Dataset(values, sheet, "tissue", library_sizes=sizes, counts=counts)
+    dataset = Dataset(values, sheet, "tissue", library_sizes=sizes, counts=counts, tmm=True)
     found = Results(tmp_path / "a", dataset)
     assert found["modules"].query("gene == 'g119'")["group"].tolist() == ["b"]
     fixed = Results(tmp_path / "b", dataset, **found.worries["unadjusted"]["keys"])
@@ -182,6 +182,9 @@ def test_counts_get_advice_that_fits_their_normalising_and_their_range(tmp_path)
     dataset = Dataset.open(tmp_path / "d")
     found = Results(tmp_path / "a", dataset, genes={"names": GENES[-2:]})
     assert found.worries["unadjusted"]["remedy"].startswith("TMM did not remove it")
+    plain = prepare_values(counts, {"values": "counts"}, "X")
+    warning = Results(tmp_path / "b", plain, genes={"names": GENES[-2:]}).worries["unadjusted"]
+    assert warning["keys"] == {"normalise": "tmm"}
     assert "varies over 100-fold" in found.summary["findings"][-1]["text"]
 
 

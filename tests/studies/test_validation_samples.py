@@ -32,7 +32,8 @@ def test_the_analysed_samples_are_recognised_as_tpm(first):
     tpm = logged(counts / rng.uniform(0.5, 5, 600)).add_prefix("x", axis=0)
     with pytest.raises(InputError, match="are also in the data") as caught:
         validating(dataset(logged(counts[:20])), dataset(tpm[first : first + 20]))
-    assert set(caught.value.remedy["exclude"]) == set(tpm.index[first:20])
+    excluded = (caught.value.remedy or {}).get("exclude", [])
+    assert set(excluded) == set(tpm.index[first:20] if first else [])  # never all of them
 
 
 def test_a_repeat_of_a_strong_experiment_validates():

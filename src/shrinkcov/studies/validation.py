@@ -46,7 +46,7 @@ def validation_samples(study: Study) -> dict[str, pd.DataFrame]:
             raise InputError(
                 f"The samples {listing(same, 4)} of {name!r} are also in {label}, so they cannot "
                 "validate. Give other samples, or leave these out with that data set's `exclude`.",
-                remedy={"exclude": list(same)},
+                remedy={"exclude": list(same)} if len(same) < len(other.values) else None,
                 dataset=name,
             )
     covariates = known_covariates(study.dataset, other, study.options).dropna()

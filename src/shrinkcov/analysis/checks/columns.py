@@ -168,7 +168,7 @@ def adjusting(samples: StudySamples, column: str) -> tuple[str, dict[str, Any]]:
     if column == LIBRARY_SIZE and samples.dataset.tmm:
         remedy = "TMM did not remove it. Adjust for it, unless what you study changes it."
     elif column == LIBRARY_SIZE:
-        remedy = "Set `normalise: tmm` in the data set. If it remains, adjust for it."
+        return "Normalise with TMM. If the warning remains, adjust for it.", {"normalise": "tmm"}
     if column not in samples.columns:
         return remedy, {}
     if samples.typed[column].isna().any():
