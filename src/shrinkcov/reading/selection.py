@@ -95,16 +95,13 @@ class _Finder:
             expression = re.escape(expression)  # so that CD4+ does not find CD4-
         try:
             whole = re.compile(expression, re.IGNORECASE)
-            words = re.compile(
-                f"{_EDGE}(?:{expression.removeprefix('(?i)')}){_EDGE}", re.IGNORECASE
-            )
+            words = re.compile(f"(?i){_EDGE}(?:{expression.removeprefix('(?i)')}){_EDGE}")
         except re.error as error:
             raise InputError(
                 f"`{key}`: {str(pattern)!r} is neither in the sample sheet nor a regular "
                 f"expression ({error.msg}). Write `.*` for any text and `|` between choices."
             ) from None
-        hits = [text for text in texts if column and any(map(whole.fullmatch, texts[text]))]
-        if hits:
+        if hits := [text for text in texts if column and any(map(whole.fullmatch, texts[text]))]:
             return cells.isin(hits).any(axis=1)
         found = {text: [m for form in texts[text] for m in words.finditer(form)] for text in texts}
         hits = [text for text in texts if not all(map(_is_denied, found[text]))]

@@ -222,9 +222,8 @@ def load_gene_sets(
     columns : list of str
         The key `gene_set_column`: headings of the columns that name the sets.
     """
-    sources = (
-        [s for s in species_sources(species).values() if s.kind != "symbols"] if species else []
-    )
+    all_sources = species_sources(species).values() if species else ()
+    sources = [source for source in all_sources if source.kind != "symbols"]
     # Translating takes time, and is needed only by sets that may not come by symbol.
     may_have_ids = paths or any(len(source.files) > 1 for source in sources)
     with collecting_notes():  # The data set's notes have them.

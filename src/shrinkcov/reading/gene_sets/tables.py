@@ -97,9 +97,8 @@ def from_table(rows: Rows, path: str, known: Set[str], declared: Sequence[str]) 
         for row, cell in enumerate(cells)
         if cell in denials
     }
-    has_row_per_gene = len(genes) > 0.9 * len(columns[gene]) and all(
-        len(listed) < 2 for listed in genes.values()
-    )
+    lists_genes = any(len(listed) > 1 for listed in genes.values())
+    has_row_per_gene = len(genes) > 0.9 * len(columns[gene]) and not lists_genes
     names, members = _sets_in(columns[taken[0]], has_row_per_gene), dict[str, set[str]]()
     for row, (cell, entry) in enumerate(zip(columns[taken[0]], columns[gene], strict=True)):
         for name in names[cell] if row not in negated else ():
@@ -175,11 +174,10 @@ def _gene_column(
             continue  # scores and counts would look like Entrez ids
         separators = ",;|/ " if heading in named else ",;|/"
         split[heading] = {cell: _genes_in(cell, known, separators) for cell in distinct}
-        if (heading in named or not any("." in cell for cell in distinct)) and all(
-            map(_GROUPED.fullmatch, (cell for cell in distinct if cell[:1].isdecimal()))
-        ):
-            grouped = filter(_GROUPED.fullmatch, distinct)
-            split[heading] |= {cell: [re.sub(r"\D", "", cell)] for cell in grouped}
+        numbers = [cell for cell in distinct if cell[:1].isdecimal()]
+        may_be_ids = heading in named or not any("." in cell for cell in distinct)
+        if may_be_ids and all(map(_GROUPED.fullmatch, numbers)):
+            split[heading] |= {cell: [re.sub(r"\D", "", cell)] for cell in numbers}
         genes = {gene for found in split[heading].values() for gene in found}
         hits = _count_known(genes, known)
         if heading in named or hits >= max(FEW_MATCHES * min(len(genes), len(known)), 2):
@@ -226,9 +224,8 @@ def _set_columns(
         )
     best = candidates[0]
     taken = _with_titles(best, possible)
-    of_genes = [
-        h for h in candidates if 2 * _count_known(set(others[h]), known) > len(set(others[h]))
-    ]
+    distinct = {heading: set(others[heading]) for heading in candidates}
+    of_genes = [h for h, names in distinct.items() if 2 * _count_known(names, known) > len(names)]
     # Without headings, regulators and their targets could be in either order.
     is_symmetric = best in of_genes and not named and not _GENE.fullmatch(words(gene))
     if is_symmetric or set(candidates) - set(taken):

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from types import SimpleNamespace
@@ -106,7 +107,8 @@ def read_sheet(path: Path, spec: Spec) -> pd.DataFrame:
         if stored := _read_binary(path, spec, "samples_table"):
             return _frame_sheet(stored.values if stored.samples is None else stored.samples)
         grid = open_cells(read_limited(stream), str(path), spec, numeric=False)
-        names, rows = split_header(grid, sheet_header(spec.get("group"), spec.get("match_by")))
+        named = spec.get("group"), spec.get("match_by")
+        names, rows = split_header(grid, partial(sheet_header, named))
         cells = [[tidy(cell) for cell in row] for _, row in rows if not row[0].startswith("# ")]
     sheet = pd.DataFrame(cells, columns=names, dtype=object)
     return sheet.loc[:, (sheet.columns != "") | (sheet != "").any().to_numpy()]

@@ -41,8 +41,7 @@ def split_header(
     _refuse_unsupported(rows, grid.name)
     usual = Counter(map(len, reversed(rows))).most_common(1)[0][0]
     position = find(rows, min(usual, max(map(_width, rows))))
-    titles = [cells for cells in rows[:position] if not cells[0].startswith(("#", "!"))]
-    if titles:
+    if titles := [cells for cells in rows[:position] if not cells[0].startswith(("#", "!"))]:
         shown = listing((" ".join(cells).strip()[:60] for cells in titles), most=3)
         note(f"Skipped the lines above the table in {grid.name}: {shown}.")
     if names is None:
@@ -117,28 +116,23 @@ def matrix_header(rows: list[list[str]], width: int) -> int:
     return (headed or distinct or named or full[:1] or [0])[-1]
 
 
-def sheet_header(*named: object) -> HeaderFinder:
-    """Find the row with a column that is `named`, or with the ids, or else the first full row."""
+def sheet_header(named: Iterable[object], rows: list[list[str]], width: int) -> int:
+    """The row with a column that is `named`, or with the ids, or else the first full row."""
     wanted = {folded(name) for name in named if name is not None}
-
-    def find(rows: list[list[str]], width: int) -> int:
-        wide = [index for index, row in enumerate(rows) if _width(row) >= width - 1][:10]
-        full = [index for index in wide if _width(rows[index]) >= width]
-        uncommented = [index for index in wide if not rows[index][0].startswith("#")]
-        # cBioPortal's own names follow lines of labels for display.
-        if uncommented and {"patient id", "sample id"} & {
-            folded(c) for c in rows[uncommented[0]] if "_" in c
-        }:
-            return uncommented[0]
-        # In a transposed sheet, the row that starts with the group's name holds its labels.
-        repeating = [index for index in wide if repeated(filter(None, rows[index]))]
-        likely = [i for i in wide if not (i in repeating and folded(rows[i][0]) in wanted)]
-        hits = {index: len(wanted & set(map(folded, rows[index]))) for index in likely}
-        with_names = [index for index in likely if 0 < hits[index] == max(hits.values())]
-        with_ids = [index for index in full[:2] if is_id_heading(rows[index][0])]
-        return (with_names or with_ids or uncommented or [0])[0]
-
-    return find
+    wide = [index for index, row in enumerate(rows) if _width(row) >= width - 1][:10]
+    full = [index for index in wide if _width(rows[index]) >= width]
+    uncommented = [index for index in wide if not rows[index][0].startswith("#")]
+    # cBioPortal's own names follow lines of labels for display.
+    own_names = {folded(cell) for index in uncommented[:1] for cell in rows[index] if "_" in cell}
+    if own_names & {"patient id", "sample id"}:
+        return uncommented[0]
+    # In a transposed sheet, the row that starts with the group's name holds its labels.
+    repeating = [index for index in wide if repeated(filter(None, rows[index]))]
+    likely = [i for i in wide if not (i in repeating and folded(rows[i][0]) in wanted)]
+    hits = {index: len(wanted & set(map(folded, rows[index]))) for index in likely}
+    with_names = [index for index in likely if 0 < hits[index] == max(hits.values())]
+    with_ids = [index for index in full[:2] if is_id_heading(rows[index][0])]
+    return (with_names or with_ids or uncommented or [0])[0]
 
 
 def _width(cells: list[str]) -> int:

@@ -97,11 +97,11 @@ def _from_file(genes: Sequence[str], spec: Spec) -> dict[str, str]:
     path = spec["gene_names"]
     if (table := _read_gtf(path)) is None:
         table = read_sheet(path, {"encoding": spec.get("encoding")})
-    wanted = set(_unversioned(genes))
-    if wanted & set(_unversioned(table.columns)):  # no header, as in Cell Ranger's features.tsv
-        table = pd.DataFrame([list(table.columns), *table.to_numpy().tolist()]).rename(columns=str)
-        table.columns = [f"column {int(number) + 1}" for number in table.columns]
     headings, cells = list(table.columns), [list(column) for _, column in table.items()]
+    wanted = set(_unversioned(genes))
+    if wanted & set(_unversioned(headings)):  # no header, as in Cell Ranger's features.tsv
+        cells = [[heading, *column] for heading, column in zip(headings, cells, strict=True)]
+        headings = [f"column {index + 1}" for index in range(len(cells))]
     shared = [len(wanted.intersection(_unversioned(column))) for column in cells]
     # R's row numbers can look like Entrez ids.
     is_numbered = headings[0] in ("", "X") and cells[0] == [str(i + 1) for i in range(len(table))]

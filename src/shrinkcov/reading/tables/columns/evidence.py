@@ -95,8 +95,7 @@ class Evidence:
     def _ranks(self) -> np.ndarray:
         """Centred ranks of length one, with 0 for missing values."""
         ranks = pd.DataFrame(self.values).rank(pct=True)
-        centred = (ranks - ranks.mean()).fillna(0).to_numpy()
-        return centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-12)
+        return _unit_length((ranks - ranks.mean()).fillna(0).to_numpy())
 
     @cached_property
     def _agreement(self) -> np.ndarray:
@@ -104,9 +103,7 @@ class Evidence:
         own = self._ranks * np.isin(np.arange(len(self.place)), self._peers)
         others = own.sum(axis=1, keepdims=True) - own
         others[np.isnan(self.values)] = 0
-        return (self._ranks * others).sum(axis=0) / np.maximum(
-            np.linalg.norm(others, axis=0), 1e-12
-        )
+        return (self._ranks * _unit_length(others)).sum(axis=0)
 
     @cached_property
     def _usual(self) -> dict[str, float]:
@@ -217,10 +214,13 @@ class Evidence:
         return {"one scale": core[first].tolist(), "another scale": core[second].tolist()}
 
 
+def _unit_length(columns: np.ndarray) -> np.ndarray:
+    return columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-12)
+
+
 def _vary_alike(one: np.ndarray, other: np.ndarray) -> bool:
     """Whether most columns depart from their set's mean as some column of the other set does."""
-    apart = [ranks - ranks.mean(axis=1, keepdims=True) for ranks in (one, other)]
-    one, other = (each / np.maximum(np.linalg.norm(each, axis=0), 1e-12) for each in apart)
+    one, other = (_unit_length(x - x.mean(axis=1, keepdims=True)) for x in (one, other))
     return bool(np.median((one.T @ other).max(axis=1)) > 0.4)
 
 
