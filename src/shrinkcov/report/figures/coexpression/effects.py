@@ -87,7 +87,8 @@ def _profile(
     if levels := study.levels(along):
         x = x.map({level: place for place, level in enumerate(levels)}).astype(float)
         names = [printable(level, 14) for level in levels]
-        axes.set_xticks(range(len(levels)), names, rotation=45 * (len("".join(names)) > 28), size=8)
+        angle = 45 if len("".join(names)) > 28 else 0
+        axes.set_xticks(range(len(levels)), names, rotation=angle, size=8)
         axes.set_xlim(-0.4, len(levels) - 0.6)
         for level, colour in study.colours(by).items() if by else [("", INK)]:
             own = y[study.sheet[by] == level] if by else y

@@ -97,7 +97,7 @@ def draw_explained(study: CoexpressionResults) -> Iterator[Illustration]:
         bars = axes.barh(y, 100 * rows["share"].fillna(0), height, color=colour)
         handles[_STAGES[stage] if len(stages) > 1 else "Explained"] = bars
         (chance,) = axes.plot(100 * rows["chance"], y, "|", color=INK, markersize=8)
-    names = [printable(name, 24) + " (adjusted)" * (name in adjusted) for name in order]
+    names = [printable(name, 24) + (" (adjusted)" if name in adjusted else "") for name in order]
     axes.set_yticks(range(len(order)), names)
     axes.set(ylim=(len(order) - 0.5, -0.5), xlabel="Variance of the average gene (%)")
     handles["By chance"] = chance
