@@ -150,6 +150,28 @@ def test_random_fits_depend_on_the_seed_and_not_on_earlier_fits():
     assert run_replicates(study, range(2, 3))["l1"][0] == together[2]
 
 
+def test_each_file_imports_the_modules_beside_it_anew(tmp_path):
+    """Two versions of a method share their helpers' names, here with a module of Python too."""
+    for factor in (1, 2):
+        (version := tmp_path / f"v{factor}/lib").mkdir(parents=True)
+        (version / "state.py").write_text(f"factors = iter([{factor}] + [99] * 9)", "utf-8")
+        (version.parent / "wave.py").write_text("from lib.state import factors", "utf-8")
+        code = "import numpy, wave\ndef f(X): return next(wave.factors) * numpy.cov(X.T)"
+        (version.parent / "m.py").write_text(code, "utf-8")
+    items = [{"name": f"v{k}", "method": f"{tmp_path}/v{k}/m.py:f"} for k in (1, 2)]
+    items += [
+        {"name": f"x{k}", "method": "mine.py:Scaled", "params": {"factor": k}} for k in (1, 2)
+    ]
+    found = scores(items)["frobenius"]
+    assert found[["v1", "v2"]].tolist() == found[["x1", "x2"]].tolist()
+
+
+def test_files_count_wherever_the_parameters_name_them():
+    params = {"priors": ["mine.R", {"second": "beside.py"}], "width": 3}
+    spec = EstimatorSpec("a", "mine.py:f", params, tune={"more": [["broken.py"], []]})
+    assert spec.files == ["mine.py", "mine.R", "beside.py", "broken.py"]
+
+
 def test_what_own_code_prints_or_sets_harms_no_fit(capsys):
     found = scores(["mine.py:talks", "mine.py:underflows"], count=1)
     assert list(found["status"]) == ["warning", "ok"]

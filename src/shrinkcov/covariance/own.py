@@ -1,7 +1,7 @@
 """Users' own estimators and losses. They run in a child process, which may hang or die alone.
 
-The child gets copies of its arguments, and executes a user's file anew for every call, so that no
-fit depends on those before it. It has one thread, since BLAS rounds differently on more.
+The child gets copies of its arguments, and runs a user's file and the modules beside it anew for
+every call, so that no fit depends on another. It has one thread: BLAS rounds differently on more.
 """
 
 import inspect
@@ -16,6 +16,7 @@ import time
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 from pickle import PicklingError
@@ -35,6 +36,7 @@ _IDLE_SECONDS = 300  # after which the child leaves, even if its parent was kill
 _ASYMMETRY = 1e-6  # of the largest entry; single precision stays below it
 _MESSAGE_LENGTH = 500
 _OUTPUT_LENGTH = 1_000_000  # characters of one call that reach the log
+_CLEANUP = ExitStack()  # what the child undoes after each call
 
 
 def own_fit(spec: EstimatorSpec, data: Any, random_state: int) -> tuple[Floats, float]:
@@ -142,7 +144,7 @@ def _guarded(
         os.dup2(stream.fileno(), 1)
         os.dup2(stream.fileno(), 2)
     result, problems = None, list[Problem]()
-    with np.errstate(), recording("", problems):  # One's `seterr` must not fail another's fit.
+    with _CLEANUP, np.errstate(), recording("", problems):  # One's `seterr` must not fail another.
         try:
             result = function(*arguments)
         except (MemoryError, OSError, SystemExit) as error:  # Here these are the code's own fault.
@@ -161,13 +163,21 @@ def _load(method: Any) -> Any:
             raise InputError(f"{method!r} cannot be imported: {error}.") from None
     require_path(file)
     path, name = Path(file).expanduser().resolve(), method.rpartition(":")[2]
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))  # for the modules beside it
+    _CLEANUP.callback(_forget_folder, path.parent, sys.path.copy(), set(sys.modules))
+    sys.path.insert(0, str(path.parent))  # as for a script: the modules beside it come first
     names = runpy.run_path(str(path))
     if name not in names:
         known = [key for key, value in names.items() if callable(value)]
         raise InputError(f"{file} defines no {name!r}. {suggest(name, known)}")
     return names[name]
+
+
+def _forget_folder(folder: Path, search_path: list[str], older: set[str]) -> None:
+    """Another folder's file may have its own `utils.py`, and must not get this one."""
+    sys.path[:] = search_path
+    own = {path.name.removesuffix(".py") for path in folder.glob("*")} - older
+    for name in [name for name in sys.modules if name.partition(".")[0] in own]:
+        del sys.modules[name]
 
 
 def _import(method: str) -> None:

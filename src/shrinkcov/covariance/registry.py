@@ -4,7 +4,6 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from importlib import import_module
-from itertools import chain
 from math import prod
 from os.path import expanduser, isfile
 from typing import Any
@@ -50,7 +49,7 @@ ESTIMATORS = {
     "borrowed": Entry("Borrowed", "borrowed", "Borrowed", ours=True),
 }
 
-# The estimator with the best measured worst case; see docs/choosing.md.
+# The default: the least mean squared error in the simulations of docs/choosing.md.
 RECOMMENDED = "stacked"
 # A study's `reference` is this, or the name of a data set.
 OTHER_GROUPS = "other_groups"
@@ -136,8 +135,7 @@ class EstimatorSpec:
         """The user's files that it names: its code, and any argument or parameter that is one."""
         if not self.is_own:
             return []
-        values = chain(self.command, self.params.values(), *self.tune.values())
-        words = [value for value in values if isinstance(value, str)]
+        words = _texts([self.command, self.params, self.tune])
         words += [word.partition("=")[2] for word in words]  # --prior=prior.tsv
         # Unlike pathlib, these take any word, however long or odd.
         named = [word for word in words if isfile(expanduser(word))]  # noqa: PTH111, PTH113
@@ -157,6 +155,13 @@ class EstimatorSpec:
     def borrows(self) -> bool:
         """Whether it takes a reference."""
         return self.method == "borrowed"
+
+
+def _texts(value: Any) -> list[str]:
+    if isinstance(value, Mapping | list | tuple):
+        items = value.values() if isinstance(value, Mapping) else value
+        return [text for item in items for text in _texts(item)]
+    return [value] if isinstance(value, str) else []
 
 
 def name_of(source: Any) -> str:
