@@ -31,7 +31,7 @@ _SUBJECT_USES = {
 _LIMITS = {
     "samples_without_value": "Tested {trait} without {names}, for lack of its value",
     "mixed_subjects": "Tested {trait} without {names}, the few subjects in which it varies",
-    "between_levels": "Compared {names} of {trait} with the baseline between subjects",
+    "between_levels": "Tested {names} of {trait} between subjects, not within them",
 }
 
 

@@ -12,13 +12,14 @@ from shrinkcov.effects.design import Design
 from shrinkcov.effects.genes import significant
 from shrinkcov.effects.presence import beyond_chance
 from shrinkcov.effects.terms import ANY
-from shrinkcov.errors import counted, joined
+from shrinkcov.errors import counted, joined, listing
 from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 
 Response = dict[str, Any]  # a record of `Design`, with what was found
 
 _GENES, _SETS, _MODULES = 10, 4, 4  # named per direction, and per trait for modules
 _HEADLINE_GENES = 3
+_SIGNS = {"up": 1, "down": -1}
 _DETAILED = 2  # levels of a trait, those with most responding genes
 
 
@@ -52,9 +53,8 @@ def in_reading_order(
     for crossed in (each for each in design.comparisons if each.record["kind"] == "interaction"):
         if len(responding(effects, crossed.record)):
             pair = crossed.record["columns"]
-            within = (
-                [c for c in by_level if _columns(c.record) == way] for way in (pair, pair[::-1])
-            )
+            ways = pair, pair[::-1]
+            within = ([c for c in by_level if _columns(c.record) == way] for way in ways)
             first += [*min(filter(None, within), key=len, default=[]), crossed]
     lost = {each.trait for each in design.main if not each.record["levels"]}
     first += [each for each in by_level if each.record["columns"][0] in lost]
@@ -105,10 +105,13 @@ def _response(fit: StudyFit, record: Mapping[str, Any], tables: Tables) -> Respo
         for name in ("effects", "set_effects", "traits", "presence")
     )
     found, asked = responding(genes, record), list(record["contrasts"])
-    genes, modules = genes.dropna(subset="p_value"), modules[modules["contrast"] == ""]
+    genes = genes.dropna(subset="p_value")
     # Every gene that is named under a headline is one that it counts, if it counts any.
     named = genes["gene"].isin(found["gene"]) | genes["level"].isin(asked) | found.empty
-    genes, moving = genes.assign(named=named), significant(modules)
+    genes, modules = genes.assign(named=named), modules.sort_values("contrast", kind="stable")
+    # A module counts once: for the trait, or else for a contrast.
+    moving = significant(modules).drop_duplicates(["group", "module"])
+    modules = modules[modules["contrast"] == ""]
     contrasts = [_contrast(fit, record, name, genes, sets) for name in [*asked, *record["levels"]]]
     own = sorted(contrasts[len(asked) :], key=lambda contrast: -contrast["n_genes"])
     for rank, contrast in enumerate([*contrasts[: len(asked)], *own]):
@@ -117,6 +120,9 @@ def _response(fit: StudyFit, record: Mapping[str, Any], tables: Tables) -> Respo
     headlines.append(_headline(fit, record, found, any(contrast["n_genes"] for contrast in own)))
     if n_one_sided := beyond_chance(one_sided)["gene"].nunique():
         headlines.append(f"Measured on one side only: {counted(n_one_sided, 'gene')}.")
+    no_module = f"No module clearly follows it, of {len(modules)} tested."
+    if record["role"] == "group":
+        no_module = "The modules were found within groups, and none clearly differs between groups."
     return {
         **record,
         "n_tested": genes["gene"].nunique(),
@@ -129,7 +135,7 @@ def _response(fit: StudyFit, record: Mapping[str, Any], tables: Tables) -> Respo
         "n_modules_tested": len(modules),
         "n_modules": len(moving),
         "modules": _modules(fit, record, moving, genes, tables),
-        "no_module": "" if len(moving) or modules.empty else _no_module(record, len(modules)),
+        "no_module": "" if len(moving) or modules.empty else no_module,
     }
 
 
@@ -142,7 +148,8 @@ def _headline(
     if record["kind"] == "interaction":
         first, second = record["columns"]
         if not count:
-            return f"No gene's response to {second} clearly depends on {first}."
+            but = " over all levels, but some do in one" if some_level_has_genes else ""
+            return f"No gene's response to {second} clearly depends on {first}{but}."
         return f"For {counted(count, 'gene')}, the response to {second} depends on {first}{named}."
     trait = record["columns"][0] + _scope(fit, record)
     if not count and some_level_has_genes:
@@ -220,7 +227,8 @@ def _design(fit: StudyFit, record: Mapping[str, Any], n_tested: int) -> str:
     """What a trait's test rests on."""
     parts = [f"{counted(n_tested, 'gene')} in {record['n_samples']} samples"]
     if record["subject_use"] == "block":
-        parts.append(f"compared within each {fit.samples.subject}")
+        but = f" (except {listing(record['between_levels'])})" if record["between_levels"] else ""
+        parts.append(f"compared within each {fit.samples.subject}{but}")
     elif record["subject_use"] == "unit":
         parts.append(f"with each {fit.samples.subject} counted once")
     if given := [name for name in record["given"] if name not in _columns(record)]:
@@ -234,15 +242,20 @@ def _design(fit: StudyFit, record: Mapping[str, Any], n_tested: int) -> str:
 def _contrast(
     fit: StudyFit, record: Mapping[str, Any], level: str, genes: pd.DataFrame, sets: pd.DataFrame
 ) -> dict[str, Any]:
-    """What goes up and down in one level."""
+    """What goes up and down in one level.
+
+    Sets are tested against the other genes. One that only stays behind as they move is not named.
+    """
+    shift = genes.loc[genes["level"] == level, "effect"].mean()
     genes, sets = (significant(table[table["level"] == level]) for table in (genes, sets))
     members = {source.source: source.sets for source in fit.gene_sets}
     found: dict[str, dict[str, Any]] = {}
-    for direction, part in (("up", genes["effect"] > 0), ("down", genes["effect"] < 0)):
-        names = _leading(fit, genes[part & genes["named"]], direction)[:_GENES]
-        found[direction] = {"n_genes": int(part.sum()), "genes": names}
+    for direction, sign in _SIGNS.items():
+        names = _leading(fit, genes[genes["named"]], direction)[:_GENES]
+        found[direction] = {"n_genes": int((sign * genes["effect"] > 0).sum()), "genes": names}
+        moved = sets[sign * sets["mean_effect"] > max(-sign * shift, 0)]
         for kind in ("pathway", "regulator"):
-            rows = sets[(sets["direction"] == direction) & (sets["kind"] == kind)]
+            rows = moved[(moved["direction"] == direction) & (moved["kind"] == kind)]
             ranked = {row.Index: members[row.source][row.gene_set] for row in rows.itertuples()}
             best = rows.loc[distinct_sets(ranked, _SETS)].drop_duplicates("title")
             found[direction][f"{kind}s"] = best[["title", "source", "q_value"]].to_dict("records")
@@ -264,11 +277,14 @@ def contrast_name(record: Mapping[str, Any], level: str) -> str:
         return f"With rising {record['columns'][0]}{_place(record)}"
     if record["kind"] == "categorical":
         return " against ".join(_sides(record, level)) + _place(record)
-    if len(baseline) < 2 or level.count(":") > 1:
+    if not baseline or level.count(":") > 1:
         return f"Interaction {level}"
-    first, second = map(_level_name, baseline, level.split(":"))
-    base, other = baseline.values()
-    return f"{second} against {other}, in {first} compared with {base}"
+    levels = dict(zip(record["columns"], level.split(":"), strict=True))
+    factor, other = sorted(levels, key=lambda column: column not in baseline)
+    effect = f"The slope of {other}"
+    if other in baseline:
+        effect = f"{_level_name(other, levels[other])} against {baseline[other]}"
+    return f"{effect}, in {_level_name(factor, levels[factor])} compared with {baseline[factor]}"
 
 
 def _level_name(column: str, level: str) -> str:
@@ -297,9 +313,8 @@ def _modules(
     turns = tests.groupby("direction").cumcount().sort_values(kind="stable")
     members = tables["modules"].groupby(keys)["gene"].agg(list)
     ranked = {at: members[tuple(tests.loc[at, keys])] for at in turns.index}
-    best = tests.loc[distinct_sets(ranked, _MODULES)].merge(
-        tables["module_summary"][[*keys, "name", "n_genes"]], on=keys
-    )
+    summary = tables["module_summary"][[*keys, "name", "n_genes"]]
+    best = tests.loc[distinct_sets(ranked, _MODULES)].merge(summary, on=keys)
     modules = best[[*keys, "name", "n_genes", "level", "direction", "q_value"]].to_dict("records")
     for module in modules:
         own = (genes[[*keys, "level"]] == [module[key] for key in (*keys, "level")]).all(axis=1)
@@ -319,14 +334,10 @@ def _way(record: Mapping[str, Any], module: Mapping[Any, Any]) -> str:
     return f"{module['direction']} in {_level_name(record['columns'][0], module['level'])}"
 
 
-def _no_module(record: Mapping[str, Any], n_tested: int) -> str:
-    if record["role"] == "group":
-        return "The modules were found within groups, and none clearly differs between groups."
-    return f"No module clearly follows it, of {n_tested} tested."
-
-
 def _leading(fit: StudyFit, effects: pd.DataFrame, direction: str = "") -> list[str]:
-    """The genes' names, by expected effect in a `direction`, or without one by p value."""
-    keys = ["expected", "p_value"] if direction else ["p_value"]
-    effects = effects.sort_values(keys, ascending=[direction != "up", True][: len(keys)])
+    """The names of the genes that go in a `direction`, by expected effect; or all, by p value."""
+    effects = effects.sort_values("p_value", kind="stable")
+    if sign := _SIGNS.get(direction):
+        effects = effects[sign * effects["effect"] > 0]
+        effects = effects.sort_values("expected", ascending=sign < 0, kind="stable")
     return list(dict.fromkeys(map(fit.name, effects["gene"])))

@@ -112,7 +112,6 @@ def _limits(fit: StudyFit) -> Iterator[str]:
 def _network_facts(fit: StudyFit, network: GroupNetwork, own: Tables) -> dict[str, Any]:
     profiles, edges, modules = network.result.profiles, own["edges"], own["module_summary"]
     n_trusted = longest_within(edges["false_sign_rate"], fit.samples.options["false_sign_rate"])
-    tested = own["preservation"].dropna(subset="q_value").groupby("against", sort=False)
     return {
         "n_samples": len(profiles.given),
         "degrees_of_freedom": profiles.df,
@@ -130,10 +129,10 @@ def _network_facts(fit: StudyFit, network: GroupNetwork, own: Tables) -> dict[st
         "preserved": [
             {
                 "against": name,
-                "n_tested": len(rows),
+                "n_tested": int(rows["q_value"].count()),
                 "n_preserved": int((rows["verdict"] == "preserved").sum()),
             }
-            for name, rows in tested
+            for name, rows in own["preservation"].groupby("against", sort=False)
         ],
     }
 
@@ -199,6 +198,8 @@ def _network_findings(fit: StudyFit, facts: Facts, own: Tables) -> Iterator[str]
     tests = tests.assign(fall=tests["correlation"] - tests["correlation_there"])
     for item in facts["preserved"]:
         text = "Modules preserved in {against}: {n_preserved} of {n_tested}.".format(**item)
+        if untested := facts["n_modules"] - item["n_tested"]:
+            text += f" {counted(untested, 'module')} could not be tested there."
         there = tests[tests["against"] == item["against"]].sort_values("fall", ascending=False)
         for verdict, words in (("weakened", "Much weaker"), ("not shown", "Not beyond chance")):
             found = [
@@ -222,6 +223,7 @@ def _between_groups(fit: StudyFit, pairs: list[dict[str, Any]], tables: Tables) 
     table = tables["differences"]
     changed = (table[["q_value", "q_value_without_flagged"]] <= FALSE_DISCOVERY_RATE).all(axis=1)
     table = table[changed].sort_values("p_value", kind="stable")
+    unchecked = sum(p["n_different"] for p in pairs if p["n_different_without_flagged"] is None)
     for pair in pairs:
         a, b = pair["group_a"], pair["group_b"]
         edges = [
@@ -235,7 +237,9 @@ def _between_groups(fit: StudyFit, pairs: list[dict[str, Any]], tables: Tables) 
                 f"Edges whose correlation differs between {a} and {b}{also}: {len(edges):,} of "
                 f"{pair['n_tested']:,}, namely {_first_few(edges)}."
             )
-    if table.empty and any(pair["n_tested"] for pair in pairs):
+    if unchecked:
+        yield f"Edges that differ, but cannot be tested without the outliers: {unchecked:,}."
+    elif table.empty and any(pair["n_tested"] for pair in pairs):
         aside = ", outlying samples aside" if any(pair["n_different"] for pair in pairs) else ""
         yield f"No edge clearly differs between the groups{aside}; only large differences would."
 
@@ -274,7 +278,5 @@ def _gene_sets(item: Facts) -> str:
         text += f" from the columns {listing(item['columns'])}"
     if example := item["example"]:
         text += f", such as {example['title']!r} with {example['size']} genes here"
-    share = item["n_matched"] / item["n_genes"]
-    return (
-        f"{text}. They hold {share:.0%} of the {item['n_genes']:,} genes, by {item['matched_by']}."
-    )
+    share = f"{item['n_matched'] / item['n_genes']:.0%} of the {item['n_genes']:,} genes"
+    return f"{text}. They hold {share}, by {item['matched_by']}."

@@ -23,11 +23,15 @@ def module_scores(samples: StudySamples, network: GroupNetwork) -> pd.DataFrame:
     axes = network.result.eigengenes.loc[adjusted.index]
     weights = (adjusted / lengths).T @ axes
     weights *= labels[adjusted.columns].to_numpy()[:, None] == axes.columns.to_numpy()
-    weights /= (weights**2).sum()
+    weights = (weights / (weights**2).sum()).astype(float)
     values = samples.given.values.loc[samples.sheet.index, adjusted.columns]
-    if samples.group and values.isna().any(axis=None):
-        values = values.fillna(values.groupby(samples.sheet[samples.group]).transform("mean"))
-    return ((values - values.mean()).fillna(0.0) / lengths @ weights).astype(float)
+    values = (values - values.mean()) / lengths
+    if not samples.group or values.notna().all(axis=None):
+        return values.fillna(0.0) @ weights
+    # The measured genes stand for the rest, or gaps would shrink the spread and inflate the tests.
+    means = values.groupby(samples.sheet[samples.group]).transform("mean").fillna(0.0)
+    seen = values.notna().astype(float) @ weights**2 / (weights**2).sum()
+    return means @ weights + (values - means).fillna(0.0) @ weights / seen.clip(1e-9)
 
 
 def study_eigengenes(samples: StudySamples, scores: pd.DataFrame) -> pd.DataFrame:

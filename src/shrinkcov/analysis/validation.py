@@ -43,13 +43,9 @@ def preservation(result: Coexpression, other: pd.DataFrame, seed: int = 0) -> pd
     sizes = sizes[sizes >= MIN_GENES]
     members = [there.columns[labels == number] for number in sizes.index]
     with thread_map():
-        tested = pd.DataFrame(
-            {
-                "correlation": [_mean_correlation(result.profiles.residuals[m]) for m in members],
-                "correlation_there": [_mean_correlation(there[m]) for m in members],
-            },
-            sizes.index,
-        )
+        here = [_mean_correlation(result.profiles.residuals[genes]) for genes in members]
+        means = [_mean_correlation(there[genes]) for genes in members]
+    tested = pd.DataFrame({"correlation": here, "correlation_there": means}, sizes.index)
     seen = (there.notna() / np.sqrt(there.count())).to_numpy().T
     rows = np.stack([PairwiseCorrelations(there.to_numpy()).unit, seen], axis=1)
     tested["correlation_random"] = _pooled(rows.sum(axis=0), len(rows))

@@ -48,9 +48,8 @@ def network_views(network: GroupNetwork, tables: Mapping[str, pd.DataFrame]) -> 
 def by_module(result: Coexpression) -> pd.Index:
     """The genes module by module, the closest members first. Those of no module come last."""
     members = result.membership.assign(none=result.modules == 0)
-    return members.sort_values(
-        ["none", "module", "membership"], ascending=[True, True, False]
-    ).index
+    order = ["none", "module", "membership"]
+    return members.sort_values(order, ascending=[True, True, False]).index
 
 
 def layout(result: Coexpression, enriched: pd.Index) -> pd.DataFrame:

@@ -74,9 +74,8 @@ class Comparison(NamedTuple):
     @property
     def level_parts(self) -> list[Part]:
         """The first models, which compare levels with the baseline and make up that test."""
-        return self.parts[
-            : 1 + len(set(self.record["between_levels"]) - {*self.question.contrasts})
-        ]
+        between = set(self.record["between_levels"]) - set(self.question.contrasts)
+        return self.parts[: 1 + len(between)]
 
     def redo(
         self,
@@ -176,7 +175,7 @@ class Question:
         between = question._between_subjects(first) if use == "block" else {}
         found, levels, cells = {*first.levels, *between}, question.levels, question.cells
         units = cells.index if self.subject is None else self.subject[cells.index]
-        baseline = question.used_baseline
+        baseline, wanted = question.used_baseline, self.baseline
         record = {
             "trait": self.name,
             "columns": [column.name for column in self.tested],
@@ -188,9 +187,7 @@ class Question:
             },
             "baseline": baseline,
             "absent_baseline": {
-                name: self.baseline[name]
-                for name in baseline
-                if baseline[name] != self.baseline[name]
+                key: wanted[key] for key in baseline if baseline[key] != wanted[key]
             },
             "samples_per_level": {cell: int((cells == cell).sum()) for cell in levels_of(cells)},
             "units_per_level": {cell: units[cells == cell].nunique() for cell in levels_of(cells)},
@@ -304,10 +301,9 @@ class Question:
         others = [term[0] for term in self.others if not term[1:] and term[0].name not in settled]
         for columns, least, numbers_too in ((self.given, 1 / 3, False), (others, 0.1, missed)):
             for column in (column[rows] for column in columns):
-                if (has_levels(column) or numbers_too) and share_within(
-                    regressors(column), units
-                ) > least:
-                    found[column.name] = regressors(column)
+                terms = regressors(column)
+                if (has_levels(column) or numbers_too) and share_within(terms, units) > least:
+                    found[column.name] = terms
         for a, b in (term for term in self.others if term[1:]):
             if a.name in found or b.name in found:
                 found[f"{a.name}*{b.name}"] = regressors(a[rows], b[rows]) * _INTERACTION_SCALE

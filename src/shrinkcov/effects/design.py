@@ -78,9 +78,7 @@ class Design:
         self._terms = [[column] for column in self.columns.values()]
         self._terms += [[self.columns[name] for name in term] for term in crossed]
         for name in self.columns:
-            partners = [
-                other for term in crossed if name in term for other in term if other != name
-            ]
+            partners = [b if a == name else a for a, b in crossed if name in (a, b)]
             self._add([name], partners, "trait" if name in asked else "group")
         for term in crossed:
             self._add(list(term), list(term), "trait")
@@ -258,9 +256,8 @@ def _labels(sheet: pd.DataFrame, name: str, key: str) -> pd.Series:
 def _as_labels(column: pd.Series) -> pd.Series:
     if column.dtype.kind == "f":
         column = column.map("{:.15g}".format, na_action="ignore")
-    return _with_text_levels(
-        typed_column(column, None if is_categorical(column) else "categorical")
-    )
+    kind = None if is_categorical(column) else "categorical"
+    return _with_text_levels(typed_column(column, kind))
 
 
 def _with_text_levels(column: pd.Series) -> pd.Series:

@@ -72,9 +72,8 @@ def _table(
     correlation = (np.square(members @ unit).sum(axis=1) - sizes) / (sizes * (sizes - 1))
     score, p_value = _test(z, unit, members, fit.df.max())
     leading, ranked, ids = [], [], genes.to_numpy()[used]
-    for own, sign in zip(
-        np.split(members.indices, members.indptr[1:-1]), np.sign(score), strict=True
-    ):
+    positions = np.split(members.indices, members.indptr[1:-1])
+    for own, sign in zip(positions, np.sign(score), strict=True):
         order = own[np.argsort(-sign * z[own], kind="stable")]
         best = order[:_N_LEADING]
         ranked.append(ids[order].tolist())

@@ -28,10 +28,10 @@ def presence(values: pd.DataFrame, design: Design) -> pd.DataFrame:
     for comparison in design.comparisons:
         cells = comparison.question.cells
         for level, sides in comparison.question.sides.items():
+            if level not in comparison.reported:
+                continue
             first, second = (seen.loc[cells.index[cells.isin(side)]] for side in sides)
             sizes, counts = (len(first), len(second)), (first.sum(), second.sum())
-            if not all(sizes):
-                continue
             difference = counts[0] / sizes[0] - counts[1] / sizes[1]
             columns = {
                 "gene": seen.columns,

@@ -34,7 +34,7 @@ class Recount:
     @property
     def is_lower(self) -> bool:
         """Whether many of the counted genes would be lost."""
-        return _is_far_more(self.now, self.kept) or (self.now > 0 and not self.then)
+        return _is_far_more(self.now, self.kept) or (self.now > 0 and not self.kept)
 
     @property
     def differs(self) -> bool:
@@ -89,28 +89,27 @@ def recount(
 ) -> list[Recount]:
     """The study's headline against that of the `changed` comparison of the same name.
 
-    A column can imitate one level and leave the headline as it is. That level is then added.
+    That count can hold while one level's does not, which is then added. If samples are dropped,
+    only the headline's contrasts are looked at.
     """
-    record, trait = changed.record, changed.trait
+    trait = changed.trait
+    record = next(each for each in fit.samples.design.records if each["trait"] == trait)
     now = fit.effects[fit.effects["trait"] == trait]
     then = gene_tests(fit.samples.given.measured, changed) if changed.is_testable else now[:0]
 
-    def compare(words: str, before: pd.DataFrame, after: pd.DataFrame) -> Recount:
-        count = len(after) if changed.is_testable else None
-        kept = int(before["gene"].isin(after["gene"]).sum())
+    def compare(words: str, tested: bool, before: pd.DataFrame, after: pd.DataFrame) -> Recount:
+        count, kept = len(after) if tested else None, int(before["gene"].isin(after["gene"]).sum())
         return Recount(trait, words, change, len(before), count, kept, drops_samples)
 
-    whole = compare(trait_words(record), responding(now, record), responding(then, record))
-    if whole.differs or drops_samples or not changed.has_any:
-        return [whole]
-    levels = (
-        compare(
-            f"{whole.words} ({contrast_name(record, level)})",
-            *(significant(table[table["level"] == level]) for table in (now, then)),
-        )
-        for level in changed.reported
-    )
-    return [whole, *[each for each in levels if _is_far_more(each.now, each.kept)][:1]]
+    words = trait_words(record)
+    whole = compare(words, changed.is_testable, responding(now, record), responding(then, record))
+    for level in record["contrasts"] if drops_samples else changed.reported:
+        found = (significant(table[table["level"] == level]) for table in (now, then))
+        name = f"{words} ({contrast_name(record, level)})"
+        own = compare(name, level in changed.reported, *found)
+        if not whole.differs and _is_far_more(own.now, own.kept):
+            return [whole, own]
+    return [whole]
 
 
 def with_consequences(fit: StudyFit, check: Check) -> Check:
@@ -119,7 +118,7 @@ def with_consequences(fit: StudyFit, check: Check) -> Check:
     headlines = in_reading_order(design, fit.effects)[0][:_RECOUNTED]
     if ids := keys.get("exclude"):
         change = f"Without {listing(ids, 3)}"
-        found = [recount(fit, each.redo(without=ids), change, True)[0] for each in headlines]
+        found = [recount(fit, each.redo(without=ids), change, True)[-1] for each in headlines]
         return replace(check, text=check.text + _what_is_left(design.main, ids), recounts=found)
     if check.recounts or not keys.keys() & {"subject", "adjust"}:
         return check

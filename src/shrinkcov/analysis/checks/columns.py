@@ -98,10 +98,8 @@ def unused_overlaps(fit: StudyFit) -> Iterator[Check]:
     basis = study_design(pd.concat(used, axis=1)).basis
     for comparison in (each for each in design.main if each.trait in design.columns):
         counted = responding(fit.effects, comparison.record)["gene"]
-        genes, trait = (
-            samples.dataset.measured.loc[samples.ids, counted],
-            samples.columns[comparison.trait],
-        )
+        genes = samples.dataset.measured.loc[samples.ids, counted]
+        trait = samples.columns[comparison.trait]
         for name, column in samples.columns[samples.unused if len(counted) else []].items():
             if _TECHNICAL.search(str(name)) and determines(column, trait):
                 yield _confounded(trait, column)

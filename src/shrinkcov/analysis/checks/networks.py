@@ -84,9 +84,8 @@ def _frequent_flags(fit: StudyFit, network: GroupNetwork, modules: pd.DataFrame)
         for flag, count in counts.most_common():
             if count < _MANY_FLAGS * len(table) or flag in columns[1:]:
                 continue
-            text = (
-                f"Of {counted(len(table), 'best edge' if noun == 'edges' else 'module')}, {count} "
-            )
+            whole = counted(len(table), "best edge" if noun == "edges" else "module")
+            text = f"Of {whole}, {count} "
             s, keys = "s" if count == 1 else "", dict[str, Any]()
             if flag == "few_samples":
                 named = Counter(name for cell in table["flag_samples"] for name in split_ids(cell))
@@ -120,9 +119,8 @@ def unmatched_gene_sets(fit: StudyFit) -> Iterator[Check]:
         guess = guess_species(ids) or guess_species(list(dataset.symbols.values()) or ids)
         keys = {"species": guess.species[0]} if guess else {}
         if guess and not fit.gene_sets:
-            text = (
-                f"Ids such as {listing(guess.examples, 2)} suggest {joined(guess.species, 'or')}."
-            )
+            species = joined(guess.species, "or")
+            text = f"Ids such as {listing(guess.examples, 2)} suggest {species}."
             remedy = "Name the species to get gene symbols, pathways and regulators."
             yield Check("species", "no gene sets yet", text, remedy, keys)
     for sets in fit.gene_sets:

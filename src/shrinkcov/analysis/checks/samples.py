@@ -130,9 +130,5 @@ def _after_swaps(matrix: Floats, levels: Floats, i: Ints, j: Ints) -> Floats:
     change, product = (levels[j] - levels[i])[:, :, None], matrix @ levels
     cross = change * (product[i] - product[j])[:, None, :]
     distance = (matrix[i, i] + matrix[j, j] - 2 * matrix[i, j])[:, None, None]
-    return (
-        levels.T @ product
-        + cross
-        + cross.swapaxes(1, 2)
-        + distance * change * change.swapaxes(1, 2)
-    )
+    square = distance * change * change.swapaxes(1, 2)
+    return levels.T @ product + cross + cross.swapaxes(1, 2) + square
