@@ -42,6 +42,15 @@ class InputError(ValueError):
         return self
 
 
+@contextmanager
+def within(context: str, dataset: str | None = None) -> Iterator[None]:
+    """Put `context` before the message of an `InputError` from the block."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(context, dataset) from None
+
+
 def warn(message: str) -> None:
     """Warn at the line of the user's program, however deep in the package the cause was found."""
     stack = traceback.walk_stack(inspect.currentframe())

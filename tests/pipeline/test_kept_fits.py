@@ -168,14 +168,19 @@ def test_a_file_in_a_parameter_is_read_anew_and_a_stray_thread_ends_with_the_job
     assert EstimatorSpec.parse(command).files == ["my.R", "prior.tsv"]
 
 
-@pytest.mark.parametrize("method", ["lab.banded.Banded", "lab:Banded"])
-def test_an_installed_package_counts_by_its_code(method, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("method", "file"),
+    [("lab.banded.Banded", "banded.py"), ("lab:Banded", "fast.so"), ({"command": ["run"]}, "run")],
+)
+def test_an_installed_package_or_program_counts_by_its_code(method, file, tmp_path, monkeypatch):
     (tmp_path / "lab").mkdir()
     (tmp_path / "lab/__init__.py").write_text("raise SystemExit('It must not be imported.')")
     monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("PATH", str(tmp_path / "lab"))
     digests = set()
     for text in ("WIDTH = 1", "WIDTH = 2"):
-        (tmp_path / "lab/banded.py").write_text(text)
+        (tmp_path / "lab" / file).write_text(text)
+        (tmp_path / "lab" / file).chmod(0o755)
         fingerprints._package_code.cache_clear()
         digests.add(fingerprints.estimator_code(EstimatorSpec.parse(method)))
     assert len(digests) == 2

@@ -27,7 +27,7 @@ import numpy as np
 
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.registry import TIMEOUT, EstimatorSpec, name_of, source_file
-from shrinkcov.errors import InputError, suggest
+from shrinkcov.errors import InputError, suggest, within
 from shrinkcov.files import require_path
 from shrinkcov.problems import Problem, recording
 
@@ -54,10 +54,8 @@ def own_fit(spec: EstimatorSpec, data: Any, random_state: int) -> tuple[Floats, 
 
 def own_loss(loss: Any, estimate: Floats, target: Floats) -> float:
     """The value of the user's function, or of the one that a `file.py:name` names."""
-    try:
+    with within(f"The metric {name_of(loss)} failed: "):
         return _isolated(TIMEOUT, _score, loss, estimate, target)
-    except InputError as error:
-        raise error.within(f"The metric {name_of(loss)} failed: ") from None
 
 
 def check_own(spec: EstimatorSpec) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from shrinkcov.covariance.registry import OTHER_GROUPS
-from shrinkcov.errors import InputError
+from shrinkcov.errors import within
 from shrinkcov.names import canonical, find_name, folded
 from shrinkcov.preparing.adjustment import MIN_EFFECTIVE
 from shrinkcov.preparing.cohort import Cohort
@@ -100,10 +100,8 @@ def known_covariates(dataset: Dataset, source: Dataset, options: Mapping[str, An
     for item in options.get("adjust") or []:
         names = covariate_table(own, [item]).columns
         if any(canonical(name, source.samples) in source.samples for name in names):
-            try:
+            with within("in the other study's sheet: "):
                 table = table.assign(**covariate_table(source.samples, [item]))
-            except InputError as error:
-                raise error.within("in the other study's sheet: ") from None
     return table
 
 

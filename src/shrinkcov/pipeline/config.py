@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from shrinkcov.covariance.registry import EstimatorSpec, estimators_of, metric_files
-from shrinkcov.errors import InputError, suggest
+from shrinkcov.errors import InputError, suggest, within
 from shrinkcov.files import require_path
 from shrinkcov.names import canonical
 from shrinkcov.packaged import load_schema, read_packaged
@@ -21,7 +21,6 @@ from shrinkcov.pipeline.study_keys import (
     one_of,
     reference_datasets,
     resolve_keys,
-    within,
 )
 from shrinkcov.pipeline.yaml_files import merge
 from shrinkcov.reading.tables.sample_files import is_folder, sample_files

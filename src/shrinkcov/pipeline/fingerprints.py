@@ -3,6 +3,7 @@
 import hashlib
 import platform
 import re
+import shutil
 from collections.abc import Iterable
 from functools import cache
 from importlib import metadata
@@ -44,11 +45,13 @@ def software() -> str:
 
 
 def estimator_code(spec: EstimatorSpec) -> str:
-    """A digest of the user's files that an estimator names, and of the package that it is from."""
+    """A digest of the user's files that an estimator names, and of its program or package."""
     if not spec.is_own:
         return ""  # `software` has ours, and scikit-learn's version.
+    if spec.command:
+        return contents([*spec.files, *filter(None, [shutil.which(spec.command[0])])])
     package = re.split("[.:]", spec.method)[0]
-    is_installed = not (spec.command or source_file(spec.method) or package == "sklearn")
+    is_installed = not (source_file(spec.method) or package == "sklearn")
     return contents(spec.files) + (_package_code(package) if is_installed else "")
 
 
@@ -58,7 +61,8 @@ def _package_code(name: str) -> str:
     if (found := find_spec(name)) is None:
         return ""
     folders = found.submodule_search_locations or []
-    files = [file for folder in folders for file in sorted(Path(folder).rglob("*.py"))]
+    paths = (path for folder in folders for path in sorted(Path(folder).rglob("*")))
+    files = [path for path in paths if path.suffix in (".py", ".so")]
     digests = checksums(files or filter(None, [found.origin])).values()
     return hashlib.sha256("".join(digests).encode()).hexdigest()[:16]
 

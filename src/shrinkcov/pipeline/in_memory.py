@@ -14,7 +14,7 @@ from shrinkcov.covariance.own import stop_child
 from shrinkcov.covariance.registry import ESTIMATORS, make_estimator, name_of
 from shrinkcov.errors import InputError, counted, warn
 from shrinkcov.names import find_name
-from shrinkcov.packaged import workflow_root
+from shrinkcov.packaged import as_list, workflow_root
 from shrinkcov.pipeline.config import Config
 from shrinkcov.pipeline.study_keys import check_methods
 from shrinkcov.preparing.dataset import Dataset
@@ -123,7 +123,7 @@ def compare(
 def _config(name: str, seed: int, items: list[dict[str, Any]], keys: dict[str, Any]) -> Config:
     """The study, checked as a config is. A config holds no objects, so names stand in for them."""
     instances = [item.pop("instance", None) for item in items]
-    metrics = _listed(keys.get("metrics") or [])
+    metrics = as_list(keys.get("metrics"))
     if metrics:
         keys["metrics"] = [f"own.py:{name_of(m)}" if callable(m) else m for m in metrics]
     given = keys | {"kind": "holdout", "dataset": "X", "estimators": items, "networks": False}
@@ -138,7 +138,7 @@ def _config(name: str, seed: int, items: list[dict[str, Any]], keys: dict[str, A
         checked["instance"] = instance
     for position, metric in enumerate(metrics):
         if callable(metric):
-            if name_of(metric) in [*KEYS, *RECORD, *plan.entry["metrics"]]:
+            if name_of(metric) in [*KEYS, *RECORD, "value", *plan.entry["metrics"]]:
                 raise InputError(f"The name {name_of(metric)!r} is taken. Rename that function.")
             plan.entry["metrics"][position] = metric
     return config
@@ -168,11 +168,7 @@ def _dataset(X: Any, samples: pd.DataFrame | None, group: str | None, missing: s
 def _items(estimators: Any) -> list[dict[str, Any]]:
     if isinstance(estimators, Mapping):
         return [_item(item) | {"name": str(name)} for name, item in estimators.items()]
-    return list(map(_item, _listed(estimators)))
-
-
-def _listed(items: Any) -> list[Any]:
-    return list(items) if isinstance(items, list | tuple) else [items]
+    return list(map(_item, as_list(estimators)))
 
 
 def _item(given: Any) -> dict[str, Any]:

@@ -1,8 +1,7 @@
 """The rules for a study's keys that its schema cannot state. Each error starts with the key."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from shrinkcov.covariance.registry import (
@@ -17,7 +16,7 @@ from shrinkcov.covariance.registry import (
     require_parameters,
     source_file,
 )
-from shrinkcov.errors import InputError, suggest
+from shrinkcov.errors import InputError, suggest, within
 from shrinkcov.names import canonical
 from shrinkcov.networks.options import NetworkOptions
 from shrinkcov.pipeline.schema import Schema
@@ -30,15 +29,6 @@ COUNTS = ("splits", "replicates")
 REFERENCE_KEYS = ("reference", "reference_subject")
 
 Entry = dict[str, Any]
-
-
-@contextmanager
-def within(place: str) -> Iterator[None]:
-    """Put `place` before the message of an `InputError`."""
-    try:
-        yield
-    except InputError as error:
-        raise error.within(place) from None
 
 
 def one_of(wanted: str, known: list[str], key: str, what: str) -> str:

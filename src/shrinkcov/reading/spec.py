@@ -1,12 +1,12 @@
 """A data set's entry in the config: the files that it names, and errors that name it."""
 
 import codecs
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from shrinkcov.errors import InputError, closest, suggest
+from shrinkcov.errors import InputError, closest, suggest, within
 from shrinkcov.files import sha256
 from shrinkcov.packaged import as_list, dataset_schema
 from shrinkcov.reading.tables.sample_files import is_folder, sample_files
@@ -91,10 +91,6 @@ def with_local_paths(spec: Spec, files: Sequence[SourceFile]) -> Spec:
     return {**spec, **found, "samples": list(map(path_of, as_list(spec.get("samples"))))}
 
 
-@contextmanager
-def naming(dataset: str) -> Iterator[None]:
+def naming(dataset: str) -> AbstractContextManager[None]:
     """Start the message of an `InputError` with the data set's name."""
-    try:
-        yield
-    except InputError as error:
-        raise error.within(f"Data set {dataset!r}: ", dataset) from None
+    return within(f"Data set {dataset!r}: ", dataset)

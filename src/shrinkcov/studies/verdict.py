@@ -10,8 +10,6 @@ from scipy.special import stdtrit
 from shrinkcov.arrays import Floats
 from shrinkcov.covariance.registry import estimators_of
 
-__all__ = ["compare"]
-
 COLUMNS = ["setting", "metric", "estimator", "best", "n", "difference", "low", "high"]
 COLUMNS += ["relative", "win_rate", "verdict", "against", "standing", "fixed"]
 LEVEL = 0.95

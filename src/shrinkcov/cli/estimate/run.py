@@ -20,7 +20,7 @@ from shrinkcov.cli.estimate.folder import MATRICES, NETWORK, NOTES, replacing_re
 from shrinkcov.cli.progress import clock
 from shrinkcov.covariance.registry import ESTIMATORS, EstimatorSpec, estimator_label
 from shrinkcov.data.prepare import read_dataset
-from shrinkcov.errors import InputError, collecting_notes, counted, listing
+from shrinkcov.errors import InputError, collecting_notes, counted, listing, within
 from shrinkcov.files import write_table, write_text
 from shrinkcov.names import canonical
 from shrinkcov.networks.edges import EdgeFinder
@@ -147,10 +147,8 @@ def _read_input(options: Mapping[str, Any], takes_gaps: bool) -> GroupData:
     data = _chosen(dataset, options["adjust"], options["top"])
     if (other := further_entry("reference", options, entry)) is None:
         return data
-    try:
+    with within("Reference: ", "reference"):
         source = read_dataset(**{"missing": "keep", **other})
-    except InputError as error:
-        raise error.within("Reference: ", "reference") from None
     ids, notes = source.values.index, [*as_list(other.get("description")), *source.notes]
     own = ~ids.isin(Reference(dataset, source, {}).samples(dataset.values.index))
     if own.all():

@@ -13,7 +13,7 @@ import pandas as pd
 
 from shrinkcov.covariance.linalg.memory import require_dense_memory
 from shrinkcov.covariance.registry import EstimatorSpec, estimator_label, name_of
-from shrinkcov.errors import InputError, listing
+from shrinkcov.errors import InputError, listing, within
 from shrinkcov.pairs.group_data import GroupData, GroupFitter, takes_gaps, with_symbols
 from shrinkcov.pairs.reference import NOTHING_LEFT
 from shrinkcov.preparing.adjustment import Adjustment
@@ -224,11 +224,9 @@ class HoldoutStudy(GroupStudy, RepeatedStudy):
         )
 
     def _check_covariates(self, name: str, plan: _Setting) -> None:
-        try:
+        with within(f"In the training part of setting {name!r}: "):
             training, _ = plan.draw(np.random.default_rng(0))
             Adjustment(plan.cohort.covariates[training])
-        except InputError as error:
-            raise error.within(f"In the training part of setting {name!r}: ") from None
 
     def _check_genes(self, name: str, cohort: Cohort, genes: pd.Index) -> None:
         if genes.empty:
