@@ -274,3 +274,15 @@ def test_real_studies_get_their_known_answer(
         assert "Hallmark (Liberzon et al. 2015" in found.methods.paragraph
         assert any(work.startswith("Liberzon") for work in found.methods.references)
     assert [answer for answer in answers if answer not in found.said] == []
+
+
+@pytest.mark.parametrize("levels", ["abc", "ac"])
+def test_a_level_without_values_is_untested_rather_than_unchanged(tmp_path, levels):
+    sheet = pd.DataFrame({"t": list(levels) * 8}, dtype=object).rename(index="s{:02}".format)
+    values = pd.DataFrame(np.random.default_rng(0).normal(8, 1, (len(sheet), 120)), sheet.index)
+    values = values.add_prefix("g").mask(sheet["t"] == "c", axis=0)
+    found = Results(tmp_path, Dataset(values, sheet), traits=["t"], contrasts=[["t", "c", "a"]])
+    assert "c against a: no gene could be tested" in found.said
+    assert "differs between c" not in found.said
+    assert ("clearly responds" in found.said) == ("b" in levels)
+    assert "unequal_spread" not in found.worries

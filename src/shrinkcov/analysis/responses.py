@@ -116,8 +116,11 @@ def _response(fit: StudyFit, record: Mapping[str, Any], tables: Tables) -> Respo
     own = sorted(contrasts[len(asked) :], key=lambda contrast: -contrast["n_genes"])
     for rank, contrast in enumerate([*contrasts[: len(asked)], *own]):
         contrast |= {"rank": rank, "detailed": rank < max(_DETAILED, len(asked))}
-    headlines = [_contrast_headline(fit, record, contrast) for contrast in contrasts[: len(asked)]]
+    tested = [item for item in contrasts[: len(asked)] if item["level"] in set(genes["level"])]
+    headlines = [_contrast_headline(fit, record, contrast) for contrast in tested]
     headlines.append(_headline(fit, record, found, any(contrast["n_genes"] for contrast in own)))
+    if genes.empty:
+        headlines = [f"No gene has enough measured values to test {trait_words(record)}."]
     if n_one_sided := beyond_chance(one_sided)["gene"].nunique():
         headlines.append(f"Measured on one side only: {counted(n_one_sided, 'gene')}.")
     no_module = f"No module clearly follows it, of {len(modules)} tested."
@@ -246,7 +249,8 @@ def _contrast(
 
     Sets are tested against the other genes. One that only stays behind as they move is not named.
     """
-    shift = genes.loc[genes["level"] == level, "effect"].mean()
+    tested = genes.loc[genes["level"] == level, "effect"]
+    shift = tested.mean()
     genes, sets = (significant(table[table["level"] == level]) for table in (genes, sets))
     members = {source.source: source.sets for source in fit.gene_sets}
     found: dict[str, dict[str, Any]] = {}
@@ -260,11 +264,12 @@ def _contrast(
             best = rows.loc[distinct_sets(ranked, _SETS)].drop_duplicates("title")
             found[direction][f"{kind}s"] = best[["title", "source", "q_value"]].to_dict("records")
     name, up, down = contrast_name(record, level), found["up"]["n_genes"], found["down"]["n_genes"]
+    counts = f"{up:,} up and {down:,} down" if len(tested) else "no gene could be tested"
     return {
         "level": level,
         "name": name,
         "n_genes": up + down,
-        "counts": f"{name}: {up:,} up and {down:,} down.",
+        "counts": f"{name}: {counts}.",
         "directions": ["up", "down"] if up >= down else ["down", "up"],
         **found,
     }

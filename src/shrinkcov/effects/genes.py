@@ -73,7 +73,7 @@ def significant(table: pd.DataFrame) -> pd.DataFrame:
 def level_spreads(values: pd.DataFrame, comparison: Comparison) -> pd.Series:
     """Each level's residual standard deviation in a typical gene, where that of all is one.
 
-    A level that the model fits exactly, such as one of a single sample, is left out.
+    A level that the model fits exactly, such as one of a single sample or of gaps, is left out.
     """
     samples, model, _ = comparison.parts[0]
     own = values.loc[samples].to_numpy(dtype=float)
@@ -88,7 +88,7 @@ def level_spreads(values: pd.DataFrame, comparison: Comparison) -> pd.Series:
     sources = np.hstack([members * max(between, 1e-12) ** 0.5, np.eye(len(own)) * within**0.5])
     expected = np.square(model.fit(sources).residuals).sum(axis=1)
     samples = samples[members.argmax(axis=0)]
-    sums = pd.DataFrame({"found": squares, "expected": expected}, samples)
+    sums = pd.DataFrame({"found": squares, "expected": expected * (n_measured > 0)}, samples)
     sums = sums.groupby(comparison.question.cells, sort=False).sum() / sums.sum()
     return np.sqrt(sums["found"] / sums["expected"])[sums["expected"] > 1e-9].rename("spread")
 

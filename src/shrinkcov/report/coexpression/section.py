@@ -98,7 +98,7 @@ def _network(network: NetworkResults, figures: Mapping[str, Any], share: float) 
         "figures": {kind: figures.get(network.figure(kind)) for kind in kinds},
         "enrichment": tables.enrichment_table(network, share),
         "table": tables.modules_table(network, modules) if len(modules) else None,
-        "responding": list(network.responding["trait"]),
+        "responding": list(network.responding.drop_duplicates(["module", "trait"])["trait"]),
         "n_associations": network["traits"]["q_value"].count(),
     }
 
