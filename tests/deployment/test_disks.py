@@ -20,7 +20,7 @@ def test_a_full_disk_leaves_only_whole_files_and_the_run_resumes(tmp_path):
     folder = own_project(tmp_path, splits=100, batch=100, estimators=["sample", "linear"])
     fail, resume = '! "$@" && cp -r results full', '"$@" && cp -r results whole'
     output = on_mount(
-        folder, "size=128k", f"{fail} && mount -o remount,size=9m results && {resume}"
+        folder, "size=216k", f"{fail} && mount -o remount,size=9m results && {resume}"
     )
     assert f"No space left on device: '{LOSSES}'" in output
     left = [

@@ -95,13 +95,14 @@ def _set_effects(fit: StudyFit) -> pd.DataFrame:
     sets = {str(number): source.sets[name] for number, (source, name) in enumerate(keys)}
     table = set_effects(values.loc[:, values.columns.isin(genes)], samples.design, sets)
     found = [keys[int(number)] for number in table["set"]]
+    members = table.pop("genes").map(join_ids)
     return table.rename(columns={"set": "gene_set"}).assign(
         gene_set=[name for _, name in found],
-        genes=table["genes"].map(join_ids),
         leading_genes=[join_ids(map(fit.name, ids)) for ids in table["leading_genes"]],
         title=[source.titles[name] for source, name in found],
         source=[source.source for source, _ in found],
         kind=[source.kind for source, _ in found],
+        genes=members,
     )
 
 

@@ -20,7 +20,7 @@ RECORD = ["seconds", "status", "message", "chosen"]
 def run_replicates(
     study: RepeatedStudy, replicates: range, done: Container[tuple[str, str, int]] = ()
 ) -> pd.DataFrame:
-    """A row per setting, estimator and replicate: `KEYS`, `RECORD`, then a column per metric.
+    """A row per setting, estimator and replicate: `KEYS`, `RECORD` and a column per metric.
 
     The fits whose `KEYS` are in `done` are left out. `status` is `ok`, `warning` (the values stand)
     or `failed` (there are none). `chosen` holds tuned parameters as JSON. A metric that a trial
@@ -32,7 +32,7 @@ def run_replicates(
         if specs := [s for s in study.estimators if (setting, s.name, replicate) not in done]:
             trial = study.trial(setting, *study.seeds(setting, replicate))
             rows += [(setting, s.name, replicate, *_score(trial, s, metrics)) for s in specs]
-    return pd.DataFrame(rows, columns=[*KEYS, *RECORD, *metrics])
+    return pd.DataFrame(rows, columns=[*KEYS, *RECORD[:-1], *metrics, RECORD[-1]])
 
 
 def _score(trial: Trial, spec: EstimatorSpec, metrics: Collection[str]) -> list[Any]:
@@ -48,4 +48,4 @@ def _score(trial: Trial, spec: EstimatorSpec, metrics: Collection[str]) -> list[
     _, status, message = problems[0] if problems else Problem(spec.name, "ok", "")
     seconds = values.get("seconds", time.process_time() - start)
     chosen = json.dumps(values["chosen"], default=str) if values.get("chosen") else ""
-    return [seconds, status, message, chosen, *(values.get(name, math.nan) for name in metrics)]
+    return [seconds, status, message, *(values.get(name, math.nan) for name in metrics), chosen]
