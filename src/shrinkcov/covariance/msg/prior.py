@@ -101,7 +101,9 @@ def _gradient(table: Floats, shares: Floats, weights: Floats, rows: slice) -> Fl
     if table.dtype == np.float32:
         weights = np.where(weights > FAINTEST, weights, 0).astype(np.float32)
     least = FAINTEST**1.5 if table.dtype == np.float32 else 1e-100
-    ratios = shares[rows] / np.maximum(np.dot(table[rows], weights), least)
+    # With five float32 columns, OpenBLAS can raise this flag from stale memory. The sums are right.
+    with np.errstate(invalid="ignore"):
+        ratios = shares[rows] / np.maximum(np.dot(table[rows], weights), least)
     return np.dot(ratios.astype(table.dtype, copy=False), table[rows]).astype(float, copy=False)
 
 
