@@ -145,6 +145,11 @@ def test_an_unused_column_that_overlaps_is_pointed_out_if_the_genes_follow_it(ac
     values.iloc[:, 100:] += rng.normal(0, 3, (24, 5)).repeat(40, axis=1)  # the leading axes
     found = [check.keys for check in warnings(values, sheet, traits=["t"]).values()]
     assert ({"adjust": ["sex"]} in found) == (acts == "sex")
+    for step, is_judged in ((12, acts == "sex"), (3, False)):
+        gappy = sheet.assign(sex=sheet["sex"].mask(np.arange(24) % step == 2))
+        said = " ".join(c.as_data()["text"] for c in warnings(values, gappy, traits=["t"]).values())
+        assert ("Allowing for 'sex', in the 22 samples without gaps" in said) == is_judged
+        assert ("overlaps" in said) == is_judged
 
 
 @pytest.mark.parametrize(("name", "warned"), [("seq_batch", True), ("label", False)])

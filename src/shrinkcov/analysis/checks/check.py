@@ -96,6 +96,8 @@ def recount(
     record = next(each for each in fit.samples.design.records if each["trait"] == trait)
     now = fit.effects[fit.effects["trait"] == trait]
     then = gene_tests(fit.samples.given.measured, changed) if changed.is_testable else now[:0]
+    if not drops_samples and (left := changed.question.rows.sum()) < record["n_samples"]:
+        change += f", in the {left} samples without gaps"
 
     def compare(words: str, tested: bool, before: pd.DataFrame, after: pd.DataFrame) -> Recount:
         count, kept = len(after) if tested else None, int(before["gene"].isin(after["gene"]).sum())

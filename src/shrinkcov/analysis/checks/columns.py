@@ -26,6 +26,7 @@ _CONFOUNDER = "unadjusted", "a possible confounder"
 _MIN_OVERLAP, _MIN_UNUSED_OVERLAP = 0.05, 0.2  # squared correlations
 _DOMINANT = 0.1  # of the average gene's variance, beyond chance
 _MUCH_OF_AN_AXIS = 0.25
+_MIN_KNOWN = 0.75  # of the samples. With fewer, a recount would fall for lack of samples alone.
 _REPEATS = 3  # Subjects show as categories of two or three samples a group, nearly throughout.
 _TECHNICAL = re.compile(
     r"(?<![a-z])(batch|run|plate|lane|flow.?cell|slide|chip|date|cent(er|re)|lab)(?![a-z])",
@@ -103,7 +104,9 @@ def unused_overlaps(fit: StudyFit) -> Iterator[Check]:
         for name, column in samples.columns[samples.unused if len(counted) else []].items():
             if _TECHNICAL.search(str(name)) and determines(column, trait):
                 yield _confounded(trait, column)
-            elif _overlap(trait, column) >= _MIN_UNUSED_OVERLAP:
+            elif column.count() >= _MIN_KNOWN * len(column) and (
+                _overlap(trait, column) >= _MIN_UNUSED_OVERLAP
+            ):
                 test = associate(genes.fillna(genes.mean()).to_numpy(), column, basis)
                 if test and (share := test.adjusted_share.mean()) > _DOMINANT:
                     found.append((share, str(name), comparison))

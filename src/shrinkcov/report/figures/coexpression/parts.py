@@ -66,7 +66,7 @@ def module_label(network: NetworkResults, number: int) -> str:
 def add_key(figure: Figure, study: CoexpressionResults, columns: Iterable[str | None]) -> None:
     """A legend at the top, for the colours that these columns give the samples."""
     dots = key_dots(
-        (f"{printable(title, 14)}: {printable(text, 16)}", colour)
+        (f"{printable(title, 20)}: {printable(text, 16)}", colour)
         for title, key, _ in map(study.colouring, dict.fromkeys(columns))
         for text, colour in key.items()
     )
