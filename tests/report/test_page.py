@@ -4,10 +4,11 @@ import json
 import re
 from urllib.parse import unquote
 
+import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from pages import coexpression_page, simulated
+from pages import GENES, coexpression_page, simulated
 
 from shrinkcov.covariance.registry import ESTIMATORS
 from shrinkcov.files import read_table
@@ -38,6 +39,18 @@ def test_a_failure_is_named_even_if_no_study_finished():
     page = render_page([], {}, [], {**RECORD, "failures": {"liver": "No <file> here."}})
     assert "The study liver failed" in page
     assert "No &lt;file&gt; here." in page
+
+
+def test_a_module_with_several_contrasts_is_one_association(tmp_path):
+    rng = np.random.default_rng(0)
+    sheet = pd.DataFrame({"t": list("abc") * 10}, dtype=object).rename(index="s{:02}".format)
+    values = pd.DataFrame(rng.normal(8, 1, (30, len(GENES))), sheet.index, GENES)
+    values.iloc[:, :30] += (6 * np.tile([0, 1, 2], 10) + rng.normal(0, 1.5, 30))[:, None]
+    entry = {"traits": ["t"], "contrasts": [["t", "c", "a"], ["t", "c", "b"]]}
+    page = coexpression_page(tmp_path, Dataset(values, sheet), **entry).read_text(encoding="utf-8")
+    traits = read_table(tmp_path / "mine/traits.tsv")
+    assert (traits["module"].nunique(), (traits["q_value"] <= 0.05).sum()) == (1, 3)
+    assert "1 of 1 association is beyond chance" in " ".join(page.split())
 
 
 def test_every_method_and_metric_is_explained():

@@ -87,6 +87,7 @@ def _network(network: NetworkResults, figures: Mapping[str, Any], share: float) 
     records = modules.to_dict("records")
     # Those with a known gene set come first, and otherwise the large ones.
     families = network["families"].sort_values(["gene_set_q", "family"]).to_dict("records")
+    tested = network["traits"].dropna(subset="q_value")
     kinds = ("heatmap", "eigengenes", "profiles", "traits", "enrichment")
     findings = [item for item in network.study.summary["findings"] if item["topic"] == "network"]
     return {
@@ -99,7 +100,7 @@ def _network(network: NetworkResults, figures: Mapping[str, Any], share: float) 
         "enrichment": tables.enrichment_table(network, share),
         "table": tables.modules_table(network, modules) if len(modules) else None,
         "responding": list(network.responding.drop_duplicates(["module", "trait"])["trait"]),
-        "n_associations": network["traits"]["q_value"].count(),
+        "n_associations": len(tested.drop_duplicates(["module", "trait"])),
     }
 
 
