@@ -9,7 +9,9 @@ import random_designs
 from coexpression_studies import design_checks
 
 from shrinkcov.analysis.checks import caveats
+from shrinkcov.analysis.checks.check import recount
 from shrinkcov.analysis.checks.samples import best_swap
+from shrinkcov.analysis.study import StudyFit
 from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.effects.genes import gene_effects
 from shrinkcov.errors import InputError
@@ -145,11 +147,33 @@ def test_an_unused_column_that_overlaps_is_pointed_out_if_the_genes_follow_it(ac
     values.iloc[:, 100:] += rng.normal(0, 3, (24, 5)).repeat(40, axis=1)  # the leading axes
     found = [check.keys for check in warnings(values, sheet, traits=["t"]).values()]
     assert ({"adjust": ["sex"]} in found) == (acts == "sex")
-    for step, is_judged in ((12, acts == "sex"), (3, False)):
-        gappy = sheet.assign(sex=sheet["sex"].mask(np.arange(24) % step == 2))
+    for known, is_judged in ((22, acts == "sex"), (16, acts == "sex"), (8, False)):
+        kept = np.linspace(0, 23, known).round().astype(int)
+        gappy = sheet.assign(sex=sheet["sex"].iloc[kept])
         said = " ".join(c.as_data()["text"] for c in warnings(values, gappy, traits=["t"]).values())
-        assert ("Allowing for 'sex', in the 22 samples without gaps" in said) == is_judged
+        assert (f"Allowing for 'sex', in the {known} samples without gaps" in said) == is_judged
         assert ("overlaps" in said) == is_judged
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("acts", ["t", "sex"])
+def test_a_trait_with_gaps_is_judged_in_the_samples_that_have_it(seed, acts):
+    rng, sizes = np.random.default_rng(seed), [32, 8, 8, 32] if acts == "sex" else [20] * 4
+    sheet = sheet_of(t=np.repeat(["ctrl", "drug"], 40), sex=np.repeat(list("FMFM"), sizes))
+    size = 1.3 if acts == "t" else 6  # The first is found in all samples, but often not in some.
+    values = shifted(noise(sheet, rng), sheet[acts] != sheet[acts].iloc[0], size)
+    known = np.arange(80) % 4 == seed
+    gappy = sheet.assign(sex=sheet["sex"].where(known))
+    samples, effects = fitted(values, gappy, traits=["t", "sex"])
+    fit = StudyFit(samples, None, effects, [], [], {}, 0)
+    changed = samples.design.main[0].redo(given=[samples.typed["sex"]])
+    (found,) = recount(fit, changed, "Given 'sex'")
+    assert found.change == "Given 'sex', in the 20 samples without gaps"
+    assert found.now == count(values, sheet, "t")
+    assert found.unchanged == count(values[known], sheet[known], "t")
+    assert found.then == count(values[known], sheet[known], "t", adjust=["sex"])
+    verdict = "findings may be false" if acts == "sex" else "too few samples to judge the headline"
+    assert found.outcome.endswith(f": {verdict}.")
 
 
 @pytest.mark.parametrize(("name", "warned"), [("seq_batch", True), ("label", False)])

@@ -1,5 +1,6 @@
 """A warning, and what following its remedy would do to the headlines."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -30,6 +31,7 @@ class Recount:
     then: int | None  # None if the trait could then not be tested
     kept: int
     drops_samples: bool
+    unchanged: int | None = None  # If a new column has gaps: the count in its samples, without it.
 
     @property
     def is_lower(self) -> bool:
@@ -50,6 +52,10 @@ class Recount:
         text += ", as now" if self.then == self.now else f" instead of {self.now:,}"
         if not self.differs:
             return f"{text}: the headline holds."
+        if (base := self.unchanged) is not None and self.is_lower:
+            text += f" (the present test finds {base:,} in those samples)"
+            if not (_is_far_more(base, self.then) or (base and not self.then)):
+                return f"{text}: too few samples to judge the headline."
         if self.is_lower and self.kept < self.then:
             text += f", with {self.kept:,} in common"
         if self.drops_samples:  # That does not show which of the two counts is nearer the truth.
@@ -71,12 +77,13 @@ class Check:
     is_warning: bool = True  # Otherwise only the recounts are shown, beside their headlines.
 
     def as_data(self) -> dict[str, Any]:
-        """For a JSON file. The text ends with the recounts."""
+        """For a JSON file. The text ends with the recounts, and `setting` is `keys` in YAML."""
         text, change = self.text, ""
         for recount in self.recounts:
             text += f" {'Also' if recount.change == change else recount.change}, {recount.outcome}"
             change = recount.change
         data: dict[str, Any] = asdict(self) | {"text": text, "group": None}
+        data["setting"] = json.dumps(self.keys, ensure_ascii=False)[1:-1] or None  # JSON is YAML.
         if (table := self.table) is not None:
             data["table"] = {"rows": table.index.name, "columns": table.columns.name}
             data["table"] |= {"header": list(table), "cells": list(table.itertuples(name=None))}
@@ -93,22 +100,27 @@ def recount(
     only the headline's contrasts are looked at.
     """
     trait = changed.trait
-    record = next(each for each in fit.samples.design.records if each["trait"] == trait)
-    now = fit.effects[fit.effects["trait"] == trait]
-    then = gene_tests(fit.samples.given.measured, changed) if changed.is_testable else now[:0]
-    if not drops_samples and (left := changed.question.rows.sum()) < record["n_samples"]:
+    original = next(each for each in fit.samples.design.comparisons if each.trait == trait)
+    record, now = original.record, fit.effects[fit.effects["trait"] == trait]
+    rows, redone = changed.question.rows, [changed]
+    if not drops_samples and (left := changed.record["n_samples"]) < record["n_samples"]:
         change += f", in the {left} samples without gaps"
+        redone.append(original.redo(without=rows.index[~rows]))  # Fewer samples alone find less.
+    values = fit.samples.given.measured
+    tables = [now, *(gene_tests(values, each) if each.is_testable else now[:0] for each in redone)]
 
-    def compare(words: str, tested: bool, before: pd.DataFrame, after: pd.DataFrame) -> Recount:
+    def compare(words: str, tested: bool, found: list[pd.DataFrame]) -> Recount:
+        before, after, *base = found
         count, kept = len(after) if tested else None, int(before["gene"].isin(after["gene"]).sum())
-        return Recount(trait, words, change, len(before), count, kept, drops_samples)
+        unchanged = len(base[0]) if base else None
+        return Recount(trait, words, change, len(before), count, kept, drops_samples, unchanged)
 
     words = trait_words(record)
-    whole = compare(words, changed.is_testable, responding(now, record), responding(then, record))
+    whole = compare(words, changed.is_testable, [responding(table, record) for table in tables])
     for level in record["contrasts"] if drops_samples else changed.reported:
-        found = (significant(table[table["level"] == level]) for table in (now, then))
+        found = [significant(table[table["level"] == level]) for table in tables]
         name = f"{words} ({contrast_name(record, level)})"
-        own = compare(name, level in changed.reported, *found)
+        own = compare(name, level in changed.reported, found)
         if not whole.differs and _is_far_more(own.now, own.kept):
             return [whole, own]
     return [whole]

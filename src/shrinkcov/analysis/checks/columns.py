@@ -26,7 +26,7 @@ _CONFOUNDER = "unadjusted", "a possible confounder"
 _MIN_OVERLAP, _MIN_UNUSED_OVERLAP = 0.05, 0.2  # squared correlations
 _DOMINANT = 0.1  # of the average gene's variance, beyond chance
 _MUCH_OF_AN_AXIS = 0.25
-_MIN_KNOWN = 0.75  # of the samples. With fewer, a recount would fall for lack of samples alone.
+_MIN_KNOWN = 0.5  # of the samples. Fewer say little about a headline of all.
 _REPEATS = 3  # Subjects show as categories of two or three samples a group, nearly throughout.
 _TECHNICAL = re.compile(
     r"(?<![a-z])(batch|run|plate|lane|flow.?cell|slide|chip|date|cent(er|re)|lab)(?![a-z])",
