@@ -114,6 +114,9 @@ def test_a_count_that_holds_with_other_genes_does_not_hold():
     first = warnings(values, sheet, traits=["treat", "sex"])["other_trait"].recounts[0]
     assert (first.now, first.then) == pytest.approx((40, 40), abs=5)
     assert (first.kept < 5, first.is_lower) == (True, True)
+    sheet.loc["s00", "sex"] = np.nan
+    first = warnings(values, sheet, traits=["treat", "sex"])["other_trait"].recounts[0]
+    assert first.outcome.endswith("in common: findings may be false.")
 
 
 def test_a_level_that_a_batch_imitates_is_recounted_although_the_headline_holds():
@@ -174,6 +177,17 @@ def test_a_trait_with_gaps_is_judged_in_the_samples_that_have_it(seed, acts):
     assert found.then == count(values[known], sheet[known], "t", adjust=["sex"])
     verdict = "findings may be false" if acts == "sex" else "too few samples to judge the headline"
     assert found.outcome.endswith(f": {verdict}.")
+
+
+@pytest.mark.parametrize("lost", ["a", "c"])
+def test_a_level_that_lies_in_the_gaps_is_not_said_to_hold(lost):
+    batch = np.repeat(list("xyxyxy"), [9, 3, 3, 9, 9, 3])
+    sheet = sheet_of(t=np.repeat(list("abc"), 12), batch=batch)
+    values = shifted(noise(sheet, np.random.default_rng(0)), sheet["t"] == "b", 4)
+    values = shifted(values, sheet["t"] == "c", 8)
+    sheet["batch"] = sheet["batch"].mask(sheet["t"] == lost)
+    said = warnings(values, sheet, traits=["t", "batch"])["other_trait"].as_data()["text"]
+    assert "could not be tested" in said
 
 
 @pytest.mark.parametrize(("name", "warned"), [("seq_batch", True), ("label", False)])

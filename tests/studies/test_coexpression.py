@@ -2,7 +2,6 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 from coexpression_studies import GENES, ODD, Results, simulate, study
 from scipy import stats
 
@@ -155,8 +154,7 @@ def test_a_column_of_many_uneven_categories_is_not_taken_for_subjects(tmp_path):
     dataset.values.iloc[:12] += 10
     worries = Results(tmp_path, Dataset(dataset.values, sheet), genes=20).summary["worries"]
     assert [item["keys"] for item in worries if "sugar" in item["text"]] == [{"adjust": ["sugar"]}]
-    for item in worries:
-        assert yaml.safe_load(item["setting"] or "{}") == item["keys"]
+    assert [item["setting"] for item in worries if "sugar" in item["text"]] == ["adjust: [sugar]"]
 
 
 def test_library_size_is_checked_and_a_gene_without_reads_stays_out_of_its_group(tmp_path):

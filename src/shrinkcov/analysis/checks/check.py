@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import pandas as pd
+import yaml
 
 from shrinkcov.analysis.responses import contrast_name, in_reading_order, responding, trait_words
 from shrinkcov.analysis.study import StudyFit
@@ -54,7 +55,7 @@ class Recount:
             return f"{text}: the headline holds."
         if (base := self.unchanged) is not None and self.is_lower:
             text += f" (the present test finds {base:,} in those samples)"
-            if not (_is_far_more(base, self.then) or (base and not self.then)):
+            if not (_is_far_more(base, self.kept) or (base and not self.kept)):
                 return f"{text}: too few samples to judge the headline."
         if self.is_lower and self.kept < self.then:
             text += f", with {self.kept:,} in common"
@@ -83,7 +84,9 @@ class Check:
             text += f" {'Also' if recount.change == change else recount.change}, {recount.outcome}"
             change = recount.change
         data: dict[str, Any] = asdict(self) | {"text": text, "group": None}
-        data["setting"] = json.dumps(self.keys, ensure_ascii=False)[1:-1] or None  # JSON is YAML.
+        plain = json.loads(json.dumps(self.keys))  # YAML refuses NumPy's floats and strings.
+        keys = yaml.safe_dump(plain, default_flow_style=True, allow_unicode=True, width=10**6)
+        data["setting"] = keys.strip()[1:-1] or None
         if (table := self.table) is not None:
             data["table"] = {"rows": table.index.name, "columns": table.columns.name}
             data["table"] |= {"header": list(table), "cells": list(table.itertuples(name=None))}
@@ -117,7 +120,7 @@ def recount(
 
     words = trait_words(record)
     whole = compare(words, changed.is_testable, [responding(table, record) for table in tables])
-    for level in record["contrasts"] if drops_samples else changed.reported:
+    for level in record["contrasts"] if drops_samples else original.reported:
         found = [significant(table[table["level"] == level]) for table in tables]
         name = f"{words} ({contrast_name(record, level)})"
         own = compare(name, level in changed.reported, found)
