@@ -148,6 +148,8 @@ def test_a_level_has_one_colour_in_plots_and_figures(page):
 
 
 def test_a_module_opens_on_the_trait_that_lists_it_and_back_returns(page):
+    # A button says "Copied" for two seconds, which can change the height of the page.
+    page.wait_for_function("!document.body.innerText.includes('Copied')")
     for trait, column in (("genotype", "genotype"), ("drug|genotype=KO", "drug")):
         chip = page.locator(f'.chip[data-trait="{trait}"]').first
         chip.scroll_into_view_if_needed()
