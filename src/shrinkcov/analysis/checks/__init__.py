@@ -11,15 +11,16 @@ __all__ = ["Check", "all_checks", "caveats"]
 
 def all_checks(fit: StudyFit, tables: Tables) -> list[Check]:
     """The most serious first. Those with the same remedy are one warning."""
+    repeats = list(columns.undeclared_subjects(fit))
     checks = [
         *samples.swapped_labels(fit),
         *design.lost_levels(fit),
         *design.reused_ids(fit),
-        *columns.undeclared_subjects(fit),
+        *repeats,
         *columns.other_traits(fit),
         *columns.unused_overlaps(fit),
         *samples.outliers(fit),
-        *columns.confounders(fit),
+        *columns.confounders(fit, [check.keys["subject"] for check in repeats]),
         *design.baselines(fit),
         *design.few_replicates(fit),
         *design.unequal_spread(fit),

@@ -145,9 +145,9 @@ def _overlap(first: pd.Series, second: pd.Series) -> float:
     return float(np.linalg.norm(a.T @ b, 2) ** 2) if a.size and b.size else 0.0
 
 
-def confounders(fit: StudyFit) -> Iterator[Check]:
-    """Library size, and the sheet's strongest unused column: others often agree."""
-    samples, named = fit.samples, [check.keys["subject"] for check in undeclared_subjects(fit)]
+def confounders(fit: StudyFit, named: list[str]) -> Iterator[Check]:
+    """Library size, and the strongest unused column not yet `named`: others often agree."""
+    samples = fit.samples
     unused = [name for name in samples.unused if not samples.design.restates(samples.typed[name])]
     columns = fit.overview.components.leading_columns(_MUCH_OF_AN_AXIS)
     columns = columns[columns["column"].isin(unused) & ~columns["column"].isin(named)]
