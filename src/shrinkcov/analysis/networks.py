@@ -9,7 +9,7 @@ from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.coexpression.analysis import Coexpression, analyse_profiles
 from shrinkcov.coexpression.profiles import DEFAULT_GENES, profiles_of
 from shrinkcov.effects.genes import significant
-from shrinkcov.errors import InputError
+from shrinkcov.errors import within
 from shrinkcov.names import matches
 from shrinkcov.preparing.cohort import Cohort
 from shrinkcov.preparing.dataset import Dataset
@@ -64,7 +64,7 @@ def fit_networks(
     networks = []
     for name, cohort in cohorts.items():
         reference = borrow(pd.Index(samples.as_given(cohort.samples))) if borrow else None
-        try:
+        with within(f"in group {name!r}: " if len(cohorts) > 1 else ""):
             result = analyse_profiles(
                 profiles_of(cohort, genes, samples.columns[others], samples.traits),
                 options.get("edges"),
@@ -74,8 +74,6 @@ def fit_networks(
                 options["negative"],
                 reference,
             )
-        except InputError as error:
-            raise error.within(f"in group {name!r}: " if len(cohorts) > 1 else "") from None
         steps = list(result.steps)
         if borrow and reference is None:
             steps.append(_NOTHING_BORROWED())

@@ -11,9 +11,8 @@ from shrinkcov.analysis.study_samples import StudySamples
 from shrinkcov.arrays import Floats
 from shrinkcov.coexpression.analysis import Coexpression
 from shrinkcov.coexpression.quality import sample_quality
-from shrinkcov.effects.genes import q_values
+from shrinkcov.effects.genes import q_values, significant
 from shrinkcov.effects.terms import associate, kind_of
-from shrinkcov.pairs.differences import FALSE_DISCOVERY_RATE
 from shrinkcov.preparing.covariates import design_of
 
 LEADING = 5  # components
@@ -33,7 +32,7 @@ class Components(NamedTuple):
     def leading_columns(self, share: float) -> pd.DataFrame:
         """The rows of the columns that clearly explain `share` of a component, after adjusting."""
         last = self.explained[self.explained["stage"] == list(self.shares)[-1]]
-        return last[(last["q_value"] <= FALSE_DISCOVERY_RATE) & (last["component_share"] >= share)]
+        return significant(last[last["component_share"] >= share])
 
 
 class Overview(NamedTuple):

@@ -37,7 +37,7 @@ class Recount:
     @property
     def is_lower(self) -> bool:
         """Whether many of the counted genes would be lost."""
-        return _is_far_more(self.now, self.kept) or (self.now > 0 and not self.kept)
+        return _loses_many(self.now, self.kept)
 
     @property
     def differs(self) -> bool:
@@ -55,7 +55,7 @@ class Recount:
             return f"{text}: the headline holds."
         if (base := self.unchanged) is not None and self.is_lower:
             text += f" (the present test finds {base:,} in those samples)"
-            if not (_is_far_more(base, self.kept) or (base and not self.kept)):
+            if not _loses_many(base, self.kept):
                 return f"{text}: too few samples to judge the headline."
         if self.is_lower and self.kept < self.then:
             text += f", with {self.kept:,} in common"
@@ -162,6 +162,10 @@ def _what_is_left(comparisons: list[Comparison], ids: list[str]) -> str:
             after = after[after < before]
         kept += [f"{n} of {before[level]} in {level!r}" for level, n in after.items()]
     return f" Leaving {'them' if ids[1:] else 'it'} out would keep {joined(kept)}." if kept else ""
+
+
+def _loses_many(count: int, kept: int) -> bool:
+    return _is_far_more(count, kept) or (count > 0 and not kept)
 
 
 def _is_far_more(count: int, other: int) -> bool:
