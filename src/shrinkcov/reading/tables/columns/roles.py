@@ -69,10 +69,12 @@ def _other_id_column(table: NumberTable, first: int, is_row_number: bool) -> int
 
 def _holds_counts(table: NumberTable, first: int, spec: Spec, has_sheet: bool) -> bool:
     """Whether a first column of whole numbers is a sample's counts, rather than ids."""
+    if first in table.faults or spec.get("samples_in") == "rows":
+        return False
     heading = table.columns[first]
     others = [i for i in range(first + 1, len(table.columns)) if i not in table.label_columns]
     others = [i for i in others if not is_annotation(table.columns[i])]
-    if len(others) < 2 or first in table.faults or spec.get("samples_in") == "rows":
+    if len(others) < 2:
         return False
     repeats = len(np.unique(table.numbers[:, first])) < len(table.lines)
     is_named = any(f(heading) for f in (is_id_heading, is_row_number_heading, is_sample_heading))
