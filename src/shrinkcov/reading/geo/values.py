@@ -89,7 +89,7 @@ def _per_sample(
 
 def _refuse_normalised(name: str, headings: list[str], values: np.ndarray, spec: Spec) -> None:
     """Fractions may be estimated counts, but not in columns or a file named as normalised."""
-    if spec.get("values") != "counts" or not (values % 1 > 0).any():
+    if spec.get("values") != "counts":
         return
     is_chosen = spec.get("files") or spec.get("matrix")
     is_named = SCALED_UNIT.search(name) if is_chosen else geo_files.sounds_normalised(name)
@@ -97,6 +97,8 @@ def _refuse_normalised(name: str, headings: list[str], values: np.ndarray, spec:
     if headings and all(map(geo_files.sounds_normalised, headings)):
         name = f"The column {headings[0]!r} of {name}"
     elif not is_named or are_counted or spec.get("value_column"):
+        return
+    if not (values % 1 > 0).any():  # last, since it reads every value
         return
     is_logged = np.nanmax(values) < 50 or np.nanmin(values) < 0
     transform = {} if is_logged else {"transform": {"offset": 1, "log": 2}}
