@@ -54,10 +54,15 @@ class StudyResults:
 
     def comparison(self, metric: str | None = None) -> pd.DataFrame:
         """Each estimator's paired difference to the best, or to the study's `against`."""
+        table = self._comparison
+        return table if metric is None else table[table["metric"] == metric]
+
+    @cached_property
+    def _comparison(self) -> pd.DataFrame:
         table = self.table("comparison", "best")
         if "standing" not in table:  # Version 0.1.0 compared with the best alone.
             table = table.assign(standing=table["verdict"], against=table["best"], fixed="")
-        return table if metric is None else table[table["metric"] == metric]
+        return table
 
     def table(self, name: str, *text: str) -> pd.DataFrame:
         """The table `name`.tsv; empty if the study has none. The `text` columns stay text."""
