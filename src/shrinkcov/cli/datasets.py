@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import reduce
+from functools import cache, reduce
 from pathlib import Path
 from typing import Any
 
@@ -64,9 +64,10 @@ def _unfit_keys(entry: Entry, offered: set[str], like: Entry) -> set[str]:
     left out, its values also seem logged only if MATRIX's do. Failing that, the closest is taken.
     """
     genes, is_logged = _first_look(like) or (None, "log" not in like.get("transform", {}))
+    look_without = cache(lambda keys: _first_look(entry_of(entry, dict.fromkeys(keys))))
     trials = []
     for keys in (set[str](), _LAYOUT, _SCALE, _LAYOUT | _SCALE):
-        found = _first_look(entry_of(entry, dict.fromkeys(offered & keys)))
+        found = look_without(frozenset(offered & keys))
         has_genes = found is not None and (genes is None or not genes.isdisjoint(found[0]))
         has_scale = found is not None and (found[1] == is_logged or keys >= _SCALE)
         if has_genes and has_scale:
