@@ -52,13 +52,12 @@ def summarise(scores: pd.DataFrame) -> pd.DataFrame:
     not_applied = {metric: set(sound.loc[sound[metric].isna(), "setting"]) for metric in metrics}
     rows = []
     for (setting, estimator), fits in scores.groupby(["setting", "estimator"], sort=False):
+        warned = (fits["status"] == "warning").sum()
         for metric in metrics:
             values = fits[metric].dropna().to_numpy(dtype=float)
             if len(values) or setting not in not_applied[metric]:
-                counts = len(fits) - len(values), (fits["status"] == "warning").sum()
-                rows.append(
-                    (setting, estimator, metric, len(values), *_statistics(values), *counts)
-                )
+                statistics, failed = _statistics(values), len(fits) - len(values)
+                rows.append((setting, estimator, metric, len(values), *statistics, failed, warned))
     columns = ["setting", "estimator", "metric", "n", "mean", "se", "median", "q25", "q75"]
     return pd.DataFrame(rows, columns=[*columns, "failed", "warned"])
 
