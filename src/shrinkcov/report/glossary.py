@@ -4,7 +4,7 @@ import shlex
 from collections import defaultdict
 from collections.abc import Mapping
 
-from shrinkcov.covariance.registry import ESTIMATORS, EstimatorSpec
+from shrinkcov.covariance.registry import ESTIMATORS, EstimatorSpec, estimators_of
 from shrinkcov.report.results import StudyResults
 
 METHODS = {
@@ -129,8 +129,7 @@ def model_terms(study: StudyResults) -> list[Term]:
 
 def _specs(study: StudyResults) -> dict[str, EstimatorSpec]:
     """What each name in the tables stands for. A discriminant study appends the rule to it."""
-    specs = map(EstimatorSpec.parse, study.options.get("estimators", ()))
-    listed = {spec.name: spec for spec in specs}
+    listed = {spec.name: spec for spec in estimators_of(study.options)}
     return {
         name: listed.get(name) or listed.get(name.rpartition("_")[0], EstimatorSpec(name, name))
         for name in study.labels
